@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.18)
+project(gpudive LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS native/*.cpp)
+nanobind_add_module(_native NOMINSIZE ${sources})
+target_include_directories(_native PRIVATE gpudive/_kernels)
+if(NOT MSVC)
+  # No fused multiply-add, here or under NVRTC: both devices must round alike.
+  target_compile_options(_native PRIVATE -ffp-contract=off -Wall)
+endif()
+install(TARGETS _native LIBRARY DESTINATION gpudive)

@@ -1,0 +1,1 @@
+"""From files, PySCIPOpt and modelling libraries to a Problem."""
