@@ -1,0 +1,27 @@
+"""Runs the kernels on the CPU, in the calling thread and without the GIL."""
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._kernels.tables import KernelModel, Region
+from gpudive._model.types import Floats
+
+
+class CpuBatch:
+    """Up to `width` dives in flight."""
+
+    def __init__(self, model: KernelModel, width: int) -> None:
+        self.width = width
+        self.arrays = layout.allocate_batch(np, model.batch_shapes(width))
+        self.inbox, self.styles, self.progress = (self.arrays[name] for name in ("inbox", "style", "progress"))
+        self.n_changes, self.changes = self.arrays["n_changes"], self.arrays["changes"]
+        self.table = layout.pack("Batch", self.arrays)
+        self._model = model
+
+    def tighten(self, lower: Floats, upper: Floats, rows: bool = True) -> bool:
+        """Propagates bounds in place, or leaves them and returns False on a conflict. Not during a wave."""
+        self.arrays["lower"][0], self.arrays["upper"][0] = lower, upper
+        feasible = _native.tighten(self._model.table, self.table, rows)
+        lower[:], upper[:] = self.arrays["lower"][0], self.arrays["upper"][0]
+        return feasible

@@ -1,0 +1,131 @@
+// The data that the kernels work on. gpudive/_kernels/layout.py reads the structs and enums below, so
+// each keeps to one member a line, and every struct member is eight bytes wide.
+// These headers include nothing: bare NVRTC has no standard library.
+#pragma once
+
+namespace gd {
+
+constexpr double kFeasible = 1e-6;      // Propagation calls a row violated only beyond this.
+constexpr double kAccept = 4e-7;        // A dive's solution must be this close, to pass the final check.
+constexpr double kZero = 1e-7;          // An LP value up to here does not turn a switch on.
+constexpr double kRoundoff = 1e-12;     // Error of an activity, relative to the size of its terms.
+constexpr double kLeastGain = 0.05;     // Smaller continuous tightenings cost more rounds than they save.
+constexpr double kLargestBound = 1e12;  // Larger derived bounds are too inexact to use.
+constexpr int kMostRounds = 200;        // Ends chains such as x >= y + 1, y >= x + 1, which have no fixpoint.
+constexpr int kLongRow = 128;           // Longer rows are shared among the threads of a dive.
+constexpr int kLanes = 32;              // Shared sums have this many parts on every device, to round alike.
+
+// n columns, m rows, k switches. A constraint is a row (below m) or a switch (m and up).
+struct Model {
+  long long n;
+  long long m;
+  long long k;
+  const int* row_start;          // (m + 1)
+  const int* row_column;         // (non-zeros)
+  const double* row_value;       // (non-zeros)
+  const double* row_lower;       // (m)
+  const double* row_upper;       // (m)
+  const int* column_start;       // (n + 1)
+  const int* column_constraint;  // The constraints of each column, rows first.
+  const double* cost;            // (n)
+  const double* integrality;     // (n) An integer column's tolerance; 0 for a continuous one.
+  const int* locks;              // (n) Bit 0: a row can break if the column falls. Bit 1: if it rises.
+  const int* switch_variable;    // (k) y
+  const int* switch_binary;      // (k) z
+  const int* switch_on;          // (k) The value of z at which y >= minimum. At the other, y = 0.
+  const double* switch_minimum;  // (k)
+  const int* governed_start;     // (n + 1)
+  const int* governed;           // (k) The switches of each binary.
+};
+
+// What the dives of a wave share. Columns that are not free have lower == upper.
+struct Region {
+  long long seed;
+  long long n_free;
+  long long n_integers;   // The free integer columns come first in `free`.
+  long long n_rows;
+  long long propagate;    // 0 leaves rows to the LP; switches are propagated regardless.
+  long long soft;         // Rows may be violated, at `penalty` per unit.
+  const int* free;        // (n_free)
+  const int* rows;        // (n_rows) The rows that have a free column.
+  const double* lower;    // (n)
+  const double* upper;    // (n)
+  const double* centre;   // (n_free) The solution that re-dives start from.
+  const double* penalty;  // (n_rows) if soft
+};
+
+// How one dive differs from the others.
+struct Style {
+  double number;        // The dive's counter for random numbers.
+  double threshold;     // A switch goes on from this share of its minimum.
+  double noise;         // From 0 to 1: how far scores and thresholds stray.
+  double bulk;          // The share of the candidates fixed per LP solve; at least one is.
+  double large_first;   // 1: switches in their domain go first, largest first.
+  double rule;          // A Rule, for other integers.
+  double look_ahead;    // 1: probe both directions.
+  double finish_early;  // 1: fix everything as soon as rounding gives a solution.
+  double backtracks;    // The most infeasible LPs that the dive survives.
+  double drop;          // Columns forced down, or off, from the centre before the first LP.
+  double add;           // Columns forced up, or on.
+  double pricing;       // The share of the set-up cost that the LP sees as a slope.
+  double optimism;      // Scales the flow expected of a switch that has had none.
+  double settle;        // The most LP solves spent on slopes before the first fixing.
+  double cutoff;        // On the cost of the free columns.
+};
+
+// A dive's progress. The host reads it after every step.
+struct Progress {
+  long long outcome;  // An Outcome.
+  long long steps;
+  long long depth;
+  long long backtracks;
+  long long candidates;
+  long long fixed;      // Fixings since the last feasible LP.
+  long long flipped;    // The only such fixing has no other direction left.
+  long long finishing;  // All integers are fixed.
+  long long propagate;
+  double bulk;
+  double objective;  // Of `best`: the cost of the free columns, plus penalties.
+  double penalty;
+};
+
+// The state of B dives. Every array has a leading axis of length B, except the last two.
+struct Batch {
+  double* lower;           // (n)
+  double* upper;           // (n)
+  double* x;               // (n) The last feasible LP solution.
+  double* point;           // (n) Its rounding.
+  double* best;            // (n) By position in `free`, as are the next four.
+  double* node_lower;      // (n) Bounds at the last feasible LP.
+  double* node_upper;      // (n)
+  double* sent_lower;      // (n) Bounds that the LP worker knows.
+  double* sent_upper;      // (n)
+  double* proposed_lower;  // (n) Infinite between rounds.
+  double* proposed_upper;  // (n)
+  double* trail_lower;     // (n) Bounds before the probe under way.
+  double* trail_upper;     // (n)
+  double* score;           // (n) Of each candidate.
+  int* candidate;          // (n) 2 * column + (1 if up)
+  int* trail;              // (n) `trail`, `moved` and `dirty` are sets: a list, and a flag for each member.
+  int* on_trail;           // (n)
+  int* moved;              // (n)
+  int* is_moved;           // (n)
+  int* dirty;              // (m + k)
+  int* is_dirty;           // (m + k)
+  int* long_rows;          // (m + k)
+  double* excess;          // (m + k) The violation of each of the region's rows.
+  int* counters;           // (kCounters)
+  double* lanes;           // (kLanes * 6)
+  const Style* style;      // ()
+  Progress* progress;      // ()
+  const double* inbox;     // (1 + n_free) A Status, then the LP solution.
+  int* n_changes;          // One number for the batch.
+  double* changes;         // (B * n_integers, 4) Dive, position in `free`, lower, upper.
+};
+
+enum Counter { kTrail, kMoved, kDirty, kLong, kFound, kFlagged, kCounters };
+enum Rule { kFarkas, kNearest, kGuided, kFewestLocks };
+enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted };
+enum Outcome { kRunning, kEndFeasible, kEndInfeasible, kEndCutOff, kEndError, kEndStopped };
+
+}  // namespace gd

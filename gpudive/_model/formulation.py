@@ -1,0 +1,38 @@
+"""The one form that every model is brought to: minimise over linear rows, integers and switches."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scipy import sparse
+
+from gpudive._model.types import Bools, Floats, Ints
+
+
+class Switches(NamedTuple):
+    """`variable >= minimum` where `binary == on`, and `variable == 0` elsewhere. All of shape (k,)."""
+
+    variable: Ints
+    binary: Ints
+    on: Ints
+    minimum: Floats
+
+
+@dataclass(frozen=True)
+class Formulation:
+    cost: Floats  # (n,)
+    offset: float
+    lower: Floats  # (n,)
+    upper: Floats  # (n,)
+    integer: Bools  # (n,)
+    matrix: sparse.csr_array  # (m, n)
+    row_lower: Floats  # (m,)
+    row_upper: Floats  # (m,)
+    switches: Switches
+
+    def objective(self, x: Floats) -> float:
+        return float((self.cost * x).sum()) + self.offset
+
+    def excess(self, x: Floats) -> Floats:
+        """By how much each row is violated; negative where it has room."""
+        activity = self.matrix @ x
+        return (self.row_lower - activity).clip(min=activity - self.row_upper)

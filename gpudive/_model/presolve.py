@@ -1,0 +1,64 @@
+"""The reduced model that the search works on, and the way to and from the user's variables."""
+
+import numpy as np
+from scipy import sparse
+
+from gpudive import _native
+from gpudive._model.check import tidy
+from gpudive._model.formulation import Formulation, Switches
+from gpudive._model.problem import Problem
+from gpudive._model.switches import formulate
+from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.types import Floats
+
+
+class Presolved:
+    def __init__(self, problem: Problem, reduce: bool = True) -> None:
+        self.problem = problem
+        builder = formulate(problem)
+        self._sign = builder.sign
+        self._whole = whole = builder.finish()
+        self._native = _native.Presolve(whole)
+        self._native.run(reduce)
+        self.infeasible = self._native.infeasible
+        parts = self._native.reduced()
+        self._kept = kept = parts["kept"]
+        self._fixed = parts["lower"]
+        # LP tolerances are absolute, so costs that are all tiny would look like none.
+        largest = np.abs(parts["cost"][kept]).max(initial=0)
+        self._scale = 2.0 ** np.ceil(-np.log2(largest)) if 0 < largest < 1 else 1.0
+        self.model = Formulation(
+            parts["cost"][kept] * self._scale,
+            (whole.offset + parts["offset"]) * self._scale,
+            parts["lower"][kept],
+            parts["upper"][kept],
+            whole.integer[kept],
+            sparse.csr_array(parts["matrix"], shape=(len(parts["row_lower"]), len(kept))),
+            parts["row_lower"],
+            parts["row_upper"],
+            Switches(*parts["switches"]),
+        )
+
+    def user_objective(self, objective: float) -> float:
+        return float((-objective if self.problem.maximize else objective) / self._scale) + 0.0
+
+    def own_objective(self, objective: float) -> float:
+        return float((-objective if self.problem.maximize else objective) * self._scale)
+
+    def restore(self, x: Floats) -> Floats:
+        """A solution of `model` in the user's variables, not yet checked."""
+        whole = self._fixed.copy()
+        whole[self._kept] = x
+        self._native.postsolve(whole)
+        return tidy(self.problem, whole[: len(self._sign)] * self._sign)
+
+    def project(self, x: Floats) -> Floats:
+        """The user's values, which may be NaN, on the columns of `model`. What they leave open is NaN."""
+        whole = np.full(len(self._fixed), np.nan)
+        whole[: len(x)] = x * self._sign
+        y, z, on, minimum = self._whole.switches
+        flows = whole[y] > np.maximum(FEASIBILITY, minimum / 2)
+        open_ = np.isnan(whole[z]) & ~np.isnan(whole[y])
+        whole[z[open_]] = 1 - on[open_]
+        whole[z[open_ & flows]] = on[open_ & flows]
+        return whole[self._kept]

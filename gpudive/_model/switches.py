@@ -1,0 +1,170 @@
+"""Finds the switches of a problem, however they are written."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from gpudive._model.builder import Builder
+from gpudive._model.problem import Problem
+from gpudive._model.types import Bools, Floats, Ints
+
+
+class Minimums(NamedTuple):
+    """Rows that say `y >= minimum` where `z == on`, and nothing else."""
+
+    y: Ints
+    z: Ints
+    on: Ints
+    minimum: Floats
+
+
+def formulate(problem: Problem) -> Builder:
+    builder = Builder(problem)
+    _semicontinuous(builder, problem.semicontinuous)
+    indicators = np.vstack([problem.indicators, *_sets(builder, problem)])
+    rows, binaries, values = indicators.T
+    a, b, origin = builder.sides(rows)
+    builder.drop_rows(rows)
+    z, value = binaries[origin], values[origin]
+
+    handled = _indicators_to_zero(builder, a, b, z, value)
+    _big_m_rows(builder)
+    handled |= _indicators_to_minimum(builder, a, b, z, value)
+    _general_indicators(builder, a[~handled], b[~handled], z[~handled], value[~handled])
+    return builder
+
+
+def _semicontinuous(builder: Builder, flagged: Bools) -> None:
+    y = np.flatnonzero(flagged)
+    empty = y[builder.lower[y] > builder.upper[y]]
+    builder.lower[empty] = builder.upper[empty] = 0
+    y = y[builder.lower[y] > 0]  # An interval that contains zero needs no switch.
+    minimum = builder.lower[y]
+    builder.lower[y] = 0
+    for kind, chosen in (("semi-continuous", ~builder.integer[y]), ("semi-integer", builder.integer[y])):
+        builder.add_switches(kind, y[chosen], builder.add_columns(chosen.sum()), 1, minimum[chosen])
+
+
+def _sets(builder: Builder, problem: Problem) -> list[Ints]:
+    """Gives each member of a set a binary that allows it to be non-zero. Returns their indicators."""
+    sets = [columns for columns, _ in problem.cardinality] + problem.sos2
+    if not sets:
+        return []
+    members = np.concatenate(sets)
+    allowed = builder.add_columns(len(members))
+    pieces = iter(builder.add_columns(sum(max(len(columns) - 1, 1) for columns in problem.sos2)))
+    flags = np.split(allowed, np.cumsum([len(columns) for columns in sets]))
+    rows = [(dict.fromkeys(own, 1.0), k) for own, (_, k) in zip(flags, problem.cardinality, strict=False)]
+    for own in flags[len(problem.cardinality) : -1]:
+        between = [next(pieces) for _ in range(max(len(own) - 1, 1))]  # One piece between neighbours is used.
+        rows.append((dict.fromkeys(between, 1.0), 1))
+        rows += [({z: 1.0} | dict.fromkeys(between[max(k - 1, 0) : k + 1], -1.0), 0) for k, z in enumerate(own)]
+    entries = [(i, j, a) for i, (terms, _) in enumerate(rows) for j, a in terms.items()]
+    matrix = builder.entries(len(rows), *np.reshape(entries, (-1, 3)).T)
+    builder.add_rows(matrix, -np.inf, [side for _, side in rows])
+    zeros = builder.add_rows(builder.entries(len(members), np.arange(len(members)), members, 1), 0, 0)
+    return [np.c_[zeros, allowed, np.zeros_like(zeros)]]
+
+
+def _single_terms(builder: Builder, a: sparse.csr_array, z: Ints) -> tuple[Ints, Ints, Floats]:
+    """The rows with one term, on a non-negative column: the rows, columns and coefficients."""
+    rows = np.flatnonzero(np.diff(a.indptr) == 1)
+    y = a.indices[a.indptr[rows]]
+    rows = rows[(builder.lower[y] >= 0) & (y != z[rows])]
+    return rows, a.indices[a.indptr[rows]], a.data[a.indptr[rows]]
+
+
+def _indicators_to_zero(builder: Builder, a: sparse.csr_array, b: Floats, z: Ints, value: Ints) -> Bools:
+    """`z == value -> y <= 0`."""
+    rows, y, coefficient = _single_terms(builder, a, z)
+    chosen = (coefficient > 0) & (b[rows] == 0)
+    builder.add_switches("indicator", y[chosen], z[rows[chosen]], 1 - value[rows[chosen]])
+    return np.isin(np.arange(len(b)), rows[chosen])
+
+
+def _indicators_to_minimum(builder: Builder, a: sparse.csr_array, b: Floats, z: Ints, value: Ints) -> Bools:
+    """`z == value -> y >= s`, where z switches y."""
+    rows, y, coefficient = _single_terms(builder, a, z)
+    rows, y, coefficient = rows[coefficient < 0], y[coefficient < 0], coefficient[coefficient < 0]
+    taken = _raise_minimums(builder, Minimums(y, z[rows], value[rows], b[rows] / coefficient))
+    return np.isin(np.arange(len(b)), rows[taken])
+
+
+def _raise_minimums(builder: Builder, rows: Minimums) -> Bools:
+    found = builder.find_switches(rows.y, rows.z, rows.on)
+    minimum = np.where(builder.integer[rows.y], np.ceil(rows.minimum - 1e-9), rows.minimum)
+    np.maximum.at(builder.switches.minimum, found[found >= 0], minimum[found >= 0])
+    return found >= 0
+
+
+def _big_m_rows(builder: Builder) -> None:
+    """`s z <= y <= M z`, the same with `1 - z`, and `a @ x <= M z` for non-negative a and x."""
+    one_sided = np.flatnonzero(np.isfinite(builder.row_lower) != np.isfinite(builder.row_upper))
+    a, b, origin = builder.sides(one_sided)
+    _bound_integers(builder, a, b)
+    binary = builder.integer & (builder.lower >= 0) & (builder.upper <= 1)
+    row_of = np.repeat(np.arange(len(b)), np.diff(a.indptr))
+
+    def count(entries: Bools) -> Ints:
+        return np.bincount(row_of[entries], minlength=len(b))
+
+    is_z = binary[a.indices]
+    fits = (count(is_z) == 1) & (count(~is_z) > 0) & (count(builder.lower[a.indices] < 0) == 0)
+    at_z = np.flatnonzero(is_z & fits[row_of])
+    rows, z, g = row_of[at_z], a.indices[at_z], a.data[at_z]
+    # The rest of the row is at most b - g z: zero where z is off, and `reach` where it is on.
+    on = (b[rows] == 0).astype(int)
+    linked = (b[rows] == 0) | (b[rows] == g)
+    reach = np.where(on, -g, g)
+    pair = np.diff(a.indptr)[rows] == 2
+    at_y = np.where(at_z == a.indptr[rows], at_z + 1, at_z - 1)
+    y, coefficient = a.indices[at_y], a.data[at_y]
+    caps = linked & (reach > 0) & (count(~is_z & (a.data < 0))[rows] == 0)
+    source = one_sided[origin[rows]]
+
+    single = caps & pair
+    np.minimum.at(builder.upper, y[single], reach[single] / coefficient[single])
+    builder.upper[builder.integer] = np.floor(builder.upper[builder.integer] + 1e-9)
+    new = single & (builder.find_switches(y, z, on) < 0)
+    builder.add_switches("big-M", y[new], z[new], on[new])
+    floors = linked & pair & (reach < 0) & (coefficient < 0)
+    minimums = Minimums(y[floors], z[floors], on[floors], reach[floors] / coefficient[floors])
+    builder.drop_rows(np.concatenate([source[caps], source[floors][_raise_minimums(builder, minimums)]]))
+
+    several = caps & ~pair
+    if several.any():
+        a.data[at_z] = 0
+        terms = a[rows[several]]
+        terms.eliminate_zeros()
+        _switch_excess(builder, "big-M", terms, np.zeros(several.sum()), z[several], on[several], reach[several])
+
+
+def _bound_integers(builder: Builder, a: sparse.csr_array, b: Floats) -> None:
+    """Some writers leave a binary's upper bound to the rows."""
+    room = np.repeat(b - _least(builder, a), np.diff(a.indptr))
+    capped = builder.integer[a.indices] & (a.data > 0) & (builder.lower[a.indices] == 0) & (room < 1.9 * a.data)
+    np.minimum.at(builder.upper, a.indices[capped], 1)
+
+
+def _general_indicators(builder: Builder, a: sparse.csr_array, b: Floats, z: Ints, value: Ints) -> None:
+    """`z == value -> a @ x <= b` becomes a switch on the row's excess, which needs no big M."""
+    if len(b):
+        most = -_least(builder, -a) - b
+        needed = most > 0
+        _switch_excess(builder, "indicator row", a[needed], b[needed], z[needed], 1 - value[needed], most[needed])
+
+
+def _switch_excess(
+    builder: Builder, kind: str, a: sparse.csr_array, b: Floats, z: Ints, on: Ints, most: Floats
+) -> None:
+    exact = _least(builder, a) >= b  # The excess is never negative, so an equation can define it.
+    excess = builder.add_columns(len(b), most, integer=False)
+    a.resize((len(b), len(builder.cost)))
+    builder.add_rows(a - builder.entries(len(b), np.arange(len(b)), excess, 1), np.where(exact, b, -np.inf), b)
+    builder.add_switches(kind, excess, z, on)
+
+
+def _least(builder: Builder, a: sparse.csr_array) -> Floats:
+    terms = a.data * np.where(a.data > 0, builder.lower[a.indices], builder.upper[a.indices])
+    return np.bincount(np.repeat(np.arange(a.shape[0]), np.diff(a.indptr)), terms, a.shape[0]).astype(float)

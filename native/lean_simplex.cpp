@@ -1,0 +1,324 @@
+// A revised simplex method for re-dives. Their LPs take a handful of pivots per solve, and a general
+// solver spends most of its time setting up and verifying each one. This one keeps its factors, values
+// and reduced costs from solve to solve. Nothing is proved with it: a wrong answer can only cost a dive.
+#include "factor.h"
+#include "simplex.h"
+
+namespace {
+
+using std::vector;
+constexpr double kSmallestPivot = 1e-8;
+constexpr double kDualTolerance = 1e-7;
+constexpr int kRetry = -1;  // In place of a status: the factors were inexact and have been rebuilt.
+
+// Variables are the n columns, then the m row activities r, with A x - r = 0. All are scaled.
+class LeanSimplex : public Simplex {
+ public:
+  void load(const LinearProgram& lp) override {
+    n = lp.columns(), m = lp.rows();
+    scale(lp);
+    lower.resize(n + m), upper.resize(n + m), tolerance.resize(n + m), cost.assign(n + m, 0), value.assign(n + m, 0);
+    for (int v = 0; v < n + m; v++) {
+      lower[v] = (v < n ? lp.lower[v] : lp.row_lower[v - n]) / unit[v];
+      upper[v] = (v < n ? lp.upper[v] : lp.row_upper[v - n]) / unit[v];
+      tolerance[v] = std::clamp(gd::kZero / unit[v], 1e-11, gd::kZero);
+      if (v < n) cost[v] = lp.cost[v] * unit[v];
+    }
+    basic.clear(), products.reset(n + m), stale = true, resuming = false;
+  }
+
+  void set_basis(const Basis& basis) override {
+    basic.clear(), stale = true, resuming = false;
+    for (int v = 0; v < n + m; v++) {
+      int status = v < n ? basis.columns[v] : basis.rows[v - n];
+      if (status == kBasic) basic.push_back(v);
+      value[v] = status == kAtUpper ? upper[v] : lower[v];
+      if (std::isinf(value[v])) value[v] = 0;
+    }
+  }
+
+  void set_bounds(const vector<int>& changed, const vector<double>& lows, const vector<double>& highs) override {
+    resuming = false;
+    for (size_t c = 0; c < changed.size(); c++) {
+      int v = changed[c];
+      lower[v] = lows[c] / unit[v], upper[v] = highs[c] / unit[v];
+      if (stale) continue;
+      if (place[v] >= 0) {
+        suspects.add(place[v]);
+        continue;
+      }
+      if (double rest = resting(v); rest != value[v]) factor.add_column(columns[v], rest - value[v]), value[v] = rest;
+      note_freedom(v);
+    }
+    if (!stale) factor.solve(column), move_basics(1);
+  }
+
+  void set_costs(const vector<int>& changed, const vector<double>& costs) override {
+    resuming = false;
+    for (size_t c = 0; c < changed.size(); c++) {
+      int v = changed[c];
+      double rise = costs[c] * unit[v] - std::exchange(cost[v], costs[c] * unit[v]);
+      if (stale) continue;
+      if (place[v] >= 0) factor.add_at(place[v], rise);
+      else reduced[v] += rise, attractive.add(v);
+    }
+    if (!stale) price_row(), lower_reduced_costs(1);
+  }
+
+  int solve(bool, int most_pivots, vector<double>& x, long long& pivots) override {
+    budget = most_pivots;
+    if (!resuming) shifted.clear(), weight.assign(n + m, 1);
+    if (stale) refactor();
+    int status = optimise();
+    if (status == gd::kSolved && !accurate()) {
+      refactor();
+      status = optimise();
+      if (status == gd::kSolved && !accurate()) status = gd::kFailed;
+    }
+    resuming = status == gd::kInterrupted;
+    pivots += most_pivots - budget;
+    for (int j = 0; j < n; j++) x[j] = value[j] * unit[j];
+    work += 1 + (std::exchange(factor.effort, 0) + 8LL * (n + m) + 100LL * (most_pivots - budget)) / 250;
+    return status;
+  }
+
+ private:
+  int n = 0, m = 0, budget = 0;
+  bool stale = true, resuming = false;  // stale: `basic` is not factorised yet.
+  Lines columns, rows;
+  Factor factor;
+  Line column, row, multipliers;  // B^-1 a by position; a row of B^-1 A by non-basic variable; the row of B^-1.
+  Scatter products;
+  Bits suspects, attractive;  // Positions that may be infeasible; variables that may improve the cost.
+  vector<int> basic, place;   // The variable at each position; the position of each variable, or -1.
+  vector<double> unit, lower, upper, tolerance, cost, value, reduced, weight, residual;  // True value: value * unit.
+  vector<double> shifted;      // The reduced costs of the dual simplex, while it runs.
+  vector<char> rises, falls;  // Whether a non-basic variable can.
+
+  // By powers of two that bring each row's, then each column's, extreme entries equally close to one.
+  void scale(const LinearProgram& lp) {
+    auto middle = [](double low, double high) { return high > 0 ? std::ldexp(1, std::ilogb(std::sqrt(2 * low * high))) : 1; };
+    vector<double> low(m, HUGE_VAL), high(m, 0);
+    for (size_t e = 0; e < lp.index.size(); e++) {
+      int i = lp.index[e];
+      low[i] = std::min(low[i], std::fabs(lp.value[e])), high[i] = std::max(high[i], std::fabs(lp.value[e]));
+    }
+    unit.resize(n + m), columns.clear();
+    for (int i = 0; i < m; i++) unit[n + i] = middle(low[i], high[i]);
+    for (int j = 0; j < n; j++) {
+      double least = HUGE_VAL, most = 0;
+      for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
+        double size = std::fabs(lp.value[e] / unit[n + lp.index[e]]);
+        least = std::min(least, size), most = std::max(most, size);
+      }
+      unit[j] = 1 / middle(least, most);
+      for (int e = lp.start[j]; e < lp.start[j + 1]; e++)
+        columns.entries.push_back({lp.index[e], lp.value[e] * unit[j] / unit[n + lp.index[e]]});
+      columns.close_line();
+    }
+    for (int i = 0; i < m; i++) columns.entries.push_back({i, -1}), columns.close_line();
+    columns.transpose_into(rows, m);
+  }
+
+  // Factorises, and computes values and reduced costs afresh.
+  void refactor() {
+    factor.build(columns, m, basic);
+    place.assign(n + m, -1), rises.assign(n + m, 0), falls.assign(n + m, 0), suspects.reset(m), attractive.reset(n + m);
+    for (int k = 0; k < m; k++) place[basic[k]] = k, value[basic[k]] = 0, suspects.add(k);
+    for (int v = 0; v < n + m; v++) {
+      if (place[v] >= 0) continue;
+      if ((value[v] = resting(v)) != 0) factor.add_column(columns[v], value[v]);
+      note_freedom(v);
+    }
+    factor.solve(column), move_basics(1);
+    reduced = cost;
+    for (int k = 0; k < m; k++)
+      if (double c = std::exchange(reduced[basic[k]], 0); c != 0) factor.add_at(k, c);
+    price_row();
+    for (Entry e : row) reduced[e.index] -= e.value;
+    stale = false, factor.effort += 4 * (n + m);
+  }
+
+  double resting(int v) const {
+    if (lower[v] == -HUGE_VAL && upper[v] == HUGE_VAL) return 0;
+    return value[v] - lower[v] <= upper[v] - value[v] ? lower[v] : upper[v];
+  }
+
+  void note_freedom(int v) { rises[v] = value[v] < upper[v], falls[v] = value[v] > lower[v], attractive.add(v); }
+
+  void move_basics(double step) {
+    for (Entry e : column) value[basic[e.index]] -= step * e.value, suspects.add(e.index);
+  }
+
+  // Fills `row` from what has been added to the factor's positions.
+  void price_row() {
+    factor.solve_transposed(multipliers);
+    for (Entry e : multipliers) products.add(rows[e.index], e.value), factor.effort += rows[e.index].size();
+    products.drain(row);
+    std::erase_if(row, [&](Entry e) { return place[e.index] >= 0; });
+    factor.effort += 3 * row.size();
+  }
+
+  void lower_reduced_costs(double step) {
+    for (Entry e : row) reduced[e.index] -= step * e.value, attractive.add(e.index);
+  }
+
+  static double at(const Line& line, int index) {
+    auto found = std::lower_bound(line.begin(), line.end(), index, [](Entry e, int i) { return e.index < i; });
+    return found != line.end() && found->index == index ? found->value : 0;
+  }
+
+  // `in` takes position k, whose variable goes to the bound `target`. False if `row` and `column`
+  // disagree about the pivot.
+  bool pivot(int k, int in, double target) {
+    budget--;
+    int out = basic[k];
+    double alpha = at(column, k);
+    if (!(std::fabs(alpha - at(row, in)) < 1e-5 * std::fabs(alpha))) return false;
+    double step = (value[out] - target) / alpha, dual_step = reduced[in] / alpha;
+    move_basics(step), value[in] += step, value[out] = target;
+    lower_reduced_costs(dual_step), reduced[in] = 0, reduced[out] = -dual_step;
+    if (!shifted.empty()) {
+      dual_step = shifted[in] / alpha;
+      for (Entry e : row) shifted[e.index] -= dual_step * e.value;
+      shifted[in] = 0, shifted[out] = -dual_step;
+    }
+    basic[k] = in, place[in] = k, place[out] = -1, rises[in] = falls[in] = 0, note_freedom(out);
+    factor.update(k, column);
+    return !factor.worn();
+  }
+
+  bool accurate() {
+    residual.assign(m, 0);
+    for (int v = 0; v < n + m; v++)
+      if (value[v] != 0)
+        for (Entry e : columns[v]) residual[e.index] += e.value * value[v];
+    for (int i = 0; i < m; i++)
+      if (!(std::fabs(residual[i]) <= 2 * tolerance[n + i] + 1e-10 * std::fabs(value[n + i]))) return false;
+    return true;
+  }
+
+  int optimise() {
+    for (;; refactor()) {
+      int status = dual();
+      if (status == gd::kSolved) status = primal();
+      if (status != kRetry) return status;
+    }
+  }
+
+  // Reaches feasibility under costs that are shifted to make the basis optimal. Devex pricing.
+  int dual() {
+    while (true) {
+      int k = -1;
+      double merit = 0;
+      suspects.filter([&](int p) {
+        int v = basic[p];
+        double excess = std::max(lower[v] - value[v], value[v] - upper[v]);
+        if (excess <= tolerance[v]) return false;
+        if (excess * excess > merit * weight[v]) k = p, merit = excess * excess / weight[v];
+        return factor.effort++, true;
+      });
+      if (k < 0) {
+        if (!shifted.empty()) shifted.clear(), weight.assign(n + m, 1);
+        return gd::kSolved;
+      }
+      if (budget <= 0) return gd::kInterrupted;
+      if (shifted.empty()) shift_costs();
+      int out = basic[k];
+      double target = value[out] < lower[out] ? lower[out] : upper[out];
+      factor.add_at(k, 1), price_row();
+      auto [in, alpha] = entering(target > value[out] ? -1 : 1);
+      if (in < 0) return gd::kInfeasible;
+      factor.add_column(columns[in], 1), factor.solve(column);
+      double base = std::min(weight[out] / (alpha * alpha), 1e12);
+      for (Entry e : column) weight[basic[e.index]] = std::max(weight[basic[e.index]], base * e.value * e.value);
+      weight[in] = std::max(base, 1.0);
+      if (!pivot(k, in, target)) return kRetry;
+    }
+  }
+
+  // Also perturbs them, which keeps the dual simplex from stalling.
+  void shift_costs() {
+    shifted.resize(n + m);
+    for (int v = 0; v < n + m; v++) {
+      double side = rises[v] - falls[v];
+      shifted[v] = side * (std::max(side * reduced[v], 0.0) + (64 + (v * 37 & 63)) * 1e-7);
+    }
+  }
+
+  // Harris's ratio test on `row`. A variable helps by rising if its entry has the sign of `sign`.
+  Entry entering(double sign) {
+    options.clear();
+    double limit = HUGE_VAL;
+    for (Entry e : row) {
+      bool up = sign * e.value > 0;
+      if (!(up ? rises : falls)[e.index] || std::fabs(e.value) <= kSmallestPivot) continue;
+      consider(e, std::max(0.0, up ? shifted[e.index] : -shifted[e.index]), kDualTolerance, limit);
+    }
+    return steadiest(limit);
+  }
+
+  int primal() {
+    while (true) {
+      int in = -1;
+      double merit = 0;
+      attractive.filter([&](int v) {
+        double gain = std::fabs(reduced[v]);
+        if (gain <= kDualTolerance || !(reduced[v] < 0 ? rises : falls)[v]) return false;
+        if (gain * gain > merit * weight[v]) in = v, merit = gain * gain / weight[v];
+        return factor.effort++, true;
+      });
+      if (in < 0) return gd::kSolved;
+      if (budget <= 0) return gd::kInterrupted;
+      double direction = reduced[in] < 0 ? 1 : -1, range = upper[in] - lower[in];
+      factor.add_column(columns[in], 1), factor.solve(column);
+      auto [k, alpha] = leaving(direction, range);
+      if (k < 0 && range == HUGE_VAL) return gd::kUnbounded;
+      if (k < 0) {
+        move_basics(direction * range), value[in] = direction > 0 ? upper[in] : lower[in], note_freedom(in), budget--;
+        continue;
+      }
+      int out = basic[k];
+      factor.add_at(k, 1), price_row();
+      double base = std::min(weight[in] / (alpha * alpha), 1e12);
+      for (Entry e : row) weight[e.index] = std::max(weight[e.index], base * e.value * e.value);
+      weight[out] = std::max(base, 1.0);
+      if (!pivot(k, in, direction * alpha < 0 ? upper[out] : lower[out])) return kRetry;
+    }
+  }
+
+  // Harris's ratio test on `column`. No position, if the entering variable meets its own other bound first.
+  Entry leaving(double direction, double range) {
+    options.clear();
+    double limit = HUGE_VAL;
+    for (Entry e : column) {
+      int v = basic[e.index];
+      double room = direction * e.value < 0 ? upper[v] - value[v] : value[v] - lower[v];
+      if (room < HUGE_VAL && std::fabs(e.value) > kSmallestPivot) consider(e, std::max(0.0, room), 0.1 * tolerance[v], limit);
+    }
+    return limit < range ? steadiest(limit) : Entry{-1, 0};
+  }
+
+  struct Option {
+    Entry entry;
+    double room;
+  };
+  vector<Option> options;
+
+  void consider(Entry e, double room, double allowance, double& limit) {
+    if (room > limit * std::fabs(e.value)) return;
+    limit = std::min(limit, (room + allowance) / std::fabs(e.value)), options.push_back({e, room});
+  }
+
+  // The largest pivot among the options that block within the limit.
+  Entry steadiest(double limit) const {
+    Entry best{-1, 0};
+    for (auto [e, room] : options)
+      if (std::fabs(e.value) > std::fabs(best.value) && room <= limit * std::fabs(e.value) * (1 + 1e-12)) best = e;
+    return best;
+  }
+};
+
+}  // namespace
+
+void bind_lean_simplex(nb::module_& module) { nb::class_<LeanSimplex, Simplex>(module, "LeanSimplex").def(nb::init<>()); }
