@@ -1,6 +1,9 @@
 """Finds the C functions of the SCIP library that PySCIPOpt has loaded."""
 
 import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +11,9 @@ import pyscipopt
 
 # The native code states SCIP's signatures and enum values itself, so it needs a version that it knows.
 KNOWN_MAJOR_VERSIONS = (10,)
+
+_PRINTER = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
+_printing = threading.Lock()
 
 
 @cache
@@ -29,3 +35,20 @@ def available() -> bool:
 @cache
 def address(name: str) -> int:
     return ctypes.cast(getattr(_library(), name), ctypes.c_void_p).value or 0
+
+
+@contextmanager
+def errors() -> Iterator[list[str]]:
+    """Collects the error messages that SCIP would print. Its printer is one for the whole process."""
+    messages: list[str] = []
+    library = _library()
+    if library is None:
+        yield messages
+        return
+    printer = _PRINTER(lambda _data, _file, text: messages.append((text or b"").decode(errors="replace")))
+    with _printing:
+        library.SCIPmessageSetErrorPrinting(printer, None)
+        try:
+            yield messages
+        finally:
+            library.SCIPmessageSetErrorPrintingDefault()

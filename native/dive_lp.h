@@ -14,17 +14,18 @@ constexpr double kWorkBetweenChecks = 1e7;
 class DiveLp {
  public:
   long long solves = 0, pivots = 0;
+  double work = 0;
 
   DiveLp(const Relaxation& lp, Simplex& simplex, const Stop& stop) : lp(lp), simplex(simplex), stop(stop) {}
 
   // `expected` (n_free) is the flow on which the slope of a switch that has had none is based.
-  void start(const Style& new_style, const Region& region, const double* expected, const Basis* basis) {
+  void start(const Style& new_style, const Region& region, const double* expected, const Basis* basis, double new_limit) {
     if (!loaded) {
       if (lp.columns()) simplex.load(lp);
       sent_lower = lp.lower, sent_upper = lp.upper, sent_cost = lp.cost, x.assign(lp.columns(), 0), loaded = true;
     }
     if (basis && lp.columns() && lp.rows()) pending = basis;
-    style = new_style, solves = pivots = 0;
+    style = new_style, solves = pivots = 0, work = 0, limit = new_limit;
     integer_lower.resize(lp.n_integers), integer_upper.resize(lp.n_integers);
     for (int p = 0; p < lp.n_integers; p++) restrict(p, region.lower[region.free[p]], region.upper[region.free[p]]);
     Random random(region.seed, style.number, -2);
@@ -39,8 +40,6 @@ class DiveLp {
   }
 
   void restrict(int position, double lower, double upper) { integer_lower[position] = lower, integer_upper[position] = upper; }
-
-  long long take_work() { return std::exchange(simplex.work, 0); }
 
   // Fills one dive's inbox.
   void solve(double* inbox) {
@@ -65,12 +64,14 @@ class DiveLp {
   Simplex& simplex;
   const Stop& stop;
   Style style{};
+  double limit = 0;
   bool loaded = false;
   const Basis* pending = nullptr;
   vector<double> integer_lower, integer_upper, weight, flow, x, sent_lower, sent_upper, sent_cost, lower, upper, cost;
   vector<int> columns;  // This and the next three hold changes on their way to the solver.
   vector<double> lows, highs, costs;
 
+  bool exhausted() const { return work > limit || stop.due(); }
   bool open(const Relaxation::Binary& b) const { return integer_lower[b.position] < integer_upper[b.position]; }
 
   // Slope scaling: an open switch pays its set-up cost per unit of the flow that it last had.
@@ -121,8 +122,8 @@ class DiveLp {
   }
 
   int solve_once() {
-    solves++;
-    if (stop.due()) return kInterrupted;
+    solves++, work += 5 + lp.n_free / 12.0;
+    if (exhausted()) return kInterrupted;
     translate();
     bool primal = solves > 1;  // The primal simplex suits a point that the new bounds still allow.
     for (int c = 0; c < lp.columns(); c++) {
@@ -133,7 +134,9 @@ class DiveLp {
     if (lp.infeasible || !lp.columns()) return lp.infeasible ? kInfeasible : kSolved;
     send_bounds(), send_costs();
     if (pending) simplex.set_basis(fitted(*pending)), pending = nullptr;
+    long long p0 = pivots; double t0 = stop.elapsed(); double w0 = work;
     int status = iterate(primal);
+    static bool dbg = getenv("DBG"); if (dbg) printf("LP %dx%d #%lld st %d piv %lld us %.0f work %lld\n", lp.rows(), lp.columns(), solves, status, pivots - p0, (stop.elapsed() - t0) * 1e6, (long long)(work - w0));
     if (status != kUnbounded) return status;
     // A dive still needs a point to go on from, and the LP may yet be infeasible.
     cost.assign(cost.size(), 0), send_costs();
@@ -149,11 +152,12 @@ class DiveLp {
   }
 
   int iterate(bool primal) {
-    int size = lp.columns() + lp.rows(), stint = std::max(100, int(kWorkBetweenChecks / size));
-    int limit = 1000 + 5 * size;  // Beyond this the simplex method is stalling.
-    for (int done = 0; done < limit; done += stint) {
-      int status = simplex.solve(primal, std::min(stint, limit), x, pivots);
-      if (status != kInterrupted || stop.due()) return status;
+    int size = lp.columns() + lp.rows(), stint = std::clamp(int(kWorkBetweenChecks / size), 100, 300);
+    int most = 1000 + 5 * size;  // Beyond this the simplex method is stalling.
+    for (int done = 0; done < most; done += stint) {
+      int status = simplex.solve(primal, std::min(stint, most), x, pivots);
+      work += std::exchange(simplex.work, 0);
+      if (status != kInterrupted || exhausted()) return status;
     }
     return kFailed;
   }

@@ -15,8 +15,8 @@ void advance_dives(Table model, Table region, Table batch, int slots) {
 }
 
 // Propagates the first slot's bounds from every open column. They stay as they were on a conflict.
-bool tighten(const Model& model, const Batch& d, bool rows) {
-  Domain domain{model, d, rows};
+bool tighten(const Model& model, const Batch& d, int reach) {
+  Domain domain{model, d, reach};
   for (int j = 0; j < model.n; j++)
     if (d.lower[j] < d.upper[j]) domain.touch(j);
   bool feasible = domain.propagate();
@@ -46,8 +46,8 @@ nb::tuple open_part(Table table, Array<const double> lower, Array<const double> 
 void bind_kernels(nb::module_& module) {
   module.def("enter_region", enter_region, ReleaseGil());
   module.def("advance_dives", advance_dives, ReleaseGil());
-  module.def("tighten", [](Table model, Table batch, bool rows) {
-    return tighten(unpack<Model>(model), unpack<Batch>(batch), rows);
+  module.def("tighten", [](Table model, Table batch, int reach) {
+    return tighten(unpack<Model>(model), unpack<Batch>(batch), reach);
   }, ReleaseGil());
   module.def("open_part", open_part);
 }

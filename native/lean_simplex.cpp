@@ -7,8 +7,10 @@
 namespace {
 
 using std::vector;
-constexpr double kSmallestPivot = 1e-8;
+constexpr double kSmallestPivot = 1e-7;
+constexpr double kPrimalTolerance = 2e-8;  // Several such errors can meet in a row, and must pass gd::kAccept.
 constexpr double kDualTolerance = 1e-7;
+constexpr int kMostStalls = 20;  // Primal steps of length zero in a row, before bounds are perturbed.
 constexpr int kRetry = -1;  // In place of a status: the factors were inexact and have been rebuilt.
 
 // Variables are the n columns, then the m row activities r, with A x - r = 0. All are scaled.
@@ -21,14 +23,16 @@ class LeanSimplex : public Simplex {
     for (int v = 0; v < n + m; v++) {
       lower[v] = (v < n ? lp.lower[v] : lp.row_lower[v - n]) / unit[v];
       upper[v] = (v < n ? lp.upper[v] : lp.row_upper[v - n]) / unit[v];
-      tolerance[v] = std::clamp(gd::kZero / unit[v], 1e-11, gd::kZero);
+      double effect = unit[v];  // Of a unit of v, on itself or on one of its rows.
+      for (Entry e : columns[v]) effect = std::max(effect, std::fabs(e.value) * unit[n + e.index]);
+      tolerance[v] = std::clamp(kPrimalTolerance / effect, 1e-11, kPrimalTolerance);
       if (v < n) cost[v] = lp.cost[v] * unit[v];
     }
-    basic.clear(), products.reset(n + m), stale = true, resuming = false;
+    basic.clear(), new_costs.clear(), widened.clear(), products.reset(n + m), stale = true, resuming = false;
   }
 
   void set_basis(const Basis& basis) override {
-    basic.clear(), stale = true, resuming = false;
+    stale = true, resuming = false, undo_widening(), basic.clear();
     for (int v = 0; v < n + m; v++) {
       int status = v < n ? basis.columns[v] : basis.rows[v - n];
       if (status == kBasic) basic.push_back(v);
@@ -38,56 +42,46 @@ class LeanSimplex : public Simplex {
   }
 
   void set_bounds(const vector<int>& changed, const vector<double>& lows, const vector<double>& highs) override {
-    resuming = false;
-    for (size_t c = 0; c < changed.size(); c++) {
-      int v = changed[c];
-      lower[v] = lows[c] / unit[v], upper[v] = highs[c] / unit[v];
-      if (stale) continue;
-      if (place[v] >= 0) {
-        suspects.add(place[v]);
-        continue;
-      }
-      if (double rest = resting(v); rest != value[v]) factor.add_column(columns[v], rest - value[v]), value[v] = rest;
-      note_freedom(v);
-    }
+    resuming = false, undo_widening();
+    for (size_t c = 0; c < changed.size(); c++) rebound(changed[c], lows[c] / unit[changed[c]], highs[c] / unit[changed[c]]);
     if (!stale) factor.solve(column), move_basics(1);
   }
 
+  // New costs wait until the dual simplex has dealt with new bounds, since the basis is optimal for the old ones.
   void set_costs(const vector<int>& changed, const vector<double>& costs) override {
     resuming = false;
-    for (size_t c = 0; c < changed.size(); c++) {
-      int v = changed[c];
-      double rise = costs[c] * unit[v] - std::exchange(cost[v], costs[c] * unit[v]);
-      if (stale) continue;
-      if (place[v] >= 0) factor.add_at(place[v], rise);
-      else reduced[v] += rise, attractive.add(v);
-    }
-    if (!stale) price_row(), lower_reduced_costs(1);
+    for (size_t c = 0; c < changed.size(); c++) new_costs.push_back({changed[c], costs[c] * unit[changed[c]]});
   }
 
   int solve(bool, int most_pivots, vector<double>& x, long long& pivots) override {
     budget = most_pivots;
-    if (!resuming) shifted.clear(), weight.assign(n + m, 1);
-    if (stale) refactor();
+    if (!resuming) smallest_pivot = kSmallestPivot, stalls = 0, shifted.clear(), weight.assign(n + m, 1);
+    if (stale) adopt_costs(), refactor();
     int status = optimise();
     if (status == gd::kSolved && !accurate()) {
       refactor();
       status = optimise();
-      if (status == gd::kSolved && !accurate()) status = gd::kFailed;
     }
     resuming = status == gd::kInterrupted;
     pivots += most_pivots - budget;
     for (int j = 0; j < n; j++) x[j] = value[j] * unit[j];
-    work += 1 + (std::exchange(factor.effort, 0) + 8LL * (n + m) + 100LL * (most_pivots - budget)) / 250;
+    work += 1 + (std::exchange(factor.effort, 0) + 8LL * (n + m) + 100LL * (most_pivots - budget)) / 170;
     return status;
   }
 
  private:
-  int n = 0, m = 0, budget = 0;
+  int n = 0, m = 0, budget = 0, stalls = 0;
+  double smallest_pivot = 0;  // Grows while pivots prove inexact.
   bool stale = true, resuming = false;  // stale: `basic` is not factorised yet.
   Lines columns, rows;
   Factor factor;
   Line column, row, multipliers;  // B^-1 a by position; a row of B^-1 A by non-basic variable; the row of B^-1.
+  Line new_costs;
+  struct Bounds {
+    int v;
+    double lower, upper;
+  };
+  vector<Bounds> widened;
   Scatter products;
   Bits suspects, attractive;  // Positions that may be infeasible; variables that may improve the cost.
   vector<int> basic, place;   // The variable at each position; the position of each variable, or -1.
@@ -139,6 +133,43 @@ class LeanSimplex : public Simplex {
     stale = false, factor.effort += 4 * (n + m);
   }
 
+  // The caller moves the basic variables by what this adds to the factor.
+  void rebound(int v, double low, double high) {
+    lower[v] = low, upper[v] = high;
+    if (stale) return;
+    if (place[v] >= 0) return suspects.add(place[v]);
+    if (double rest = resting(v); rest != value[v]) factor.add_column(columns[v], rest - value[v]), value[v] = rest;
+    note_freedom(v);
+  }
+
+  void adopt_costs() {
+    for (auto [v, c] : new_costs) {
+      double rise = c - std::exchange(cost[v], c);
+      if (stale) continue;
+      if (place[v] >= 0) factor.add_at(place[v], rise);
+      else reduced[v] += rise, attractive.add(v);
+    }
+    if (!stale && !new_costs.empty()) price_row(), lower_reduced_costs(1);
+    new_costs.clear();
+  }
+
+  // Gives the variables that block `column` at once a little room, each a different amount.
+  void widen(double direction) {
+    for (Entry e : column) {
+      int v = basic[e.index];
+      double side = direction * e.value < 0 ? 1 : -1, &bound = side > 0 ? upper[v] : lower[v];
+      if (side * (bound - value[v]) > gd::kZero) continue;
+      widened.push_back({v, lower[v], upper[v]});
+      bound = value[v] + side * (64 + (gd::mix(widened.size()) & 63)) * 1e-7;
+    }
+  }
+
+  void undo_widening() {
+    if (widened.empty()) return;
+    for (; !widened.empty(); widened.pop_back()) rebound(widened.back().v, widened.back().lower, widened.back().upper);
+    if (!stale) factor.solve(column), move_basics(1);
+  }
+
   double resting(int v) const {
     if (lower[v] == -HUGE_VAL && upper[v] == HUGE_VAL) return 0;
     return value[v] - lower[v] <= upper[v] - value[v] ? lower[v] : upper[v];
@@ -174,7 +205,10 @@ class LeanSimplex : public Simplex {
     budget--;
     int out = basic[k];
     double alpha = at(column, k);
-    if (!(std::fabs(alpha - at(row, in)) < 1e-5 * std::fabs(alpha))) return false;
+    if (!(std::fabs(alpha - at(row, in)) < 1e-5 * std::fabs(alpha))) {
+      smallest_pivot = std::min(4 * smallest_pivot, 1e-3);
+      return false;
+    }
     double step = (value[out] - target) / alpha, dual_step = reduced[in] / alpha;
     move_basics(step), value[in] += step, value[out] = target;
     lower_reduced_costs(dual_step), reduced[in] = 0, reduced[out] = -dual_step;
@@ -194,15 +228,17 @@ class LeanSimplex : public Simplex {
       if (value[v] != 0)
         for (Entry e : columns[v]) residual[e.index] += e.value * value[v];
     for (int i = 0; i < m; i++)
-      if (!(std::fabs(residual[i]) <= 2 * tolerance[n + i] + 1e-10 * std::fabs(value[n + i]))) return false;
+      if (!(std::fabs(residual[i]) <= gd::kZero / unit[n + i] + 1e-10 * std::fabs(value[n + i]))) return false;
     return true;
   }
 
   int optimise() {
-    for (;; refactor()) {
+    while (true) {
       int status = dual();
-      if (status == gd::kSolved) status = primal();
-      if (status != kRetry) return status;
+      if (status == gd::kSolved) adopt_costs(), status = primal();
+      if (status == kRetry) refactor();
+      else if (status == gd::kInterrupted || widened.empty()) return status;
+      else undo_widening(), stalls = 0;
     }
   }
 
@@ -228,7 +264,12 @@ class LeanSimplex : public Simplex {
       double target = value[out] < lower[out] ? lower[out] : upper[out];
       factor.add_at(k, 1), price_row();
       auto [in, alpha] = entering(target > value[out] ? -1 : 1);
-      if (in < 0) return gd::kInfeasible;
+      double excess = std::fabs(target - value[out]);
+      if (in < 0 && excess * unit[out] > gd::kAccept) return gd::kInfeasible;
+      if (in < 0) {  // A held solution may miss a row by this little.
+        tolerance[out] = 1.01 * excess;
+        continue;
+      }
       factor.add_column(columns[in], 1), factor.solve(column);
       double base = std::min(weight[out] / (alpha * alpha), 1e12);
       for (Entry e : column) weight[basic[e.index]] = std::max(weight[basic[e.index]], base * e.value * e.value);
@@ -252,7 +293,7 @@ class LeanSimplex : public Simplex {
     double limit = HUGE_VAL;
     for (Entry e : row) {
       bool up = sign * e.value > 0;
-      if (!(up ? rises : falls)[e.index] || std::fabs(e.value) <= kSmallestPivot) continue;
+      if (!(up ? rises : falls)[e.index] || std::fabs(e.value) <= smallest_pivot) continue;
       consider(e, std::max(0.0, up ? shifted[e.index] : -shifted[e.index]), kDualTolerance, limit);
     }
     return steadiest(limit);
@@ -272,6 +313,7 @@ class LeanSimplex : public Simplex {
       if (budget <= 0) return gd::kInterrupted;
       double direction = reduced[in] < 0 ? 1 : -1, range = upper[in] - lower[in];
       factor.add_column(columns[in], 1), factor.solve(column);
+      if (stalls > kMostStalls) widen(direction);
       auto [k, alpha] = leaving(direction, range);
       if (k < 0 && range == HUGE_VAL) return gd::kUnbounded;
       if (k < 0) {
@@ -279,11 +321,13 @@ class LeanSimplex : public Simplex {
         continue;
       }
       int out = basic[k];
+      double target = direction * alpha < 0 ? upper[out] : lower[out];
+      stalls = std::fabs(target - value[out]) < gd::kZero ? stalls + 1 : widened.empty() ? 0 : stalls;
       factor.add_at(k, 1), price_row();
       double base = std::min(weight[in] / (alpha * alpha), 1e12);
       for (Entry e : row) weight[e.index] = std::max(weight[e.index], base * e.value * e.value);
       weight[out] = std::max(base, 1.0);
-      if (!pivot(k, in, direction * alpha < 0 ? upper[out] : lower[out])) return kRetry;
+      if (!pivot(k, in, target)) return kRetry;
     }
   }
 
@@ -294,7 +338,7 @@ class LeanSimplex : public Simplex {
     for (Entry e : column) {
       int v = basic[e.index];
       double room = direction * e.value < 0 ? upper[v] - value[v] : value[v] - lower[v];
-      if (room < HUGE_VAL && std::fabs(e.value) > kSmallestPivot) consider(e, std::max(0.0, room), 0.1 * tolerance[v], limit);
+      if (room < HUGE_VAL && std::fabs(e.value) > smallest_pivot) consider(e, std::max(0.0, room), 0.1 * tolerance[v], limit);
     }
     return limit < range ? steadiest(limit) : Entry{-1, 0};
   }

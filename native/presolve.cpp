@@ -80,6 +80,7 @@ class Presolve {
       // Alternating directions lets a chain of time periods collapse in two passes.
       for (size_t r = 0; r < rows.size(); r++) reduce_row(pass % 2 ? rows.size() - 1 - r : r);
       fix_by_locks();
+      merge_binaries();
       if (pass > 0)
         for (size_t i = 0; i < rows.size(); i++) substitute_in(i);
       if (!progress && pass > 0) break;
@@ -234,6 +235,31 @@ class Presolve {
       if (cost[j] >= 0 && falls[j] && lower[j] > -kInfinity) restrict(j, lower[j], lower[j]);
       else if (cost[j] <= 0 && rises[j] && upper[j] < kInfinity) restrict(j, upper[j], upper[j]);
     }
+  }
+
+  // A binary that costs nothing, and that only `a <= b` keeps from rising, may as well equal b.
+  void merge_binaries() {
+    std::vector<int> up_locks(n);
+    for (const Row& row : rows)
+      if (row.alive)
+        for (Term t : row.terms) up_locks[t.column] += t.value > 0 ? row.upper < kInfinity : row.lower > -kInfinity;
+    for (Switch s : switches)
+      if (s.alive) up_locks[s.y]++, up_locks[s.z] += !s.on || s.minimum > 0;
+    std::vector<int> merged_into(n, -1);
+    auto binary = [&](int j) { return integer[j] && lower[j] == 0 && upper[j] == 1 && merged_into[j] < 0; };
+    for (Row& row : rows) {
+      if (!row.alive || row.terms.size() != 2 || row.terms[0].value != -row.terms[1].value) continue;
+      bool at_most = row.upper == 0 && row.lower == -kInfinity;
+      if (!at_most && !(row.lower == 0 && row.upper == kInfinity)) continue;
+      int first = (row.terms[0].value > 0) != at_most;
+      Term a = row.terms[first], b = row.terms[1 - first];
+      if (!binary(a.column) || !binary(b.column) || up_locks[a.column] != 1 || cost[a.column] > 0) continue;
+      row.lower = row.upper = 0;
+      eliminate(row, a);
+      merged_into[a.column] = b.column, in_switches[b.column] += std::exchange(in_switches[a.column], 0);
+    }
+    for (Switch& s : switches)
+      while (merged_into[s.z] >= 0) s.z = merged_into[s.z];
   }
 
   // Uses an equation to eliminate a continuous column whose bounds it implies or can hand on.

@@ -169,7 +169,6 @@ void bind_relaxation(nb::module_& module) {
   type.def("crash", [](const Relaxation& self, Floats x) { return self.crash(x.data()); }, ReleaseGil());
   type.def_ro("infeasible", &Relaxation::infeasible);
   type.def_prop_ro("size", [](const Relaxation& self) { return self.columns() + self.rows(); });
-  type.def_prop_ro("cells", [](const Relaxation& self) { return 1LL * self.columns() * self.rows(); });
   auto expose = [&](const char* name, auto member) {
     type.def_prop_ro(name, [member](const Relaxation& self) { return to_numpy(self.*member); });
   };

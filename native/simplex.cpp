@@ -9,6 +9,7 @@ namespace {
 using Ptr = void*;
 using std::vector;
 constexpr int kOkay = 1;  // SCIP_OKAY
+constexpr int kDevex = 6;  // SCIP_PRICING_DEVEX: steepest edge costs more than it saves on short re-solves.
 enum Parameter { kScaling = 2, kPresolving = 3, kPricing = 4, kFeasibility = 6, kIterationLimit = 10, kTiming = 16 };
 
 long long soplex_work(int size, int pivots) { return 60 + size / 3 + pivots * (10LL + size / 80); }
@@ -28,9 +29,8 @@ class SoPlex : public Simplex {
     if (create_(&lp, nullptr, "gpudive", 1) != kOkay) throw std::runtime_error("SoPlex could not be started");
     infinity = infinity_(lp);
     check(set_int_(lp, kPresolving, 0)), check(set_int_(lp, kTiming, 0));
-    check(set_int_(lp, kScaling, getenv("SC") ? atoi(getenv("SC")) : 1));
-    check(set_int_(lp, kPricing, getenv("PR") ? atoi(getenv("PR")) : 5));
-    check(set_real_(lp, kFeasibility, gd::kZero));
+    check(set_int_(lp, kScaling, 1)), check(set_int_(lp, kPricing, kDevex));
+    check(set_real_(lp, kFeasibility, 1e-9));
   }
   ~SoPlex() override { free_(&lp); }
 
@@ -124,6 +124,7 @@ void bind_simplex(nb::module_& module) {
   nb::class_<Forwarder, Simplex>(module, "Forwarder").def(nb::init<nb::object>());
   nb::class_<Stop>(module, "Stop")
       .def(nb::init<double>())
+      .def("extend", &Stop::extend)
       .def("request", &Stop::request)
       .def("elapsed", &Stop::elapsed)
       .def("remaining", &Stop::remaining)

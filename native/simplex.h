@@ -10,6 +10,7 @@
 class Stop {
  public:
   explicit Stop(double seconds) : seconds(seconds) {}
+  void extend(double more) { seconds = elapsed() + more, requested = false; }  // While no worker runs.
   void request() { requested = true; }
   double elapsed() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); }
   double remaining() const { return requested ? 0 : seconds - elapsed(); }

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "dive_lp.h"
+#include "growth.h"
 
 using namespace gd;
 using std::vector;
@@ -75,18 +76,31 @@ class Group {
   }
 };
 
+constexpr double kPayback = 5;      // A wave may work for this many times its first dive.
+constexpr double kLongestDive = 8;  // In wave budgets.
+
+// The class Plan of gpudive/_search/worker.py, which explains it.
 struct Plan {
   const Style* styles;
   size_t count;
-  const double* expected;
+  const double *expected, *reluctance;
+  const bool *used, *held;
   const Basis* basis;
   double cutoff, budget, temperature;
-  double* centre;  // If set, it follows the dives.
+  bool follow;
+
+  explicit Plan(nb::handle plan)
+      : styles(reinterpret_cast<const Style*>(borrow<const double>(plan, "styles"))), count(nb::len(nb::object(plan.attr("styles")))),
+        expected(borrow<const double>(plan, "expected")), reluctance(borrow<const double>(plan, "reluctance")),
+        used(borrow<const bool>(plan, "used")), held(borrow<const bool>(plan, "held")),
+        basis(nb::cast<const Basis*>(plan.attr("basis"))), cutoff(nb::cast<double>(plan.attr("cutoff"))),
+        budget(nb::cast<double>(plan.attr("budget"))), temperature(nb::cast<double>(plan.attr("temperature"))),
+        follow(nb::cast<bool>(plan.attr("follow"))) {}
 };
 
 class Wave {
  public:
-  vector<double> trials;  // Outcome, objective, penalty, depth and LP solves of each dive.
+  vector<double> trials;  // Outcome, objective, depth, LP solves and penalty of each dive.
   vector<double> best;    // The best dive's free columns.
   double objective, work, lp_seconds, kernel_seconds;
 
@@ -99,22 +113,27 @@ class Wave {
     double began = stop.elapsed(), current = plan.cutoff, allowed = plan.budget;
     for (Group& group : groups) group.enter(model, region, int(std::min(group.lps.size(), plan.count)));
     for (size_t done = 0; done < plan.count && (done == 0 || (work < allowed && !stop.due()));) {
-      // Annealing: the centre may also move to a solution that is a little worse.
-      double limit = current - plan.temperature * std::log(1 - Random(region.seed, done, -3).uniform(0));
-      for (Group& group : groups) done += start(group, region, plan, done, limit);
+      bool first = done == 0;
+      // Annealing: the centre may also move to a solution that is as good, or a little worse.
+      double limit = current + 1e-9 * std::fabs(current) - plan.temperature * std::log(1 - Random(region.seed, done, -3).uniform(0));
+      for (Group& group : groups) done += start(group, model, region, plan, done, limit);
       fly(model, region);
-      if (plan.centre) plan.basis = nullptr;  // A dive ends near the centre, with its factorisation in place.
+      if (plan.follow) plan.basis = nullptr;  // A dive ends near the centre, with its factorisation in place.
       for (Group& group : groups) {
         for (int slot = 0; slot < group.running; slot++) {
           Progress p = group.progress[slot];
-          trials.insert(trials.end(), {double(p.outcome), p.objective, p.penalty, double(p.depth), double(group.lps[slot].solves)});
+          const DiveLp& lp = group.lps[slot];
+          trials.insert(trials.end(), {double(p.outcome), p.objective, double(p.depth), double(lp.solves), p.penalty});
+          work += lp.work;
           if (p.objective >= objective && p.objective >= limit) continue;
           vector<double> x = group.best(model, region, slot);
-          if (plan.centre && p.objective < limit) std::copy(x.begin(), x.end(), plan.centre), limit = current = p.objective;
-          if (p.objective < smaller(objective, plan.cutoff) - 1e-6) allowed = smaller(work + plan.budget, 4 * plan.budget);
+          if (plan.follow && p.objective < limit) std::copy(x.begin(), x.end(), const_cast<double*>(region.centre)), limit = current = p.objective;
+          if (p.objective < smaller(objective, plan.cutoff) - 1e-6) allowed = smaller(work + plan.budget, 3 * plan.budget);
           if (p.objective < objective) objective = p.objective, best = std::move(x);
         }
       }
+      // The first dive also pays for reaching the centre, which only later ones make worthwhile.
+      if (first && plan.follow) allowed = plan.budget = larger(plan.budget, kPayback * work);
     }
     kernel_seconds = stop.elapsed() - began - lp_seconds;
   }
@@ -123,17 +142,28 @@ class Wave {
   const Stop& stop;
   std::deque<Group> groups;
 
-  int start(Group& group, const Region& region, const Plan& plan, size_t done, double cutoff) {
+  int start(Group& group, const Model& model, const Region& region, const Plan& plan, size_t done, double cutoff) {
     group.running = int(std::min(group.lps.size(), plan.count - done));
     for (int slot = 0; slot < group.running; slot++) {
       Style style = plan.styles[done + slot];
       style.cutoff = cutoff;
       group.set_style(slot, style);
-      group.lps[slot].start(style, region, plan.expected, plan.basis);
-      group.inbox[slot * (1 + region.n_free)] = kStart;
+      group.lps[slot].start(style, region, plan.expected, plan.basis, kLongestDive * plan.budget);
+      double* inbox = group.inbox + slot * (1 + region.n_free);
+      inbox[0] = kStart;
+      if (style.cluster > 0) mark_outside_cluster(model, region, plan, style, inbox + 1);
     }
     if (group.running) group.start();
     return group.running;
+  }
+
+  void mark_outside_cluster(const Model& model, const Region& region, const Plan& plan, const Style& style, double* outside) {
+    Random random(region.seed, style.number, -5);
+    int seed = 0;
+    for (int tries = 0; tries == 0 || (tries < 30 && !plan.used[seed]); tries++) seed = region.free[int(random.uniform(tries) * region.n_integers)];
+    Growth growth(model, plan.used, plan.held, plan.reluctance, random.key);
+    work += growth.grow(&seed, 1, 1, int(style.cluster), 0).size();
+    for (int p = 0; p < region.n_integers; p++) outside[p] = !growth.has(region.free[p]);
   }
 
   // A GPU steps one group while the LPs of another are solved.
@@ -147,8 +177,6 @@ class Wave {
       double before = stop.elapsed();
       bool goes_on = group.solve(region);
       lp_seconds += stop.elapsed() - before;
-      for (DiveLp& lp : group.lps) work += lp.take_work();
-      work += group.running * (5 + region.n_free / 20.0);
       if (goes_on) group.launch(model, region), queue.push_back(&group);
     }
   }
@@ -157,16 +185,13 @@ class Wave {
 }  // namespace
 
 void bind_wave(nb::module_& module) {
-  using namespace nb::literals;
-  using Floats = Array<const double>;
   nb::class_<Wave>(module, "Wave")
       .def(nb::init<nb::list, nb::list, const Relaxation&, const Stop&>(), nb::keep_alive<1, 4>(), nb::keep_alive<1, 5>())
-      .def("run", [](Wave& self, Table model, Table region, Floats styles, Floats expected, const Basis* basis, double cutoff,
-                     double budget, double temperature, bool follow) {
-        const Region& r = unpack<Region>(region);
-        self.run(unpack<Model>(model), r, {reinterpret_cast<const Style*>(styles.data()), styles.size() * 8 / sizeof(Style),
-                 expected.data(), basis, cutoff, budget, temperature, follow ? const_cast<double*>(r.centre) : nullptr});
-      }, "model"_a, "region"_a, "styles"_a, "expected"_a, "basis"_a.none(), "cutoff"_a, "budget"_a, "temperature"_a, "follow"_a, ReleaseGil())
+      .def("run", [](Wave& self, Table model, Table region, nb::handle given) {
+        Plan plan(given);
+        nb::gil_scoped_release released;
+        self.run(unpack<Model>(model), unpack<Region>(region), plan);
+      })
       .def_prop_ro("trials", [](const Wave& self) { return to_numpy(self.trials); })
       .def_prop_ro("best", [](const Wave& self) { return to_numpy(self.best); })
       .def_ro("work", &Wave::work)

@@ -15,11 +15,15 @@ struct Checker {
   GD_FN double rounded(int j) const {
     double x = d.x[j];
     if (model.integrality[j] == 0) return fabs(x) < 1e-11 ? 0 : x;
-    if (d.lower[j] == d.upper[j]) return d.lower[j];
-    for (int e = model.governed_start[j]; e < model.governed_start[j + 1]; e++) {
+    int first = model.governed_start[j], last = model.governed_start[j + 1];
+    bool fixed = d.lower[j] == d.upper[j];
+    for (int e = first; e < last; e++) {
       int s = model.governed[e];
-      if (d.x[model.switch_variable[s]] > kZero) return model.switch_on[s];
+      if (d.x[model.switch_variable[s]] > kZero) return fixed ? d.lower[j] : model.switch_on[s];
     }
+    // With no flow, it may as well take its cheaper value, if no row minds.
+    if (first < last && model.cost[j] > 0 && !(model.locks[j] & 1) && model.switch_on[model.governed[first]]) x = 0;
+    else if (fixed) return d.lower[j];
     if (fabs(x - nearest(x)) <= model.integrality[j] || is_switch_binary(model, j)) return nearest(x);
     if (model.locks[j] == 3) reject();
     return model.locks[j] & 1 ? ceil(x) : floor(x);

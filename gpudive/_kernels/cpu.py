@@ -19,9 +19,12 @@ class CpuBatch:
         self.table = layout.pack("Batch", self.arrays)
         self._model = model
 
-    def tighten(self, lower: Floats, upper: Floats, rows: bool = True) -> bool:
+    def aim(self, region: Region) -> None:
+        """Native code is given the region itself."""
+
+    def tighten(self, lower: Floats, upper: Floats, reach: int = layout.ALL_ROWS) -> bool:
         """Propagates bounds in place, or leaves them and returns False on a conflict. Not during a wave."""
         self.arrays["lower"][0], self.arrays["upper"][0] = lower, upper
-        feasible = _native.tighten(self._model.table, self.table, rows)
+        feasible = _native.tighten(self._model.table, self.table, reach)
         lower[:], upper[:] = self.arrays["lower"][0], self.arrays["upper"][0]
         return feasible

@@ -5,7 +5,6 @@ from typing import Protocol
 import numpy as np
 
 from gpudive._kernels.tables import Region
-from gpudive._model.types import Floats
 
 
 class DeviceFault(RuntimeError):
@@ -13,25 +12,17 @@ class DeviceFault(RuntimeError):
 
 
 class Batch(Protocol):
-    """Dives in flight. The four arrays are host memory, laid out as in the struct Batch of types.h."""
+    """Dives in flight, as native/wave.cpp drives them. The arrays are those of types.h, in host memory.
+
+    A CpuBatch also has a `table`, through which native code steps it. A CudaBatch has methods for that.
+    """
 
     width: int
     inbox: np.ndarray
+    styles: np.ndarray
     progress: np.ndarray
     n_changes: np.ndarray
     changes: np.ndarray
 
-    def enter(self, region: Region, slots: int) -> None:
-        """Prepares the first `slots` slots for a wave."""
-
-    def start(self, styles: Floats) -> None:
-        """Sets the styles of the next dives, one to a slot, and takes up the region's present centre."""
-
-    def launch(self) -> None:
-        """Begins one step of every dive."""
-
-    def wait(self) -> None:
-        """Returns when `progress` and `changes` hold that step's results."""
-
-    def best(self, slot: int) -> Floats:
-        """The free columns of a finished dive's solution."""
+    def aim(self, region: Region) -> None:
+        """Names the region of the next wave."""

@@ -18,6 +18,8 @@ struct Dive {
     if (status == kFailed || status == kInterrupted) return end(status == kFailed ? kEndError : kEndStopped);
     if (status == kInfeasible || status == kCutOff) return backtrack(status == kCutOff ? kEndCutOff : kEndInfeasible);
 
+    if (p.steps > kMostSteps + 4 * region.n_integers) return end(kEndStopped);
+
     accept_lp_solution();
     bool rounds = Checker{model, region, d}.round_and_keep(p);
     if (p.finishing) return end(rounds ? kEndCutOff : kEndError);
@@ -47,15 +49,16 @@ struct Dive {
     end(failure);
   }
 
-  GD_FN Domain domain() const { return {model, d, bool(p.propagate)}; }
+  GD_FN Domain domain() const { return {model, d, int(p.reach)}; }
 
   // The bound of a candidate's up branch; the down branch has one less.
   GD_FN double split(int j) const { return is_switch_binary(model, j) ? 1 : floor(d.x[j]) + 1; }
 
   // Applies a candidate's fixing and propagates it. Undone on a conflict, or unless `keep`.
-  GD_FN bool probe(int candidate, bool keep) const {
+  GD_FN bool probe(int candidate, bool keep, bool pin = false) const {
     int j = candidate / 2, up = candidate % 2;
     if (leader()) domain().force(j, split(j) - !up, up ? 1 : -1);
+    if (leader() && pin) domain().force(j, split(j) - !up, up ? -1 : 1);
     bool feasible = domain().propagate();
     domain().settle(feasible && keep);
     return feasible;
@@ -72,11 +75,11 @@ struct Dive {
       // Looking ahead finds that a fixing is the only way, which saves the LP of its flip.
       bool other_way = !style.look_ahead || probe(candidate ^ 1, false);
       p.flipped = !other_way;
-      if (probe(candidate, true)) continue;
+      if (probe(candidate, true, style.pin)) continue;
       p.flipped = 1;
       if (other_way && probe(candidate ^ 1, true)) continue;
       if (!region.soft) return false;
-      p.propagate = 0;  // From here on, penalised slack absorbs what the rows cannot.
+      p.reach = kSwitches;  // From here on, penalised slack absorbs what the rows cannot.
       if (!probe(candidate, true) && !probe(candidate ^ 1, true)) return false;
     }
     return true;
@@ -86,7 +89,7 @@ struct Dive {
   GD_FN void fix_all() {
     GD_EACH(position, region.n_integers) {
       int j = region.free[position];
-      d.lower[j] = d.upper[j] = smaller(larger(d.point[j], d.lower[j]), d.upper[j]);
+      d.lower[j] = d.upper[j] = smaller(larger(d.point[j], region.lower[j]), region.upper[j]);
     }
     sync();
     p.finishing = 1, p.depth += p.candidates, p.fixed = 0;  // Nothing to backtrack over.
@@ -114,7 +117,7 @@ struct Dive {
 
   GD_FN void start() {
     p = Progress{};
-    p.propagate = region.propagate, p.bulk = style.bulk, p.objective = infinity();
+    p.reach = smaller(region.reach, style.reach), p.bulk = style.bulk, p.objective = infinity();
     GD_EACH(position, region.n_free) {
       int j = region.free[position];
       d.lower[j] = d.sent_lower[position] = region.lower[j];
@@ -123,6 +126,26 @@ struct Dive {
     sync();
     if (style.drop > 0) kick(false, style.drop);
     if (style.add > 0) kick(true, style.add);
+    if (style.cluster > 0 || style.hold_on > 0 || style.hold_off > 0) hold();
+  }
+
+  // Whether column j rises to be of use: a switch goes on, or another integer leaves its lower bound.
+  GD_FN bool rises_into_use(int j) const { return !is_switch_binary(model, j) || model.switch_on[model.governed[model.governed_start[j]]]; }
+
+  GD_FN bool outside(int position) const { return style.cluster > 0 && d.inbox[1 + position] != 0; }
+
+  GD_FN void hold() {
+    Random random(region.seed, style.number, -4);
+    GD_EACH(position, region.n_integers) {
+      int j = region.free[position];
+      double at = region.centre[position];
+      bool in_use = at != (rises_into_use(j) ? region.lower[j] : region.upper[j]);
+      if (d.lower[j] == d.upper[j] || at < d.lower[j] || at > d.upper[j]) continue;
+      if (outside(position) || random.uniform(j) < (in_use ? style.hold_on : style.hold_off)) domain().force(j, at, 1), domain().force(j, at, -1);
+    }
+    bool feasible = domain().propagate();
+    domain().settle(feasible);
+    if (!feasible) end(kEndInfeasible);
   }
 
   // Moves `count` integers away from the centre. The dives of a wave walk along one shuffled list,
@@ -131,9 +154,9 @@ struct Dive {
     Random order(region.seed, -1, add);
     int found = select(region, d, [&](int position) -> Choice {
       int j = region.free[position];
-      bool up = add == (!is_switch_binary(model, j) || model.switch_on[model.governed[model.governed_start[j]]]);
+      bool up = add == rises_into_use(j);
       double from = region.centre[position];
-      if (up ? from >= d.upper[j] : from <= d.lower[j]) return {-infinity(), up};
+      if (outside(position) || (up ? from >= d.upper[j] : from <= d.lower[j])) return {-infinity(), up};
       d.x[j] = from + (up ? 0.5 : -0.5);
       return {order.uniform(j), up};
     });

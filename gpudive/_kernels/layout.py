@@ -27,9 +27,10 @@ STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch", "Style"
 STYLE, PROGRESS = (
     np.dtype([(member, dtype) for member, (dtype, _) in STRUCTS[name].items()]) for name in ("Style", "Progress")
 )
+SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
 IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED = _enum("Status")
-OUTCOMES = dict(zip(_enum("Outcome"), ("running", "feasible", "infeasible", "cutoff", "error", "stopped"), strict=True))
+RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
 _COUNTERS = len(_enum("Counter")) - 1
 _LANE_VALUES = 6 * int(re.findall(r"kLanes = (\d+)", _HEADER)[0])
 _PER_CONSTRAINT = ("dirty", "is_dirty", "long_rows", "excess")

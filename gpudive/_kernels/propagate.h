@@ -24,7 +24,7 @@ struct Activity {
 struct Domain {
   const Model& model;
   const Batch& d;
-  bool rows;  // Whether rows are propagated.
+  int reach;  // A Reach.
 
   GD_FN void conflict() const { increment(d.counters + kFlagged); }
 
@@ -98,7 +98,7 @@ struct Domain {
   GD_FN void touch(int j) const {
     for (int e = model.column_start[j]; e < model.column_start[j + 1]; e++) {
       int i = model.column_constraint[e];
-      if ((rows || i >= model.m) && claim(d.is_dirty + i)) d.dirty[increment(d.counters + kDirty)] = i;
+      if (model.row_reach[i] <= reach && claim(d.is_dirty + i)) d.dirty[increment(d.counters + kDirty)] = i;
     }
   }
 

@@ -28,7 +28,10 @@ class KernelModel:
         locks[a.indices[np.where(a.data > 0, has_upper, has_lower)]] |= 2
         largest = np.ones(n)
         np.maximum.at(largest, a.indices, np.abs(a.data))
+        reach = np.repeat([layout.ALL_ROWS, layout.SWITCHES], [m, k])
+        reach[np.repeat(np.arange(m), sizes)[model.integer[a.indices]]] = layout.ROWS_WITH_INTEGERS
         given = {
+            "row_reach": reach,
             "row_start": a.indptr,
             "row_column": a.indices,
             "row_value": a.data,
@@ -67,7 +70,7 @@ class Region:
         upper: Floats,
         centre: Floats,
         seed: int,
-        propagate: bool = True,
+        reach: int = layout.ALL_ROWS,
         penalty: Floats | None = None,
     ) -> None:
         self.lower, self.upper = lower, upper  # (n,)
@@ -78,7 +81,7 @@ class Region:
             "n_free": len(self.free),
             "n_integers": self.n_integers,
             "n_rows": len(rows),
-            "propagate": propagate,
+            "reach": reach,
             "soft": penalty is not None,
             "free": self.free,
             "rows": rows,

@@ -12,6 +12,7 @@ constexpr double kRoundoff = 1e-12;     // Error of an activity, relative to the
 constexpr double kLeastGain = 0.05;     // Smaller continuous tightenings cost more rounds than they save.
 constexpr double kLargestBound = 1e12;  // Larger derived bounds are too inexact to use.
 constexpr int kMostRounds = 200;        // Ends chains such as x >= y + 1, y >= x + 1, which have no fixpoint.
+constexpr int kMostSteps = 1000;        // With four per integer, ends dives that climb an unbounded integer.
 constexpr int kLongRow = 128;           // Longer rows are shared among the threads of a dive.
 constexpr int kLanes = 32;              // Shared sums have this many parts on every device, to round alike.
 
@@ -25,6 +26,7 @@ struct Model {
   const double* row_value;       // (non-zeros)
   const double* row_lower;       // (m)
   const double* row_upper;       // (m)
+  const int* row_reach;          // (m + k) The least Reach that includes each constraint.
   const int* column_start;       // (n + 1)
   const int* column_constraint;  // The constraints of each column, rows first.
   const double* cost;            // (n)
@@ -44,7 +46,7 @@ struct Region {
   long long n_free;
   long long n_integers;   // The free integer columns come first in `free`.
   long long n_rows;
-  long long propagate;    // 0 leaves rows to the LP; switches are propagated regardless.
+  long long reach;        // The widest Reach that holds in this region.
   long long soft;         // Rows may be violated, at `penalty` per unit.
   const int* free;        // (n_free)
   const int* rows;        // (n_rows) The rows that have a free column.
@@ -62,11 +64,16 @@ struct Style {
   double bulk;          // The share of the candidates fixed per LP solve; at least one is.
   double large_first;   // 1: switches in their domain go first, largest first.
   double rule;          // A Rule, for other integers.
+  double pin;           // 1: a general integer is fixed, not just bounded.
+  double reach;         // A Reach, for propagation.
   double look_ahead;    // 1: probe both directions.
   double finish_early;  // 1: fix everything as soon as rounding gives a solution.
   double backtracks;    // The most infeasible LPs that the dive survives.
   double drop;          // Columns forced down, or off, from the centre before the first LP.
   double add;           // Columns forced up, or on.
+  double cluster;       // If not 0, only this many integers, close to each other, are free to change.
+  double hold_on;       // The share of the other integers in use that start fixed at the centre.
+  double hold_off;      // The same for those not in use.
   double pricing;       // The share of the set-up cost that the LP sees as a slope.
   double optimism;      // Scales the flow expected of a switch that has had none.
   double settle;        // The most LP solves spent on slopes before the first fixing.
@@ -83,7 +90,7 @@ struct Progress {
   long long fixed;      // Fixings since the last feasible LP.
   long long flipped;    // The only such fixing has no other direction left.
   long long finishing;  // All integers are fixed.
-  long long propagate;
+  long long reach;
   double bulk;
   double objective;  // Of `best`: the cost of the free columns, plus penalties.
   double penalty;
@@ -118,12 +125,13 @@ struct Batch {
   double* lanes;           // (kLanes * 6)
   const Style* style;      // ()
   Progress* progress;      // ()
-  const double* inbox;     // (1 + n_free) A Status, then the LP solution.
+  const double* inbox;     // (1 + n_free) A Status, then the LP solution; at kStart, 1 for each integer outside the cluster.
   int* n_changes;          // One number for the batch.
   double* changes;         // (B * n_integers, 4) Dive, position in `free`, lower, upper.
 };
 
 enum Counter { kTrail, kMoved, kDirty, kLong, kFound, kFlagged, kCounters };
+enum Reach { kSwitches, kRowsWithIntegers, kAllRows };
 enum Rule { kFarkas, kNearest, kGuided, kFewestLocks };
 enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted };
 enum Outcome { kRunning, kEndFeasible, kEndInfeasible, kEndCutOff, kEndError, kEndStopped };

@@ -62,3 +62,9 @@ class Presolved:
         whole[z[open_]] = 1 - on[open_]
         whole[z[open_ & flows]] = on[open_ & flows]
         return whole[self._kept]
+
+    def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Bounds on the user's variables, on the columns of `model`."""
+        whole = np.full((2, len(self._fixed)), np.nan)
+        whole[:, : len(lower)] = np.sort([lower * self._sign, upper * self._sign], axis=0)
+        return whole[0, self._kept], whole[1, self._kept]

@@ -2,7 +2,6 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from types import SimpleNamespace
 
@@ -29,15 +28,11 @@ class ScipView:
     ignored: list[str]  # Constraints that the problem lacks, described.
 
 
-def view(
-    model: pyscipopt.Model, *, strict: bool = True, rename: Callable[[str], str] | None = None
-) -> ScipView:
+def view(model: pyscipopt.Model, *, strict: bool = True) -> ScipView:
     """With `strict=False`, constraints of other kinds are left out: the problem is a relaxation."""
     if model.getStage() in (pyscipopt.SCIP_STAGE.INIT, pyscipopt.SCIP_STAGE.FREE):
         raise ModelError("the PySCIPOpt model holds no problem")
     raw = SimpleNamespace(**_native.read_scip(model.to_ptr(give_ownership=False), _libscip.address))
-    if rename:
-        raw.names, raw.row_names = list(map(rename, raw.names)), list(map(rename, raw.row_names))
     for limits in (raw.lower, raw.upper, raw.lhs, raw.rhs):
         limits[np.abs(limits) >= model.infinity()] *= np.inf
     translation = _Translation(raw)

@@ -1,0 +1,60 @@
+"""The options of a run, which validate themselves."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from gpudive._search.features import Features
+
+DEVICES = ("auto", "cpu", "cuda")
+STRATEGIES = ("adaptive", "paper")
+DEFAULT_DIVES = 64
+MOST_WORKERS = 1024
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Options:
+    n_dives: int | None = None
+    seed: int = 0
+    time_limit: float | None = None
+    workers: int | None = None
+    device: str = "auto"
+    strategy: str = "adaptive"
+    features: Features = field(default_factory=Features)
+
+    def __post_init__(self) -> None:
+        for name, least in (("n_dives", 1), ("seed", 0), ("workers", 1)):
+            value = getattr(self, name)
+            if value is None and name != "seed":
+                continue
+            if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
+                raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+        if (self.workers or 0) > MOST_WORKERS:
+            raise ValueError(f"workers must be at most {MOST_WORKERS}, not {self.workers}")
+        limit = self.time_limit
+        if limit is not None and (isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0):
+            raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
+        for name, choices in (("device", DEVICES), ("strategy", STRATEGIES)):
+            if getattr(self, name) not in choices:
+                raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+
+    @property
+    def timed(self) -> bool:
+        return self.time_limit is not None
+
+    @property
+    def seconds(self) -> float:
+        return math.inf if self.time_limit is None else float(self.time_limit)
+
+    @property
+    def dives(self) -> float:
+        return self.n_dives or (math.inf if self.timed else DEFAULT_DIVES)
+
+    @property
+    def threads(self) -> int:
+        return int(self.workers or usable_cores())

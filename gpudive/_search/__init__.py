@@ -1,0 +1,1 @@
+"""The search: waves of dives, the moves that aim them, and the scheduler that chooses moves."""

@@ -1,0 +1,36 @@
+"""What a move is asked to do, and what it reports."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._model.types import Floats
+from gpudive._search.pool import Solution
+
+VIOLATED = layout.STOPPED + 1  # An outcome of the host's: a dive ended with slack on some rows.
+OUTCOMES = ("running", "feasible", "infeasible", "cutoff", "error", "stopped", "violated")
+OUTCOME, OBJECTIVE, DEPTH, LP_SOLVES = range(4)  # The columns of a table of trials.
+
+
+@dataclass(frozen=True)
+class Task:
+    first: int  # The number of the first dive.
+    count: int  # The most dives to run.
+    centre: Solution | None  # The solution to improve.
+    pool: list[Solution]
+    size: int  # Of the neighbourhood, in integer columns.
+    patience: float  # Seconds that a slow move may take.
+    temperature: float = 0.0  # How much worse a solution the centre may move to, on average.
+
+
+@dataclass
+class Report:
+    trials: Floats  # (dives, 4)
+    solution: Solution | None = None  # The best dive's.
+    last: Solution | None = None  # Where the centre ended, if it moved.
+    too_hard: bool | None = None  # A sub-MIP's verdict on its size.
+
+    @classmethod
+    def empty(cls, outcome: int, too_hard: bool | None = None) -> "Report":
+        return cls(np.array([[outcome, np.inf, 0, 0]]), too_hard=too_hard)

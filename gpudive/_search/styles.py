@@ -1,0 +1,66 @@
+"""How dives differ. The members of a style are explained at the struct Style of types.h."""
+
+import numpy as np
+
+from gpudive._kernels import layout
+
+# fmt: off
+PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "backtracks": np.inf}
+
+# The first dives are the ones that most often do well, quickest first.
+_FIRST = {"threshold": 0.5, "rule": layout.NEAREST, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
+OPENING = (
+    _FIRST | {"bulk": 0.35, "pricing": 0},
+    _FIRST | {"bulk": 0.2, "pricing": 1, "optimism": 1, "settle": 2},
+)
+
+# Each dive draws every member from its list.
+FROM_ROOT = {
+    "threshold": (0.2, 0.35, 0.5, 0.5, 0.65, 0.8),
+    "noise": (0.05, 0.1, 0.3),
+    "bulk": (0.05, 0.1, 0.2, 0.35),
+    "large_first": (0, 1),
+    "rule": (layout.FARKAS, layout.NEAREST, layout.NEAREST, layout.FEWEST_LOCKS),
+    "look_ahead": (0, 1),
+    "pin": (1,),
+    "reach": (1, 2),
+    "backtracks": (50,),
+    "pricing": (0, 0.5, 1, 1, 1),
+    "optimism": (0.5, 1, 2, 4),
+    "settle": (2, 4, 8),
+}
+FROM_CENTRE = FROM_ROOT | {
+    "noise": (0.03, 0.1, 0.3, 0.6),
+    "bulk": (0.15, 0.3, 0.6, 1),
+    "large_first": (0, 1, 1),
+    "rule": (layout.NEAREST, layout.GUIDED, layout.FEWEST_LOCKS),
+    "reach": (0, 1, 2),
+    "finish_early": (0, 1),
+    "backtracks": (0, 1, 3),
+    "drop": (0, 1),
+    "add": (0, 0, 0, 1),
+    "cluster": (0,),
+    "hold_on": (0, 0.7, 1),
+    "hold_off": (0, 0.7, 1),
+    "pricing": (0, 0.5, 1, 1, 1.5),
+    "optimism": (0.25, 0.5, 1, 2, 4),
+    "settle": (0, 1, 2),
+}
+# Slopes could outbid the penalties, so a repair does without them.
+SOFT_FROM_ROOT = FROM_ROOT | {"bulk": (0.1, 0.2), "large_first": (1,), "pricing": (0,)}
+SOFT_FROM_CENTRE = FROM_CENTRE | {"hold_on": (0, 0, 0.7), "hold_off": (0,), "pricing": (0,)}
+# fmt: on
+
+
+def fixed(members: dict[str, float], count: int) -> np.ndarray:
+    styles = np.zeros(count, layout.STYLE)
+    for name, value in members.items():
+        styles[name] = value
+    return styles
+
+
+def drawn(choices: dict[str, tuple[float, ...]], count: int, rng: np.random.Generator) -> np.ndarray:
+    styles = np.zeros(count, layout.STYLE)
+    for (name, values), draws in zip(choices.items(), rng.integers(5040, size=(len(choices), count)), strict=True):
+        styles[name] = np.take(values, draws % len(values)) if len(values) > 1 else values[0]
+    return styles

@@ -1,0 +1,156 @@
+"""One thread's means to run waves of dives."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._kernels.cpu import CpuBatch
+from gpudive._kernels.device import Batch, DeviceFault
+from gpudive._kernels.tables import Region
+from gpudive._lp.soplex import new_simplex
+from gpudive._model.types import Bools, Floats
+from gpudive._search.features import Features
+from gpudive._search.pool import Solution
+from gpudive._search.records import OBJECTIVE, OUTCOME, VIOLATED, Report
+from gpudive._search.terrain import Terrain
+
+_PENALTY = 4  # The column that a native wave adds to its table of trials.
+
+
+class Plan(NamedTuple):
+    """What native/wave.cpp is told about a wave."""
+
+    styles: Floats  # (dives, members of a Style)
+    expected: Floats  # (n_free,) The flow on which a switch's first slope is based.
+    basis: _native.Basis | None  # Of the first LP.
+    cutoff: float  # On the cost of the free columns.
+    budget: float  # Work, after which no dive starts. Improvements extend it.
+    temperature: float
+    follow: bool  # Whether the region's centre moves to each accepted solution.
+    used: Bools  # (n,) This and the next two guide the growth of clusters.
+    held: Bools
+    reluctance: Floats
+
+
+class Worker:
+    def __init__(
+        self, terrain: Terrain, rng: np.random.Generator, stop: _native.Stop, timed: bool, features: Features
+    ) -> None:
+        self.terrain, self.rng, self.stop, self.timed = terrain, rng, stop, timed
+        # On a CPU a second dive in flight would only keep the next from starting at the first's result.
+        self.host = CpuBatch(terrain.kernel_model, 1)
+        self.work = 0.0  # Estimated microseconds.
+        self.seconds = {"kernels": 0.0, "lp": 0.0, "sub_mip": 0.0}
+        self.faults: list[str] = []
+        self._lean, self._look_ahead = features.lean_simplex, features.look_ahead
+        self._spare: list[_native.Simplex] = []
+        self.use([self.host])
+
+    def use(self, groups: list[Batch]) -> None:
+        self.groups = groups
+        self.width = sum(group.width for group in groups)
+        self._root_solvers: list[_native.Simplex] = []
+
+    def attempt(self, move: Callable[[], Report]) -> Report:
+        """Runs a move; again on the CPU if the device fails under it."""
+        try:
+            return move()
+        except DeviceFault as fault:
+            self.faults.append(str(fault))
+            self.use([self.host])
+            return move()
+
+    def region(self, free: Bools, centre: Floats, penalty: Floats | None = None) -> Region | None:
+        """Holds the columns that are not `free` at the centre. None if propagation refutes that."""
+        terrain = self.terrain
+        return self.within(np.where(free, terrain.lower, centre), np.where(free, terrain.upper, centre), centre, penalty)
+
+    def within(self, lower: Floats, upper: Floats, centre: Floats, penalty: Floats | None = None) -> Region | None:
+        self.work += 500 + len(lower) / 10
+        reach = self.terrain.reach
+        if not self.host.tighten(lower, upper, reach):
+            reach = layout.SWITCHES
+            if penalty is None or not self.host.tighten(lower, upper, reach):
+                return None
+        seed = int(self.rng.integers(2**62))
+        return Region(self.terrain.kernel_model, lower, upper, centre, seed, reach, penalty)
+
+    def dive_from_root(self, styles: np.ndarray, cutoff: float, budget: float = np.inf, hurry: bool = False) -> Report:
+        """On SoPlex, or with `hurry` on the lean simplex, which is quicker but less careful."""
+        terrain = self.terrain
+        if hurry and self._lean:
+            wave = self._wave(terrain.relaxation, len(styles), self._spare, _native.LeanSimplex)
+        else:
+            wave = self._wave(terrain.relaxation, len(styles), self._root_solvers, new_simplex)
+        return self._run(wave, terrain.region, styles, terrain.expected, terrain.root.basis, cutoff, budget, 0.0)
+
+    def dive(
+        self,
+        region: Region,
+        styles: np.ndarray,
+        expected: Floats,
+        cutoff: float = np.inf,
+        budget: float = np.inf,
+        temperature: float = 0.0,
+    ) -> Report:
+        """Dives from the region's centre, which moves to each better solution."""
+        relaxation = self.terrain.relax(region)
+        wave = self._wave(relaxation, len(styles), self._spare, _native.LeanSimplex if self._lean else new_simplex)
+        basis = relaxation.crash(region.centre) if self._lean else None
+        before = region.centre.copy()
+        report = self._run(wave, region, styles, expected, basis, cutoff, budget, temperature)
+        if (region.centre != before).any():
+            x = region.complete(region.centre)
+            report.last = Solution(x, self.terrain.model.objective(x))
+        return report
+
+    def _wave(
+        self, lp: _native.Relaxation, dives: int, solvers: list[_native.Simplex], make: Callable[[], _native.Simplex]
+    ) -> _native.Wave:
+        share = -(-dives // len(self.groups))
+        ends = np.cumsum([0] + [min(group.width, share) for group in self.groups])
+        solvers += [make() for _ in range(ends[-1] - len(solvers))]
+        return _native.Wave(self.groups, [solvers[a:b] for a, b in pairwise(ends)], lp, self.stop)
+
+    def _run(
+        self,
+        wave: _native.Wave,
+        region: Region,
+        styles: np.ndarray,
+        expected: Floats,
+        basis: _native.Basis | None,
+        cutoff: float,
+        budget: float,
+        temperature: float,
+    ) -> Report:
+        terrain, held = self.terrain, region.lower == region.upper
+        held_cost = terrain.model.objective(np.where(held, region.lower, 0))
+        styles["look_ahead"] *= self._look_ahead
+        plan = Plan(
+            styles.view(np.float64).reshape(len(styles), -1),
+            expected[region.free],
+            basis,
+            cutoff - held_cost,
+            budget,
+            temperature,
+            region is not terrain.region,
+            terrain.used(region.complete(region.centre)),
+            held,
+            terrain.reluctance,
+        )
+        for group in self.groups:
+            group.aim(region)
+        wave.run(terrain.kernel_model.table, region.table, plan)
+        self.work += wave.work
+        self.seconds["lp"] += wave.lp_seconds
+        self.seconds["kernels"] += wave.kernel_seconds
+
+        trials = wave.trials.reshape(-1, _PENALTY + 1)
+        trials[:, OBJECTIVE] += held_cost
+        trials[trials[:, _PENALTY] > 0, OUTCOME] = VIOLATED
+        best = float(trials[:, OBJECTIVE].min())
+        return Report(trials[:, :_PENALTY], Solution(region.complete(wave.best), best) if best < np.inf else None)
