@@ -8,6 +8,8 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, overload
 
+import numpy as np
+
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._plot import plot
@@ -168,6 +170,15 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return abs(objective - bound) / max(abs(objective), abs(bound)) if objective != bound else 0.0
+
+
+def distinct(problem: Problem, solutions: list[Solution | None]) -> list[Solution]:
+    """The first stays first; the others follow best first, without repeats."""
+    kept: list[Solution] = []
+    for solution in solutions[:1] + sorted(filter(None, solutions[1:]), key=lambda s: s.objective, reverse=problem.maximize):
+        if solution and not any(np.abs(solution.x - other.x).max(initial=0) <= 1e-6 for other in kept):
+            kept.append(solution)
+    return kept
 
 
 def settled_bound(problem: Problem, status: str, best: Solution | None, bound: float | None) -> float | None:

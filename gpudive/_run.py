@@ -2,56 +2,47 @@
 
 import math
 import threading
-import time
+import warnings
 from collections import deque
-from collections.abc import Callable
-from queue import Empty
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from gpudive import _native
-from gpudive._incumbents import Incumbents
+from gpudive._errors import GpudiveWarning
 from gpudive._kernels import layout
 from gpudive._model.check import tidy
 from gpudive._model.presolve import Presolved
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._options import Options
-from gpudive._result import DiveLog, Result, Solution, settled_bound
+from gpudive._result import DiveLog, Result, distinct, settled_bound
 from gpudive._search import pool
 from gpudive._search.devices import Devices
-from gpudive._search.leads import Lead, follow
-from gpudive._search.ledger import Ledger
-from gpudive._search.records import Task
+from gpudive._search.leads import Lead
 from gpudive._search.repair import Repair
 from gpudive._search.search import Search
 from gpudive._search.terrain import Terrain
 from gpudive._search.turns import Turns
 from gpudive._search.worker import Worker
-
-_POLL_SECONDS = 0.05  # How soon the caller's thread sees Ctrl-C, and how often it may redraw.
+from gpudive._supervisor import BaseRun, Watch
 
 Bounds = tuple[Floats, Floats]
 
 
-class Run:
-    """`advance` may be called again and again; the search then goes on where it stopped."""
-
+class Run(BaseRun):
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
-        self.problem, self.options, self.stop = problem, options, stop
-        self.incumbents = Incumbents(problem, stop)
-        self.ledger = Ledger()
+        super().__init__(problem, options, stop)
         self.devices = Devices(options.device, options.timed, options.threads)
         self.presolved: Presolved | None = None
         self.search: Search | None = None
-        self.infeasible = self.interrupted = False
-        self.workers: list[tuple[Worker, Repair]] = []
+        self.infeasible = False
+        self._workers: list[tuple[Worker, Repair]] = []
         self._leads: deque[Lead] = deque()
         self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions that came before presolve.
         self._lock = threading.Lock()
 
     def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
-        """Gives the search a point in the user's variables, from any thread. Returns whether it is feasible."""
         feasible = not relaxed and self.incumbents.offer(tidy(self.problem, x), source)
         with self._lock:
             self._early.append((source, x, relaxed, bounds))
@@ -66,79 +57,25 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        return self.infeasible or (self.search is not None and (self.search.optimal or self.search.unbounded))
+        return self.infeasible or (self.search is not None and self.search.finished)
 
-    def advance(self, dives: float, watch: Callable[[Solution | None], object]) -> None:
-        """Searches on other threads. `watch` runs on this one, with each incumbent, and with None in between."""
-        failures: list[BaseException] = []
-        ended = threading.Event()
+    def advance(self, dives: float, watch: Watch) -> None:
+        self.supervise(lambda: self.search_for(dives), watch)
+        for message in self.devices.messages():
+            warnings.warn(message, GpudiveWarning, stacklevel=4)
 
-        def lead() -> None:
-            try:
-                self._guarded(failures, lambda: self._search(dives, failures))
-            finally:
-                ended.set()
-                self.incumbents.news.put(None)
-
-        thread = threading.Thread(target=lead, name="gpudive")
-        try:
-            thread.start()
-            while not (ended.is_set() and self.incumbents.news.empty()):
-                try:
-                    found = self.incumbents.news.get(timeout=_POLL_SECONDS)
-                except Empty:
-                    found = None
-                self.devices.warn()
-                watch(found)
-        except KeyboardInterrupt:
-            self.interrupted = True
-        finally:
-            if not ended.is_set():
-                self.stop.request()
-            self._join(thread, ended)
-        while not self.incumbents.news.empty():
-            watch(self.incumbents.news.get())
-        if failures:
-            raise failures[0]
-
-    def _join(self, thread: threading.Thread, ended: threading.Event) -> None:
-        while thread.is_alive():
-            try:
-                ended.wait()
-                thread.join()
-            except KeyboardInterrupt:  # A second Ctrl-C must not lose what the first one kept.
-                self.interrupted = True
-
-    def _guarded(self, failures: list[BaseException], job: Callable[[], None]) -> None:
-        try:
-            job()
-        except BaseException as error:
-            failures.append(error)
-            self.stop.request()
-
-    def _search(self, dives: float, failures: list[BaseException]) -> None:
-        if self.search is None and not self.infeasible:
-            self._prepare(self.options.features.presolve)
-            if self.infeasible:  # The claim must also hold without presolve's arithmetic.
-                self._prepare(False)
-        search = self.search
-        if search is None:
-            return
-        search.allow(dives)
-        turns = Turns(len(self.workers), ordered=not self.options.timed)
-
-        def work(index: int) -> None:
-            self._guarded(failures, lambda: search.work(*self.workers[index], turns, index))
-            turns.leave(index)
-            if self.options.timed and self.finished:
-                self.stop.request()
-
-        helpers = [threading.Thread(target=work, args=(k,), name="gpudive") for k in range(1, len(self.workers))]
-        for helper in helpers:
-            helper.start()
-        work(0)
-        for helper in helpers:
-            helper.join()
+    def search_for(self, dives: float) -> None:
+        # A claim of infeasibility must also hold without presolve's arithmetic.
+        for reduce in (self.options.features.presolve, False):
+            if self.search is None:
+                self._prepare(reduce)
+            if self.search is not None:
+                self._work(self.search, dives)
+                self.infeasible = self.search.terrain.infeasible
+            if not self.infeasible:
+                return
+            self.search = self.presolved = None
+            self._leads.clear()
 
     def _prepare(self, reduce: bool) -> None:
         """Leaves a search, or a claim of infeasibility, or neither if time runs out."""
@@ -149,54 +86,66 @@ class Run:
         self.infeasible = presolved.infeasible
         if self.infeasible or self.stop.due():
             return
+        rngs = np.random.default_rng(options.seed).spawn(options.threads)
         reach = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
-        terrain = Terrain(presolved.model, int(np.random.default_rng(options.seed).integers(2**62)), reach)
-        if not terrain.infeasible:
-            self._solve_root(presolved, terrain)
+        terrain = Terrain(presolved.model, int(rngs[0].integers(2**62)), reach)
         self.infeasible = terrain.infeasible
-        if self.infeasible or (self.stop.due() and terrain.root.status != "solved"):
+        if self.infeasible:
             return
 
         def accept(solution: pool.Solution, move: str) -> bool:
             return self.incumbents.offer(presolved.restore(solution.x), move)
 
-        self.workers = [(self._worker(terrain, k), Repair(terrain)) for k in range(options.threads)]
-        self.devices.equip([worker for worker, _ in self.workers])
+        self._workers = [(Worker(terrain, rng, self.stop, options.timed, options.features), Repair(terrain)) for rng in rngs]
         with self._lock:
             self.presolved = presolved
             self._pass_on_suggestions()
         self.search = Search(terrain, options.strategy, options.features, accept, self.ledger, self._leads)
 
-    def _worker(self, terrain: Terrain, index: int) -> Worker:
-        rng = np.random.default_rng([self.options.seed, index])
-        return Worker(terrain, rng, self.stop, self.options.timed, self.options.features)
+    def _work(self, search: Search, dives: float) -> None:
+        search.allow(dives)
+        turns = Turns(len(self._workers), ordered=not self.options.timed)
 
-    def _solve_root(self, presolved: Presolved, terrain: Terrain) -> None:
-        terrain.solve_root(self.stop)
+        def work(index: int) -> None:
+            try:
+                if index == 0 and not search.terrain.rooted.is_set():
+                    search.terrain.solve_root(self.stop)
+                    self.rooted_at = self.stop.elapsed()
+                search.work(*self._workers[index], self.devices, turns, index)
+                if self.options.timed and search.finished:
+                    self.stop.request()
+            except BaseException:
+                self.stop.request()
+                raise
+            finally:
+                turns.leave(index)
+
+        with ThreadPoolExecutor(len(self._workers), "gpudive") as threads:
+            list(threads.map(work, range(len(self._workers))))
 
     def bound(self) -> float | None:
-        if self.search is None or self.presolved is None or self.search.terrain.bound == -math.inf:
+        search, presolved = self.search, self.presolved
+        if search is None or presolved is None or search.terrain.bound == -math.inf:
             return None
-        return self.presolved.user_objective(self.search.terrain.bound)
+        return presolved.user_objective(search.terrain.bound)
 
     def result(self) -> Result:
         best, search, presolved = self.incumbents.best, self.search, self.presolved
         status = "feasible" if best else "infeasible" if self.infeasible else "no_solution"
-        solutions = [best] if best else []
+        others = []
         if best and search and presolved:
             status = "unbounded" if search.unbounded else "optimal" if search.optimal else status
-            others = (self.incumbents.checked(presolved.restore(m.x), "pool") for m in search.pool.members)
-            solutions += [other for other in others if other and not np.allclose(other.x, best.x, atol=1e-6)]
-        seconds = {part: sum(worker.seconds[part] for worker, _ in self.workers) for part in ("lp", "kernels", "sub_mip")}
+            others = [self.incumbents.checked(presolved.restore(member.x), "pool") for member in search.pool.members]
+        workers = [worker for worker, _ in self._workers]
         return Result(
             status,
-            solutions,
+            distinct(self.problem, [best, *others]),
             settled_bound(self.problem, status, best, self.bound()),
             trace=list(self.incumbents.trace),
             dives=DiveLog(self.ledger.waves, presolved.user_objective(1.0) if presolved else 1.0),
             moves=self.ledger.moves,
-            device=self.devices.name,
+            device="cuda" if any(worker.on_device for worker in workers) else "cpu",
             seconds=self.stop.elapsed(),
-            time_split=seconds,
+            time_split={part: sum(w.seconds[part] for w in workers) for part in ("lp", "kernels", "sub_mip")},
             interrupted=self.interrupted,
         )

@@ -58,10 +58,10 @@ def batch_shapes(n: int, constraints: int, n_integers: int, width: int) -> dict[
     return {name: (width, size) for name, size in sizes.items()} | {"n_changes": (1,)}
 
 
-def allocate_batch(xp: Any, shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:
-    """The arrays of a Batch at rest, in NumPy or CuPy."""
+def allocate_batch(shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:
+    """The arrays of a Batch at rest."""
     rest = {"proposed_lower": -np.inf, "proposed_upper": np.inf}
     return {
-        name: xp.full(shapes[name], rest[name], dtype) if name in rest else xp.zeros(shapes[name], dtype)
+        name: np.full(shapes[name], rest[name], dtype) if name in rest else np.zeros(shapes[name], dtype)
         for name, (dtype, _) in STRUCTS["Batch"].items()
     }

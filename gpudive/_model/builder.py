@@ -1,5 +1,7 @@
 """A formulation under construction."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -28,6 +30,8 @@ class Builder:
         self.matrix.data *= self.sign[self.matrix.indices]
         self.row_lower, self.row_upper = problem.row_lower.copy(), problem.row_upper.copy()
         self.switches = Switches(*np.zeros((3, 0), int), np.zeros(0))
+        # For each added column that follows from the user's: fills it in, in a point of the present width.
+        self.derivations: list[Callable[[Floats], None]] = []
         self.kinds: list[str] = []  # How each switch was written.
 
     def add_columns(self, count: int, upper: ArrayLike = 1.0, integer: bool = True) -> Ints:

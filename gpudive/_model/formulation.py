@@ -36,3 +36,10 @@ class Formulation:
         """By how much each row is violated; negative where it has room."""
         activity = self.matrix @ x
         return (self.row_lower - activity).clip(min=activity - self.row_upper)
+
+    def switched_off(self, x: Floats) -> Floats:
+        """Another solver's solution, without the flow that trickles through its closed switches."""
+        y, z, on, _ = self.switches
+        x = x.copy()
+        x[y[x[z].round() != on]] = 0
+        return x

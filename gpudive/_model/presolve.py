@@ -16,7 +16,7 @@ class Presolved:
     def __init__(self, problem: Problem, reduce: bool = True) -> None:
         self.problem = problem
         builder = formulate(problem)
-        self._sign = builder.sign
+        self._sign, self._derivations = builder.sign, builder.derivations
         self._whole = whole = builder.finish()
         self._native = _native.Presolve(whole)
         self._native.run(reduce)
@@ -42,26 +42,30 @@ class Presolved:
     def user_objective(self, objective: float) -> float:
         return float((-objective if self.problem.maximize else objective) / self._scale) + 0.0
 
-    def own_objective(self, objective: float) -> float:
-        return float((-objective if self.problem.maximize else objective) * self._scale)
-
-    def restore(self, x: Floats) -> Floats:
+    def restore(self, x: Floats, rounded: bool = True) -> Floats:
         """A solution of `model` in the user's variables, not yet checked."""
         whole = self._fixed.copy()
         whole[self._kept] = x
         self._native.postsolve(whole)
-        return tidy(self.problem, whole[: len(self._sign)] * self._sign)
+        x = whole[: len(self._sign)] * self._sign
+        return tidy(self.problem, x) if rounded else x
 
     def project(self, x: Floats) -> Floats:
         """The user's values, which may be NaN, on the columns of `model`. What they leave open is NaN."""
         whole = np.full(len(self._fixed), np.nan)
         whole[: len(x)] = x * self._sign
+        for derive in self._derivations:
+            derive(whole)
         y, z, on, minimum = self._whole.switches
         flows = whole[y] > np.maximum(FEASIBILITY, minimum / 2)
         open_ = np.isnan(whole[z]) & ~np.isnan(whole[y])
         whole[z[open_]] = 1 - on[open_]
         whole[z[open_ & flows]] = on[open_ & flows]
         return whole[self._kept]
+
+    def lift(self, x: Floats) -> Floats:
+        """A solution of the user's as one of `model`, which must not have been reduced."""
+        return np.nan_to_num(self.project(x))
 
     def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Bounds on the user's variables, on the columns of `model`."""

@@ -1,5 +1,6 @@
 """Finds the switches of a problem, however they are written."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import sparse
 
 from gpudive._model.builder import Builder
 from gpudive._model.problem import Problem
+from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats, Ints
 
 
@@ -56,8 +58,9 @@ def _sets(builder: Builder, problem: Problem) -> list[Ints]:
     pieces = iter(builder.add_columns(sum(max(len(columns) - 1, 1) for columns in problem.sos2)))
     flags = np.split(allowed, np.cumsum([len(columns) for columns in sets]))
     rows = [(dict.fromkeys(own, 1.0), k) for own, (_, k) in zip(flags, problem.cardinality, strict=False)]
-    for own in flags[len(problem.cardinality) : -1]:
+    for own, columns in zip(flags[len(problem.cardinality) :], problem.sos2, strict=False):
         between = [next(pieces) for _ in range(max(len(own) - 1, 1))]  # One piece between neighbours is used.
+        builder.derivations.append(partial(_derive_pieces, columns, between))
         rows.append((dict.fromkeys(between, 1.0), 1))
         rows += [({z: 1.0} | dict.fromkeys(between[max(k - 1, 0) : k + 1], -1.0), 0) for k, z in enumerate(own)]
     entries = [(i, j, a) for i, (terms, _) in enumerate(rows) for j, a in terms.items()]
@@ -65,6 +68,12 @@ def _sets(builder: Builder, problem: Problem) -> list[Ints]:
     builder.add_rows(matrix, -np.inf, [side for _, side in rows])
     zeros = builder.add_rows(builder.entries(len(members), np.arange(len(members)), members, 1), 0, 0)
     return [np.c_[zeros, allowed, np.zeros_like(zeros)]]
+
+
+def _derive_pieces(members: Ints, pieces: list[int], x: Floats) -> None:
+    if len(members) and not np.isnan(x[members]).any():
+        x[pieces] = 0
+        x[pieces[min(int(np.argmax(np.abs(x[members]) > FEASIBILITY)), len(pieces) - 1)]] = 1
 
 
 def _single_terms(builder: Builder, a: sparse.csr_array, z: Ints) -> tuple[Ints, Ints, Floats]:
@@ -163,6 +172,7 @@ def _switch_excess(
     a.resize((len(b), len(builder.cost)))
     builder.add_rows(a - builder.entries(len(b), np.arange(len(b)), excess, 1), np.where(exact, b, -np.inf), b)
     builder.add_switches(kind, excess, z, on)
+    builder.derivations.append(lambda x: x.put(excess, np.maximum(a @ x[: a.shape[1]] - b, 0)))
 
 
 def _least(builder: Builder, a: sparse.csr_array) -> Floats:

@@ -19,9 +19,18 @@ class Ledger:
         self.dives = 0
 
     def add(self, move: str, trials: Floats, won: bool, seconds: float, now: float) -> None:
-        self.waves.append((move, now, trials))
-        stats = self.moves.setdefault(move, MoveStats())
-        stats.tries += len(trials)
-        stats.wins += won
-        stats.seconds += seconds
-        self.dives += len(trials)
+        self.extend([(move, now, trials)], {move: MoveStats(len(trials), int(won), seconds)})
+
+    def extend(self, waves: list[tuple[str, float, Floats]], moves: dict[str, MoveStats]) -> None:
+        self.waves += waves
+        for move, more in moves.items():
+            stats = self.moves.setdefault(move, MoveStats())
+            stats.tries += more.tries
+            stats.wins += more.wins
+            stats.seconds += more.seconds
+            self.dives += more.tries
+
+    def take_over(self, other: "Ledger") -> None:
+        """Leaves `other` empty."""
+        self.extend(other.waves, other.moves)
+        other.waves, other.moves, other.dives = [], {}, 0

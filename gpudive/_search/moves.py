@@ -1,5 +1,6 @@
 """The moves of the search. Each turns a task into a report."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +14,7 @@ from gpudive._search.neighbourhoods import Neighbourhood, disagreement, nearby, 
 from gpudive._search.polish import polish
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
-import os
+
 # The work of a wave that finds nothing. Longer waves spread the cost of building their LP; shorter ones
 # see more neighbourhoods.
 WAVE_WORK = float(os.environ.get("BUD",8000))
@@ -77,7 +78,7 @@ def complete(worker: Worker, x: Floats, bounds: tuple[Floats, Floats] | None = N
     region = worker.within(np.where(held, centre, lower), np.where(held, centre, upper), centre)
     if region is None or (lower > upper).any():
         return Report.empty(layout.DEAD_END)
-    return worker.dive(region, styles.fixed(styles.OPENING[-1], 1), terrain.expected)
+    return worker.dive(region, styles.fixed(styles.OPENING[0], 1), terrain.expected)
 
 
 def _polish(neighbourhood: Neighbourhood, spread: float, worker: Worker, task: Task) -> Report:

@@ -1,12 +1,13 @@
 """Gives work to the moves that pay on this model."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gpudive._search.moves import Move
-import os
+
 LARGEST_POLISH = 0.75  # Of the integers: handing the whole model to a solver is not a move.
 _EVEN_SHARE = float(os.environ.get("FLOOR",0.3))  # Of the time, split evenly, so that a move whose hour comes later is noticed.
 _MEMORY = float(os.environ.get("MEM",0.3))  # Of the time so far: results fade by 1/e over this span.

@@ -5,11 +5,10 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from gpudive._kernels import layout
 from gpudive._model.tolerances import OPTIMALITY
 from gpudive._search import moves
+from gpudive._search.devices import Devices
 from gpudive._search.features import Features
 from gpudive._search.leads import Lead, follow
 from gpudive._search.ledger import Ledger
@@ -48,28 +47,39 @@ class Search:
         )
         self._walk = Walk(terrain.model)
         self._openings = list(moves.OPENINGS)
-        self._number = self._tasks = 0
+        self._number = self._tasks = self._opened = 0
         self._clock = 0.0  # Seconds of all workers; estimated from their work, in a run without a time limit.
         self.allow(0)
 
     def allow(self, dives: float) -> None:
-        self._left, self._largest_task = dives, max(1, dives / _LEAST_TASKS)
+        self._left, self._largest_task, self._paused = dives, max(1, dives / _LEAST_TASKS), False
+
+    def pause(self) -> None:
+        """Lets the workers finish their tasks, and gives them no more."""
+        self._paused = True
+
+    @property
+    def finished(self) -> bool:
+        return self.optimal or self.unbounded or self.terrain.infeasible
 
     @property
     def optimal(self) -> bool:
         best = self.pool.best
         return best is not None and best.objective - self.terrain.bound <= OPTIMALITY * max(abs(best.objective), 1e-3)
 
-    def work(self, worker: Worker, repair: Repair, turns: Turns, index: int) -> None:
+    def work(self, worker: Worker, repair: Repair, devices: Devices, turns: Turns, index: int) -> None:
         """Runs tasks until the dives or the time are used up, or nothing is left to find."""
         while not worker.stop.due():
+            # Against the clock, a solution from outside is work enough until the root LP is solved.
+            if not (worker.timed and (self.leads or self.pool.best)) and not self.terrain.rooted.wait(0.01):
+                continue
             with turns.turn(index):
-                if self._left <= 0 or self.optimal or self.unbounded:
+                if self._left <= 0 or self._paused or self.finished:
                     return
                 arm = self._choose(repair)
                 task = self._task(arm, worker.width)
             began, work = time.perf_counter(), worker.work
-            report = worker.attempt(partial(arm.move.run, worker, task))
+            report = devices.attempt(worker, self.pool.best, partial(arm.move.run, worker, task))
             unbounded = report.solution is not None and is_unbounded_at(worker, report.solution)
             seconds = time.perf_counter() - began
             turns.advance(index, worker.work - work)
@@ -85,7 +95,8 @@ class Search:
             return Arm(Move(lead.source, partial(follow, lead, repair)))
         if self._paper:
             return Arm(moves.PAPER)
-        if self._openings and repair.x is None:
+        # After a failed opening, the next one waits until the repair has found a solution.
+        if self._openings and self.terrain.rooted.is_set() and (self.pool.best or not self._opened):
             return Arm(self._openings.pop(0))
         if self.pool.best and len(self.terrain.integers):
             return self._scheduler.choose()
@@ -106,6 +117,7 @@ class Search:
         """Returns whether the task gave a new incumbent."""
         self._left += task.count - len(report.trials)
         self._clock += seconds
+        self._opened += arm.move in moves.OPENINGS
         found, origin, before = report.solution, task.centre, self.pool.best
         gain = origin.objective - found.objective if found and origin and found.beats(origin) else 0.0
         local = arm.move.size > 0

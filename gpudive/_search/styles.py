@@ -10,8 +10,8 @@ PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "bac
 # The first dives are the ones that most often do well, quickest first.
 _FIRST = {"threshold": 0.5, "rule": layout.NEAREST, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
 OPENING = (
-    _FIRST | {"bulk": 0.35, "pricing": 0},
     _FIRST | {"bulk": 0.2, "pricing": 1, "optimism": 1, "settle": 2},
+    _FIRST | {"bulk": 0.35, "pricing": 0},
 )
 
 # Each dive draws every member from its list.
@@ -46,9 +46,9 @@ FROM_CENTRE = FROM_ROOT | {
     "optimism": (0.25, 0.5, 1, 2, 4),
     "settle": (0, 1, 2),
 }
-# Slopes could outbid the penalties, so a repair does without them.
-SOFT_FROM_ROOT = FROM_ROOT | {"bulk": (0.1, 0.2), "large_first": (1,), "pricing": (0,)}
-SOFT_FROM_CENTRE = FROM_CENTRE | {"hold_on": (0, 0, 0.7), "hold_off": (0,), "pricing": (0,)}
+# Slopes could outbid the penalties, so a repair often does without them.
+SOFT_FROM_ROOT = FROM_ROOT | {"bulk": (0.2, 0.3), "large_first": (1,), "pricing": (0,)}
+SOFT_FROM_CENTRE = FROM_CENTRE | {"hold_on": (0, 0.7), "hold_off": (0,), "pricing": (0, 1), "reach": (1, 2)}
 # fmt: on
 
 

@@ -1,5 +1,7 @@
 """What all workers know about the model, once its root LP is solved."""
 
+import threading
+
 import numpy as np
 
 from gpudive import _native
@@ -23,6 +25,7 @@ class Terrain:
         self.relaxation = self.relax(self.region)
         self.integers = self.region.free[: self.region.n_integers]  # Those that are not fixed.
         self.root = Root("unknown")
+        self.rooted = threading.Event()
         self.bound = -np.inf
         y, z, on, _ = model.switches
         self.setup = np.maximum(0, np.where(on, 1, -1) * model.cost[z])  # (k,)
@@ -47,6 +50,8 @@ class Terrain:
         self.region.centre[:] = self.x[self.region.free]
         self.expected = self.expected_flows(self.x)
         self.reluctance = self._reluctance(reduced_costs)
+        if root.status != "unknown" or not stop.due():
+            self.rooted.set()
 
     def used(self, x: Floats) -> Bools:
         return np.abs(x - self.rest) > FEASIBILITY

@@ -1,11 +1,13 @@
 """The solution that re-dives start from: the incumbent while that improves, then an annealing walk."""
 
+import os
+
 import numpy as np
 
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._search.pool import Solution
-import os
+
 _STALL = int(os.environ.get("STALL",40))  # Tasks without a gain, after which the walk heats up.
 _HEAT = float(os.environ.get("HEAT",1))
 _LEN = float(os.environ.get("LEN",0.5))

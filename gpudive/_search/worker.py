@@ -9,7 +9,7 @@ import numpy as np
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
-from gpudive._kernels.device import Batch, DeviceFault
+from gpudive._kernels.device import Batch
 from gpudive._kernels.tables import Region
 from gpudive._lp.soplex import new_simplex
 from gpudive._model.types import Bools, Floats
@@ -45,24 +45,15 @@ class Worker:
         self.host = CpuBatch(terrain.kernel_model, 1)
         self.work = 0.0  # Estimated microseconds.
         self.seconds = {"kernels": 0.0, "lp": 0.0, "sub_mip": 0.0}
-        self.faults: list[str] = []
         self._lean, self._look_ahead = features.lean_simplex, features.look_ahead
         self._spare: list[_native.Simplex] = []
         self.use([self.host])
 
     def use(self, groups: list[Batch]) -> None:
         self.groups = groups
+        self.on_device = groups[0] is not self.host
         self.width = sum(group.width for group in groups)
         self._root_solvers: list[_native.Simplex] = []
-
-    def attempt(self, move: Callable[[], Report]) -> Report:
-        """Runs a move; again on the CPU if the device fails under it."""
-        try:
-            return move()
-        except DeviceFault as fault:
-            self.faults.append(str(fault))
-            self.use([self.host])
-            return move()
 
     def region(self, free: Bools, centre: Floats, penalty: Floats | None = None) -> Region | None:
         """Holds the columns that are not `free` at the centre. None if propagation refutes that."""

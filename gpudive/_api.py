@@ -1,0 +1,113 @@
+"""`solve` and `check`: they choose the parts of a run and join them."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from gpudive import _native
+from gpudive._display import Display
+from gpudive._integrations.cuopt import Partner
+from gpudive._integrations.dask import Archipelago
+from gpudive._integrations.prove import prove_with_scip
+from gpudive._model.check import violations
+from gpudive._model.problem import Problem
+from gpudive._options import Options
+from gpudive._readers.models import load, point, start_point
+from gpudive._result import Result, Solution
+from gpudive._run import Run
+
+# With `prove` and a time limit, the dives get this share of it at most, and stop sooner once they stall.
+_DIVING_SHARE = 0.5
+
+
+def solve(
+    model: Any,
+    n_dives: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    device: str = "auto",
+    strategy: str = "adaptive",
+    on_incumbent: Callable[[Solution], object] | None = None,
+    display: bool = False,
+    *,
+    start: Any = None,
+    prove: bool = False,
+    cuopt: str | None = None,
+    client: Any = None,
+) -> Result:
+    """Finds a good solution of `model` by many randomised dives.
+
+    model: a path, a Problem, or a PySCIPOpt, linopy, Pyomo, PuLP or highspy model.
+    n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives.
+    seed, workers: without a time limit, these and `n_dives` decide the result. `workers` is a thread count.
+    device: "auto", "cpu" or "cuda". strategy: "adaptive" or "paper".
+    on_incumbent: called on this thread with each improving, checked Solution.
+    display: show progress on standard error.
+    start: a solution to improve, as a mapping, an array or a file. It may be partial or infeasible.
+    prove: after the dives, let SCIP go on for the remaining time.
+    cuopt: the URL of a cuOpt server to work beside the dives.
+    client: a Dask client, to run an island of dives on each of its workers.
+
+    Ctrl-C ends the run and returns the best solution so far.
+    """
+    options = Options(n_dives, seed, time_limit, workers, device, strategy)
+    stop = _native.Stop(options.seconds)
+    problem, store = load(model)
+    result = solve_problem(problem, options, stop, on_incumbent, display, start, prove, cuopt, client)
+    store(result.status, result.x)
+    return result
+
+
+def solve_problem(
+    problem: Problem,
+    options: Options,
+    stop: _native.Stop,
+    on_incumbent: Callable[[Solution], object] | None = None,
+    display: bool = False,
+    start: Any = None,
+    prove: bool = False,
+    cuopt: str | None = None,
+    client: Any = None,
+    on_tick: Callable[[], None] = lambda: None,
+) -> Result:
+    """`solve`, with the clock already running. `on_tick` is called many times a second."""
+    if on_incumbent is not None and not callable(on_incumbent):
+        raise TypeError(f"on_incumbent must be a function, not {type(on_incumbent).__name__}")
+    run = Run(problem, options, stop) if client is None else Archipelago(problem, options, stop, client)
+    if start is not None:
+        run.suggest("start", start_point(problem, start))
+    with ExitStack() as stack:
+        shown = stack.enter_context(Display(options.dives, options.seconds)) if display else None
+
+        def watch(found: Solution | None) -> None:
+            if found and on_incumbent:
+                on_incumbent(found)
+            on_tick()
+            if shown:
+                shown.update(stop.elapsed(), run.ledger.dives, run.incumbents.best, run.bound())
+
+        def watch_dives(found: Solution | None) -> None:
+            watch(found)
+            if prove and options.timed and (run.stalled() or stop.elapsed() > _DIVING_SHARE * options.seconds):
+                stop.request()
+
+        with ExitStack() as partners:
+            if cuopt is not None:
+                partners.enter_context(Partner(cuopt, run))
+            run.advance(options.dives, watch_dives)
+        run.pass_on_news(watch)
+        result = run.result()
+        if prove and not run.interrupted and result.status in ("feasible", "no_solution"):
+            stop.extend(options.seconds - stop.elapsed())
+            result = prove_with_scip(run, result, watch)
+    return result
+
+
+def check(model: Any, solution: Any, *, limit: int = 20) -> list[str]:
+    """What `solution` violates in `model`, in words; an empty list if it is feasible at 1e-6.
+
+    The solution is a file, a mapping, an array or a result. Variables that it leaves out are zero.
+    """
+    problem = load(model).problem
+    return violations(problem, point(problem, solution, 0.0), max(1, limit))

@@ -1,0 +1,87 @@
+"""The command line: arguments, exit codes, and errors as one line each."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import gpudive
+from gpudive._cli import commands, doctor
+from gpudive._cli.output import Exit, complain
+from gpudive._errors import DeviceError, ModelError
+from gpudive._options import DEVICES, STRATEGIES
+
+_EXIT_CODES = """exit codes:
+  0  a solution was found, or the check passed    4  the model is infeasible
+  1  no solution was found, or the check failed   5  the model is unbounded
+  2  wrong options                                6  a device, extra or memory is missing
+  3  a file cannot be read or written             130  interrupted before any solution"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain("error", f"{message} (see {self.prog} --help)")
+        sys.exit(Exit.USAGE)
+
+
+def _parser() -> argparse.ArgumentParser:
+    layout = {"epilog": _EXIT_CODES, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    parser = _Parser("gpudive", description=gpudive.__doc__, **layout)  # type: ignore[arg-type]
+    parser.add_argument("--version", action="version", version=f"gpudive {gpudive.__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: object, summary: str, reads: bool = True) -> argparse.ArgumentParser:
+        # No abbreviations: a later flag would make them ambiguous.
+        own = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False, **layout)  # type: ignore[arg-type]
+        own.set_defaults(run=run)
+        own.add_argument("--json", action="store_true", help="print JSON instead of text")
+        if reads:
+            own.add_argument("file", metavar="FILE", help="an MPS, LP or CIP model, plain or compressed")
+            own.add_argument("--max-bytes", type=int, metavar="N", help="the limit on the model's uncompressed size")
+        return own
+
+    add = command("solve", commands.solve, "find a good solution").add_argument
+    add("--dives", type=int, metavar="N", help="stop after N dives (default: 64, or no limit with --time-limit)")
+    add("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    add("--seed", type=int, default=0, metavar="K")
+    add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
+    add("--device", choices=DEVICES, default="auto")
+    add("--strategy", choices=STRATEGIES, default="adaptive")
+    add("--start", metavar="FILE", help="a .sol or JSON solution to improve")
+    add("--prove", action="store_true", help="let SCIP go on after the dives, for a proof")
+    add("--cuopt", metavar="URL", help="a cuOpt server to work beside the dives")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, for an island on each of its workers")
+    add("--output", metavar="FILE", help="keep the best solution in this .sol file")
+    add("--plot", metavar="FILE", help="save a picture of the run")
+    add("--quiet", action="store_true", help="print neither progress nor the summary")
+    command("check", commands.check, "check a solution").add_argument("solution", metavar="SOLUTION", help="a .sol or JSON file")
+    command("info", commands.info, "show a model's sizes and switches")
+    command("doctor", doctor.doctor, "report versions and devices, and test the kernels", reads=False)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parsed = _parser().parse_args(arguments)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+        try:
+            code = parsed.run(parsed)
+            sys.stdout.flush()
+            return code
+        except BrokenPipeError:  # The reader has seen enough; Python must not try again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return Exit.FILE
+        except KeyboardInterrupt:
+            code, message = Exit.INTERRUPTED, "interrupted"
+        except ModelError as error:
+            code, message = Exit.FILE, str(error)
+        except OSError as error:
+            code, message = Exit.FILE, f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        except (DeviceError, ImportError, MemoryError) as error:
+            code, message = Exit.MISSING, "out of memory" if isinstance(error, MemoryError) else str(error)
+        except ValueError as error:
+            code, message = Exit.USAGE, str(error)
+    complain("error", message)
+    return code

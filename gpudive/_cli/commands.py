@@ -1,0 +1,138 @@
+"""The commands that work on a model."""
+
+import errno
+import os
+import signal
+import tempfile
+import time
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._api import solve_problem
+from gpudive._cli.output import Exit, complain, report, say
+from gpudive._errors import import_extra
+from gpudive._model.check import objective_of, violations
+from gpudive._model.switches import formulate
+from gpudive._options import Options
+from gpudive._readers.files import read
+from gpudive._readers.solutions import read_solution
+from gpudive._result import Solution
+
+_EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
+
+
+def solve(given: Namespace) -> int:
+    options = Options(given.dives, given.seed, given.time_limit, given.workers, given.device, given.strategy)
+    stop = _native.Stop(options.seconds)
+    for path in filter(None, (given.output, given.plot)):
+        _require_writable(Path(path), Path(given.file))
+    if given.plot:
+        _require_picture_format(Path(given.plot))
+    keeper = _Keeper(given.output)
+    with ExitStack() as stack:
+        stack.enter_context(_sigterm_interrupts())
+        problem = read(given.file, max_bytes=given.max_bytes)
+        client = None
+        if given.scheduler:
+            client = stack.enter_context(import_extra("distributed", "dask").Client(given.scheduler, timeout=10))
+        result = solve_problem(
+            problem, options, stop, keeper.offer, not given.quiet, given.start, given.prove, given.cuopt, client, keeper.flush
+        )
+    try:
+        if given.output and result.solutions:
+            result.write(given.output)
+    finally:  # The result is still of use if the disk is not.
+        if given.json:
+            print(result.to_json())
+        elif not given.quiet:
+            for line in result.summary().splitlines():
+                say(line)
+    if given.plot:
+        result.plot(given.plot)
+    return Exit.INTERRUPTED if result.interrupted and not result.solutions else _EXITS.get(result.status, Exit.OK)
+
+
+class _Keeper:
+    """Keeps the newest incumbent on disk, without letting writes take more than a tenth of the time."""
+
+    def __init__(self, path: str | None) -> None:
+        self._path = path if path and (Path(path).is_file() or not Path(path).exists()) else None
+        self._waiting: Solution | None = None
+        self._next = 0.0
+
+    def offer(self, found: Solution) -> None:
+        self._waiting = found
+
+    def flush(self) -> None:
+        began = time.monotonic()
+        if self._path and self._waiting and began >= self._next:
+            try:
+                self._waiting.write(self._path)
+            except OSError as error:
+                complain("warning", f"{self._path}: {error.strerror}; it will be tried again at the end")
+                self._path = None
+            self._waiting, self._next = None, began + 10 * (time.monotonic() - began)
+
+
+def _require_writable(path: Path, model: Path) -> None:
+    if path.is_dir():
+        raise OSError(errno.EISDIR, "is a folder, so it cannot be written", str(path))
+    if path.exists() and model.exists() and path.samefile(model):
+        raise OSError(errno.EEXIST, "is the model file, which will not be overwritten", str(path))
+    if path.exists() and not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, "cannot be written: it is read-only", str(path))
+    if path.is_file() or not path.exists():
+        try:
+            tempfile.NamedTemporaryFile(dir=path.resolve().parent).close()
+        except OSError as error:
+            raise OSError(error.errno, f"cannot be written: {error.strerror}", str(path)) from None
+
+
+def _require_picture_format(path: Path) -> None:
+    formats = import_extra("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
+    if path.suffix[1:].lower() not in formats:
+        raise ValueError(f"--plot needs a file name that ends in .png, .svg, .pdf or the like, not '{path.name}'")
+
+
+@contextmanager
+def _sigterm_interrupts() -> Iterator[None]:
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def check(given: Namespace) -> int:
+    problem = read(given.file, max_bytes=given.max_bytes)
+    x = read_solution(given.solution, problem)
+    found = violations(problem, x, 20)
+    objective = objective_of(problem, x) if np.isfinite(x).all() else None
+    report({"status": "infeasible" if found else "feasible", "objective": objective, "violations": found}, given.json)
+    return Exit.NO_SOLUTION if found else Exit.OK
+
+
+def info(given: Namespace) -> int:
+    problem = read(given.file, max_bytes=given.max_bytes)
+    builder = formulate(problem)
+    binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+    facts = {
+        "sense": "maximize" if problem.maximize else "minimize",
+        "variables": len(problem.c),
+        "binaries": int(binary.sum()),
+        "general_integers": int((problem.integer & ~binary).sum()),
+        "rows": problem.A.shape[0],
+        "nonzeros": problem.A.nnz,
+        "sets": len(problem.cardinality) + len(problem.sos2),
+        "switches": len(builder.kinds),
+        "switches_by_kind": dict(Counter(builder.kinds)),
+        "unbounded_switches": int(np.isinf(builder.upper[builder.switches.variable]).sum()),
+    }
+    report(facts, given.json)
+    return Exit.OK

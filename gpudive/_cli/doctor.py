@@ -1,0 +1,63 @@
+"""`gpudive doctor`: versions, devices, and a test of the kernels."""
+
+import importlib.metadata
+import platform
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+import gpudive
+from gpudive import _libscip
+from gpudive._cli.output import Exit, report
+from gpudive._errors import DeviceError
+from gpudive._kernels import cuda
+from gpudive._kernels.device import DeviceFault
+from gpudive._options import usable_cores
+from gpudive._search import comparison
+from gpudive._search.records import OBJECTIVE
+from gpudive._search.terrain import Terrain
+
+_PACKAGES = ("numpy", "scipy", "pyscipopt", "highspy", "cupy", "cuopt-sh-client", "distributed", "matplotlib")
+
+
+def doctor(given: Namespace) -> int:
+    installed = {found.name.lower().replace("_", "-"): found.version for found in importlib.metadata.distributions() if found.name}
+    scip, sample = pyscipopt.Model(), comparison.sample()
+    versions = {"gpudive": gpudive.__version__, "python": platform.python_version()}
+    versions |= {name: version for name, version in sorted(installed.items()) if name.split("-cuda")[0] in _PACKAGES}
+    versions["scip"] = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+    facts: dict[str, Any] = {
+        "versions": versions,
+        "cores": usable_cores(),
+        "scip_interface": "native" if _libscip.available() else "portable (slower)",
+        "cpu_kernels": "ok" if np.isfinite(comparison.trials_on(sample)[:, OBJECTIVE]).any() else "failed: no solution of the test model",
+        "cuda_kernels": _compilation(),
+        **_gpu(sample),
+    }
+    report(facts, given.json)
+    return Exit.MISSING if any(str(value).startswith("failed") for value in facts.values()) else Exit.OK
+
+
+def _compilation() -> str:
+    try:
+        cuda.compile_for(75)
+    except ImportError:
+        return "not compiled: CuPy is not installed (extras cuda12 and cuda13)"
+    except Exception as error:
+        return f"failed: {str(error).splitlines()[0]}"
+    return "compiled"
+
+
+def _gpu(sample: Terrain) -> dict[str, Any]:
+    try:
+        runtime = cuda.require_device().cuda.runtime
+    except DeviceError as error:
+        return {"gpus": [], "gpu_test": f"not run: {error}"}
+    gpus = [runtime.getDeviceProperties(k)["name"].decode() for k in range(runtime.getDeviceCount())]
+    try:
+        agree = comparison.devices_agree(sample)
+    except DeviceFault as fault:
+        return {"gpus": gpus, "gpu_test": f"failed: {fault}"}
+    return {"gpus": gpus, "gpu_test": "agrees with the CPU" if agree else "failed: it differs from the CPU"}

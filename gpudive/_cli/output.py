@@ -1,0 +1,42 @@
+"""What the command line prints and returns."""
+
+import json
+import sys
+from enum import IntEnum
+from typing import Any, TextIO
+
+from gpudive._readers.solutions import FORMAT_VERSION
+
+
+class Exit(IntEnum):
+    OK = 0
+    NO_SOLUTION = 1
+    USAGE = 2
+    FILE = 3
+    INFEASIBLE = 4
+    UNBOUNDED = 5
+    MISSING = 6
+    INTERRUPTED = 130
+
+
+def say(line: str, stream: TextIO | None = None) -> None:
+    """One line. A name in it can neither steer the terminal nor fail to encode."""
+    stream = stream or sys.stdout
+    shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    encoding = stream.encoding or "utf-8"
+    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def complain(level: str, message: str) -> None:
+    say(f"gpudive: {level}: {message}", sys.stderr)
+
+
+def report(facts: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"format_version": FORMAT_VERSION} | facts, allow_nan=False))
+        return
+    for name, value in facts.items():
+        parts = [f"{key}: {part}" for key, part in value.items()] if isinstance(value, dict) else value
+        lines = (parts or ["none"]) if isinstance(parts, list) else ["none" if value is None else parts]
+        for k, line in enumerate(lines):
+            say(f"{'' if k else name.replace('_', ' '):<21}{line}")

@@ -1,0 +1,1 @@
+"""SCIP, cuOpt, Dask, and the solver interfaces of SciPy, Pyomo and PuLP."""
