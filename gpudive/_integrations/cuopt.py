@@ -52,7 +52,7 @@ class Partner:
         try:
             self._exchange()
         except Exception as error:
-            self._failure = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+            self._failure = _cause(error)
         if self._job:
             for forget in (self._client.delete, self._client.delete_solution):
                 with suppress(Exception):
@@ -91,6 +91,16 @@ class Partner:
         if x.shape != np.shape(request["variable_types"]) or not np.isfinite(x).all():
             raise ValueError("its solution is not a number for each variable")
         return x
+
+
+def _cause(error: BaseException) -> str:
+    """The HTTP library buries a network error under several of its own."""
+    while isinstance(error, OSError) or type(error).__module__.startswith("urllib3"):
+        inner = error.__cause__ or error.__context__
+        if inner is None:
+            break
+        error = inner
+    return " ".join(str(error).split())[:300] or type(error).__name__
 
 
 def _client(url: str) -> Any:

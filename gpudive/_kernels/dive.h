@@ -55,7 +55,7 @@ struct Dive {
   GD_FN double split(int j) const { return is_switch_binary(model, j) ? 1 : floor(d.x[j]) + 1; }
 
   // Applies a candidate's fixing and propagates it. Undone on a conflict, or unless `keep`.
-  GD_FN bool probe(int candidate, bool keep, bool pin = false) const {
+  GD_BIG bool probe(int candidate, bool keep, bool pin = false) const {
     int j = candidate / 2, up = candidate % 2;
     if (leader()) domain().force(j, split(j) - !up, up ? 1 : -1);
     if (leader() && pin) domain().force(j, split(j) - !up, up ? -1 : 1);
@@ -66,7 +66,7 @@ struct Dive {
 
   // Fixes up to `quota` candidates in turn, each the other way if propagation refutes it.
   // False if both ways are refuted.
-  GD_FN bool fix_best(int quota) {
+  GD_BIG bool fix_best(int quota) {
     p.fixed = 0;
     for (int r = 0; r < p.candidates && p.fixed < quota; r++) {
       int candidate = d.candidate[r], j = candidate / 2;
@@ -150,7 +150,7 @@ struct Dive {
 
   // Moves `count` integers away from the centre. The dives of a wave walk along one shuffled list,
   // so that they do not repeat each other.
-  GD_FN void kick(bool add, int count) {
+  GD_BIG void kick(bool add, int count) {
     Random order(region.seed, -1, add);
     int found = select(region, d, [&](int position) -> Choice {
       int j = region.free[position];

@@ -56,7 +56,7 @@ struct Domain {
   }
 
   // One side of a row, as sign * a x <= side, where `least` and `open` describe the left's minimum.
-  GD_FN void tighten(int i, double sign, double side, double least, double open, const Activity& activity,
+  GD_BIG void tighten(int i, double sign, double side, double least, double open, const Activity& activity,
                      int first, int stride) const {
     if (side == infinity() || open > 1) return;
     double room = side - least + kRoundoff * activity.size;
@@ -120,7 +120,7 @@ struct Domain {
 
   // Runs forced bounds and touched columns to a fixpoint. False on a conflict.
   // Either way, the caller settles the trail.
-  GD_FN bool propagate() const {
+  GD_BIG bool propagate() const {
     for (int round = 0;; round++) {
       int moved = take(d.counters + kMoved);
       GD_EACH(r, moved) adopt(d.moved[r]);

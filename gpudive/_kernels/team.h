@@ -5,8 +5,10 @@
 
 #ifdef __CUDACC__
 #define GD_FN __device__ inline
+#define GD_BIG __device__ __noinline__  // Inlining these at every call would take NVRTC a minute.
 #else
 #define GD_FN inline
+#define GD_BIG inline
 #endif
 #define GD_EACH(i, count) for (int i = gd::rank(); i < (count); i += gd::team_size())
 

@@ -13,9 +13,10 @@ from gpudive import _libscip, _native
 from gpudive._errors import GpudiveWarning, ModelError
 from gpudive._model.problem import Problem, Slacks
 from gpudive._model.types import Floats, Ints
+from gpudive._readers import scip_portable
+from gpudive._readers.scip_portable import ROW_KINDS
 
-_ROWS = ("linear", "setppc", "logicor", "knapsack", "varbound")
-_KINDS = (*_ROWS, "indicator", "bounddisjunction", "SOS1", "SOS2", "cardinality", "and", "or")
+_KINDS = (*ROW_KINDS, "indicator", "bounddisjunction", "SOS1", "SOS2", "cardinality", "and", "or")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,10 @@ def view(model: pyscipopt.Model, *, strict: bool = True) -> ScipView:
     """With `strict=False`, constraints of other kinds are left out: the problem is a relaxation."""
     if model.getStage() in (pyscipopt.SCIP_STAGE.INIT, pyscipopt.SCIP_STAGE.FREE):
         raise ModelError("the PySCIPOpt model holds no problem")
-    raw = SimpleNamespace(**_native.read_scip(model.to_ptr(give_ownership=False), _libscip.address))
+    if _libscip.available():
+        raw = SimpleNamespace(**_native.read_scip(model.to_ptr(give_ownership=False), _libscip.address))
+    else:
+        raw = SimpleNamespace(**scip_portable.read_scip(model))
     for limits in (raw.lower, raw.upper, raw.lhs, raw.rhs):
         limits[np.abs(limits) >= model.infinity()] *= np.inf
     translation = _Translation(raw)
@@ -97,7 +101,7 @@ class _Translation:
 
     def finish(self, offset: float, maximize: bool) -> ScipView:
         raw, n = self.raw, len(self.raw.cost)
-        sources = self.of_kind(*_ROWS)
+        sources = self.of_kind(*ROW_KINDS)
         row_of = np.full(len(raw.kind) + 1, -1)
         row_of[sources] = np.arange(len(sources))
         found = self.of_kind("indicator")

@@ -100,6 +100,7 @@ def _polish(neighbourhood: Neighbourhood, spread: float, worker: Worker, task: T
 PAPER = Move("paper", _paper)
 OPENINGS = tuple(Move("root", partial(_opening, style)) for style in styles.OPENING)
 ROOT = Move("root", _root, seconds=0.1)
+RESTART = Move("root", _root)
 IMPROVERS = (
     Move("nearby", partial(_redive, nearby, 8), 256, 15),
     Move("nearby", partial(_redive, nearby, 4), 256, 35),

@@ -96,8 +96,11 @@ class Search:
         if self._paper:
             return Arm(moves.PAPER)
         # After a failed opening, the next one waits until the repair has found a solution.
-        if self._openings and self.terrain.rooted.is_set() and (self.pool.best or not self._opened):
+        if self._openings and self.terrain.rooted.is_set() and (self.pool.best or (not self._opened and repair.x is None)):
             return Arm(self._openings.pop(0))
+        if self._walk.wants_restart:
+            self._walk.wants_restart = False
+            return Arm(moves.RESTART)
         if self.pool.best and len(self.terrain.integers):
             return self._scheduler.choose()
         plain = self._tasks % _ROOT_DIVE_EVERY == 0 or "repair" in self._features.without_moves
@@ -132,6 +135,8 @@ class Search:
         best = self.pool.best
         if best is not before and not (local and task.temperature):
             self._walk.current = best
+        if arm.move is moves.RESTART and found:
+            self._walk.current = found
         if origin and best and local:
             self._walk.step(origin, report.last if best is before or task.temperature else None, gain, best, self._clock)
         if arm.running:

@@ -18,7 +18,9 @@ class Walk:
         self.current: Solution | None = None
         self._model = model
         self._gains: list[float] = []
-        self._idle = 0
+        self._idle = self._stalls = 0
+        self.wants_restart = False
+        c=model.cost[model.switches.binary]; self.unit=c.mean() if len(c) else 0
         self._heated = self._cooled = self._heat = 0.0
 
     def temperature(self, now: float) -> float:
@@ -48,8 +50,15 @@ class Walk:
         if gain > 0 and not self.temperature(now):
             self._gains.append(gain)
         self._idle = 0 if gain > 0 or self.temperature(now) else self._idle + 1
-        if self._idle >= _STALL and _HEAT:
+        if self._idle >= _STALL:
             self.current, self._idle = best, 0
+            self._stalls += 1
+            mode = os.environ.get("MODE", "h")
+            if mode[self._stalls % len(mode)] == "r":
+                self.wants_restart = True
+                return
+            if mode[self._stalls % len(mode)] == "b":
+                self._heated, self._cooled, self._heat = now, now + 0.3 * _LEN * now, 0.3*self.unit
+                return
             usual = np.median(self._gains[-50:]) if self._gains else 1e-3 * abs(best.objective)
             self._heated, self._cooled, self._heat = now, now + _LEN * now, _HEAT * float(usual)
-            if os.environ.get("WK"): print(f"heat {now:.1f} {usual/best.objective*100:.3f}% best {best.objective:.0f} from {origin.objective:.0f}")
