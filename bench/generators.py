@@ -32,7 +32,9 @@ def supply(rng: np.random.Generator, scale: float, setups: bool = True) -> Model
             lot, setup, stock = usual * _between(rng, 3, 8), setups * usual * _between(rng, 5, 25), 0
             unit, freight = price * _between(rng, 0.9, 1.1), [_between(rng, 0.5, 3) for _ in depots]
             for t in periods:
-                made, running = add_semicontinuous(model, round(lot), setup_cost=round(setup), cost=round(unit, 2))
+                made, running = add_semicontinuous(
+                    model, round(lot), setup_cost=round(setup), cost=round(unit, 2)
+                )
                 hours[plant, t].append(made + 15 * running if setups else made)
                 shipped, left = [model.addVar(obj=cost) for cost in freight], model.addVar(obj=0.4)
                 model.addCons(stock + made == quicksum(shipped) + left)
@@ -81,7 +83,9 @@ def network(rng: np.random.Generator, scale: float) -> Model:
     net: dict[tuple[int, int], list] = {key: [] for key in product(range(nodes), goods)}
     for i, j in sorted(near | {(j, i) for i, j in near}):
         length = round(float(distance[i, j]), 1)
-        load, _ = add_semicontinuous(model, round(_between(rng, 10, 40)), setup_cost=100 + 20 * length, cost=length / 10)
+        load, _ = add_semicontinuous(
+            model, round(_between(rng, 10, 40)), setup_cost=100 + 20 * length, cost=length / 10
+        )
         flows = [model.addVar() for _ in goods]
         model.addCons(quicksum(flows) <= load)
         for good, flow in enumerate(flows):
@@ -100,7 +104,10 @@ def transport(rng: np.random.Generator, scale: float) -> Model:
     model, sources, sinks = _model(), max(4, round(45 * scale**0.5)), max(6, round(75 * scale**0.5))
     demand = rng.integers(60, 160, sinks)
     loads = [
-        [add_semicontinuous(model, int(rng.integers(20, 60)), cost=_between(rng, 5, 90))[0] for _ in range(sinks)]
+        [
+            add_semicontinuous(model, int(rng.integers(20, 60)), cost=_between(rng, 5, 90))[0]
+            for _ in range(sinks)
+        ]
         for _ in range(sources)
     ]
     for row, share in zip(loads, rng.dirichlet(np.full(sources, 12)), strict=True):
@@ -113,7 +120,9 @@ def transport(rng: np.random.Generator, scale: float) -> Model:
 def portfolio(rng: np.random.Generator, scale: float) -> Model:
     """The least mean absolute deviation, with buy-in thresholds and a limit on holdings."""
     model, assets, scenarios = _model(), max(20, round(200 * scale)), max(10, round(60 * scale**0.5))
-    returns = rng.normal(size=(scenarios, 4)) @ rng.normal(1, 1, (4, assets)) + rng.normal(0, 3, (scenarios, assets))
+    returns = rng.normal(size=(scenarios, 4)) @ rng.normal(1, 1, (4, assets)) + rng.normal(
+        0, 3, (scenarios, assets)
+    )
     deviations, means = (returns - returns.mean(axis=0)).round(2), rng.uniform(0.2, 1, assets).round(2)
     amounts, held = zip(*(add_semicontinuous(model, _between(rng, 2, 6)) for _ in range(assets)), strict=True)
     model.addCons(quicksum(amounts) == 100)

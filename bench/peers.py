@@ -1,6 +1,9 @@
-"""SCIP and HiGHS as rivals: one core each, clocks starting once the model is in memory."""
+"""SCIP and HiGHS as rivals: one core each, clocks starting once the model is in memory.
 
-import json
+A rival's final solution is checked like gpudive's. A failure is counted, and its objective still stands.
+"""
+
+import ctypes
 import tempfile
 import time
 from collections.abc import Callable
@@ -12,6 +15,7 @@ import numpy as np
 import pyscipopt
 from scipy import sparse
 
+from gpudive import _libscip
 from gpudive._model.check import violations
 from gpudive._model.problem import Problem
 from gpudive._readers.scip import view
@@ -19,6 +23,9 @@ from gpudive._readers.scip import view
 BIG_M = 1e5  # For HiGHS, where bounds give none. It is also the most that HiGHS allows an SC variable.
 
 Run = dict[str, Any]
+
+_LIBRARY = ctypes.CDLL(pyscipopt.scip.__file__)
+_WATCHED = ("indicatordiving", "gpudive")
 
 
 def load(path: Path) -> pyscipopt.Model:
@@ -28,13 +35,25 @@ def load(path: Path) -> pyscipopt.Model:
     return model
 
 
+def maximizes(path: Path) -> bool:
+    return load(path).getObjectiveSense() == "maximize"
+
+
+def scip_accepts(path: Path, write: Callable[[Path], None]) -> bool:
+    model = load(path)
+    with tempfile.TemporaryDirectory() as folder:
+        write(file := Path(folder, "found.sol"))
+        return model.checkSol(model.readSolFile(str(file)), printreason=False, original=True)
+
+
 class _Watcher(pyscipopt.Eventhdlr):
-    """Notes each incumbent, and the one held when the first child node is reached."""
+    """Notes each incumbent and its finder, and the state of things at the first branching."""
 
     def __init__(self) -> None:
         self.start = 0.0
         self.trace: list[tuple[float, float]] = []
-        self.after_root: int | None = None
+        self.finders: list[str | None] = []
+        self.root: Run | None = None
 
     def eventinit(self) -> None:
         self.model.catchEvent(pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND, self)
@@ -42,9 +61,49 @@ class _Watcher(pyscipopt.Eventhdlr):
 
     def eventexec(self, event: Any) -> None:
         if event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
-            self.trace.append((time.perf_counter() - self.start, self.model.getSolObjVal(self.model.getBestSol())))
-        elif self.after_root is None:
-            self.after_root = len(self.trace)
+            self.trace.append(
+                (time.perf_counter() - self.start, self.model.getSolObjVal(self.model.getBestSol()))
+            )
+            self.finders.append(_finder(self.model))
+        elif self.root is None:
+            self.root = self.snapshot()
+
+    def snapshot(self) -> Run:
+        objective, finder = (self.trace[-1][1], self.finders[-1]) if self.trace else (None, None)
+        return {"root_objective": objective, "root_finder": finder, "at_root": _heuristics(self.model)}
+
+
+def _scip(function: str, returns: Any, *arguments: Any) -> Any:
+    """PySCIPOpt does not say which heuristic found a solution, so this asks the C library."""
+    call = _LIBRARY[function]
+    call.restype, call.argtypes = (
+        returns,
+        [ctypes.c_char_p if isinstance(a, bytes) else ctypes.c_void_p for a in arguments],
+    )
+    return call(*arguments)
+
+
+def _finder(model: pyscipopt.Model) -> str | None:
+    heuristic = _scip(
+        "SCIPsolGetHeur", ctypes.c_void_p, _scip("SCIPgetBestSol", ctypes.c_void_p, _libscip.pointer(model))
+    )
+    return _scip("SCIPheurGetName", ctypes.c_char_p, heuristic).decode() if heuristic else None
+
+
+def _heuristics(model: pyscipopt.Model) -> dict[str, Any]:
+    found = {
+        name: _scip("SCIPfindHeur", ctypes.c_void_p, _libscip.pointer(model), name.encode())
+        for name in _WATCHED
+    }
+    return {
+        name: {
+            "calls": _scip("SCIPheurGetNCalls", ctypes.c_longlong, heuristic),
+            "found": _scip("SCIPheurGetNSolsFound", ctypes.c_longlong, heuristic),
+            "seconds": _scip("SCIPheurGetTime", ctypes.c_double, heuristic),
+        }
+        for name, heuristic in found.items()
+        if heuristic
+    }
 
 
 def aggressive(model: pyscipopt.Model) -> None:
@@ -56,12 +115,22 @@ def indicator_diving_alone(model: pyscipopt.Model) -> None:
     model.setParam("heuristics/indicatordiving/freq", 0)
 
 
+def indicator_diving_at_once(model: pyscipopt.Model) -> None:
+    """The nearest that SCIP comes to one paper dive: from the root LP without cuts, and without a budget."""
+    indicator_diving_alone(model)
+    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setParams(
+        {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics/indicatordiving/maxlpiterofs": 10**9}
+    )
+    model.setParam("branching/mostinf/priority", 10**6)  # Strong branching would only prolong the run.
+
+
 def run_scip(
     path: Path, seed: int, limit: float, prepare: Callable[[pyscipopt.Model], object] | None = None
 ) -> Run:
     model = load(path)
-    seen = view(model)
-    model.setParams({"limits/time": limit, "randomization/randomseedshift": seed, "limits/maxsol": 1000})
+    seen, variables = view(model), model.getVars()
+    model.setParams({"limits/time": limit, "randomization/randomseedshift": seed})
     watcher = _Watcher()
     model.includeEventhdlr(watcher, "watcher", "records incumbents")
     watcher.start = time.perf_counter()
@@ -69,30 +138,16 @@ def run_scip(
         prepare(model)
     model.optimize()
     seconds = time.perf_counter() - watcher.start
-    variables = model.getVars()
-    variables = [variables[j] for j in seen.variables]
-    traced = {objective for _, objective in watcher.trace}
-    rejected = sum(
-        bool(violations(seen.problem, np.array([model.getSolVal(solution, v) for v in variables])))
-        for solution in model.getSols()
-        if model.getSolObjVal(solution) in traced
-    )
-    at_root = watcher.trace[: watcher.after_root]
-    return {
+    best = model.getBestSol() if model.getNSols() else None
+    x = None if best is None else np.array([model.getSolVal(best, variables[j]) for j in seen.variables])
+    return (watcher.root or watcher.snapshot()) | {
         "trace": watcher.trace,
+        "finders": watcher.finders,
         "seconds": seconds,
         "status": model.getStatus(),
-        "rejected": rejected,
-        "root_objective": at_root[-1][1] if at_root else None,
-        "heuristics": _heuristics(model),
+        "rejected": int(x is not None and bool(violations(seen.problem, x))),
+        "at_end": _heuristics(model),
     }
-
-
-def _heuristics(model: pyscipopt.Model) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        model.writeStatisticsJson(f"{folder}/statistics.json")
-        plugins = json.loads(Path(folder, "statistics.json").read_text())["heuristics"]["plugins"]
-    return {name: plugins[name] for name in ("indicatordiving", "gpudive") if name in plugins}
 
 
 def _with_big_m(problem: Problem) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
@@ -135,5 +190,5 @@ def run_highs(path: Path, seed: int, limit: float) -> Run:
         "seconds": time.perf_counter() - start,
         "trace": [(seconds, objective) for seconds, objective, _ in found],
         "status": highs.modelStatusToString(highs.getModelStatus()).lower(),
-        "rejected": sum(bool(violations(problem, x)) for _, _, x in found),
+        "rejected": sum(bool(violations(problem, x)) for _, _, x in found[-1:]),
     }

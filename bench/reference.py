@@ -73,7 +73,9 @@ def _worthwhile(model: Formulation, old: Floats, new: Floats, width: Floats) -> 
     return np.where(model.integer, np.ceil(new - FEASIBLE), np.where(new > old + gain, new, old))
 
 
-def step(model: Formulation, x: Floats, lower: Floats, upper: Floats, chosen: np.ndarray | None = None) -> Bools:
+def step(
+    model: Formulation, x: Floats, lower: Floats, upper: Floats, chosen: np.ndarray | None = None
+) -> Bools:
     """Scores, fixes each dive's best (or `chosen`) candidate, and propagates."""
     score, up = paper_scores(model, x, lower, upper)
     dives, j = np.arange(len(x)), score.argmax(axis=1) if chosen is None else chosen

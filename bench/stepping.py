@@ -26,7 +26,9 @@ class Stepper:
         else:
             batch.enter(self.count)
             batch.start(self.count)
-        self._inbox = batch.inbox.reshape(-1)[: self.count * (1 + len(self.region.free))].reshape(self.count, -1)
+        self._inbox = batch.inbox.reshape(-1)[: self.count * (1 + len(self.region.free))].reshape(
+            self.count, -1
+        )
         self._inbox[:] = 0
         self.load(layout.START)
         self.step()
@@ -57,6 +59,8 @@ def random_points(terrain: Terrain, count: int, rng: np.random.Generator) -> Flo
     y, z, on, minimum = terrain.model.switches
     lower = np.maximum(terrain.lower, -5)
     x = rng.uniform(lower, np.minimum(terrain.upper, lower + 10), (count, len(lower)))
-    x[:, y] = rng.uniform(0, 3, (count, len(y))) * np.maximum(minimum, 0.1) * (rng.random((count, len(y))) < 0.4)
+    x[:, y] = (
+        rng.uniform(0, 3, (count, len(y))) * np.maximum(minimum, 0.1) * (rng.random((count, len(y))) < 0.4)
+    )
     x[:, z] = 1 - on
     return x.clip(terrain.lower, terrain.upper)

@@ -89,7 +89,11 @@ def solve_problem(
 
         def watch_dives(found: Solution | None) -> None:
             watch(found)
-            if prove and options.timed and (run.stalled() or stop.elapsed() > _DIVING_SHARE * options.seconds):
+            if (
+                prove
+                and options.timed
+                and (run.stalled() or stop.elapsed() > _DIVING_SHARE * options.seconds)
+            ):
                 stop.request()
 
         with ExitStack() as partners:

@@ -36,7 +36,9 @@ class Display:
             return
         self._drawn, self._shown = now, best
         gap = relative_gap(best.objective if best else None, bound)
-        line = f"{now:5.1f} s  {dives:,} dives  " + (f"best {best.objective:.10g}" if best else "no solution yet")
+        line = f"{now:5.1f} s  {dives:,} dives  " + (
+            f"best {best.objective:.10g}" if best else "no solution yet"
+        )
         line += "" if gap is None else f"  gap {gap:.2%}"
         if self._live:
             done = max(dives / self._dives, now / self._seconds)

@@ -54,18 +54,20 @@ def errors() -> Iterator[list[str]]:
             library.SCIPmessageSetErrorPrintingDefault()
 
 
-def _pointer(model: pyscipopt.Model) -> ctypes.c_void_p:
-    opener = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(("PyCapsule_GetPointer", ctypes.pythonapi))
+def pointer(model: pyscipopt.Model) -> ctypes.c_void_p:
+    opener = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
     return ctypes.c_void_p(opener(model.to_ptr(give_ownership=False), b"scip"))
 
 
 def pressed_ctrl_c(model: pyscipopt.Model) -> bool:
     """While SCIP solves, its own handler takes the signal, and Python never sees it."""
     library = _library()
-    return library is not None and bool(library.SCIPpressedCtrlC(_pointer(model)))
+    return library is not None and bool(library.SCIPpressedCtrlC(pointer(model)))
 
 
 def interrupt_lp(model: pyscipopt.Model) -> None:
     """Ends the LP solve that another thread is in."""
     if library := _library():
-        library.SCIPinterruptLP(_pointer(model), 1)
+        library.SCIPinterruptLP(pointer(model), 1)

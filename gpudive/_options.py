@@ -37,7 +37,9 @@ class Options:
         if (self.workers or 0) > MOST_WORKERS:
             raise ValueError(f"workers must be at most {MOST_WORKERS}, not {self.workers}")
         limit = self.time_limit
-        if limit is not None and (isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0):
+        if limit is not None and (
+            isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0
+        ):
             raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
         for name, choices in (("device", DEVICES), ("strategy", STRATEGIES)):
             if getattr(self, name) not in choices:

@@ -40,11 +40,23 @@ def _objectives(axes: Any, result: Any) -> None:
         seconds, objectives = np.transpose([*result.trace, (result.seconds, result.objective)])
         axes.step(seconds, objectives, where="post", color="#0072b2", label="incumbent", zorder=3)
     if result.bound is not None:
-        known_from = result.dives[0].seconds if result.dives and "scip" not in result.moves else result.seconds
-        axes.plot([min(known_from, 0.97 * result.seconds), result.seconds], [result.bound] * 2, "k--", lw=1, label="bound")
+        known_from = (
+            result.dives[0].seconds if result.dives and "scip" not in result.moves else result.seconds
+        )
+        axes.plot(
+            [min(known_from, 0.97 * result.seconds), result.seconds],
+            [result.bound] * 2,
+            "k--",
+            lw=1,
+            label="bound",
+        )
     limits = axes.get_ylim()  # Poor dives must not flatten the incumbent's curve.
-    found = np.reshape([(dive.seconds, dive.objective) for dive in result.dives if dive.objective is not None], (-1, 2))
-    axes.scatter(*found.T, s=5, color=_COLOURS["feasible"], alpha=0.5, lw=0, label="feasible dive", rasterized=True)
+    found = np.reshape(
+        [(dive.seconds, dive.objective) for dive in result.dives if dive.objective is not None], (-1, 2)
+    )
+    axes.scatter(
+        *found.T, s=5, color=_COLOURS["feasible"], alpha=0.5, lw=0, label="feasible dive", rasterized=True
+    )
     axes.set_ylim(limits)
 
 
@@ -56,6 +68,15 @@ def _outcomes(axes: Any, result: Any) -> None:
         dots = np.array([(d.seconds, moves.index(d.move)) for d in result.dives if d.outcome == outcome])
         if len(dots):
             heights = dots[:, 1] + rng.uniform(-0.33, 0.33, len(dots))
-            axes.scatter(dots[:, 0], heights, s=7, color=colour, lw=0, label=outcome, rasterized=True, zorder=2 + (layer != 1) + (layer == 0))
+            axes.scatter(
+                dots[:, 0],
+                heights,
+                s=7,
+                color=colour,
+                lw=0,
+                label=outcome,
+                rasterized=True,
+                zorder=2 + (layer != 1) + (layer == 0),
+            )
     axes.set_yticks(range(len(moves)), [f"{move} ({result.moves[move].wins} wins)" for move in moves])
     axes.invert_yaxis()

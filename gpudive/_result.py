@@ -127,7 +127,9 @@ class Result:
         names = ("status", "objective", "bound", "gap", "seconds", "device", "interrupted", "trace")
         stored = {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
-        return json.dumps(stored | {"dives": len(self.dives), "moves": moves, "values": self.values}, allow_nan=False)
+        return json.dumps(
+            stored | {"dives": len(self.dives), "moves": moves, "values": self.values}, allow_nan=False
+        )
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of the incumbent, the bound and the dives over time; saved if given a path."""
@@ -175,7 +177,9 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 def distinct(problem: Problem, solutions: list[Solution | None]) -> list[Solution]:
     """The first stays first; the others follow best first, without repeats."""
     kept: list[Solution] = []
-    for solution in solutions[:1] + sorted(filter(None, solutions[1:]), key=lambda s: s.objective, reverse=problem.maximize):
+    for solution in solutions[:1] + sorted(
+        filter(None, solutions[1:]), key=lambda s: s.objective, reverse=problem.maximize
+    ):
         if solution and not any(np.abs(solution.x - other.x).max(initial=0) <= 1e-6 for other in kept):
             kept.append(solution)
     return kept

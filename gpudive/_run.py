@@ -39,7 +39,9 @@ class Run(BaseRun):
         self.infeasible = False
         self._workers: list[tuple[Worker, Repair]] = []
         self._leads: deque[Lead] = deque()
-        self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions that came before presolve.
+        self._early: list[
+            tuple[str, Floats, bool, Bounds | None]
+        ] = []  # Suggestions that came before presolve.
         self._lock = threading.Lock()
 
     def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
@@ -96,7 +98,10 @@ class Run(BaseRun):
         def accept(solution: pool.Solution, move: str) -> bool:
             return self.incumbents.offer(presolved.restore(solution.x), move)
 
-        self._workers = [(Worker(terrain, rng, self.stop, options.timed, options.features), Repair(terrain)) for rng in rngs]
+        self._workers = [
+            (Worker(terrain, rng, self.stop, options.timed, options.features), Repair(terrain))
+            for rng in rngs
+        ]
         with self._lock:
             self.presolved = presolved
             self._pass_on_suggestions()
@@ -135,7 +140,9 @@ class Run(BaseRun):
         others = []
         if best and search and presolved:
             status = "unbounded" if search.unbounded else "optimal" if search.optimal else status
-            others = [self.incumbents.checked(presolved.restore(member.x), "pool") for member in search.pool.members]
+            others = [
+                self.incumbents.checked(presolved.restore(member.x), "pool") for member in search.pool.members
+            ]
         workers = [worker for worker, _ in self._workers]
         return Result(
             status,

@@ -52,7 +52,9 @@ class BaseRun(ABC):
         reached = next(seconds for seconds, value in trace if abs(value - best) <= _WORTHWHILE * abs(best))
         return now > 2 * max(reached, self.rooted_at) + 0.03
 
-    def supervise(self, job: Callable[[], None], watch: Watch, interrupt: Callable[[], None] = lambda: None) -> None:
+    def supervise(
+        self, job: Callable[[], None], watch: Watch, interrupt: Callable[[], None] = lambda: None
+    ) -> None:
         """Runs `job` on another thread. However this ends, that thread has ended first."""
         failures: list[BaseException] = []
         ended = threading.Event()

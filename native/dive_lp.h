@@ -14,7 +14,7 @@ constexpr double kWorkBetweenChecks = 1e7;
 class DiveLp {
  public:
   long long solves = 0, pivots = 0;
-  double work = 0;
+  double work = 0;  // Estimated microseconds, as in Simplex.
 
   DiveLp(const Relaxation& lp, Simplex& simplex, const Stop& stop) : lp(lp), simplex(simplex), stop(stop) {}
 
@@ -134,9 +134,7 @@ class DiveLp {
     if (lp.infeasible || !lp.columns()) return lp.infeasible ? kInfeasible : kSolved;
     send_bounds(), send_costs();
     if (pending) simplex.set_basis(fitted(*pending)), pending = nullptr;
-    long long p0 = pivots; double t0 = stop.elapsed(); double w0 = work;
     int status = iterate(primal);
-    static bool dbg = getenv("DBG"); if (dbg) printf("LP %dx%d #%lld st %d piv %lld us %.0f work %lld\n", lp.rows(), lp.columns(), solves, status, pivots - p0, (stop.elapsed() - t0) * 1e6, (long long)(work - w0));
     if (status != kUnbounded) return status;
     // A dive still needs a point to go on from, and the LP may yet be infeasible.
     cost.assign(cost.size(), 0), send_costs();

@@ -25,7 +25,9 @@ class Recorder:
         self.given = {}
 
     def __getattr__(self, name):
-        return lambda *values: self.given.__setitem__(name.removeprefix("set_"), values[0] if len(values) == 1 else values)
+        return lambda *values: self.given.__setitem__(
+            name.removeprefix("set_"), values[0] if len(values) == 1 else values
+        )
 
 
 class Backend:
@@ -54,12 +56,16 @@ class Backend:
     def result(self, job, variable_names):
         given = self.jobs[job]
         values, indices, offsets = given["csr_constraint_matrix"]
-        matrix = sparse.csr_array((values, indices, offsets), shape=(len(offsets) - 1, len(given["variable_types"])))
+        matrix = sparse.csr_array(
+            (values, indices, offsets), shape=(len(offsets) - 1, len(given["variable_types"]))
+        )
         x = milp(
             given["objective_coefficients"],
             integrality=np.asarray(given["variable_types"]).astype(str) == "I",
             bounds=(given["variable_lower_bounds"], given["variable_upper_bounds"]),
-            constraints=LinearConstraint(matrix, given["constraint_lower_bounds"], given["constraint_upper_bounds"]),
+            constraints=LinearConstraint(
+                matrix, given["constraint_lower_bounds"], given["constraint_upper_bounds"]
+            ),
             options={"mip_rel_gap": 0},
         ).x
         x = {"lies": 0 * x, "garbles": x[:3]}.get(self.mode, x)
@@ -71,7 +77,18 @@ class Backend:
             get_solve_time=lambda: 0.0,
             get_vars=dict,
             **dict.fromkeys(
-                [f"get_{part}" for part in ("dual_solution", "lp_stats", "reduced_cost", "milp_stats", "pdlp_warm_start_data", "primal_objective", "dual_objective")],
+                [
+                    f"get_{part}"
+                    for part in (
+                        "dual_solution",
+                        "lp_stats",
+                        "reduced_cost",
+                        "milp_stats",
+                        "pdlp_warm_start_data",
+                        "primal_objective",
+                        "dual_objective",
+                    )
+                ],
                 lambda: None,
             ),
         )
@@ -86,7 +103,12 @@ def _stub_the_gpu_packages():
     for name in ("InputRuntimeError", "InputValidationError", "OutOfMemoryError"):
         setattr(cuopt.utilities, name, type(name, (Exception,), {}))
     sys.modules["cuopt"], sys.modules["cudf"] = cuopt, MagicMock()
-    for path in ("utilities", "linear_programming.solution.solution", "linear_programming.solver.solver_parameters", "linear_programming.solver.solver_wrapper"):
+    for path in (
+        "utilities",
+        "linear_programming.solution.solution",
+        "linear_programming.solver.solver_parameters",
+        "linear_programming.solver.solver_wrapper",
+    ):
         module, name = cuopt, "cuopt"
         for part in path.split("."):
             module, name = getattr(module, part), f"{name}.{part}"

@@ -28,7 +28,18 @@ def run(capsys, *arguments):
 
 
 def test_solve_writes_what_check_accepts(capsys, tmp_path):
-    code, out, _ = run(capsys, "solve", EXAMPLE, "--dives", 20, "--json", "--output", tmp_path / "x.sol", "--plot", tmp_path / "p.svg")
+    code, out, _ = run(
+        capsys,
+        "solve",
+        EXAMPLE,
+        "--dives",
+        20,
+        "--json",
+        "--output",
+        tmp_path / "x.sol",
+        "--plot",
+        tmp_path / "p.svg",
+    )
     stored = json.loads(out, parse_constant=pytest.fail)
     assert (code, stored["format_version"], stored["dives"], stored["status"]) == (0, 1, 20, "feasible")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["p.svg", "x.sol"]
@@ -104,7 +115,9 @@ def test_a_signal_leaves_a_valid_solution(tmp_path, name, code):
 def test_a_terminal_gets_a_live_line():
     reader, terminal = os.openpty()
     command = [*COMMAND, "solve", EXAMPLE, "--time-limit", "1", "--json"]
-    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True)
+    subprocess.run(
+        command, stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"}, check=True
+    )
     drawn = os.read(reader, 100_000)
     assert drawn.count(b"dives") > 1 and b"\x1b[2K" in drawn
 
@@ -119,5 +132,12 @@ def test_a_file_that_expands_without_end_is_refused_under_caps(write):
 
     bomb = write("m.mps.gz", gzip.compress(b"* filler\n" * 2**21) * 100)
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    done = subprocess.run([*COMMAND, "solve", bomb], capture_output=True, text=True, preexec_fn=cap, env=environment, check=False)
+    done = subprocess.run(
+        [*COMMAND, "solve", bomb],
+        capture_output=True,
+        text=True,
+        preexec_fn=cap,
+        env=environment,
+        check=False,
+    )
     assert done.returncode == 3 and done.stderr.count("\n") == 1 and "limit" in done.stderr

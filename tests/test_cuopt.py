@@ -50,7 +50,9 @@ def solve_until(condition, url, monkeypatch, **options):
         return entered
 
     monkeypatch.setattr(cuopt.Partner, "__enter__", watching)
-    return gpudive.solve(EXAMPLE, **{"time_limit": 120, "workers": 1, "strategy": "paper", "cuopt": url} | options)
+    return gpudive.solve(
+        EXAMPLE, **{"time_limit": 120, "workers": 1, "strategy": "paper", "cuopt": url} | options
+    )
 
 
 def test_it_gets_our_incumbent_and_its_solution_joins_the_pool(server, monkeypatch):
@@ -58,7 +60,9 @@ def test_it_gets_our_incumbent_and_its_solution_joins_the_pool(server, monkeypat
     assert result.solutions[0].move == "cuopt" and not gpudive.check(EXAMPLE, result)
     sent = next(iter(server.jobs.values()))
     start = sent["initial_primal_solution"]
-    assert start @ sent["objective_coefficients"] in [pytest.approx(objective) for _, objective in result.trace]
+    assert start @ sent["objective_coefficients"] in [
+        pytest.approx(objective) for _, objective in result.trace
+    ]
     flows = [name.startswith("make") for name in result.values]
     assert -sent["csr_constraint_matrix"][0].min() == pytest.approx(cuopt.BIG_M_FACTOR * start[flows].max())
 
@@ -69,8 +73,12 @@ def test_its_lp_solution_starts_dives_before_the_root_is_solved(server, monkeypa
     monkeypatch.setattr(Terrain, "solve_root", lambda *given: found.wait(60) and solve_root(*given))
     seen = []
     note = lambda solution: (seen.append(solution.move), found.set())  # noqa: E731
-    solve_until(lambda _: found.is_set(), server.url, monkeypatch, workers=2, strategy="adaptive", on_incumbent=note)
-    assert seen[0] == "cuopt-lp" and "I" not in np.asarray(next(iter(server.jobs.values()))["variable_types"]).astype(str)
+    solve_until(
+        lambda _: found.is_set(), server.url, monkeypatch, workers=2, strategy="adaptive", on_incumbent=note
+    )
+    assert seen[0] == "cuopt-lp" and "I" not in np.asarray(
+        next(iter(server.jobs.values()))["variable_types"]
+    ).astype(str)
 
 
 def test_a_job_that_outlasts_the_run_is_cancelled(server, monkeypatch):
@@ -82,10 +90,15 @@ def test_a_job_that_outlasts_the_run_is_cancelled(server, monkeypatch):
 def assert_one_warning(url, cause, monkeypatch):
     with pytest.warns(gpudive.GpudiveWarning, match=cause) as caught:
         result = solve_until(lambda p: p._failure and p._run.incumbents.best, url, monkeypatch)
-    assert sum(w.category is gpudive.GpudiveWarning for w in caught) == 1 and not gpudive.check(EXAMPLE, result)
+    assert sum(w.category is gpudive.GpudiveWarning for w in caught) == 1 and not gpudive.check(
+        EXAMPLE, result
+    )
 
 
-@pytest.mark.parametrize(("mode", "cause"), [("refuses", "500"), ("fails", "409"), ("lies", "fails the check"), ("garbles", "each variable")])
+@pytest.mark.parametrize(
+    ("mode", "cause"),
+    [("refuses", "500"), ("fails", "409"), ("lies", "fails the check"), ("garbles", "each variable")],
+)
 def test_a_bad_server_costs_one_warning(server, monkeypatch, mode, cause):
     server.mode = mode
     assert_one_warning(server.url, cause, monkeypatch)

@@ -15,8 +15,19 @@ from tests.conftest import EXAMPLE
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options, scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"}) as cluster, Client(cluster) as client:
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "processes": True,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with (
+        LocalCluster(
+            **options, scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+        ) as cluster,
+        Client(cluster) as client,
+    ):
         client.run(lambda: __import__("gpudive").__version__)
         yield client
 
@@ -42,11 +53,17 @@ def test_islands_share_the_dives_and_are_reproducible(client, lots):
 def test_a_start_and_a_proof_travel(client, lots):
     good = gpudive.solve(lots, 2000)
     assert gpudive.solve(lots, 2, client=client, start=good.x + 1e-3).objective <= good.objective + 1e-6
-    assert gpudive.solve(gpudive.Problem([1], [[1]], 1, 2, lower=3, semicontinuous=True), client=client).status == "infeasible"
+    assert (
+        gpudive.solve(gpudive.Problem([1], [[1]], 1, 2, lower=3, semicontinuous=True), client=client).status
+        == "infeasible"
+    )
 
 
 def test_the_command_line_takes_a_scheduler_and_a_time_limit(client, capsys):
-    assert main(["solve", str(EXAMPLE), "--scheduler", client.scheduler.address, "--time-limit", "3", "--json"]) == 0
+    assert (
+        main(["solve", str(EXAMPLE), "--scheduler", client.scheduler.address, "--time-limit", "3", "--json"])
+        == 0
+    )
     assert json.loads(capsys.readouterr().out)["dives"] > 64
 
 

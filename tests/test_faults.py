@@ -75,8 +75,12 @@ def test_solves_from_several_threads_match_solves_alone(lots):
 
 def test_an_unguarded_script_solves_and_loads_no_extra(write):
     extras = "{'cupy', 'cuopt_sh_client', 'distributed', 'linopy', 'matplotlib', 'pulp', 'pyomo'}"
-    script = f"import sys, gpudive\nprint(gpudive.solve({str(EXAMPLE)!r}).status, {extras} & set(sys.modules))\n"
-    assert subprocess.check_output([sys.executable, write("script.py", script)], text=True) == "feasible set()\n"
+    script = (
+        f"import sys, gpudive\nprint(gpudive.solve({str(EXAMPLE)!r}).status, {extras} & set(sys.modules))\n"
+    )
+    assert (
+        subprocess.check_output([sys.executable, write("script.py", script)], text=True) == "feasible set()\n"
+    )
 
 
 def test_a_missing_extra_is_named(lots, monkeypatch):

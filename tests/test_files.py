@@ -37,7 +37,9 @@ def optimum(path):
 
 
 @pytest.mark.parametrize("saved", SAVED)
-@pytest.mark.parametrize(("name", "text"), [("modèle.LP", LP), ("m.Mps.GZ", MPS), ("no_extension", MPS)], ids=["lp", "mps", "bare"])
+@pytest.mark.parametrize(
+    ("name", "text"), [("modèle.LP", LP), ("m.Mps.GZ", MPS), ("no_extension", MPS)], ids=["lp", "mps", "bare"]
+)
 def test_every_way_of_saving_gives_the_same_model(write, name, text, saved):
     problem = gpudive.read(write(name, SAVED[saved](text)))
     assert problem.names == ["café", "pump", "open", "crates"] and optimum(problem) == OPTIMUM
@@ -82,17 +84,49 @@ ENDATA
 @pytest.mark.parametrize(
     ("text", "expected", "warning"),
     [
-        (lp("Min\n q[0,a] + 3 q[-1,b]", " c[0]: q[0,a] + q[-1,b] >= 2", "Bounds\n 7 <= q[0,a]\nSemis\n q[0,a]"), 6, None),
+        (
+            lp(
+                "Min\n q[0,a] + 3 q[-1,b]",
+                " c[0]: q[0,a] + q[-1,b] >= 2",
+                "Bounds\n 7 <= q[0,a]\nSemis\n q[0,a]",
+            ),
+            6,
+            None,
+        ),
         (lp("Max\n n - 5 b", " c: b = 1 <-> n >= 4.5", "Bounds\n n <= 8\nBin\n b\nGen\n n"), 4, None),
         (lp("Max\n n - 5 b", " c: b = 1 <- n >= 3", "Bounds\n n <= 6\nBin\n b\nGen\n n"), 2, None),
         (lp("Max\n x - 9 b", " c: b = 1 <-> x >= 3", "Bounds\n x <= 6\nBin\n b"), 3, "boundary"),
-        (lp("Max\n n - 5 b", " c: b = 1 <-> n = 6", "Bounds\n n <= 6\nBin\n b\nGen\n n"), 5, "binaries are added"),
-        (lp("Minimize\n o: 7 + u + k", " a: u >= 1\n k >= 1", "Semi Continuous\n u > 2.5\nSemi Integers\n k > 2.5"), 12.5, None),
+        (
+            lp("Max\n n - 5 b", " c: b = 1 <-> n = 6", "Bounds\n n <= 6\nBin\n b\nGen\n n"),
+            5,
+            "binaries are added",
+        ),
+        (
+            lp(
+                "Minimize\n o: 7 + u + k",
+                " a: u >= 1\n k >= 1",
+                "Semi Continuous\n u > 2.5\nSemi Integers\n k > 2.5",
+            ),
+            12.5,
+            None,
+        ),
         (lp("Max\n x", " c: x <= -1", "Bounds\n -9 <= x <= -4\nSemi-continuous\n x"), -4, None),
         (lp("Min\n x", " c: x <= 5", "Bounds\n -2 <= x <= 4\nSemi-continuous\n x"), -2, None),
         (lp("Min\n x - y", " c: 2 <= x + 1 <= 8\n 5 >= y"), -4, None),
-        (lp("Min\n gen + end + 2e1 e1", " max: gen + end >= 1.5\n e1 >= 1", "Generals\n gen\n end"), 22, None),
-        (lp("Max\n a + 2 b + 3 c", " a + b + c <= 9", "Bounds\n a <= 2\n b <= 2\n c <= 2\nSOS\n s: S2:: a:1 c:3 b:2\n t: S1:: b:1 c:2"), 6, None),
+        (
+            lp("Min\n gen + end + 2e1 e1", " max: gen + end >= 1.5\n e1 >= 1", "Generals\n gen\n end"),
+            22,
+            None,
+        ),
+        (
+            lp(
+                "Max\n a + 2 b + 3 c",
+                " a + b + c <= 9",
+                "Bounds\n a <= 2\n b <= 2\n c <= 2\nSOS\n s: S2:: a:1 c:3 b:2\n t: S1:: b:1 c:2",
+            ),
+            6,
+            None,
+        ),
         (lp("Min\n 1e12 x", " c: 1e-12 y + x >= 1", "Bounds\n y = 5e11"), 5e11, None),
         (mps(" LO b x 3\n SC b x"), 3, "no upper bound"),
         (mps(" SC b x 9"), 1, "minimum is taken as 1"),
@@ -134,7 +168,11 @@ def test_dialects(write, text, expected, warning):
         ("m.mps", MPS.replace("hours 2", "hours inf"), "line 18.*finite"),
         ("m.mps", MPS.replace("crates mix", "crates mox"), "line 19.*'mox'"),
         ("m.mps", MPS.replace("bnd crates", "bnd boxes"), "'boxes'"),
-        ("m.mps", MPS.replace("INDICATORS", "QCMATRIX mix\n pump pump 1\nINDICATORS"), "nonlinear constraint 'mix'"),
+        (
+            "m.mps",
+            MPS.replace("INDICATORS", "QCMATRIX mix\n pump pump 1\nINDICATORS"),
+            "nonlinear constraint 'mix'",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
@@ -153,7 +191,19 @@ def test_the_size_limit_is_adjustable(write):
 
 def mutated(text, rng):
     lines = [line.split(" ") for line in text.splitlines()]
-    words = [word for line in lines for word in line] + ["nan", "-inf", "1e30", "1e-320", "[", "::", "<->", "0", "x" * 2000, "\0", "é"]
+    words = [word for line in lines for word in line] + [
+        "nan",
+        "-inf",
+        "1e30",
+        "1e-320",
+        "[",
+        "::",
+        "<->",
+        "0",
+        "x" * 2000,
+        "\0",
+        "é",
+    ]
     for _ in range(rng.integers(1, 3)):
         at = rng.integers(len(lines))
         line, kind = lines[at], rng.integers(5)
@@ -209,18 +259,33 @@ class TestSolutionFiles:
             model.hideOutput()
             model.readProblem(str(path))
             solution = model.readSolFile(str(tmp_path / "x.sol"))
-            assert model.checkSol(solution, original=True) and model.getSolObjVal(solution) == pytest.approx(found.objective)
+            assert model.checkSol(solution, original=True) and model.getSolObjVal(solution) == pytest.approx(
+                found.objective
+            )
 
     @pytest.mark.parametrize("saved", SAVED)
     def test_every_way_of_saving_gives_the_same_solution(self, write, saved):
         text = "solution status: optimal\nobjective value: 43\ncafé  10 \t(obj:3)\ncrates  2\n"
-        assert gpudive.solve(write("m.lp", LP), 1, start=write("x.sol", SAVED[saved](text))).trace[0][1] == OPTIMUM
+        assert (
+            gpudive.solve(write("m.lp", LP), 1, start=write("x.sol", SAVED[saved](text))).trace[0][1]
+            == OPTIMUM
+        )
 
-    @pytest.mark.parametrize(("text", "cause"), [("tea 1\n", "line 1.*'tea'"), ("pump 1,5\n", "'1,5'"), ("pump 1\npump 2\n", "two values"), ('{"format_version": 9}', "version is 9")])
+    @pytest.mark.parametrize(
+        ("text", "cause"),
+        [
+            ("tea 1\n", "line 1.*'tea'"),
+            ("pump 1,5\n", "'1,5'"),
+            ("pump 1\npump 2\n", "two values"),
+            ('{"format_version": 9}', "version is 9"),
+        ],
+    )
     def test_a_bad_solution_file_is_named(self, write, text, cause):
         with pytest.raises(gpudive.ModelError, match=cause):
             gpudive.check(write("m.lp", LP), write("x.sol", text))
 
     @pytest.mark.parametrize("name", ["version1.sol", "version1.json"])
     def test_stored_solutions_of_every_format_version_still_open(self, write, name):
-        assert gpudive.solve(write("m.lp", LP), 1, start=ROOT / "tests" / "data" / name).trace[0][1] == OPTIMUM
+        assert (
+            gpudive.solve(write("m.lp", LP), 1, start=ROOT / "tests" / "data" / name).trace[0][1] == OPTIMUM
+        )

@@ -21,7 +21,10 @@ COSTS, MINIMUMS, BIG_M = (2, 3, 9), (20, 5), 1000
 
 def test_pyscipopt():
     model = pyscipopt.Model()
-    lots = [gpudive.add_semicontinuous(model, s, cost=c, name=name)[0] for s, c, name in zip(MINIMUMS, COSTS, "ab", strict=False)]
+    lots = [
+        gpudive.add_semicontinuous(model, s, cost=c, name=name)[0]
+        for s, c, name in zip(MINIMUMS, COSTS, "ab", strict=False)
+    ]
     model.addCons(lots[0] + lots[1] + model.addVar("c", obj=9) >= 12)
     model.addObjoffset(7)
     result = gpudive.solve(model)
@@ -30,15 +33,24 @@ def test_pyscipopt():
 
 @pytest.mark.parametrize("integer", [False, True])
 def test_arrays(integer):
-    problem = gpudive.Problem(COSTS, [[1, 1, 1]], 12, lower=[20, 5, 0], semicontinuous=[1, 1, 0], integer=integer, offset=7)
+    problem = gpudive.Problem(
+        COSTS, [[1, 1, 1]], 12, lower=[20, 5, 0], semicontinuous=[1, 1, 0], integer=integer, offset=7
+    )
     assert gpudive.solve(problem).objective == 43
 
 
 def test_highspy():
     model = highspy.Highs()
     model.silent()
-    kinds = [highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger, highspy.HighsVarType.kContinuous]
-    a, b, c = (model.addVariable(s, obj=cost, type=kind) for s, cost, kind in zip((20, 5, 0), COSTS, kinds, strict=True))
+    kinds = [
+        highspy.HighsVarType.kSemiContinuous,
+        highspy.HighsVarType.kSemiInteger,
+        highspy.HighsVarType.kContinuous,
+    ]
+    a, b, c = (
+        model.addVariable(s, obj=cost, type=kind)
+        for s, cost, kind in zip((20, 5, 0), COSTS, kinds, strict=True)
+    )
     model.addConstr(a + b + c >= 12)
     model.changeObjectiveOffset(7)
     assert gpudive.solve(model).objective == 43 and model.val(b) == 12
@@ -51,13 +63,17 @@ def test_linopy(form):
 
     model, goods = linopy.Model(), pd.Index(["a", "b"], name="good")
     minimum = pd.Series(MINIMUMS, goods)
-    y = model.add_variables(5 if form == "semi" else 0, coords=[goods], name="y", semi_continuous=form == "semi")
+    y = model.add_variables(
+        5 if form == "semi" else 0, coords=[goods], name="y", semi_continuous=form == "semi"
+    )
     if form == "semi":  # linopy takes one minimum for all, so a's larger one is out of reach.
         model.add_constraints(y.sel(good="a") <= 4)
     else:
         z = model.add_variables(coords=[goods], name="z", binary=True)
         model.add_constraints(y - minimum * z >= 0)
-        model.add_indicator_constraints(z, 0, y <= 0) if form == "indicator" else model.add_constraints(y - BIG_M * z <= 0)
+        model.add_indicator_constraints(z, 0, y <= 0) if form == "indicator" else model.add_constraints(
+            y - BIG_M * z <= 0
+        )
     c = model.add_variables(0, name="c")
     model.add_constraints(y.sum() + c >= 12)
     model.add_objective((pd.Series(COSTS[:2], goods) * y).sum() + 9 * c)
@@ -75,7 +91,9 @@ def test_pyomo(through):
     model.least = pyo.Constraint(range(2), rule=lambda m, k: m.y[k] >= MINIMUMS[k] * m.z[k])
     model.need = pyo.Constraint(expr=sum(model.y.values()) + 1 >= 13)
     model.one = pyo.SOSConstraint(var=model.y, sos=1)
-    model.gain = pyo.Objective(expr=-7 - sum(c * y for c, y in zip(COSTS, model.y.values(), strict=True)), sense=pyo.maximize)
+    model.gain = pyo.Objective(
+        expr=-7 - sum(c * y for c, y in zip(COSTS, model.y.values(), strict=True)), sense=pyo.maximize
+    )
     if through == "solve":
         assert gpudive.solve(model).objective == -43
     else:
@@ -109,24 +127,37 @@ def test_pulp(through):
     if through == "solve":
         assert gpudive.solve(model).objective == 43 and model.sol_status == pulp.LpSolutionIntegerFeasible
     else:
-        assert model.solve(gpudive.PulpSolver(prove=True)) == pulp.LpStatusOptimal and model.sol_status == pulp.LpSolutionOptimal
+        assert (
+            model.solve(gpudive.PulpSolver(prove=True)) == pulp.LpStatusOptimal
+            and model.sol_status == pulp.LpSolutionOptimal
+        )
     assert (pulp.value(model.objective), y[1].value()) == (43, 12)
 
 
 class TestMilp:
-    @pytest.mark.parametrize("constraints", [LinearConstraint([1, 1, 1], 12), ([[1, 1, 1]], 12, np.inf), [([1, 1, 1], 12)] * 3])
+    @pytest.mark.parametrize(
+        "constraints", [LinearConstraint([1, 1, 1], 12), ([[1, 1, 1]], 12, np.inf), [([1, 1, 1], 12)] * 3]
+    )
     def test_it_matches_scipy(self, constraints):
         given = {"integrality": [2, 3, 0], "bounds": Bounds([20, 5, 0], 100), "constraints": constraints}
         ours, theirs = gpudive.milp(COSTS, **given), scipy_milp(COSTS, **given)
-        assert (ours.status, ours.success, ours.fun + 7) == (0, True, 43) and ours.x == pytest.approx(theirs.x)
+        assert (ours.status, ours.success, ours.fun + 7) == (0, True, 43) and ours.x == pytest.approx(
+            theirs.x
+        )
         assert type(ours) is type(theirs) and ours.keys() == theirs.keys()
 
     def test_an_unbounded_switch_is_not_capped(self):
-        result = gpudive.milp([-1], integrality=2, bounds=(10, np.inf), constraints=LinearConstraint([1], ub=3e7))
+        result = gpudive.milp(
+            [-1], integrality=2, bounds=(10, np.inf), constraints=LinearConstraint([1], ub=3e7)
+        )
         assert (result.status, result.fun) == (0, -3e7)
 
     def test_dives_alone_claim_no_proof(self):
-        given = {"integrality": [2, 2, 0], "bounds": ([20, 5, 0], np.inf), "constraints": ([1, 1, 1], 12, np.inf)}
+        given = {
+            "integrality": [2, 2, 0],
+            "bounds": ([20, 5, 0], np.inf),
+            "constraints": ([1, 1, 1], 12, np.inf),
+        }
         result = gpudive.milp(COSTS, **given, options={"prove": False})
         assert (result.status, result.success, result.fun) == (1, False, 36)
 

@@ -110,7 +110,9 @@ def test_bulk_fixing_halves_after_an_infeasible_lp():
 def test_look_ahead_knows_when_no_flip_is_left(look_ahead):
     # Turning the first switch off forces both others on, which the last row forbids.
     rows = [[1, 1, 0], [1, 0, 1], [0, 1, 1]]
-    terrain = terrain_of(gpudive.Problem([1, 1, 1], rows, [1, 1, 0], [np.inf, np.inf, 7], lower=4, semicontinuous=True))
+    terrain = terrain_of(
+        gpudive.Problem([1, 1, 1], rows, [1, 1, 0], [np.inf, np.inf, 7], lower=4, semicontinuous=True)
+    )
     stepper = stepped(terrain, np.array([[3.0, 0, 0, 0, 0, 0]]), styles.PAPER | {"look_ahead": look_ahead})
     assert stepper.progress()["flipped"] == look_ahead
 

@@ -15,9 +15,37 @@ Y_AND_Z = {"upper": [INF, 1], "integer": [False, True]}
 @pytest.mark.parametrize(
     ("rows", "kind", "on", "minimum", "upper"),
     [
-        ({"A": [[1, 0], [1, -5]], "row_lower": [-INF, 0], "row_upper": [0, INF], "indicators": [(0, 1, 0)]}, "indicator", 1, 5, INF),
-        ({"A": [[2, 0], [1, 5]], "row_lower": [0, 5], "row_upper": [0, INF], "indicators": [(0, 1, 1)]}, "indicator", 0, 5, INF),
-        ({"A": [[1, 0], [2, 0]], "row_lower": [-INF, 8], "row_upper": [0, INF], "indicators": [(0, 1, 0), (1, 1, 1)]}, "indicator", 1, 4, INF),
+        (
+            {
+                "A": [[1, 0], [1, -5]],
+                "row_lower": [-INF, 0],
+                "row_upper": [0, INF],
+                "indicators": [(0, 1, 0)],
+            },
+            "indicator",
+            1,
+            5,
+            INF,
+        ),
+        (
+            {"A": [[2, 0], [1, 5]], "row_lower": [0, 5], "row_upper": [0, INF], "indicators": [(0, 1, 1)]},
+            "indicator",
+            0,
+            5,
+            INF,
+        ),
+        (
+            {
+                "A": [[1, 0], [2, 0]],
+                "row_lower": [-INF, 8],
+                "row_upper": [0, INF],
+                "indicators": [(0, 1, 0), (1, 1, 1)],
+            },
+            "indicator",
+            1,
+            4,
+            INF,
+        ),
         ({"A": [[1, -90], [-2, 10]], "row_upper": 0}, "big-M", 1, 5, 90),
         ({"A": [[-1, -90]], "row_lower": -90}, "big-M", 0, 0, 90),
     ],
@@ -36,7 +64,14 @@ def test_one_binary_governs_a_sum():
 def test_presolve_removes_columns_and_restores_them():
     # x1 follows from x0, x2 is fixed by its row, and the binary x3 only ever needs to equal x4.
     rows = [[2, -1, 0, 0, 0], [0, 0, 1, 0, 0], [0, 0, 0, 1, -1], [1, 0, 0, -9, 0], [1, 0, 0, 0, 1]]
-    problem = gpudive.Problem([-1, -1, 1, 0, 4], rows, [1, 2, -INF, -INF, -INF], [1, 2, 0, 0, 7], upper=[INF, INF, INF, 1, 1], integer=[0, 0, 0, 1, 1])
+    problem = gpudive.Problem(
+        [-1, -1, 1, 0, 4],
+        rows,
+        [1, 2, -INF, -INF, -INF],
+        [1, 2, 0, 0, 7],
+        upper=[INF, INF, INF, 1, 1],
+        integer=[0, 0, 0, 1, 1],
+    )
     assert len(Presolved(problem).model.cost) < 3
     assert gpudive.solve(problem).x.tolist() == [6, 11, 2, 1, 1]
 

@@ -55,7 +55,9 @@ def test_nothing_trickles_through_a_switch_that_is_off(form):
     for seed in range(SEEDS):
         problem = random_problem(seed, form, harsh=True)
         x = gpudive.solve(problem, 16, workers=1).x
-        links = [row for row, _, _ in problem.indicators] or np.flatnonzero(abs(problem.A).max(axis=1).toarray() == 1e9)
+        links = [row for row, _, _ in problem.indicators] or np.flatnonzero(
+            abs(problem.A).max(axis=1).toarray() == 1e9
+        )
         for row in links if x is not None else []:
             y = problem.A[[row]].indices[0]
             if x[y + 1] == form.endswith("on_0"):

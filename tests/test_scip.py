@@ -51,7 +51,9 @@ def test_sets_and_logic_have_scips_optimum():
     result = gpudive.solve(model, prove=True)
     model.optimize()
     assert (result.status, result.objective) == ("optimal", pytest.approx(model.getObjVal()))
-    assert gpudive.solve(model, 200).objective == pytest.approx(result.objective)  # A solved model reads the same.
+    assert gpudive.solve(model, 200).objective == pytest.approx(
+        result.objective
+    )  # A solved model reads the same.
 
 
 @pytest.mark.parametrize("make", [varied, lambda: varied(True), mixed])
@@ -138,7 +140,9 @@ class TestHeuristic:
             report = complete(worker, x, bounds)
             if bounds and report.solution:
                 tighter = (bounds[0] > worker.terrain.lower) | (bounds[1] < worker.terrain.upper)
-                followed.append((tighter.any(), ((report.solution.x < bounds[0]) | (report.solution.x > bounds[1])).any()))
+                followed.append(
+                    (tighter.any(), ((report.solution.x < bounds[0]) | (report.solution.x > bounds[1])).any())
+                )
             return report
 
         monkeypatch.setattr(leads, "complete", spy)
@@ -193,10 +197,16 @@ class TestHeuristic:
 
 def test_a_proof_that_runs_out_of_time_still_tightens_the_bound(lots):
     dived, proved = gpudive.solve(lots), gpudive.solve(lots, 64, time_limit=3, prove=True)
-    assert proved.status == "feasible" and dived.bound - 1e-6 <= proved.bound < proved.objective and "scip" in proved.moves
+    assert (
+        proved.status == "feasible"
+        and dived.bound - 1e-6 <= proved.bound < proved.objective
+        and "scip" in proved.moves
+    )
 
 
-@pytest.mark.parametrize(("arguments", "cause"), [((-1,), "minimum"), ((5, 4), "ub"), ((1, None, float("nan")), "finite")])
+@pytest.mark.parametrize(
+    ("arguments", "cause"), [((-1,), "minimum"), ((5, 4), "ub"), ((1, None, float("nan")), "finite")]
+)
 def test_add_semicontinuous_names_bad_arguments(arguments, cause):
     with pytest.raises(gpudive.ModelError, match=cause):
         gpudive.add_semicontinuous(quiet(), *arguments)

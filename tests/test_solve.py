@@ -29,7 +29,9 @@ def test_the_example_gets_close_to_its_optimum_and_scip_accepts_the_file(tmp_pat
     model = scip_reading(EXAMPLE)
     model.readSol(str(tmp_path / "x.sol"))
     model.presolve()
-    assert model.getPrimalbound() <= result.objective + 1e-6 and model.checkSol(model.readSolFile(str(tmp_path / "x.sol")), original=True)
+    assert model.getPrimalbound() <= result.objective + 1e-6 and model.checkSol(
+        model.readSolFile(str(tmp_path / "x.sol")), original=True
+    )
     model.optimize()
     assert result.bound <= model.getObjVal() <= result.objective + 1e-6 <= 1.01 * model.getObjVal()
 
@@ -46,14 +48,20 @@ def test_the_result_is_consistent(lots):
     result = gpudive.solve(lots, 400, on_incumbent=seen.append)
     seconds, objectives = zip(*result.trace, strict=True)
     assert [found.objective for found in seen] == list(objectives) == sorted(set(objectives), reverse=True)
-    assert list(seconds) == sorted(seconds) and objectives[-1] == result.objective and seen[-1].values == result.values
+    assert (
+        list(seconds) == sorted(seconds)
+        and objectives[-1] == result.objective
+        and seen[-1].values == result.values
+    )
     assert result.values == dict(zip(lots.names, result.x, strict=True))
     assert result.gap == pytest.approx(1 - result.bound / result.objective)
     assert sum(stats.tries for stats in result.moves.values()) == len(result.dives) == 400
     assert sum(stats.wins for stats in result.moves.values()) == len(result.trace)
     assert all((dive.objective is not None) == (dive.outcome == "feasible") for dive in result.dives)
     pool = [solution.objective for solution in result.solutions]
-    assert len(pool) > 1 and pool == sorted(pool) and not any(gpudive.check(lots, s) for s in result.solutions)
+    assert (
+        len(pool) > 1 and pool == sorted(pool) and not any(gpudive.check(lots, s) for s in result.solutions)
+    )
     assert "feasible" in result.summary() and "nearby" in result._repr_html_()
     assert json.loads(result.to_json())["values"] == result.values
 
@@ -73,7 +81,9 @@ def test_seeds_matter_and_the_search_beats_plain_dives(lots):
 @pytest.mark.parametrize("name", sorted({move.name for move in moves.IMPROVERS} - {"root"}))
 def test_each_move_improves_on_its_own(lots, name):
     others = tuple({move.name for move in moves.IMPROVERS} - {name})
-    options = Options(12 if name.startswith("polish") else 600, workers=1, features=Features(without_moves=others))
+    options = Options(
+        12 if name.startswith("polish") else 600, workers=1, features=Features(without_moves=others)
+    )
     assert solve_problem(lots, options, _native.Stop(np.inf)).moves[name].wins
 
 
@@ -99,20 +109,30 @@ def test_a_scip_model_is_left_unchanged(tmp_path):
 
 
 def test_a_plain_lp_is_optimal_in_the_users_sense():
-    result = gpudive.solve(gpudive.Problem([3, 2], [[1, 1], [1, 3]], row_upper=[4, 6], upper=[3, 9], offset=10, maximize=True))
+    result = gpudive.solve(
+        gpudive.Problem([3, 2], [[1, 1], [1, 3]], row_upper=[4, 6], upper=[3, 9], offset=10, maximize=True)
+    )
     assert (result.status, result.objective, result.bound, result.gap) == ("optimal", 21, 21, 0)
 
 
 def test_an_unbounded_relaxation_is_not_an_unbounded_model():
     rows = {"A": [[1, 0], [1, 0]], "row_upper": [4, 3e6], "indicators": [(0, 1, 0), (1, 1, 1)]}
-    problem = gpudive.Problem([1, -7], **rows, lower=[-np.inf, 0], upper=[np.inf, 1], integer=[0, 1], maximize=True)
+    problem = gpudive.Problem(
+        [1, -7], **rows, lower=[-np.inf, 0], upper=[np.inf, 1], integer=[0, 1], maximize=True
+    )
     result = gpudive.solve(problem)
     assert (result.status, result.objective, result.bound) == ("feasible", 3e6 - 7, None)
 
 
 def test_no_solution_has_no_values(tmp_path):
     result = gpudive.solve(gpudive.Problem([1], [[1]], 1, 2, lower=3, semicontinuous=True))
-    assert (result.status, result.objective, result.x, result.values, result.gap) == ("infeasible", None, None, {}, None)
+    assert (result.status, result.objective, result.x, result.values, result.gap) == (
+        "infeasible",
+        None,
+        None,
+        {},
+        None,
+    )
     with pytest.raises(ValueError, match="no solution to write"):
         result.write(tmp_path / "x.sol")
 
@@ -135,13 +155,15 @@ class TestStart:
             assert gpudive.solve(lots, 1, start=start).objective <= good.objective + 1e-6
 
     def test_a_start_with_wrong_decisions_is_repaired(self, lots, good):
-        start = dict(good.values) | {name: 0 for name in lots.names[:30]}
+        start = dict(good.values) | dict.fromkeys(lots.names[:30], 0)
         assert gpudive.check(lots, start)
         first = []
         gpudive.solve(lots, 30, workers=1, start=start, on_incumbent=first.append)
         assert first[0].move == "repair" and np.mean(np.isclose(first[0].x, good.x)) > 0.7
 
-    @pytest.mark.parametrize(("start", "cause"), [({"nope": 1}, "'nope'"), ([1, 2], "shape"), ({"y0": "x"}, "not a number")])
+    @pytest.mark.parametrize(
+        ("start", "cause"), [({"nope": 1}, "'nope'"), ([1, 2], "shape"), ({"y0": "x"}, "not a number")]
+    )
     def test_a_bad_start_is_named(self, lots, start, cause):
         with pytest.raises(gpudive.ModelError, match=cause):
             gpudive.solve(lots, start=start)
@@ -149,7 +171,16 @@ class TestStart:
 
 @pytest.mark.parametrize(
     "option",
-    [{"n_dives": 0}, {"n_dives": 1.5}, {"seed": -1}, {"time_limit": np.nan}, {"workers": 0}, {"device": "tpu"}, {"strategy": "x"}, {"cuopt": "host"}],
+    [
+        {"n_dives": 0},
+        {"n_dives": 1.5},
+        {"seed": -1},
+        {"time_limit": np.nan},
+        {"workers": 0},
+        {"device": "tpu"},
+        {"strategy": "x"},
+        {"cuopt": "host"},
+    ],
 )
 def test_a_wrong_option_is_named(lots, option):
     with pytest.raises(ValueError, match=next(iter(option))):

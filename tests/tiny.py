@@ -7,7 +7,18 @@ from scipy.optimize import linprog
 
 import gpudive
 
-FORMS = ("sc", "indicator", "indicator_on_0", "two_indicators", "big_m", "big_m_on_0", "shared", "rows", "sets", "plain")
+FORMS = (
+    "sc",
+    "indicator",
+    "indicator_on_0",
+    "two_indicators",
+    "big_m",
+    "big_m_on_0",
+    "shared",
+    "rows",
+    "sets",
+    "plain",
+)
 
 
 class Draft:
@@ -41,7 +52,9 @@ def random_problem(seed, form, harsh=False):
     sense = rng.choice([1, -1])
 
     def cost(low=-2):
-        return sense * float(rng.integers(low, 9)) * (10.0 ** rng.choice([-6, -3, 0, 0, 4, 8]) if harsh else 1)
+        return (
+            sense * float(rng.integers(low, 9)) * (10.0 ** rng.choice([-6, -3, 0, 0, 4, 8]) if harsh else 1)
+        )
 
     ys, zs = [], []
     for _ in range(rng.integers(1, 4)):
@@ -62,7 +75,11 @@ def random_problem(seed, form, harsh=False):
         if form == "rows":
             side = float(rng.integers(-2, 8))
             terms = {j: float(rng.choice([-2, -1, 1, 3])) for j in ys}
-            draft.row(terms, *[(side, side), (side, np.inf), (-np.inf, side)][rng.integers(3)], (z, int(rng.integers(2))))
+            draft.row(
+                terms,
+                *[(side, side), (side, np.inf), (-np.inf, side)][rng.integers(3)],
+                (z, int(rng.integers(2))),
+            )
             continue
         if form.startswith("big_m"):
             big = 1e9 if harsh else 20.0
@@ -77,11 +94,18 @@ def random_problem(seed, form, harsh=False):
     others += [draft.column(cost(1), 0, rng.choice([np.inf, 4])) for _ in range(rng.integers(3))]
     if form == "sets":
         members = list(rng.permutation(ys + others))
-        draft.sos2.append(members) if rng.random() < 0.4 else draft.cardinality.append((members, rng.integers(1, 3)))
+        draft.sos2.append(members) if rng.random() < 0.4 else draft.cardinality.append(
+            (members, rng.integers(1, 3))
+        )
     for _ in range(rng.integers(1, 4)):
         terms = {j: float(rng.choice([-1, 1, 1, 2, 3])) for j in ys + others + zs[:2] if rng.random() < 0.7}
         side = float(rng.integers(1, 12))
-        draft.row(terms or {ys[0]: 1}, *[(side, side), (side, np.inf), (side, np.inf), (-np.inf, side), (side, side + 3)][rng.integers(5)])
+        draft.row(
+            terms or {ys[0]: 1},
+            *[(side, side), (side, np.inf), (side, np.inf), (-np.inf, side), (side, side + 3)][
+                rng.integers(5)
+            ],
+        )
     return draft.problem(maximize=sense < 0, offset=float(rng.integers(-5, 5)))
 
 
@@ -106,11 +130,21 @@ def optimum(problem):
         active = np.ones(len(matrix), bool)
         for row, binary, value in problem.indicators:
             active[row] = lower[binary] == value
-        fixed = np.where(lower == upper, lower, 0)  # Taken out by hand, so that no big M reaches the LP solver.
+        fixed = np.where(
+            lower == upper, lower, 0
+        )  # Taken out by hand, so that no big M reaches the LP solver.
         rows = np.vstack([matrix[active], -matrix[active]])
         sides = np.append(problem.row_upper[active], -problem.row_lower[active]) - rows @ fixed
-        lp = {"A_ub": (rows * (lower < upper))[np.isfinite(sides)], "b_ub": sides[np.isfinite(sides)], "bounds": bounds}
-        options = {"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
+        lp = {
+            "A_ub": (rows * (lower < upper))[np.isfinite(sides)],
+            "b_ub": sides[np.isfinite(sides)],
+            "bounds": bounds,
+        }
+        options = {
+            "presolve": False,
+            "primal_feasibility_tolerance": 1e-9,
+            "dual_feasibility_tolerance": 1e-10,
+        }
         if linprog(0 * problem.c, **lp, options=options).status == 2:
             continue
         solved = linprog(sense * problem.c, **lp, options=options)
@@ -126,7 +160,9 @@ def assert_feasible(problem, x):
     assert (inside | (problem.semicontinuous & (x == 0))).all()
     activity = problem.A @ x
     holds = (activity >= problem.row_lower - 1e-6) & (activity <= problem.row_upper + 1e-6)
-    holds |= np.isclose(activity, problem.row_upper, rtol=1e-9) | np.isclose(activity, problem.row_lower, rtol=1e-9)
+    holds |= np.isclose(activity, problem.row_upper, rtol=1e-9) | np.isclose(
+        activity, problem.row_lower, rtol=1e-9
+    )
     for row, binary, value in problem.indicators:
         holds[row] |= x[binary] != value
     assert holds.all()

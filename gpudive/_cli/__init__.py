@@ -39,11 +39,18 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument("--json", action="store_true", help="print JSON instead of text")
         if reads:
             own.add_argument("file", metavar="FILE", help="an MPS, LP or CIP model, plain or compressed")
-            own.add_argument("--max-bytes", type=int, metavar="N", help="the limit on the model's uncompressed size")
+            own.add_argument(
+                "--max-bytes", type=int, metavar="N", help="the limit on the model's uncompressed size"
+            )
         return own
 
     add = command("solve", commands.solve, "find a good solution").add_argument
-    add("--dives", type=int, metavar="N", help="stop after N dives (default: 64, or no limit with --time-limit)")
+    add(
+        "--dives",
+        type=int,
+        metavar="N",
+        help="stop after N dives (default: 64, or no limit with --time-limit)",
+    )
     add("--time-limit", type=float, metavar="S", help="stop after S seconds")
     add("--seed", type=int, default=0, metavar="K")
     add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
@@ -56,7 +63,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--output", metavar="FILE", help="keep the best solution in this .sol file")
     add("--plot", metavar="FILE", help="save a picture of the run")
     add("--quiet", action="store_true", help="print neither progress nor the summary")
-    command("check", commands.check, "check a solution").add_argument("solution", metavar="SOLUTION", help="a .sol or JSON file")
+    command("check", commands.check, "check a solution").add_argument(
+        "solution", metavar="SOLUTION", help="a .sol or JSON file"
+    )
     command("info", commands.info, "show a model's sizes and switches")
     command("doctor", doctor.doctor, "report versions and devices, and test the kernels", reads=False)
     return parser

@@ -40,9 +40,20 @@ def solve(given: Namespace) -> int:
         problem = read(given.file, max_bytes=given.max_bytes)
         client = None
         if given.scheduler:
-            client = stack.enter_context(import_extra("distributed", "dask").Client(given.scheduler, timeout=10))
+            client = stack.enter_context(
+                import_extra("distributed", "dask").Client(given.scheduler, timeout=10)
+            )
         result = solve_problem(
-            problem, options, stop, keeper.offer, not given.quiet, given.start, given.prove, given.cuopt, client, keeper.flush
+            problem,
+            options,
+            stop,
+            keeper.offer,
+            not given.quiet,
+            given.start,
+            given.prove,
+            given.cuopt,
+            client,
+            keeper.flush,
         )
     try:
         if given.output and result.solutions:
@@ -55,7 +66,11 @@ def solve(given: Namespace) -> int:
                 say(line)
     if given.plot:
         result.plot(given.plot)
-    return Exit.INTERRUPTED if result.interrupted and not result.solutions else _EXITS.get(result.status, Exit.OK)
+    return (
+        Exit.INTERRUPTED
+        if result.interrupted and not result.solutions
+        else _EXITS.get(result.status, Exit.OK)
+    )
 
 
 class _Keeper:
@@ -97,7 +112,9 @@ def _require_writable(path: Path, model: Path) -> None:
 def _require_picture_format(path: Path) -> None:
     formats = import_extra("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
     if path.suffix[1:].lower() not in formats:
-        raise ValueError(f"--plot needs a file name that ends in .png, .svg, .pdf or the like, not '{path.name}'")
+        raise ValueError(
+            f"--plot needs a file name that ends in .png, .svg, .pdf or the like, not '{path.name}'"
+        )
 
 
 @contextmanager
@@ -114,7 +131,10 @@ def check(given: Namespace) -> int:
     x = read_solution(given.solution, problem)
     found = violations(problem, x, 20)
     objective = objective_of(problem, x) if np.isfinite(x).all() else None
-    report({"status": "infeasible" if found else "feasible", "objective": objective, "violations": found}, given.json)
+    report(
+        {"status": "infeasible" if found else "feasible", "objective": objective, "violations": found},
+        given.json,
+    )
     return Exit.NO_SOLUTION if found else Exit.OK
 
 

@@ -23,16 +23,24 @@ _PACKAGES = ("numpy", "scipy", "pyscipopt", "highspy", "cupy", "cuopt-sh-client"
 
 
 def doctor(given: Namespace) -> int:
-    installed = {found.name.lower().replace("_", "-"): found.version for found in importlib.metadata.distributions() if found.name}
+    installed = {
+        found.name.lower().replace("_", "-"): found.version
+        for found in importlib.metadata.distributions()
+        if found.name
+    }
     scip, sample = pyscipopt.Model(), comparison.sample()
     versions = {"gpudive": gpudive.__version__, "python": platform.python_version()}
-    versions |= {name: version for name, version in sorted(installed.items()) if name.split("-cuda")[0] in _PACKAGES}
+    versions |= {
+        name: version for name, version in sorted(installed.items()) if name.split("-cuda")[0] in _PACKAGES
+    }
     versions["scip"] = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
     facts: dict[str, Any] = {
         "versions": versions,
         "cores": usable_cores(),
         "scip_interface": "native" if _libscip.available() else "portable (slower)",
-        "cpu_kernels": "ok" if np.isfinite(comparison.trials_on(sample)[:, OBJECTIVE]).any() else "failed: no solution of the test model",
+        "cpu_kernels": "ok"
+        if np.isfinite(comparison.trials_on(sample)[:, OBJECTIVE]).any()
+        else "failed: no solution of the test model",
         "cuda_kernels": _compilation(),
         **_gpu(sample),
     }

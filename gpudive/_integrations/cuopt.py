@@ -43,7 +43,9 @@ class Partner:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._leaving.set()
         self._thread.join(_PARTING_SECONDS)
-        failure = self._failure or ("it timed out: no answer before the run ended" if self._thread.is_alive() else None)
+        failure = self._failure or (
+            "it timed out: no answer before the run ended" if self._thread.is_alive() else None
+        )
         if failure and kind is None:
             message = f"cuOpt at {self._url} was given up, and the result is the local one: {failure}"
             warnings.warn(message, GpudiveWarning, stacklevel=5)
@@ -63,7 +65,10 @@ class Partner:
         form = Presolved(run.problem, reduce=False)
         if form.infeasible or not form.model.matrix.nnz:
             return
-        if form.model.matrix.nnz >= LARGE_NONZEROS and (x := self._solve(_request(form.model), np.inf)) is not None:
+        if (
+            form.model.matrix.nnz >= LARGE_NONZEROS
+            and (x := self._solve(_request(form.model), np.inf)) is not None
+        ):
             run.suggest("cuopt-lp", form.restore(x, rounded=False), relaxed=True)
         while not self._leaving.wait(_POLL_SECONDS):
             if run.incumbents.best is None:
@@ -76,7 +81,9 @@ class Partner:
 
     def _solve(self, request: dict[str, Any], seconds: float) -> Floats | None:
         """None if there is no solution, or the run ends first."""
-        request["solver_config"] = {"time_limit": float(np.clip(0.8 * self._run.stop.remaining(), 0.01, min(seconds, 3600)))}
+        request["solver_config"] = {
+            "time_limit": float(np.clip(0.8 * self._run.stop.remaining(), 0.01, min(seconds, 3600)))
+        }
         answer = self._client.get_LP_solve(request, response_type="dict")
         while "response" not in answer:
             self._job = answer["reqId"]
@@ -139,10 +146,17 @@ def _request(model: Formulation, start: Floats | None = None) -> dict[str, Any]:
             links = sparse.csr_array((entries, (rows, np.append(y, z))), shape=(len(y), len(start)))
             side, no_side = np.where(on, 0, factor), np.full(len(y), np.inf)
             matrix = sparse.vstack([matrix, links], format="csr")
-            lower, upper = np.append(lower, side if is_minimum else -no_side), np.append(upper, no_side if is_minimum else side)
+            lower, upper = (
+                np.append(lower, side if is_minimum else -no_side),
+                np.append(upper, no_side if is_minimum else side),
+            )
         matrix.eliminate_zeros()
     request = {
-        "csr_constraint_matrix": {"offsets": matrix.indptr.tolist(), "indices": matrix.indices.tolist(), "values": matrix.data.tolist()},
+        "csr_constraint_matrix": {
+            "offsets": matrix.indptr.tolist(),
+            "indices": matrix.indices.tolist(),
+            "values": matrix.data.tolist(),
+        },
         "constraint_bounds": {"lower_bounds": _spelled(lower), "upper_bounds": _spelled(upper)},
         "objective_data": {"coefficients": model.cost.tolist(), "offset": model.offset},
         "variable_bounds": {"lower_bounds": _spelled(model.lower), "upper_bounds": _spelled(model.upper)},

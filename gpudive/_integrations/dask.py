@@ -100,7 +100,11 @@ class Archipelago(BaseRun):
         for address in sorted(threads.keys() - self._alive.keys()):
             number = len(self._all)
             seed = int(np.random.SeedSequence([self.options.seed, number]).generate_state(1)[0])
-            self._all.append(_Island(number, replace(self.options, seed=seed, workers=self.options.workers or threads[address])))
+            self._all.append(
+                _Island(
+                    number, replace(self.options, seed=seed, workers=self.options.workers or threads[address])
+                )
+            )
             self._alive[address] = self._all[-1]
         if threads and (self._model is None or self._model.status != "finished"):
             self._model = self._client.scatter(self.problem, broadcast=True, hash=False)
@@ -120,10 +124,21 @@ class Archipelago(BaseRun):
             if best and best is not island.has:
                 leads.append(("islands", pack(best.x), False))
             island.has = best
-            island.dives = self._left if self._left == math.inf else min(ROUND_DIVES, math.ceil(self._left / waiting))
+            island.dives = (
+                self._left if self._left == math.inf else min(ROUND_DIVES, math.ceil(self._left / waiting))
+            )
             self._left -= island.dives if self._left < math.inf else 0
-            order = Order(self._name, island.number, island.dives, seconds, ROUND_SECONDS if self.options.timed else math.inf, leads)
-            island.future = self._client.submit(play_round, self._model, island.options, order, workers=[address], pure=False)
+            order = Order(
+                self._name,
+                island.number,
+                island.dives,
+                seconds,
+                ROUND_SECONDS if self.options.timed else math.inf,
+                leads,
+            )
+            island.future = self._client.submit(
+                play_round, self._model, island.options, order, workers=[address], pure=False
+            )
 
     def _collect(self) -> None:
         for island in self._busy():
@@ -140,13 +155,19 @@ class Archipelago(BaseRun):
     def _absorb(self, island: _Island, news: News) -> None:
         island.news, now, before = news, self.stop.elapsed(), self.ledger.dives
         self.rooted_at = self.rooted_at or now
-        self.ledger.extend([(move, now + seconds, trials) for move, seconds, trials in news.waves], news.moves)
+        self.ledger.extend(
+            [(move, now + seconds, trials) for move, seconds, trials in news.waves], news.moves
+        )
         self._left += island.dives - (self.ledger.dives - before)
         self._messages += news.warnings
         if news.best is not None:
             x, known = unpack(news.best, len(self.problem.c)), self.incumbents.best
             self.incumbents.offer(x, f"island {island.number}")
-            island.has = self.incumbents.best if self.incumbents.best is not known else self.incumbents.checked(x, "pool")
+            island.has = (
+                self.incumbents.best
+                if self.incumbents.best is not known
+                else self.incumbents.checked(x, "pool")
+            )
         if news.status in _PROOFS:
             self._proof = news.status
 
@@ -180,6 +201,8 @@ class Archipelago(BaseRun):
             moves=self.ledger.moves,
             device="cuda" if any(item.device == "cuda" for item in news) else "cpu",
             seconds=self.stop.elapsed(),
-            time_split={part: sum(item.time_split[part] for item in news) for part in ("lp", "kernels", "sub_mip")},
+            time_split={
+                part: sum(item.time_split[part] for item in news) for part in ("lp", "kernels", "sub_mip")
+            },
             interrupted=self.interrupted,
         )

@@ -78,7 +78,16 @@ class _Island:
         best = run.incumbents.best
         waves = [(move, seconds - stop.elapsed(), trials) for move, seconds, trials in taken.waves]
         found = pack(best.x) if best and best is not known else None
-        return News(found, result.status, result.bound, result.device, waves, taken.moves, result.time_split, run.devices.messages())
+        return News(
+            found,
+            result.status,
+            result.bound,
+            result.device,
+            waves,
+            taken.moves,
+            result.time_split,
+            run.devices.messages(),
+        )
 
 
 def play_round(problem: Problem, options: Options, order: Order) -> News:

@@ -41,7 +41,10 @@ def prove_with_scip(run: BaseRun, dived: Result, watch: Watch) -> Result:
             status = "optimal"
     elif proof.status == "infeasible" and not best:
         status = "infeasible"
-    if proof.status in ("optimal", "infeasible", "unbounded", "inforunbd") and status in ("feasible", "no_solution"):
+    if proof.status in ("optimal", "infeasible", "unbounded", "inforunbd") and status in (
+        "feasible",
+        "no_solution",
+    ):
         message = f"SCIP ends as {proof.status}, but the checked solutions do not bear that out"
         warnings.warn(message, GpudiveWarning, stacklevel=4)
         bound = dived.bound
@@ -82,7 +85,9 @@ class _Proof(pyscipopt.Eventhdlr):
         self._translator = Translator(scip, view(scip))
         for found in filter(None, [self.run.incumbents.best]):
             scip.addSol(self._translator.to_scip(form.lift(found.x)))
-        scip.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": self.run.options.seed % 2**31})
+        scip.setParams(
+            {"misc/catchctrlc": False, "randomization/randomseedshift": self.run.options.seed % 2**31}
+        )
         scip.setParam("limits/time", min(max((1 - _WIND_DOWN) * stop.remaining(), 0), 1e20))
         scip.includeEventhdlr(self, "gpudive", "reports incumbents")
         with self._lock:
@@ -90,7 +95,9 @@ class _Proof(pyscipopt.Eventhdlr):
         try:
             scip.optimizeNogil()
             self.status = scip.getStatus()
-            if scip.getStage() >= pyscipopt.SCIP_STAGE.PRESOLVED and not scip.isInfinity(abs(scip.getDualbound())):
+            if scip.getStage() >= pyscipopt.SCIP_STAGE.PRESOLVED and not scip.isInfinity(
+                abs(scip.getDualbound())
+            ):
                 self.bound = form.user_objective(scip.getDualbound())
             if scip.getNSols():
                 self._take(scip.getBestSol())

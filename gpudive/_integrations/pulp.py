@@ -14,7 +14,9 @@ class PulpSolver(LpSolver):
 
     name = "GPUDIVE"
 
-    def __init__(self, msg: bool = False, timeLimit: float | None = None, warmStart: bool = False, **options: Any) -> None:
+    def __init__(
+        self, msg: bool = False, timeLimit: float | None = None, warmStart: bool = False, **options: Any
+    ) -> None:
         super().__init__(msg=msg, timeLimit=timeLimit)
         self._options, self._warm = options, warmStart
         self.result: Result | None = None

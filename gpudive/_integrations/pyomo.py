@@ -51,7 +51,11 @@ class PyomoSolver:
         from pyomo.environ import Var
 
         problem, store = load(model)
-        start = {v.name: v.value for v in model.component_data_objects(Var) if v.value is not None} if warmstart else None
+        start = (
+            {v.name: v.value for v in model.component_data_objects(Var) if v.value is not None}
+            if warmstart
+            else None
+        )
         own = {"time_limit": timelimit, "display": tee, "start": start or None}
         self.result = result = solve(problem, **own | dict(self.options) | (options or {}) | more)
         if load_solutions:

@@ -51,7 +51,9 @@ def include_heuristic(
         require_device()
     if "heuristics/gpudive/freq" in model.getParams():
         raise ValueError("this model has the gpudive heuristic already")
-    model.includeHeur(heuristic, "gpudive", "batched indicator diving", "D", priority=100_000, timingmask=_WHEN)
+    model.includeHeur(
+        heuristic, "gpudive", "batched indicator diving", "D", priority=100_000, timingmask=_WHEN
+    )
     return heuristic
 
 
@@ -93,7 +95,11 @@ class _Heuristic(pyscipopt.Heur):
         model, first = self.model, self._run is None
         self._credit += self._share * (model.getSolvingTime() - self._left_at)
         self._left_at = model.getSolvingTime()
-        if self._retired or infeasible or (not first and self._credit < max(_SHORTEST_CALL, 5 * self._copying)):
+        if (
+            self._retired
+            or infeasible
+            or (not first and self._credit < max(_SHORTEST_CALL, 5 * self._copying))
+        ):
             return SCIP_RESULT.DIDNOTRUN
         run = self._run or self._begin()
         before, dives = model.getPrimalbound(), self._options.dives - run.ledger.dives
@@ -107,7 +113,11 @@ class _Heuristic(pyscipopt.Heur):
             raise KeyboardInterrupt
         gain = abs(before - model.getPrimalbound()) / max(abs(model.getPrimalbound()), 1e-9)
         success = gain > _WORTHWHILE and not first
-        self._share = min(_MOST_SHARE, 2.5 * self._share) if success else max(_LEAST_SHARE, self._share * (1 if first else 0.7))
+        self._share = (
+            min(_MOST_SHARE, 2.5 * self._share)
+            if success
+            else max(_LEAST_SHARE, self._share * (1 if first else 0.7))
+        )
         self._retired |= run.finished or run.search is None or run.ledger.dives >= self._options.dives
         self._credit, self._left_at = 0.0, model.getSolvingTime()
         return SCIP_RESULT.FOUNDSOL if self._found else SCIP_RESULT.DIDNOTFIND

@@ -12,6 +12,8 @@ from gpudive._model.types import Floats
 from gpudive._readers.scip import ScipView
 from gpudive._readers.solutions import slack_values
 
+_LARGEST_M = 1e6  # The model's own bound gives SCIP a stronger LP, unless it is so large that flow trickles.
+
 
 class Translator:
     """Moves solutions between a SCIP model and its view."""
@@ -46,12 +48,18 @@ def build(model: Formulation, stop: Any) -> pyscipopt.Model | None:
 
     kinds = np.where(model.integer, np.where((model.lower >= 0) & (model.upper <= 1), "B", "I"), "C").tolist()
     x = []
-    for j, column in enumerate(zip(kinds, finite(model.lower), finite(model.upper), model.cost.tolist(), strict=True)):
+    for j, column in enumerate(
+        zip(kinds, finite(model.lower), finite(model.upper), model.cost.tolist(), strict=True)
+    ):
         if stop.due():
             return None
         x.append(scip.addVar(str(j), *column))
     scip.addObjoffset(model.offset)
-    starts, columns, values = model.matrix.indptr.tolist(), model.matrix.indices.tolist(), model.matrix.data.tolist()
+    starts, columns, values = (
+        model.matrix.indptr.tolist(),
+        model.matrix.indices.tolist(),
+        model.matrix.data.tolist(),
+    )
     for i, (lower, upper) in enumerate(zip(finite(model.row_lower), finite(model.row_upper), strict=True)):
         if stop.due():
             return None
@@ -68,6 +76,3 @@ def build(model: Formulation, stop: Any) -> pyscipopt.Model | None:
         if model.upper[y] <= _LARGEST_M:
             scip.addCons(x[y] <= model.upper[y] * is_on)
     return scip
-
-
-_LARGEST_M = 1e6  # The model's own bound gives SCIP a stronger LP, unless it is so large that flow trickles.

@@ -22,7 +22,9 @@ _STATUSES = {
 }
 
 
-def milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None, options: Any = None) -> Any:
+def milp(
+    c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None, options: Any = None
+) -> Any:
     """Solves what `scipy.optimize.milp` solves, and semi-continuous variables with no upper bound too.
 
     It dives and then proves; `options={"prove": False}` asks for the dives alone. The other options are
@@ -49,7 +51,9 @@ def milp(c: Any, *, integrality: Any = None, bounds: Any = None, constraints: An
         integer=np.squeeze(kinds % 2),
         semicontinuous=np.squeeze(kinds >= 2),
     )
-    result = solve(problem, **{"prove": True} | {_OPTIONS[name]: v for name, v in options.items() if name in _OPTIONS})
+    result = solve(
+        problem, **{"prove": True} | {_OPTIONS[name]: v for name, v in options.items() if name in _OPTIONS}
+    )
     status, message = _STATUSES[result.status]
     solved = status < 2 and result.x is not None
     return OptimizeResult(
@@ -78,4 +82,6 @@ def _constraints(given: Any) -> list[Any]:
     try:
         return [item if isinstance(item, LinearConstraint) else LinearConstraint(*item) for item in given]
     except TypeError as error:
-        raise ModelError(f"constraints must be LinearConstraint objects or (A, lower, upper) tuples: {error}") from None
+        raise ModelError(
+            f"constraints must be LinearConstraint objects or (A, lower, upper) tuples: {error}"
+        ) from None

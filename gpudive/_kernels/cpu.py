@@ -1,6 +1,5 @@
 """Runs the kernels on the CPU, in the calling thread and without the GIL."""
 
-
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.tables import KernelModel, Region
@@ -13,7 +12,9 @@ class CpuBatch:
     def __init__(self, model: KernelModel, width: int) -> None:
         self.width = width
         self.arrays = layout.allocate_batch(model.batch_shapes(width))
-        self.inbox, self.styles, self.progress = (self.arrays[name] for name in ("inbox", "style", "progress"))
+        self.inbox, self.styles, self.progress = (
+            self.arrays[name] for name in ("inbox", "style", "progress")
+        )
         self.n_changes, self.changes = self.arrays["n_changes"], self.arrays["changes"]
         self.table = layout.pack("Batch", self.arrays)
         self._model = model

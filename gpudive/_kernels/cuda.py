@@ -69,12 +69,16 @@ def require_device() -> Any:
     try:
         import cupy
     except ImportError:
-        raise DeviceError(f"device 'cuda' needs CuPy; install gpudive's extra cuda12 or cuda13: {_INSTALL}") from None
+        raise DeviceError(
+            f"device 'cuda' needs CuPy; install gpudive's extra cuda12 or cuda13: {_INSTALL}"
+        ) from None
     try:
         count = cupy.cuda.runtime.getDeviceCount()
     except Exception as error:
         if not has_driver():
-            raise DeviceError("device 'cuda' needs an NVIDIA GPU and its driver; install the driver, or use 'cpu'") from None
+            raise DeviceError(
+                "device 'cuda' needs an NVIDIA GPU and its driver; install the driver, or use 'cpu'"
+            ) from None
         raise DeviceError(
             f"device 'cuda' finds no usable GPU ({error}); check CUDA_VISIBLE_DEVICES and the driver's version: {_INSTALL}"
         ) from None
@@ -108,11 +112,13 @@ class CudaModel:
             self._members = {name: cupy.asarray(v) if np.ndim(v) else v for name, v in model.members.items()}
             self.table = cupy.asarray(layout.pack("Model", self._members, _device_address))
             per_dive = sum(math.prod(shape) * 8 for shape in model.batch_shapes(1).values())
-            self.fitting = max(1, int(_MEMORY_SHARE * cupy.cuda.runtime.memGetInfo()[0] / (batches * per_dive)))
+            self.fitting = max(
+                1, int(_MEMORY_SHARE * cupy.cuda.runtime.memGetInfo()[0] / (batches * per_dive))
+            )
 
-    def batch(self, widest: int = WIDEST, limit: int | None = None) -> "CudaBatch":
-        """As wide as memory allows, up to `widest` and `limit` (by default WIDEST)."""
-        width = min(widest, limit or WIDEST, self.fitting)
+    def batch(self, widest: int) -> "CudaBatch":
+        """As wide as memory allows, up to `widest`."""
+        width = min(widest, self.fitting)
         with _faults():
             while True:
                 try:

@@ -9,7 +9,13 @@ import numpy as np
 
 SOURCES = Path(__file__).parent
 _HEADER = re.sub(r"//.*", "", (SOURCES / "types.h").read_text(encoding="utf-8"))
-_DTYPES = {"int": np.int32, "long long": np.int64, "double": np.float64, "Style": np.float64, "Progress": np.int64}
+_DTYPES = {
+    "int": np.int32,
+    "long long": np.int64,
+    "double": np.float64,
+    "Style": np.float64,
+    "Progress": np.int64,
+}
 
 
 def _members(struct: str) -> dict[str, tuple[np.dtype, bool]]:
@@ -25,7 +31,8 @@ def _enum(name: str) -> range:
 
 STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch", "Style", "Progress")}
 STYLE, PROGRESS = (
-    np.dtype([(member, dtype) for member, (dtype, _) in STRUCTS[name].items()]) for name in ("Style", "Progress")
+    np.dtype([(member, dtype) for member, (dtype, _) in STRUCTS[name].items()])
+    for name in ("Style", "Progress")
 )
 SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")

@@ -22,7 +22,9 @@ class KernelModel:
         starts = np.append(a.indptr, a.nnz + 2 * np.arange(1, k + 1))
         members = np.append(a.indices, np.c_[y, z])
         by_column = sparse.csr_array((np.ones(len(members), bool), members, starts), shape=(m + k, n)).tocsc()
-        has_lower, has_upper = (np.repeat(np.isfinite(side), sizes) for side in (model.row_lower, model.row_upper))
+        has_lower, has_upper = (
+            np.repeat(np.isfinite(side), sizes) for side in (model.row_lower, model.row_upper)
+        )
         locks = np.zeros(n, np.int32)
         locks[a.indices[np.where(a.data > 0, has_lower, has_upper)]] = 1
         locks[a.indices[np.where(a.data > 0, has_upper, has_lower)]] |= 2
@@ -51,7 +53,8 @@ class KernelModel:
             "governed": np.argsort(z, kind="stable"),
         }
         self.members: dict[str, Any] = {"n": n, "m": m, "k": k} | {
-            name: np.ascontiguousarray(array, layout.STRUCTS["Model"][name][0]) for name, array in given.items()
+            name: np.ascontiguousarray(array, layout.STRUCTS["Model"][name][0])
+            for name, array in given.items()
         }
         self.table = layout.pack("Model", self.members)
         self._sizes = (n, m + k, int(model.integer.sum()))

@@ -16,7 +16,12 @@ def load(
 ) -> highspy.Highs:
     """Call it from a worker thread: HiGHS ties its thread count to the first run in each thread."""
     highs = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "large_matrix_value": 1e20, "small_matrix_value": 1e-12} | options
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "large_matrix_value": 1e20,
+        "small_matrix_value": 1e-12,
+    } | options
     options["time_limit"] = max(0.0, min(options.get("time_limit", np.inf), stop.remaining()))
     for name, value in options.items():
         highs.setOptionValue(name, value)

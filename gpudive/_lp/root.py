@@ -47,7 +47,9 @@ def solve_root(lp: _native.Relaxation, stop: _native.Stop) -> Root:
     return Root("solved", solver.getObjectiveValue(), x, np.array(solution.col_dual), basis)
 
 
-def _basis(lp: _native.Relaxation, solver: highspy.Highs, x: Floats, activity: Floats) -> _native.Basis | None:
+def _basis(
+    lp: _native.Relaxation, solver: highspy.Highs, x: Floats, activity: Floats
+) -> _native.Basis | None:
     if not len(activity):
         return None
     status, basic = solver.getBasicVariables()  # Far quicker than getBasis, which makes an object of each.

@@ -31,6 +31,7 @@ def formulate(problem: Problem) -> Builder:
     z, value = binaries[origin], values[origin]
 
     handled = _indicators_to_zero(builder, a, b, z, value)
+    _bound_integers(builder, a.indices)
     _big_m_rows(builder)
     handled |= _indicators_to_minimum(builder, a, b, z, value)
     _general_indicators(builder, a[~handled], b[~handled], z[~handled], value[~handled])
@@ -62,7 +63,9 @@ def _sets(builder: Builder, problem: Problem) -> list[Ints]:
         between = [next(pieces) for _ in range(max(len(own) - 1, 1))]  # One piece between neighbours is used.
         builder.derivations.append(partial(_derive_pieces, columns, between))
         rows.append((dict.fromkeys(between, 1.0), 1))
-        rows += [({z: 1.0} | dict.fromkeys(between[max(k - 1, 0) : k + 1], -1.0), 0) for k, z in enumerate(own)]
+        rows += [
+            ({z: 1.0} | dict.fromkeys(between[max(k - 1, 0) : k + 1], -1.0), 0) for k, z in enumerate(own)
+        ]
     entries = [(i, j, a) for i, (terms, _) in enumerate(rows) for j, a in terms.items()]
     matrix = builder.entries(len(rows), *np.reshape(entries, (-1, 3)).T)
     builder.add_rows(matrix, -np.inf, [side for _, side in rows])
@@ -111,7 +114,6 @@ def _big_m_rows(builder: Builder) -> None:
     """`s z <= y <= M z`, the same with `1 - z`, and `a @ x <= M z` for non-negative a and x."""
     one_sided = np.flatnonzero(np.isfinite(builder.row_lower) != np.isfinite(builder.row_upper))
     a, b, origin = builder.sides(one_sided)
-    _bound_integers(builder, a, b)
     binary = builder.integer & (builder.lower >= 0) & (builder.upper <= 1)
     row_of = np.repeat(np.arange(len(b)), np.diff(a.indptr))
 
@@ -146,14 +148,27 @@ def _big_m_rows(builder: Builder) -> None:
         a.data[at_z] = 0
         terms = a[rows[several]]
         terms.eliminate_zeros()
-        _switch_excess(builder, "big-M", terms, np.zeros(several.sum()), z[several], on[several], reach[several])
+        _switch_excess(
+            builder, "big-M", terms, np.zeros(several.sum()), z[several], on[several], reach[several]
+        )
 
 
-def _bound_integers(builder: Builder, a: sparse.csr_array, b: Floats) -> None:
-    """Some writers leave a binary's upper bound to the rows."""
-    room = np.repeat(b - _least(builder, a), np.diff(a.indptr))
-    capped = builder.integer[a.indices] & (a.data > 0) & (builder.lower[a.indices] == 0) & (room < 1.9 * a.data)
-    np.minimum.at(builder.upper, a.indices[capped], 1)
+def _bound_integers(builder: Builder, untouchable: Ints) -> None:
+    """Some writers leave a binary without its upper bound. Either the rows imply it, or more is of no use."""
+    suspects = builder.integer & (builder.lower == 0) & (builder.upper > 1)
+    if not suspects.any():
+        return
+    a, b, _ = builder.sides(np.arange(len(builder.row_lower)))
+    row, column, rising = np.repeat(np.arange(len(b)), np.diff(a.indptr)), a.indices, a.data > 0
+    room = (b - _least(builder, a))[row]
+    implied, known = builder.upper.copy(), rising & np.isfinite(room)
+    np.minimum.at(implied, column[known], builder.lower[column[known]] + room[known] / a.data[known])
+    builder.upper[suspects & (implied < 1.9)] = 1
+
+    most = np.bincount(row, a.data * np.where(rising, implied[column], builder.lower[column]), len(b))
+    suspects[column[~rising & (most[row] + a.data > b[row])]] = False  # A row could need more than one.
+    suspects[untouchable] = suspects[builder.switches.variable] = False
+    builder.upper[suspects & (builder.cost >= 0)] = 1
 
 
 def _general_indicators(builder: Builder, a: sparse.csr_array, b: Floats, z: Ints, value: Ints) -> None:
@@ -161,7 +176,9 @@ def _general_indicators(builder: Builder, a: sparse.csr_array, b: Floats, z: Int
     if len(b):
         most = -_least(builder, -a) - b
         needed = most > 0
-        _switch_excess(builder, "indicator row", a[needed], b[needed], z[needed], 1 - value[needed], most[needed])
+        _switch_excess(
+            builder, "indicator row", a[needed], b[needed], z[needed], 1 - value[needed], most[needed]
+        )
 
 
 def _switch_excess(
@@ -170,7 +187,9 @@ def _switch_excess(
     exact = _least(builder, a) >= b  # The excess is never negative, so an equation can define it.
     excess = builder.add_columns(len(b), most, integer=False)
     a.resize((len(b), len(builder.cost)))
-    builder.add_rows(a - builder.entries(len(b), np.arange(len(b)), excess, 1), np.where(exact, b, -np.inf), b)
+    builder.add_rows(
+        a - builder.entries(len(b), np.arange(len(b)), excess, 1), np.where(exact, b, -np.inf), b
+    )
     builder.add_switches(kind, excess, z, on)
     builder.derivations.append(lambda x: x.put(excess, np.maximum(a @ x[: a.shape[1]] - b, 0)))
 

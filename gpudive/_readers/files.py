@@ -53,7 +53,9 @@ def _kind(source: Source) -> str:
     suffixes = [s[1:] for s in map(str.lower, source.path.suffixes) if s not in (".gz", ".bz2", ".xz")]
     if suffixes and suffixes[-1] in _OPENINGS:
         return suffixes[-1]
-    first = next((line for line in islice(source.lines(), 1000) if line.strip()[:1] not in ("", "*", "\\")), "")
+    first = next(
+        (line for line in islice(source.lines(), 1000) if line.strip()[:1] not in ("", "*", "\\")), ""
+    )
     for kind, opening in _OPENINGS.items():
         if re.match(opening, first.strip(), re.IGNORECASE):
             return kind
@@ -74,7 +76,9 @@ def _try_apart(source: Source, plain: Path) -> None:
     """No layer checks a CIP file's syntax, and SCIP can crash on a bad one, so another process goes first."""
     seconds = 20 + plain.stat().st_size / 1e5
     try:
-        trial = subprocess.run([sys.executable, "-c", _TRIAL, plain], capture_output=True, timeout=seconds, check=False)
+        trial = subprocess.run(
+            [sys.executable, "-c", _TRIAL, plain], capture_output=True, timeout=seconds, check=False
+        )
     except subprocess.TimeoutExpired:
         raise source.error("SCIP's reader does not come to an end on this file") from None
     if trial.returncode:

@@ -47,7 +47,9 @@ def load(model: Any) -> tuple[Problem, Callable[[str, Floats | None], None]]:
         solution = None
         if x is not None:
             primal = np.where(column >= 0, (x * scale)[column], np.nan)
-            solution = constants.Solution(primal, objective=objective_of(problem, x) * model.objective.scaling)
+            solution = constants.Solution(
+                primal, objective=objective_of(problem, x) * model.objective.scaling
+            )
         condition = constants.Status.from_termination_condition(_CONDITIONS.get(status, status))
         model.assign_result(constants.Result(condition, solution, solver_name="gpudive"))
 

@@ -66,7 +66,9 @@ class LpLayer:
         terms: Terms = {}
         while (sign := self.sign()) is not None or (first and tokens.peek().kind in ("name", "number")):
             first, number = False, tokens.take("number")
-            coefficient = (sign or 1.0) * (self.source.number(number, f"a coefficient in the {owner}") if number else 1)
+            coefficient = (sign or 1.0) * (
+                self.source.number(number, f"a coefficient in the {owner}") if number else 1
+            )
             name = tokens.take("name")
             if name and name.lower() in (*_INFINITY, "nan"):
                 self.source.number(name, f"a coefficient in the {owner}")
@@ -85,10 +87,20 @@ class LpLayer:
         tokens, name = self.tokens, self.label()
         owner = f"constraint '{name}'" if name else "constraint"
         condition, arrow = None, "->"
-        if tokens.peek(1).text == "=" and tokens.peek(2).kind == "name" and tokens.peek(2).text.lower() != "inf":
-            raise self.source.error(f"gpudive cannot solve the {tokens.peek(2).text[:20]} {owner}: it needs a number after =")
+        if (
+            tokens.peek(1).text == "="
+            and tokens.peek(2).kind == "name"
+            and tokens.peek(2).text.lower() != "inf"
+        ):
+            raise self.source.error(
+                f"gpudive cannot solve the {tokens.peek(2).text[:20]} {owner}: it needs a number after ="
+            )
         if tokens.peek(1).text == "=" and tokens.peek(3).kind == "arrow":
-            binary, _, value = self.notes.column(tokens.expect("name", "a binary")), self.sense(), self.value(owner)
+            binary, _, value = (
+                self.notes.column(tokens.expect("name", "a binary")),
+                self.sense(),
+                self.value(owner),
+            )
             if value not in (0, 1):
                 raise self.source.error(f"the indicator of {owner} must be 0 or 1")
             condition, arrow = (binary, int(value)), tokens.expect("arrow", "->")
@@ -112,9 +124,14 @@ class LpLayer:
 
     def value_ends_line(self) -> bool:
         at = int(self.tokens.peek().kind == "sign")
-        return self.tokens.peek(at).kind == "number" and self.tokens.peek(at + 1).line != self.tokens.peek(at).line
+        return (
+            self.tokens.peek(at).kind == "number"
+            and self.tokens.peek(at + 1).line != self.tokens.peek(at).line
+        )
 
-    def emit(self, name: str, condition: tuple[str, int] | None, terms: Terms, sense: str, side: float) -> None:
+    def emit(
+        self, name: str, condition: tuple[str, int] | None, terms: Terms, sense: str, side: float
+    ) -> None:
         if abs(side) >= 1e20:
             if sense != ("<=" if side > 0 else ">="):
                 raise self.source.error(f"the side of constraint '{name}' is {side}, which nothing satisfies")
@@ -125,7 +142,9 @@ class LpLayer:
         if condition:
             self.conditions[condition[0]] = None
             prefix += f"{condition[0]} = {condition[1]} -> "
-        self.write(f"{prefix}{_spell(terms or {next(iter(self.notes.columns.values())): 0.0})} {sense} {side!r}\n")
+        self.write(
+            f"{prefix}{_spell(terms or {next(iter(self.notes.columns.values())): 0.0})} {sense} {side!r}\n"
+        )
 
     def bound(self) -> None:
         tokens, sides = self.tokens, []
@@ -156,7 +175,9 @@ class LpLayer:
             notes.semicontinuous.add(alias)
             if self.tokens.peek().kind == "sense":  # Xpress states the minimum here.
                 if self.sense() != ">=" or notes.lower.get(alias, 0) != 0:
-                    raise self.source.error(f"semi-continuous '{name}' needs one minimum, given as '{name} >= value'")
+                    raise self.source.error(
+                        f"semi-continuous '{name}' needs one minimum, given as '{name} >= value'"
+                    )
                 notes.lower[alias] = self.value(f"the minimum of '{name}'")
 
     def ordered_set(self) -> None:
@@ -175,14 +196,28 @@ class LpLayer:
     def converse(self, name: str, binary: str, value: int, terms: Terms, sense: str, side: float) -> None:
         """Where the binary has its other value, the row must not hold."""
         below = above = side
-        if all(alias in self.notes.integer and a == round(a) for alias, a in terms.items()) and abs(side) < 1e20:
+        if (
+            all(alias in self.notes.integer and a == round(a) for alias, a in terms.items())
+            and abs(side) < 1e20
+        ):
             below, above = math.ceil(side) - 1.0, math.floor(side) + 1.0
         else:
-            self.source.warn(f"the two-way indicator '{name}' is not on integers, so its boundary counts as either side", "iff")
+            self.source.warn(
+                f"the two-way indicator '{name}' is not on integers, so its boundary counts as either side",
+                "iff",
+            )
         if sense != "=":
-            self.emit(f"{name}_converse", (binary, 1 - value), terms, _MIRROR[sense], below if sense == ">=" else above)
+            self.emit(
+                f"{name}_converse",
+                (binary, 1 - value),
+                terms,
+                _MIRROR[sense],
+                below if sense == ">=" else above,
+            )
             return
-        self.source.warn(f"the two-way indicator '{name}' is an equation; binaries are added for its two sides", "added")
+        self.source.warn(
+            f"the two-way indicator '{name}' is an equation; binaries are added for its two sides", "added"
+        )
         choices = {}
         for word, sense, side in (("below", "<=", below), ("above", ">=", above)):
             choice = self.notes.column(f"{name}_{word}#{len(self.notes.columns)}")
@@ -200,7 +235,10 @@ class LpLayer:
             raise self.source.error("the model has no variables")
         notes.integer |= self.binaries
         for alias in self.binaries:
-            notes.lower[alias], notes.upper[alias] = max(notes.lower.get(alias, 0), 0), min(notes.upper.get(alias, 1), 1)
+            notes.lower[alias], notes.upper[alias] = (
+                max(notes.lower.get(alias, 0), 0),
+                min(notes.upper.get(alias, 1), 1),
+            )
         self.write("Bounds\n" + "".join(f" {alias} >= 0\n" for alias in notes.columns.values()))
         self.write("Binaries\n" + "".join(f" {alias}\n" for alias in self.conditions) + "End\n")
         return notes

@@ -96,4 +96,6 @@ class Tokens:
         rest = line[section.end() :].lstrip()
         if section[0].strip() in self._variables and (line[0].isspace() or rest):
             return False
-        return not rest.startswith((":", "<", ">", "=")) and (section.lastgroup == "rows" or rest[:1] not in ("+", "-"))
+        return not rest.startswith((":", "<", ">", "=")) and (
+            section.lastgroup == "rows" or rest[:1] not in ("+", "-")
+        )

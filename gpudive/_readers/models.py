@@ -17,7 +17,12 @@ from gpudive._readers.scip import view
 from gpudive._readers.solutions import from_mapping, read_solution
 
 # The class by which each library's models are known, and the module here that reads them.
-_LIBRARIES = {("linopy", "Model"): "linopy", ("pyomo", "BlockData"): "pyomo", ("pulp", "LpProblem"): "pulp", ("highspy", "_Highs"): "highs"}
+_LIBRARIES = {
+    ("linopy", "Model"): "linopy",
+    ("pyomo", "BlockData"): "pyomo",
+    ("pulp", "LpProblem"): "pulp",
+    ("highspy", "_Highs"): "highs",
+}
 
 
 class Loaded(NamedTuple):
@@ -53,7 +58,9 @@ def point(problem: Problem, given: Any, missing: float) -> Floats:
     try:
         x = np.array(given, dtype=float)
     except (TypeError, ValueError):
-        raise ModelError("a solution must be a path, a mapping from names to values, or an array of numbers") from None
+        raise ModelError(
+            "a solution must be a path, a mapping from names to values, or an array of numbers"
+        ) from None
     if x.shape != problem.c.shape:
         raise ModelError(f"the solution has shape {x.shape}; the model has {len(problem.c)} variables")
     return x

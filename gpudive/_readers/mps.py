@@ -7,7 +7,14 @@ from collections.abc import Callable
 from gpudive._readers.notes import Notes
 from gpudive._readers.text import Source
 
-_SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True, "MIN": False, "MINIMIZE": False, "MINIMISE": False}
+_SENSES = {
+    "MAX": True,
+    "MAXIMIZE": True,
+    "MAXIMISE": True,
+    "MIN": False,
+    "MINIMIZE": False,
+    "MINIMISE": False,
+}
 _NONLINEAR = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
 _UNSUPPORTED = ("GENCONS", "PWLOBJ", "PWLNAM", "PWLCON", "SETS")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
@@ -46,7 +53,11 @@ class MpsLayer:
         self.section = "NAME"
         for self.text in self.source.lines():
             fields = self.text.split()
-            if not fields or self.text[0] == "*" or (fields[0] == "*" and fields[0] not in self.notes.columns):
+            if (
+                not fields
+                or self.text[0] == "*"
+                or (fields[0] == "*" and fields[0] not in self.notes.columns)
+            ):
                 self.comment_says_max |= bool(re.match(r"\*\s*SENSE:\s*MAX", self.text, re.IGNORECASE))
             elif len(fields) == 1 and fields[0].upper().rstrip("\x1a") == "ENDATA":
                 return self.finish()
@@ -78,7 +89,9 @@ class MpsLayer:
         if spaced or len(fields) not in counts:
             fields = [field for a, b in _FIXED_FIELDS if (field := self.text[a:b].strip())]
         if len(fields) not in counts or "".join(self.text.split()) != "".join(fields).replace(" ", ""):
-            raise self.source.error(f"this is not a line of the {self.section} section: '{self.text.strip()[:60]}'")
+            raise self.source.error(
+                f"this is not a line of the {self.section} section: '{self.text.strip()[:60]}'"
+            )
         return fields
 
     def has_spaced_name(self) -> bool:
@@ -109,7 +122,9 @@ class MpsLayer:
             self.objective = name
         if not self.rows:
             self.write(" N cost\n")
-        self.rows[name] = "cost" if name == self.objective else None if kind == "N" else self.notes.alias(name)
+        self.rows[name] = (
+            "cost" if name == self.objective else None if kind == "N" else self.notes.alias(name)
+        )
         if self.rows[name] not in ("cost", None):
             self.write(f" {kind} {self.rows[name]}\n")
 
@@ -172,13 +187,19 @@ class MpsLayer:
         if kind not in _BOUND_TYPES:
             raise self.source.error(f"'{kind[:40]}' is not a bound type")
         # The vector's name may be missing, and so may the value of some types.
-        named = len(rest) == 3 or (len(rest) == 2 and kind not in _VALUE_NEEDED and rest[1] in self.notes.columns)
+        named = len(rest) == 3 or (
+            len(rest) == 2 and kind not in _VALUE_NEEDED and rest[1] in self.notes.columns
+        )
         if not self.in_first_vector(rest.pop(0) if named else ""):
             return
         notes, name, column = self.notes, rest[0], self.known_column(rest[0])
         if kind in _VALUE_NEEDED and len(rest) < 2:
             raise self.source.error(f"the {kind} bound of '{name}' has no value")
-        value = self.source.number(rest[1], f"the {kind} bound of '{name}'", infinite=True) if rest[1:] else math.inf
+        value = (
+            self.source.number(rest[1], f"the {kind} bound of '{name}'", infinite=True)
+            if rest[1:]
+            else math.inf
+        )
         self.bounded.add(column)
         if kind in ("LO", "LI", "FX", "FR", "MI", "BV"):
             notes.lower[column] = {"FR": -math.inf, "MI": -math.inf, "BV": 0.0}.get(kind, value)
@@ -189,9 +210,13 @@ class MpsLayer:
         if kind in ("SC", "SI"):
             notes.semicontinuous.add(column)
             if len(rest) < 2:
-                self.source.warn(f"the {kind} bound of '{name}' has no value; taken as no upper bound", "no value")
+                self.source.warn(
+                    f"the {kind} bound of '{name}' has no value; taken as no upper bound", "no value"
+                )
             elif value == 0:
-                self.source.warn(f"the {kind} bound of '{name}' is 0; taken as written, not as infinity", "zero")
+                self.source.warn(
+                    f"the {kind} bound of '{name}' is 0; taken as written, not as infinity", "zero"
+                )
 
     def set_line(self, fields: list[str]) -> None:
         if fields[0].upper() in ("S1", "S2") and (len(fields) != 2 or fields[0] not in self.notes.columns):
@@ -220,16 +245,22 @@ class MpsLayer:
             self.known_row(self.objective)
         if self.comment_says_max and not self.sense_given:
             notes.maximize = True
-            source.warn("maximising, as PuLP's '*SENSE:Maximize' comment says; other solvers ignore it", "sense")
+            source.warn(
+                "maximising, as PuLP's '*SENSE:Maximize' comment says; other solvers ignore it", "sense"
+            )
         notes.upper |= dict.fromkeys(notes.integer - self.bounded, 1.0)
         for name, column in notes.columns.items():
             if column in notes.semicontinuous and column not in notes.lower:
                 notes.lower[column] = 1.0
                 convention = "taken as 1, as in SCIP, CPLEX and Xpress (Gurobi and HiGHS take 0)"
-                source.warn(f"semi-continuous '{name}' has no lower bound; its minimum is {convention}", "minimum")
+                source.warn(
+                    f"semi-continuous '{name}' has no lower bound; its minimum is {convention}", "minimum"
+                )
             elif notes.upper.get(column, 0) < 0 and column not in notes.lower:
                 notes.lower[column] = -math.inf
-                source.warn(f"'{name}' has a negative upper bound and no lower one; taken as -infinity", "negative")
+                source.warn(
+                    f"'{name}' has a negative upper bound and no lower one; taken as -infinity", "negative"
+                )
         rhs, ranges, indicators = ("".join(lines.values()) for lines in self.later.values())
         binaries = "".join(f" BV set {line.split()[2]}\n" for line in self.later["INDICATORS"].values())
         self.write(f"RHS\n{rhs}RANGES\n{ranges}BOUNDS\n{binaries}INDICATORS\n{indicators}ENDATA\n")

@@ -14,7 +14,15 @@ from gpudive._model.types import Floats
 from gpudive._readers.rows import Rows, limit
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.SOSConstraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Set)
-_HARMLESS = (pyo.RangeSet, pyo.SetOf, pyo.Expression, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck, pyo.BooleanVar)
+_HARMLESS = (
+    pyo.RangeSet,
+    pyo.SetOf,
+    pyo.Expression,
+    pyo.Suffix,
+    pyo.BuildAction,
+    pyo.BuildCheck,
+    pyo.BooleanVar,
+)
 
 
 def load(model: Any) -> tuple[Problem, Callable[[str, Floats | None], None]]:
@@ -22,7 +30,9 @@ def load(model: Any) -> tuple[Problem, Callable[[str, Floats | None], None]]:
         raise ModelError("the Pyomo model is abstract; pass the result of its create_instance()")
     for part in model.component_objects(active=True):
         if part.ctype not in _UNDERSTOOD + _HARMLESS and part.ctype.__name__ != "Port":
-            raise ModelError(f"gpudive cannot solve the {part.ctype.__name__} '{part.name}'; transform it into rows first")
+            raise ModelError(
+                f"gpudive cannot solve the {part.ctype.__name__} '{part.name}'; transform it into rows first"
+            )
     column: Any = ComponentMap((v, j) for j, v in enumerate(model.component_data_objects(pyo.Var)))
 
     def linear(expression: Any, owner: str) -> tuple[list[tuple[int, float]], float]:
@@ -39,7 +49,9 @@ def load(model: Any) -> tuple[Problem, Callable[[str, Floats | None], None]]:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         raise ModelError(f"the model has {len(objectives)} active objectives; gpudive solves for one")
-    terms, offset = linear(objectives[0].expr, f"objective '{objectives[0].name}'") if objectives else ([], 0.0)
+    terms, offset = (
+        linear(objectives[0].expr, f"objective '{objectives[0].name}'") if objectives else ([], 0.0)
+    )
     sets = []
     for group in model.component_data_objects(pyo.SOSConstraint, active=True):
         if group.level > 2:

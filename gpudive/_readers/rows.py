@@ -16,7 +16,9 @@ class Rows:
         self._upper: list[float] = []
         self._names: list[str] = []
 
-    def add(self, name: str, terms: Iterable[tuple[int, float]], lower: float | None, upper: float | None) -> None:
+    def add(
+        self, name: str, terms: Iterable[tuple[int, float]], lower: float | None, upper: float | None
+    ) -> None:
         for column, value in terms:
             self._columns.append(column)
             self._values.append(value)

@@ -76,7 +76,9 @@ class _Translation:
                 others.append(i)
                 continue
             j = raw.index[k]
-            below, above = (raw.value[k], raw.value[k + 1]) if sides == 1 else (raw.value[k + 1], raw.value[k])
+            below, above = (
+                (raw.value[k], raw.value[k + 1]) if sides == 1 else (raw.value[k + 1], raw.value[k])
+            )
             if above <= below:
                 continue
             if below == 0 <= raw.lower[j]:
@@ -136,12 +138,16 @@ class _Translation:
             names=_unique([raw.names[j] for j in variables.tolist()]),
             row_names=[raw.row_names[i] for i in sources.tolist() + [row[0] for row in self.extra]],
         )
-        problem._slacks = Slacks([raw.names[j] for j in slack[hidden].tolist()], rows[hidden], coefficient[hidden])
+        problem._slacks = Slacks(
+            [raw.names[j] for j in slack[hidden].tolist()], rows[hidden], coefficient[hidden]
+        )
         return ScipView(problem, variables, slack[hidden], self.ignored)
 
     def plain(self, i: int) -> Ints:
         if (self.literals(i) < 0).any():
-            raise ModelError(f"gpudive cannot solve the set '{self.raw.row_names[i]}': it has a negated variable")
+            raise ModelError(
+                f"gpudive cannot solve the set '{self.raw.row_names[i]}': it has a negated variable"
+            )
         return self.literals(i)
 
     def hidden_slacks(self, slack: Ints, source: Ints, has_row: np.ndarray) -> tuple[np.ndarray, Floats]:

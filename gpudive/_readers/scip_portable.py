@@ -27,7 +27,10 @@ def read_scip(model: pyscipopt.Model) -> dict[str, Any]:
         literals = [~int(j) if tilde or negated else int(j) for tilde, j, negated in terms]
         factors, own_sides = [1.0] * len(terms), (0.0, 0.0)
         if kind in ROW_KINDS:
-            factors, own_sides = model.getConsVals(constraint), (model.getLhs(constraint), model.getRhs(constraint))
+            factors, own_sides = (
+                model.getConsVals(constraint),
+                (model.getLhs(constraint), model.getRhs(constraint)),
+            )
         elif kind == "indicator":
             literals[0] = ~literals[0] if "= 0 ->" in body else literals[0]
             own_sides = (place.get(model.getLinearConsIndicator(constraint), -1), 0.0)

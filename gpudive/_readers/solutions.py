@@ -19,7 +19,9 @@ from gpudive._readers.text import Source
 
 FORMAT_VERSION = 1  # Of the JSON.
 
-_HEADING = re.compile(r"solution status:|objective value:|log started|variable name|all other|name\b|endata|=obj=|#", re.I)
+_HEADING = re.compile(
+    r"solution status:|objective value:|log started|variable name|all other|name\b|endata|=obj=|#", re.I
+)
 _SKIPPED_BY_SCIP = re.compile(r"name|endata|=obj=|#", re.I)  # At the start of a line, even within a name.
 
 
@@ -32,7 +34,9 @@ def slack_values(problem: Problem, x: Floats) -> Floats:
     """The values that SCIP's hidden indicator slacks take at `x`."""
     _, rows, coefficients = problem._slacks
     activity = problem.A[rows] @ x
-    excess = np.where(coefficients < 0, activity - problem.row_upper[rows], problem.row_lower[rows] - activity)
+    excess = np.where(
+        coefficients < 0, activity - problem.row_upper[rows], problem.row_lower[rows] - activity
+    )
     binding = np.zeros(len(problem.row_lower), bool)
     binding[problem.indicators[:, 0]] = x[problem.indicators[:, 1]] == problem.indicators[:, 2]
     return np.where(binding[rows], 0.0, np.maximum(excess, 0) / np.abs(coefficients))
@@ -81,7 +85,10 @@ def from_mapping(problem: Problem, values: Mapping[object, object], missing: flo
 def read_solution(path: str | os.PathLike[str], problem: Problem, missing: float = 0.0) -> Floats:
     """Values that the file calls unknown are NaN."""
     source = Source(Path(path))
-    names = {unicodedata.normalize("NFC", spelled(name)): name for name in chain(problem._slacks.names, problem.names)}
+    names = {
+        unicodedata.normalize("NFC", spelled(name)): name
+        for name in chain(problem._slacks.names, problem.names)
+    }
     names |= {spelled(name): name for name in problem.names}
     values: dict[object, object] = {}
     lines = source.lines()
@@ -95,9 +102,15 @@ def read_solution(path: str | os.PathLike[str], problem: Problem, missing: float
         if _HEADING.match(line.strip()) and (name is None or len(fields) != 2):
             continue
         if name is None or len(fields) != 2:
-            problem_is = f"'{fields[0][:60]}' is not a variable of the model" if name is None else "expected a name and a value"
+            problem_is = (
+                f"'{fields[0][:60]}' is not a variable of the model"
+                if name is None
+                else "expected a name and a value"
+            )
             raise source.error(problem_is)
-        value = np.nan if fields[1].lower() == "unknown" else source.number(fields[1], f"the value of '{name}'")
+        value = (
+            np.nan if fields[1].lower() == "unknown" else source.number(fields[1], f"the value of '{name}'")
+        )
         if values.setdefault(name, value) is not value and values[name] != value and name in problem.names:
             raise source.error(f"'{name}' has two values")
     return from_mapping(problem, values, missing)
@@ -110,7 +123,9 @@ def _json_values(source: Source, text: str) -> dict[object, object]:
     except (ValueError, RecursionError) as error:
         raise source.error(f"the JSON is malformed or truncated ({error})") from None
     if stored.get("format_version") != FORMAT_VERSION:
-        raise source.error(f"the format version is {stored.get('format_version')}; this release reads {FORMAT_VERSION}")
+        raise source.error(
+            f"the format version is {stored.get('format_version')}; this release reads {FORMAT_VERSION}"
+        )
     if not isinstance(stored.get("values"), dict) or not stored["values"]:
         raise source.error("this result holds no solution")
     return stored["values"]

@@ -86,7 +86,11 @@ class Source:
     def _measure(self, max_bytes: int | None) -> bytes:
         """Refuses a damaged or oversized file before any of it is parsed. Returns its first bytes."""
         stored = self.path.stat().st_size
-        limit = min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * stored)) if max_bytes is None else max_bytes
+        limit = (
+            min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * stored))
+            if max_bytes is None
+            else max_bytes
+        )
         with self._open(self.path, "rb") as file:
             try:
                 head = file.read(4096)
@@ -96,7 +100,9 @@ class Source:
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise self.error(f"the compressed file is damaged or truncated ({error})") from None
         if size > limit:
-            raise self.error(f"it holds more than the limit of {limit:,} bytes; raise max_bytes (--max-bytes)")
+            raise self.error(
+                f"it holds more than the limit of {limit:,} bytes; raise max_bytes (--max-bytes)"
+            )
         return head
 
 

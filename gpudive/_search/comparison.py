@@ -44,4 +44,6 @@ def trials_on(terrain: Terrain, batch: Batch | None = None) -> Floats:
 
 def devices_agree(terrain: Terrain) -> bool:
     on_gpu = cuda.CudaModel(terrain.kernel_model, 1).batch(4)
-    return np.array_equal(trials_on(terrain, on_gpu), trials_on(terrain, CpuBatch(terrain.kernel_model, on_gpu.width)))
+    return np.array_equal(
+        trials_on(terrain, on_gpu), trials_on(terrain, CpuBatch(terrain.kernel_model, on_gpu.width))
+    )

@@ -60,11 +60,13 @@ class Devices:
 
     def _move_to_device(self, worker: Worker) -> None:
         groups = _GROUPS * self._workers
-        widest = max(1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(worker.terrain.relaxation.size, 1)))
+        widest = max(
+            1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(worker.terrain.relaxation.size, 1))
+        )
         with self._uploading:
             if self._model is None or self._model.source is not worker.terrain.kernel_model:
                 self._model = cuda.CudaModel(worker.terrain.kernel_model, groups)
-            worker.use([self._model.batch(widest) for _ in range(_GROUPS)])
+            worker.use([self._model.batch(min(widest, cuda.WIDEST)) for _ in range(_GROUPS)])
 
     def _wins_trial(self, worker: Worker, best: Solution) -> bool:
         """Runs the same wave of re-dives on each device, and compares the time per dive."""
@@ -77,7 +79,11 @@ class Devices:
 
         def pace() -> float:
             began, region = time.perf_counter(), worker.region(free, best.x)
-            dives = len(worker.dive(region, chosen, terrain.expected, best.objective, _TRIAL_WORK).trials) if region else 0
+            dives = (
+                len(worker.dive(region, chosen, terrain.expected, best.objective, _TRIAL_WORK).trials)
+                if region
+                else 0
+            )
             return dives / (time.perf_counter() - began)
 
         try:

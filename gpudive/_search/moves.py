@@ -1,6 +1,5 @@
 """The moves of the search. Each turns a task into a report."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -17,8 +16,10 @@ from gpudive._search.worker import Worker
 
 # The work of a wave that finds nothing. Longer waves spread the cost of building their LP; shorter ones
 # see more neighbourhoods.
-WAVE_WORK = float(os.environ.get("BUD",8000))
-PER=float(os.environ.get("PER",3))
+WAVE_WORK = 8000.0
+# Re-dives differ most in the switch that they force off, so a few for each switch that is on suffice.
+_DIVES_PER_SWITCH = 3
+
 
 @dataclass(frozen=True)
 class Move:
@@ -52,19 +53,22 @@ def _root(worker: Worker, task: Task) -> Report:
     return worker.dive_from_root(chosen, np.inf, 2e5 * task.patience if task.centre else np.inf)
 
 
-def _redive(neighbourhood: Neighbourhood, spread: float, worker: Worker, task: Task, **style: tuple[float, ...]) -> Report:
+def _redive(
+    neighbourhood: Neighbourhood, spread: float, worker: Worker, task: Task, **style: tuple[float, ...]
+) -> Report:
     assert task.centre
     terrain, x = worker.terrain, task.centre.x
     region = worker.region(neighbourhood(terrain, x, task, spread, worker.rng), x)
     if region is None or not region.n_integers:
         return Report.empty(layout.DEAD_END)
-    # Dives differ most in the switch that they force off, so a few for each switch that is on suffice.
     in_use = np.count_nonzero((region.centre != terrain.rest[region.free])[: region.n_integers])
-    chosen = styles.drawn(styles.FROM_CENTRE | style|eval(os.environ.get("STY","{}")), min(task.count, 8 + int(PER * in_use)), worker.rng)
-    if os.environ.get("SH"):
-        for k in ("hold_on","hold_off"): chosen[k]=chosen[k][0]
+    chosen = styles.drawn(
+        styles.FROM_CENTRE | style, min(task.count, 8 + _DIVES_PER_SWITCH * in_use), worker.rng
+    )
     budget = max(WAVE_WORK, len(x) / 4)
-    return worker.dive(region, numbered(chosen, task), terrain.expected_flows(x), cutoff(task), budget, task.temperature)
+    return worker.dive(
+        region, numbered(chosen, task), terrain.expected_flows(x), cutoff(task), budget, task.temperature
+    )
 
 
 def complete(worker: Worker, x: Floats, bounds: tuple[Floats, Floats] | None = None) -> Report:
@@ -113,4 +117,3 @@ IMPROVERS = (
     Move("polish-union", partial(_polish, union, 10), 1, 30, 0.06),
     ROOT,
 )
-if os.environ.get("ONLY"): IMPROVERS=tuple(IMPROVERS[int(i)] for i in os.environ["ONLY"].split(","))

@@ -76,5 +76,7 @@ def reduced_cost(terrain: Terrain, x: Floats, task: Task, spread: float, rng: np
     on = x != terrain.rest
     keys = terrain.reluctance[terrain.integers] * rng.exponential(size=len(terrain.integers))
     allowed = on.copy()
-    allowed[terrain.integers[np.argsort(keys)[: max(task.size, np.count_nonzero(on[terrain.integers]))]]] = True
+    allowed[terrain.integers[np.argsort(keys)[: max(task.size, np.count_nonzero(on[terrain.integers]))]]] = (
+        True
+    )
     return grow(terrain, x, _seeds(terrain, on, rng), task.size, spread, rng, allowed=allowed)

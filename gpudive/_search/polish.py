@@ -26,7 +26,9 @@ _OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
 }
-_SIZE_PER_SECOND = 40_000  # Rows and columns. HiGHS cannot be stopped promptly on a model larger than its time allows.
+_SIZE_PER_SECOND = (
+    40_000  # Rows and columns. HiGHS cannot be stopped promptly on a model larger than its time allows.
+)
 _LARGEST_SIZE = 20_000
 
 
@@ -62,7 +64,9 @@ def polish(worker: Worker, region: Region, x: Floats, seconds: float) -> Report:
     info = solver.getInfo()
     worker.seconds["sub_mip"] += time.perf_counter() - began
     worker.work += 5000 + 15 * lp.size + max(info.simplex_iteration_count, 0) * (150 + lp.size / 10)
-    report = Report.empty(layout.PRUNED, solver.getModelStatus() not in (highs.Status.kOptimal, highs.Status.kInfeasible))
+    report = Report.empty(
+        layout.PRUNED, solver.getModelStatus() not in (highs.Status.kOptimal, highs.Status.kInfeasible)
+    )
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         found = region.complete(highs.values(solver)[: len(region.free)])
         found[terrain.integers] = np.round(found[terrain.integers])

@@ -37,7 +37,9 @@ class Repair:
         self._waves += 1
         if self._waves > _RESTART_AFTER or not len(self.terrain.integers):
             self.restart_from(None)
-        report = self._from_root(worker, task) if self.x is None else self._near_violation(worker, task, self.x)
+        report = (
+            self._from_root(worker, task) if self.x is None else self._near_violation(worker, task, self.x)
+        )
         # What solves a region is no solution while rows outside it are violated.
         report.trials[report.trials[:, OUTCOME] == layout.FEASIBLE, OUTCOME] = VIOLATED
         if report.solution:
@@ -56,7 +58,9 @@ class Repair:
         region = worker.region(np.ones(len(terrain.x), bool), terrain.x, self._penalty)
         if region is None:
             return Report.empty(layout.DEAD_END)
-        return worker.dive(region, numbered(styles.drawn(styles.SOFT_FROM_ROOT, 1, worker.rng), task), terrain.expected)
+        return worker.dive(
+            region, numbered(styles.drawn(styles.SOFT_FROM_ROOT, 1, worker.rng), task), terrain.expected
+        )
 
     def _near_violation(self, worker: Worker, task: Task, x: Floats) -> Report:
         terrain, rng, violated = self.terrain, worker.rng, self._violated(x)

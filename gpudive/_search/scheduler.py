@@ -1,6 +1,5 @@
 """Gives work to the moves that pay on this model."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,8 +8,9 @@ import numpy as np
 from gpudive._search.moves import Move
 
 LARGEST_POLISH = 0.75  # Of the integers: handing the whole model to a solver is not a move.
-_EVEN_SHARE = float(os.environ.get("FLOOR",0.3))  # Of the time, split evenly, so that a move whose hour comes later is noticed.
-_MEMORY = float(os.environ.get("MEM",0.3))  # Of the time so far: results fade by 1/e over this span.
+_EVEN_SHARE = 0.3  # Of the time, split evenly, so that a move whose hour comes later is noticed.
+_MEMORY = 0.3  # Of the time so far: results fade by 1/e over this span.
+_GAIN_POWER = 0.7  # At 1, a lucky gain would take all the time; at 0, so would many tiny ones.
 
 
 @dataclass(eq=False)
@@ -40,7 +40,10 @@ class Scheduler:
         rates = [arm.reward / (arm.seconds + 0.02) for arm in self.arms]
         total = sum(rates)
         shares = [_EVEN_SHARE / len(rates) + (1 - _EVEN_SHARE) * rate / (total + 1e-300) for rate in rates]
-        ahead = [(arm.seconds + arm.running * arm.usual) / share for arm, share in zip(self.arms, shares, strict=True)]
+        ahead = [
+            (arm.seconds + arm.running * arm.usual) / share
+            for arm, share in zip(self.arms, shares, strict=True)
+        ]
         arm = self.arms[ahead.index(min(ahead))]
         arm.running += 1
         return arm
@@ -57,6 +60,6 @@ class Scheduler:
         if gain > 0:
             # Gains shrink by orders of magnitude during a run, so each is judged against recent ones.
             self._usual_gain += 0.1 * (gain - self._usual_gain) if self._usual_gain else gain
-            arm.reward += (gain / self._usual_gain) ** float(os.environ.get("POW",0.7))
+            arm.reward += (gain / self._usual_gain) ** _GAIN_POWER
         if too_hard is not None:
             arm.size = max(1.0, min(self._largest, arm.size * (0.7 if too_hard else 1.25)))

@@ -43,7 +43,8 @@ class Search:
         self.unbounded = False
         self._accept, self._paper, self._features = accept, strategy == "paper", features
         self._scheduler = Scheduler(
-            [move for move in moves.IMPROVERS if move.name not in features.without_moves], len(terrain.integers)
+            [move for move in moves.IMPROVERS if move.name not in features.without_moves],
+            len(terrain.integers),
         )
         self._walk = Walk(terrain.model)
         self._openings = list(moves.OPENINGS)
@@ -65,7 +66,9 @@ class Search:
     @property
     def optimal(self) -> bool:
         best = self.pool.best
-        return best is not None and best.objective - self.terrain.bound <= OPTIMALITY * max(abs(best.objective), 1e-3)
+        return best is not None and best.objective - self.terrain.bound <= OPTIMALITY * max(
+            abs(best.objective), 1e-3
+        )
 
     def work(self, worker: Worker, repair: Repair, devices: Devices, turns: Turns, index: int) -> None:
         """Runs tasks until the dives or the time are used up, or nothing is left to find."""
@@ -96,7 +99,11 @@ class Search:
         if self._paper:
             return Arm(moves.PAPER)
         # After a failed opening, the next one waits until the repair has found a solution.
-        if self._openings and self.terrain.rooted.is_set() and (self.pool.best or (not self._opened and repair.x is None)):
+        if (
+            self._openings
+            and self.terrain.rooted.is_set()
+            and (self.pool.best or (not self._opened and repair.x is None))
+        ):
             return Arm(self._openings.pop(0))
         if self._walk.wants_restart:
             self._walk.wants_restart = False
@@ -114,7 +121,9 @@ class Search:
         # Slow moves may take longer as the run does, since there is then less left for quick ones to find.
         patience = min(0.05 + 0.02 * self._clock, 2.0)
         heat = self._walk.temperature(self._clock) if self._features.annealing else 0.0
-        return Task(self._number - count, count, self._walk.current, self.pool.members, int(arm.size), patience, heat)
+        return Task(
+            self._number - count, count, self._walk.current, self.pool.members, int(arm.size), patience, heat
+        )
 
     def _absorb(self, arm: Arm, task: Task, report: Report, seconds: float) -> bool:
         """Returns whether the task gave a new incumbent."""
@@ -138,7 +147,9 @@ class Search:
         if arm.move is moves.RESTART and found:
             self._walk.current = found
         if origin and best and local:
-            self._walk.step(origin, report.last if best is before or task.temperature else None, gain, best, self._clock)
+            self._walk.step(
+                origin, report.last if best is before or task.temperature else None, gain, best, self._clock
+            )
         if arm.running:
             too_hard = None if report.too_hard is None else report.too_hard or seconds > task.patience
             self._scheduler.learn(arm, gain, seconds, too_hard)

@@ -61,6 +61,8 @@ def fixed(members: dict[str, float], count: int) -> np.ndarray:
 
 def drawn(choices: dict[str, tuple[float, ...]], count: int, rng: np.random.Generator) -> np.ndarray:
     styles = np.zeros(count, layout.STYLE)
-    for (name, values), draws in zip(choices.items(), rng.integers(5040, size=(len(choices), count)), strict=True):
+    for (name, values), draws in zip(
+        choices.items(), rng.integers(5040, size=(len(choices), count)), strict=True
+    ):
         styles[name] = np.take(values, draws % len(values)) if len(values) > 1 else values[0]
     return styles

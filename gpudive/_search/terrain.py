@@ -37,7 +37,9 @@ class Terrain:
 
     def relax(self, region: Region, big_m: Floats | None = None) -> _native.Relaxation:
         caps = np.zeros(0) if big_m is None else big_m
-        return _native.Relaxation(self.kernel_model.table, region.table, self.model.lower, self.model.upper, caps)
+        return _native.Relaxation(
+            self.kernel_model.table, region.table, self.model.lower, self.model.upper, caps
+        )
 
     def solve_root(self, stop: _native.Stop) -> None:
         self.root = root = solve_root(self.relaxation, stop)
@@ -46,7 +48,9 @@ class Terrain:
         if root.x is not None and root.reduced_costs is not None:
             columns = self.region.free[self.relaxation.position]
             self.x[columns], reduced_costs[columns] = root.x, root.reduced_costs
-            self.bound = root.objective + self.model.objective(np.where(self.lower == self.upper, self.lower, 0))
+            self.bound = root.objective + self.model.objective(
+                np.where(self.lower == self.upper, self.lower, 0)
+            )
         self.region.centre[:] = self.x[self.region.free]
         self.expected = self.expected_flows(self.x)
         self.reluctance = self._reluctance(reduced_costs)

@@ -1,16 +1,14 @@
 """The solution that re-dives start from: the incumbent while that improves, then an annealing walk."""
 
-import os
-
 import numpy as np
 
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._search.pool import Solution
 
-_STALL = int(os.environ.get("STALL",40))  # Tasks without a gain, after which the walk heats up.
-_HEAT = float(os.environ.get("HEAT",1))
-_LEN = float(os.environ.get("LEN",0.5))
+_STALL = 40  # Tasks without a gain. After them the walk heats up or, every other time, starts afresh.
+_HEAT = 1.0  # In recent gains. A hotter walk leaves deeper valleys, and takes longer to come back.
+_COOLING = 0.5  # Of the time so far.
 
 
 class Walk:
@@ -20,7 +18,6 @@ class Walk:
         self._gains: list[float] = []
         self._idle = self._stalls = 0
         self.wants_restart = False
-        c=model.cost[model.switches.binary]; self.unit=c.mean() if len(c) else 0
         self._heated = self._cooled = self._heat = 0.0
 
     def temperature(self, now: float) -> float:
@@ -53,12 +50,8 @@ class Walk:
         if self._idle >= _STALL:
             self.current, self._idle = best, 0
             self._stalls += 1
-            mode = os.environ.get("MODE", "h")
-            if mode[self._stalls % len(mode)] == "r":
-                self.wants_restart = True
-                return
-            if mode[self._stalls % len(mode)] == "b":
-                self._heated, self._cooled, self._heat = now, now + 0.3 * _LEN * now, 0.3*self.unit
+            self.wants_restart = self._stalls % 2 == 0
+            if self.wants_restart:
                 return
             usual = np.median(self._gains[-50:]) if self._gains else 1e-3 * abs(best.objective)
-            self._heated, self._cooled, self._heat = now, now + _LEN * now, _HEAT * float(usual)
+            self._heated, self._cooled, self._heat = now, now + _COOLING * now, _HEAT * float(usual)

@@ -58,9 +58,13 @@ class Worker:
     def region(self, free: Bools, centre: Floats, penalty: Floats | None = None) -> Region | None:
         """Holds the columns that are not `free` at the centre. None if propagation refutes that."""
         terrain = self.terrain
-        return self.within(np.where(free, terrain.lower, centre), np.where(free, terrain.upper, centre), centre, penalty)
+        return self.within(
+            np.where(free, terrain.lower, centre), np.where(free, terrain.upper, centre), centre, penalty
+        )
 
-    def within(self, lower: Floats, upper: Floats, centre: Floats, penalty: Floats | None = None) -> Region | None:
+    def within(
+        self, lower: Floats, upper: Floats, centre: Floats, penalty: Floats | None = None
+    ) -> Region | None:
         self.work += 500 + len(lower) / 10
         reach = self.terrain.reach
         if not self.host.tighten(lower, upper, reach):
@@ -70,14 +74,18 @@ class Worker:
         seed = int(self.rng.integers(2**62))
         return Region(self.terrain.kernel_model, lower, upper, centre, seed, reach, penalty)
 
-    def dive_from_root(self, styles: np.ndarray, cutoff: float, budget: float = np.inf, hurry: bool = False) -> Report:
+    def dive_from_root(
+        self, styles: np.ndarray, cutoff: float, budget: float = np.inf, hurry: bool = False
+    ) -> Report:
         """On SoPlex, or with `hurry` on the lean simplex, which is quicker but less careful."""
         terrain = self.terrain
         if hurry and self._lean:
             wave = self._wave(terrain.relaxation, len(styles), self._spare, _native.LeanSimplex)
         else:
             wave = self._wave(terrain.relaxation, len(styles), self._root_solvers, new_simplex)
-        return self._run(wave, terrain.region, styles, terrain.expected, terrain.root.basis, cutoff, budget, 0.0)
+        return self._run(
+            wave, terrain.region, styles, terrain.expected, terrain.root.basis, cutoff, budget, 0.0
+        )
 
     def dive(
         self,
@@ -90,7 +98,9 @@ class Worker:
     ) -> Report:
         """Dives from the region's centre, which moves to each better solution."""
         relaxation = self.terrain.relax(region)
-        wave = self._wave(relaxation, len(styles), self._spare, _native.LeanSimplex if self._lean else new_simplex)
+        wave = self._wave(
+            relaxation, len(styles), self._spare, _native.LeanSimplex if self._lean else new_simplex
+        )
         basis = relaxation.crash(region.centre) if self._lean else None
         before = region.centre.copy()
         report = self._run(wave, region, styles, expected, basis, cutoff, budget, temperature)
@@ -100,7 +110,11 @@ class Worker:
         return report
 
     def _wave(
-        self, lp: _native.Relaxation, dives: int, solvers: list[_native.Simplex], make: Callable[[], _native.Simplex]
+        self,
+        lp: _native.Relaxation,
+        dives: int,
+        solvers: list[_native.Simplex],
+        make: Callable[[], _native.Simplex],
     ) -> _native.Wave:
         share = -(-dives // len(self.groups))
         ends = np.cumsum([0] + [min(group.width, share) for group in self.groups])
@@ -144,4 +158,6 @@ class Worker:
         trials[:, OBJECTIVE] += held_cost
         trials[trials[:, _PENALTY] > 0, OUTCOME] = VIOLATED
         best = float(trials[:, OBJECTIVE].min())
-        return Report(trials[:, :_PENALTY], Solution(region.complete(wave.best), best) if best < np.inf else None)
+        return Report(
+            trials[:, :_PENALTY], Solution(region.complete(wave.best), best) if best < np.inf else None
+        )

@@ -22,7 +22,12 @@ def emulated(library, monkeypatch):
     return device
 
 
-@pytest.fixture(params=[pytest.param("emulated", marks=pytest.mark.cuda_emulated), pytest.param("gpu", marks=pytest.mark.gpu)])
+@pytest.fixture(
+    params=[
+        pytest.param("emulated", marks=pytest.mark.cuda_emulated),
+        pytest.param("gpu", marks=pytest.mark.gpu),
+    ]
+)
 def any_device(request):
     """The emulation, then a real GPU."""
     if request.param == "emulated":

@@ -21,8 +21,19 @@ HERE = Path(__file__).parent
 def build(folder, main, *flags):
     (folder / "kernels.cu").write_text(cuda.source())
     target = folder / f"{main}.bin"
-    command = ["c++", "-std=c++20", "-O1", "-g", "-pthread", "-ffp-contract=off", "-fno-strict-aliasing", *flags]
-    subprocess.run([*command, f'-DKERNEL_SOURCE="{folder}/kernels.cu"', HERE / f"{main}.cpp", "-o", target], check=True)
+    command = [
+        "c++",
+        "-std=c++20",
+        "-O1",
+        "-g",
+        "-pthread",
+        "-ffp-contract=off",
+        "-fno-strict-aliasing",
+        *flags,
+    ]
+    subprocess.run(
+        [*command, f'-DKERNEL_SOURCE="{folder}/kernels.cu"', HERE / f"{main}.cpp", "-o", target], check=True
+    )
     return target
 
 
@@ -95,7 +106,9 @@ class Device:
             asarray=self.asarray,
             RawModule=self.module,
             get_default_memory_pool=lambda: SimpleNamespace(free_all_blocks=lambda: None),
-            cuda=SimpleNamespace(Stream=Stream, runtime=runtime, memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError)),
+            cuda=SimpleNamespace(
+                Stream=Stream, runtime=runtime, memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError)
+            ),
         )
         self.cupyx = SimpleNamespace(zeros_pinned=self.zeros_pinned)
 
@@ -118,7 +131,9 @@ class Device:
         assert code == cuda.source() and "--fmad=false" in options
 
         def get_function(name):
-            structs = re.findall(r"gd::(\w+)\*", re.search(rf"__global__ void {name}\((.*?)\)", code, re.DOTALL)[1])
+            structs = re.findall(
+                r"gd::(\w+)\*", re.search(rf"__global__ void {name}\((.*?)\)", code, re.DOTALL)[1]
+            )
             return lambda grid, block, arguments: self.launch(name, structs, grid, block, arguments)
 
         return SimpleNamespace(get_function=get_function)
@@ -131,7 +146,11 @@ class Device:
         for struct, table in zip(structs, arguments, strict=True):
             if not isinstance(table, DeviceArray):
                 raise TypeError("a host array was passed to a kernel")
-            if table.dtype != np.int64 or not table.flags.c_contiguous or len(table.memory) != len(layout.STRUCTS[struct]):
+            if (
+                table.dtype != np.int64
+                or not table.flags.c_contiguous
+                or len(table.memory) != len(layout.STRUCTS[struct])
+            ):
                 raise TypeError(f"a {struct} must be a contiguous array of its int64 words")
         self.launches += 1
         if self.launches >= self.fail_at:
@@ -151,9 +170,14 @@ class Device:
                     pointers[-1].append(k)
                     used.append(target)
         if self.record is not None:
-            self.record += np.array([name == "advance_dives", blocks, self.threads, len(used)], np.int64).tobytes()
+            self.record += np.array(
+                [name == "advance_dives", blocks, self.threads, len(used)], np.int64
+            ).tobytes()
             for array in used:
-                self.record += np.array([array.data.ptr, array.memory.nbytes], np.int64).tobytes() + array.memory.tobytes()
+                self.record += (
+                    np.array([array.data.ptr, array.memory.nbytes], np.int64).tobytes()
+                    + array.memory.tobytes()
+                )
             for table, members in zip(tables, pointers, strict=True):
                 self.record += np.array([table.data.ptr, len(members), *members], np.int64).tobytes()
         addresses = [ctypes.c_void_p(table.data.ptr) for table in tables]

@@ -26,11 +26,20 @@ def test_every_kernel_compiles_under_nvrtc(architecture):
 def walk(terrain, batch, seed):
     """What a batch reports over a few steps with random styles, LP solutions and verdicts."""
     rng = np.random.default_rng(seed)
-    chosen = styles.drawn(styles.FROM_CENTRE | {"bulk": (0.02, 0.1), "backtracks": (3,), "hold_on": (0, 0.3), "hold_off": (0, 0.3)}, WIDTH, rng)
+    chosen = styles.drawn(
+        styles.FROM_CENTRE
+        | {"bulk": (0.02, 0.1), "backtracks": (3,), "hold_on": (0, 0.3), "hold_off": (0, 0.3)},
+        WIDTH,
+        rng,
+    )
     stepper, seen = Stepper(terrain, batch, chosen), []
     for step in range(5):
         running = stepper.progress()["outcome"] == layout.RUNNING
-        status = rng.choice([layout.SOLVED, layout.SOLVED, layout.INFEASIBLE, layout.UNBOUNDED], WIDTH) if step else layout.SOLVED
+        status = (
+            rng.choice([layout.SOLVED, layout.SOLVED, layout.INFEASIBLE, layout.UNBOUNDED], WIDTH)
+            if step
+            else layout.SOLVED
+        )
         x = random_points(terrain, WIDTH, rng)
         if step == 3:  # Roundable, so that the feasibility check sees its rows.
             x[:, terrain.model.switches.variable] = 0
@@ -56,7 +65,7 @@ def test_random_batches_agree_with_the_cpu_to_the_bit(any_device, seed, threads)
     terrain = sample(soft=seed % 2)
     on_cpu = walk(terrain, CpuBatch(terrain.kernel_model, WIDTH), seed)
     assert any(changes for _, changes in on_cpu)
-    assert walk(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(WIDTH, WIDTH), seed) == on_cpu
+    assert walk(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(WIDTH), seed) == on_cpu
 
 
 def test_whole_dives_agree_with_the_cpu(any_device):
@@ -69,11 +78,14 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
     emulated.record, emulated.threads = bytearray(), 3
     for seed in range(2):
         terrain = sample(soft=seed)
-        walk(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(WIDTH, WIDTH), seed)
+        walk(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(WIDTH), seed)
     program = [double.build(tmp_path, "replay", f"-fsanitize={sanitizer}", "-fno-sanitize-recover=all")]
     # Older sanitizers cannot start under the address randomisation of newer Linux kernels.
     fixed_addresses = ["setarch", platform.machine(), "-R"]
-    if platform.system() == "Linux" and subprocess.run([*fixed_addresses, "true"], check=False).returncode == 0:
+    if (
+        platform.system() == "Linux"
+        and subprocess.run([*fixed_addresses, "true"], check=False).returncode == 0
+    ):
         program = fixed_addresses + program
     replay = subprocess.run(program, input=emulated.record, capture_output=True, check=False)
     assert (replay.returncode, replay.stderr.decode()[:3000]) == (0, "")

@@ -23,13 +23,17 @@ def problem():
 @pytest.mark.parametrize("strategy", ["adaptive", "paper"])
 def test_a_solve_is_checked_and_reproducible(any_device, problem, strategy):
     dives = 48 if strategy == "adaptive" else 4
-    first, second = (gpudive.solve(problem, dives, workers=2, device="cuda", strategy=strategy) for _ in range(2))
+    first, second = (
+        gpudive.solve(problem, dives, workers=2, device="cuda", strategy=strategy) for _ in range(2)
+    )
     assert first.device == "cuda" and len(first.dives) == dives and not gpudive.check(problem, first)
     assert first.objective == second.objective
 
 
 def test_both_devices_make_the_same_choices(any_device, problem):
-    runs = [gpudive.solve(problem, 1, workers=1, device=device, strategy="paper") for device in ("cpu", "cuda")]
+    runs = [
+        gpudive.solve(problem, 1, workers=1, device=device, strategy="paper") for device in ("cpu", "cuda")
+    ]
     assert runs[0].dives[0][:4] == runs[1].dives[0][:4] and (runs[0].x == runs[1].x).all()
 
 
@@ -46,24 +50,34 @@ class TestOnTheDouble:
         from gpudive._search import styles
 
         terrain = comparison.sample()
-        stepper = Stepper(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(), styles.fixed(styles.PAPER, 2))
+        stepper = Stepper(
+            terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(2), styles.fixed(styles.PAPER, 2)
+        )
         stepper.load(layout.SOLVED, random_points(terrain, 2, np.random.default_rng(0)))
         emulated.traffic, emulated.launches = [], 0
         stepper.step()
-        moved = {way: sum(size for other, size, _ in emulated.traffic if other == way) for way in ("in", "out")}
+        moved = {
+            way: sum(size for other, size, _ in emulated.traffic if other == way) for way in ("in", "out")
+        }
         assert emulated.launches == 1 and all(pinned for _, _, pinned in emulated.traffic)
-        assert moved == {"in": 2 * 8 * (1 + len(terrain.region.free)) + 4, "out": 2 * 96 + 4 + 32 * len(stepper.changes())}
+        assert moved == {
+            "in": 2 * 8 * (1 + len(terrain.region.free)) + 4,
+            "out": 2 * 96 + 4 + 32 * len(stepper.changes()),
+        }
 
     def test_one_group_is_stepped_while_another_waits_for_its_lps(self, emulated, problem):
         gpudive.solve(problem, 200, workers=1, device="cuda")
         events = emulated.events
-        assert any(a[0] == "launch" and b[0] == "wait" and a[1] != b[1] for a, b in zip(events, events[1:], strict=False))
+        assert any(
+            a[0] == "launch" and b[0] == "wait" and a[1] != b[1]
+            for a, b in zip(events, events[1:], strict=False)
+        )
 
     def test_lack_of_memory_shrinks_the_batch(self, emulated):
         terrain = comparison.sample()
         model = cuda.CudaModel(terrain.kernel_model, 1)
         emulated.capacity = 250_000
-        batch = model.batch(16, 16)
+        batch = model.batch(16)
         assert 1 <= batch.width < 16 and np.isfinite(comparison.trials_on(terrain, batch)[:, 1]).any()
 
     @pytest.mark.parametrize(("setting", "value"), [("fail_at", 1), ("fail_at", 60), ("capacity", 100)])
@@ -89,7 +103,7 @@ class TestOnTheDouble:
 
     def test_the_double_refuses_bad_launches(self, emulated):
         model = cuda.CudaModel(comparison.sample().kernel_model, 1)
-        batch = model.batch()
+        batch = model.batch(2)
         good = [model.table, batch._region_table, batch._table]
         words = len(model.table.memory)
         for first, complaint in [

@@ -1,0 +1,83 @@
+"""Runs benchmarks, prints their tables, and writes CSV files and plots."""
+
+import argparse
+from pathlib import Path
+
+from bench import ablation, growth, inside_scip, kernels, race, throughput
+from bench.setting import Setting
+
+EXPERIMENTS = {
+    "race": race.run_defaults,
+    "full-race": race.run,
+    "scip": inside_scip.run,
+    "paper-dive": inside_scip.run_paper_dive,
+    "ablation": ablation.run,
+    "throughput": throughput.run,
+    "ratios": throughput.run_ratios,
+    "islands": throughput.run_islands,
+    "kernels": kernels.run,
+    "growth": growth.run,
+    "limits": growth.run_limits,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m bench", description=__doc__, allow_abbrev=False)
+    add = parser.add_argument
+    add(
+        "experiments", nargs="*", metavar="EXPERIMENT", help=f"any of {', '.join(EXPERIMENTS)} (default: all)"
+    )
+    add(
+        "--models",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="FOLDER",
+        help="default: the project's own generators",
+    )
+    add(
+        "--best-known",
+        type=Path,
+        metavar="CSV",
+        help="columns model and objective (default: the best of the runs)",
+    )
+    add(
+        "--only",
+        nargs="+",
+        default=[],
+        metavar="TEXT",
+        help="keep the models whose file names contain one of these",
+    )
+    add("--seeds", type=int, default=3, metavar="N", help="default: 3")
+    add("--seconds", type=float, default=20, metavar="S", help="for each run (default: 20)")
+    add("--scale", type=float, default=1, metavar="X", help="the size of generated models (default: 1)")
+    add("--out", type=Path, default=Path("bench/out"), metavar="FOLDER", help="default: bench/out")
+    add("--resume", action="store_true", help="reuse the runs that --out holds")
+    given = parser.parse_args()
+    for name in set(given.experiments) - EXPERIMENTS.keys():
+        parser.error(f"there is no experiment '{name}'; choose from {', '.join(EXPERIMENTS)}")
+    if not (given.seeds > 0 and given.seconds > 0 and given.scale > 0):
+        parser.error("--seeds, --seconds and --scale must be positive")
+    setting = Setting(
+        given.models,
+        given.best_known,
+        given.only,
+        given.seeds,
+        given.seconds,
+        given.scale,
+        given.out,
+        given.resume,
+    )
+    try:
+        setting.out.mkdir(parents=True, exist_ok=True)
+        print(
+            f"{len(setting.models)} models, {len(setting.best_known)} best known values, output in {setting.out}"
+        )
+    except (OSError, ValueError) as error:
+        parser.error(str(error))
+    for name in given.experiments or [name for name in EXPERIMENTS if name != "race"]:
+        EXPERIMENTS[name](setting)
+
+
+if __name__ == "__main__":
+    main()

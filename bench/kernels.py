@@ -1,0 +1,76 @@
+"""A step of the kernels (score, select, fix, propagate) against the batch size, on each device."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import gpudive
+from bench import reference
+from bench.setting import Setting, name_of
+from bench.stepping import Stepper, random_points
+from gpudive._kernels import cuda, layout
+from gpudive._kernels.cpu import CpuBatch
+from gpudive._model.presolve import Presolved
+from gpudive._model.types import Floats
+from gpudive._search import styles
+from gpudive._search.terrain import Terrain
+
+_WIDTHS = (1, 4, 16, 64, 256)
+_STEPS = 5
+
+
+def _milliseconds(step: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    step()
+    return 1e3 * (time.perf_counter() - began)
+
+
+def _native_steps(terrain: Terrain, batch: Any, points: list[Floats]) -> float:
+    stepper, times = Stepper(terrain, batch, styles.fixed(styles.PAPER, batch.width)), []
+    for x in points:
+        stepper.load(layout.SOLVED, x)
+        times.append(_milliseconds(stepper.step))
+    if (stepper.progress()["depth"] < len(points)).all():
+        raise RuntimeError("the dives ended early, so their times say nothing")
+    return float(np.median(times))
+
+
+def _numpy_steps(terrain: Terrain, points: list[Floats]) -> float:
+    lower, upper = (np.tile(bound, (len(points[0]), 1)) for bound in (terrain.lower, terrain.upper))
+    with np.errstate(all="ignore"):
+        return float(
+            np.median(
+                [_milliseconds(partial(reference.step, terrain.model, x, lower, upper)) for x in points]
+            )
+        )
+
+
+def run(setting: Setting) -> None:
+    path = setting.one("supply-minlot-m", "supply-minlot")
+    terrain, rng, rows = Terrain(Presolved(gpudive.read(path)).model, seed=0), np.random.default_rng(0), []
+    try:
+        cuda.require_device()
+        gpu = cuda.CudaModel(terrain.kernel_model, 1)
+    except gpudive.DeviceError as error:
+        print(f"The GPU is not measured: {error}")
+        gpu = None
+    for width in _WIDTHS:
+        points = [random_points(terrain, width, rng) for _ in range(_STEPS)]
+        native, plain = (
+            _native_steps(terrain, CpuBatch(terrain.kernel_model, width), points),
+            _numpy_steps(terrain, points),
+        )
+        row = {
+            "model": name_of(path),
+            "dives": width,
+            "NumPy ms": plain,
+            "native ms": native,
+            "NumPy / native": plain / native,
+        }
+        if gpu and (batch := gpu.batch(width)).width == width:
+            row["GPU ms"] = _native_steps(terrain, batch, points)
+        rows.append(row)
+    setting.table("kernels", rows)

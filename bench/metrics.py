@@ -1,0 +1,36 @@
+"""The measures of Halbig et al. (2024): primal gap, primal integral and shifted geometric mean."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+Trace = Sequence[tuple[float, float]]  # (seconds, objective) of each incumbent.
+
+
+def primal_gap(objective: float | None, best: float | None, maximize: bool = False) -> float:
+    """From 0 to 1. A solution that beats the best known value has a gap of 0."""
+    if objective is None or best is None:
+        return 1.0
+    if objective >= best if maximize else objective <= best:
+        return 0.0
+    return 1.0 if objective * best < 0 else abs(objective - best) / max(abs(objective), abs(best))
+
+
+def objective_at(trace: Trace, seconds: float) -> float | None:
+    return next((objective for found, objective in reversed(trace) if found <= seconds), None)
+
+
+def primal_integral(trace: Trace, best: float | None, limit: float, maximize: bool = False) -> float:
+    trace = [point for point in trace if point[0] <= limit]
+    gaps = [1.0] + [primal_gap(objective, best, maximize) for _, objective in trace]
+    return float(np.diff([0, *(seconds for seconds, _ in trace), limit]) @ gaps)
+
+
+def shifted_geometric_mean(values: Iterable[float]) -> float:
+    """With a shift of 1. NaN for no values."""
+    logs = np.log1p(list(values))
+    return float(np.expm1(logs.mean())) if len(logs) else float("nan")
+
+
+def ratio(above: float, below: float) -> float:
+    return above / below if below else float("nan")

@@ -1,0 +1,67 @@
+"""gpudive on all cores against SCIP and HiGHS on one core each."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench import pictures
+from bench.metrics import ratio, shifted_geometric_mean
+from bench.runs import Runs
+from bench.setting import Setting, name_of
+
+_DEFAULTS = ("scip", "highs")
+_BETTER = "better peer"  # Of the two defaults: for each model, seed and measure, the one that does better.
+_BEHIND = 1e-3
+
+
+def run(setting: Setting, solvers: tuple[str, ...] = ("scip-aggressive", "scip-indicatordiving")) -> None:
+    runs = Runs(setting, ["gpudive", *_DEFAULTS, *solvers])
+    setting.table("race-runs", runs.records(), show=False)
+    setting.table("race-models", [_model_row(runs, path) for path in setting.models])
+    entrants = [*runs.solvers, _BETTER]
+    setting.table("race", [_summary(runs, group, solver) for group in setting.sets for solver in entrants])
+    pictures.gaps_over_time(runs, setting.out / "race.png")
+    pictures.gaps_by_model(runs, setting.out / "race-models.png")
+
+
+def run_defaults(setting: Setting) -> None:
+    run(setting, ())
+
+
+def _scores(measure: Callable[[str, Path], list[float]], solver: str, paths: list[Path]) -> np.ndarray:
+    """(models, seeds)"""
+    if solver == _BETTER:
+        return np.min([_scores(measure, peer, paths) for peer in _DEFAULTS], axis=0)
+    return np.array([measure(solver, path) for path in paths])
+
+
+def _model_row(runs: Runs, path: Path) -> dict[str, Any]:
+    solvers = ("gpudive", *_DEFAULTS)
+    gaps = {f"{solver} gap %": 100 * float(np.mean(runs.gaps(solver, path))) for solver in solvers}
+    integrals = {f"{solver} PI": float(np.mean(runs.integrals(solver, path))) for solver in solvers}
+    return {"model": name_of(path)} | gaps | integrals
+
+
+def _summary(runs: Runs, group: str, solver: str) -> dict[str, Any]:
+    paths = runs.setting.sets[group]
+    gaps, peer_gaps = (_scores(runs.gaps, name, paths) for name in (solver, _BETTER))
+    integral, peer_integral = (
+        shifted_geometric_mean(_scores(runs.integrals, name, paths).ravel()) for name in (solver, _BETTER)
+    )
+    row = {
+        "set": group,
+        "solver": solver,
+        "mean gap %": 100 * float(gaps.mean()),
+        "PI": integral,
+        "PI ratio": ratio(integral, peer_integral),
+    }
+    if solver == _BETTER:
+        return row
+    own = [run for path in paths for run in runs.of(solver, path)]
+    return row | {
+        "models behind": int((gaps.mean(axis=1) > peer_gaps.mean(axis=1) + _BEHIND).sum()),
+        "runs without a solution": sum(runs.final(run) is None for run in own),
+        "solutions failing the check": sum(run["rejected"] for run in own),
+    }

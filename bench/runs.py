@@ -1,0 +1,151 @@
+"""Timed runs of each solver on each model and seed, kept on disk so that experiments can share them."""
+
+import json
+import multiprocessing
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pyscipopt
+
+import gpudive
+from bench import metrics, peers
+from bench.peers import Run
+from bench.setting import Setting, name_of
+from gpudive._options import usable_cores
+
+Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the time limit.
+
+_STARTED = time.time()
+
+
+def run_gpudive(path: Path, seed: int, limit: float, **options: Any) -> Run:
+    model = peers.load(path)
+    began = time.perf_counter()
+    result = gpudive.solve(model, seed=seed, time_limit=limit, **options)
+    seconds = time.perf_counter() - began
+    require_feasible(path, result)
+    return described(result) | {"seconds": seconds}
+
+
+def require_feasible(path: Path, result: gpudive.Result) -> None:
+    """SCIP judges the written solution, as a second opinion that shares no code with gpudive's check."""
+    if result.x is not None and not peers.scip_accepts(path, result.write):
+        raise RuntimeError(f"SCIP rejects gpudive's solution of {path}")
+
+
+def described(result: gpudive.Result) -> Run:
+    moves = {name: asdict(stats) for name, stats in result.moves.items()}
+    return {
+        "trace": result.trace,
+        "status": result.status,
+        "dives": len(result.dives),
+        "moves": moves,
+        "rejected": 0,
+    }
+
+
+def _scip_with_gpudive(path: Path, seed: int, limit: float) -> Run:
+    def include(model: pyscipopt.Model) -> None:
+        gpudive.include_heuristic(model, seed=seed, workers=1)
+
+    return peers.run_scip(path, seed, limit, include)
+
+
+ONE_CORE: dict[str, Solver] = {
+    "scip": peers.run_scip,
+    "highs": peers.run_highs,
+    "scip-aggressive": partial(peers.run_scip, prepare=peers.aggressive),
+    "scip-indicatordiving": partial(peers.run_scip, prepare=peers.indicator_diving_alone),
+    "indicatordiving-root": partial(peers.run_scip, prepare=peers.indicator_diving_at_once),
+    "scip-gpudive": _scip_with_gpudive,
+    "paper-dive": partial(run_gpudive, n_dives=1, workers=1, strategy="paper"),
+}
+ALL_CORES: dict[str, Solver] = {"gpudive": run_gpudive}
+
+
+def processes(count: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
+
+
+def _run_and_keep(file: Path, solver: Solver, path: Path, seed: int, limit: float) -> None:
+    file.write_text(json.dumps(solver(path, seed, limit) | {"maximize": peers.maximizes(path)}))
+
+
+class Runs:
+    """One-core solvers run two at a time, side by side. The others have the machine to themselves."""
+
+    def __init__(
+        self, setting: Setting, solvers: Iterable[str], one_core: dict[str, Solver] = ONE_CORE
+    ) -> None:
+        self.setting, self.solvers, self._folder = setting, list(solvers), setting.out / "runs"
+        self._folder.mkdir(exist_ok=True)
+        wanted = list(product(range(setting.seeds), setting.models, self.solvers))
+        due = [(solver, path, seed) for seed, path, solver in wanted if self._is_due(solver, path, seed)]
+        with processes(min(2, usable_cores())) as pool:
+            jobs = [pool.submit(self._job(one_core, *key)) for key in due if key[0] in one_core]
+            for job in jobs:
+                job.result()
+        for key in due:
+            if key[0] not in one_core:
+                self._job(ALL_CORES, *key)()
+        self._runs = {
+            (s, path, seed): json.loads(self._file(s, path, seed).read_text()) for seed, path, s in wanted
+        }
+
+    def _file(self, solver: str, path: Path, seed: int) -> Path:
+        return self._folder / f"{solver}.{name_of(path)}.{seed}.{self.setting.seconds:g}s.json"
+
+    def _is_due(self, solver: str, path: Path, seed: int) -> bool:
+        file = self._file(solver, path, seed)
+        return not file.exists() or not (self.setting.resume or file.stat().st_mtime > _STARTED)
+
+    def _job(self, solvers: dict[str, Solver], solver: str, path: Path, seed: int) -> Callable[[], None]:
+        return partial(
+            _run_and_keep, self._file(solver, path, seed), solvers[solver], path, seed, self.setting.seconds
+        )
+
+    def of(self, solver: str, path: Path) -> list[Run]:
+        return [self._runs[solver, path, seed] for seed in range(self.setting.seeds)]
+
+    def final(self, run: Run) -> float | None:
+        return metrics.objective_at(run["trace"], self.setting.seconds)
+
+    def best(self, path: Path) -> float | None:
+        """The best known value, or else the best of these runs."""
+        if name_of(path) in self.setting.best_known:
+            return self.setting.best_known[name_of(path)]
+        runs = [run for solver in self.solvers for run in self.of(solver, path)]
+        return (max if runs[0]["maximize"] else min)(
+            (run["trace"][-1][1] for run in runs if run["trace"]), default=None
+        )
+
+    def gap(self, path: Path, run: Run, objective: float | None) -> float:
+        return metrics.primal_gap(objective, self.best(path), run["maximize"])
+
+    def gaps(self, solver: str, path: Path) -> list[float]:
+        return [self.gap(path, run, self.final(run)) for run in self.of(solver, path)]
+
+    def integrals(self, solver: str, path: Path) -> list[float]:
+        best, limit = self.best(path), self.setting.seconds
+        return [
+            metrics.primal_integral(run["trace"], best, limit, run["maximize"])
+            for run in self.of(solver, path)
+        ]
+
+    def records(self) -> list[dict[str, Any]]:
+        """A row for each run."""
+        return [
+            {"model": name_of(path), "solver": solver, "seed": seed, "objective": self.final(run)}
+            | {"gap": gap, "primal_integral": integral}
+            | {key: run[key] for key in ("status", "seconds", "rejected")}
+            for path, solver in product(self.setting.models, self.solvers)
+            for seed, (run, gap, integral) in enumerate(
+                zip(self.of(solver, path), self.gaps(solver, path), self.integrals(solver, path), strict=True)
+            )
+        ]

@@ -1,0 +1,112 @@
+"""Dives per second: against the number of dives, workers and Dask islands."""
+
+import time
+from itertools import product
+from pathlib import Path
+from statistics import mean, median
+from typing import Any
+
+import gpudive
+from bench.runs import processes
+from bench.setting import Setting, name_of
+from gpudive._options import STRATEGIES, usable_cores
+
+_DIVES = (1, 4, 16, 64, 256, 1024)
+
+
+def _rate(result: gpudive.Result) -> float:
+    return len(result.dives) / result.seconds
+
+
+def run(setting: Setting) -> None:
+    """Means over the seeds, on a small model, since 1,024 paper dives on a larger one take minutes."""
+    path = setting.one("supply-minlot-s", "supply-minlot", 0.15)
+    problem, rows = gpudive.read(path), []
+    for strategy, workers, dives in product(STRATEGIES, sorted({1, usable_cores()}), _DIVES):
+        results = [
+            gpudive.solve(problem, dives, seed, workers=workers, strategy=strategy)
+            for seed in range(setting.seeds)
+        ]
+        objectives = [result.objective for result in results if result.objective is not None]
+        row = {"model": name_of(path), "strategy": strategy, "workers": workers, "n_dives": dives}
+        rows.append(
+            row
+            | {"dives/s": mean(map(_rate, results)), "distinct": float(mean(map(_distinct, results)))}
+            | {"objective": mean(objectives) if objectives else None}
+            | _split(results, workers)
+        )
+    setting.table("throughput", rows)
+
+
+def _distinct(result: gpudive.Result) -> int:
+    """Counted by objective value."""
+    return len({f"{dive.objective:.9g}" for dive in result.dives if dive.objective is not None})
+
+
+def _split(results: list[gpudive.Result], workers: int) -> dict[str, Any]:
+    """Of all workers' time. The rest is presolve, the root LP, waiting, Python and the check."""
+    total = workers * sum(result.seconds for result in results)
+    shares = {
+        part: sum(result.time_split[part] for result in results) / total for part in results[0].time_split
+    }
+    return {
+        f"{part} %": round(100 * share)
+        for part, share in (shares | {"rest": 1 - sum(shares.values())}).items()
+    }
+
+
+def _timed_rate(path: Path, seed: int, seconds: float, workers: int = 1) -> float:
+    return _rate(gpudive.solve(gpudive.read(path), seed=seed, time_limit=seconds, workers=workers))
+
+
+def run_ratios(setting: Setting) -> None:
+    """Adaptive against paper dives, two workers against one, and the time to the first solution."""
+    path = setting.one("supply-minlot-m", "supply-minlot")
+    problem, seeds, seconds = gpudive.read(path), range(setting.seeds), setting.seconds / 4
+    adaptive, paper, single = (
+        [gpudive.solve(problem, dives, seed, strategy=strategy) for seed in seeds]
+        for dives, strategy in ((64, "adaptive"), (64, "paper"), (1, "adaptive"))
+    )
+    one, two, apart = [], [], []
+    with processes(2) as pool:
+        for seed in seeds:
+            one.append(_timed_rate(path, seed, seconds))
+            two.append(_timed_rate(path, seed, seconds, workers=2))
+            apart.append(sum(pool.map(_timed_rate, [path] * 2, [seed] * 2, [seconds] * 2)))
+    pairs = {
+        "seconds: 64 adaptive dives, 64 paper dives": [
+            [r.seconds for r in side] for side in (adaptive, paper)
+        ],
+        "objective: the same": [[r.trace[-1][1] for r in side] for side in (adaptive, paper)],
+        "seconds to a solution: n_dives=64, n_dives=1": [
+            [r.trace[0][0] for r in side] for side in (adaptive, single)
+        ],
+        "dives/s: two workers, one": [two, one],
+        "dives/s: two processes, one": [apart, one],
+    }
+    _table_of_pairs(setting, "ratios", path, pairs)
+
+
+def _table_of_pairs(setting: Setting, name: str, path: Path, pairs: dict[str, list[list[float]]]) -> None:
+    medians = {measure: (median(a), median(b)) for measure, (a, b) in pairs.items()}
+    rows = [
+        {"model": name_of(path), "measure": m, "first": a, "second": b, "ratio": a / b}
+        for m, (a, b) in medians.items()
+    ]
+    setting.table(name, rows)
+
+
+def run_islands(setting: Setting) -> None:
+    """Two one-core Dask workers on this machine against two threads."""
+    from distributed import Client, LocalCluster
+
+    path = setting.one("lots-m", "lots")
+    problem, islands, threads = gpudive.read(path), [], []
+    for seed in range(setting.seeds):
+        threads.append(_timed_rate(path, seed, setting.seconds, workers=2))
+        cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+        with cluster, Client(cluster) as client:
+            began = time.perf_counter()
+            result = gpudive.solve(problem, seed=seed, time_limit=setting.seconds, client=client)
+            islands.append(len(result.dives) / (time.perf_counter() - began))
+    _table_of_pairs(setting, "islands", path, {"dives/s: two islands, two threads": [islands, threads]})
