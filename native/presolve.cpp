@@ -12,6 +12,7 @@ constexpr double kInfinity = HUGE_VAL;
 constexpr double kExact = 1e-9;    // Reductions that discard anything hold to this.
 constexpr double kPivot = 1e-2;    // A smaller pivot, relative to its row, would amplify the LP's errors.
 constexpr size_t kLongestPivotRow = 12;
+constexpr int kMostPivotTries = 3;  // In a longer row, where each costs a pass over it.
 constexpr int kMostPasses = 30;    // Later passes find little for what they cost.
 
 struct Term {
@@ -81,6 +82,8 @@ class Presolve {
       for (size_t r = 0; r < rows.size(); r++) reduce_row(pass % 2 ? rows.size() - 1 - r : r);
       fix_by_locks();
       merge_binaries();
+      tighten_links();
+      substitute_objectives();
       if (pass > 0)
         for (size_t i = 0; i < rows.size(); i++) substitute_in(i);
       if (!progress && pass > 0) break;
@@ -237,12 +240,37 @@ class Presolve {
     }
   }
 
-  // A binary that costs nothing, and that only `a <= b` keeps from rising, may as well equal b.
-  void merge_binaries() {
+  std::vector<int> count_up_locks() const {
     std::vector<int> up_locks(n);
     for (const Row& row : rows)
       if (row.alive)
         for (Term t : row.terms) up_locks[t.column] += t.value > 0 ? row.upper < kInfinity : row.lower > -kInfinity;
+    return up_locks;
+  }
+
+  // A continuous column that costs nothing, and that only a row of two terms keeps from rising, may as
+  // well rise until that row is an equation. `substitute_in` then removes it.
+  void tighten_links() {
+    std::vector<int> up_locks = count_up_locks();
+    for (Row& row : rows) {
+      if (!row.alive || row.terms.size() != 2 || std::isinf(row.lower) == std::isinf(row.upper)) continue;
+      double side = std::isinf(row.lower) ? row.upper : row.lower;
+      for (Term t : row.terms) {
+        int j = t.column;
+        bool locks = (t.value > 0) == std::isinf(row.lower);
+        if (!locks || up_locks[j] != 1 || cost[j] > 0 || integer[j] || in_switches[j]) continue;
+        gd::Activity rest = activity(row, j);
+        if (range(row, t.value, rest.least, rest.most).second > upper[j]) continue;
+        row.lower = row.upper = side, row.changed = progress = true;
+        for (Term own : row.terms) up_locks[own.column]++;
+        break;
+      }
+    }
+  }
+
+  // A binary that costs nothing, and that only `a <= b` keeps from rising, may as well equal b.
+  void merge_binaries() {
+    std::vector<int> up_locks = count_up_locks();
     for (Switch s : switches)
       if (s.alive) up_locks[s.y]++, up_locks[s.z] += !s.on || s.minimum > 0;
     std::vector<int> merged_into(n, -1);
@@ -260,6 +288,32 @@ class Presolve {
     }
     for (Switch& s : switches)
       while (merged_into[s.z] >= 0) s.z = merged_into[s.z];
+  }
+
+  // Many models minimise a variable that one long row defines. That row would join all columns to each
+  // other and hide their costs, so it becomes the objective.
+  void substitute_objectives() {
+    std::vector<int> height(n);
+    for (const Row& row : rows)
+      if (row.alive)
+        for (Term t : row.terms) height[t.column]++;
+    for (Row& row : rows) {
+      if (!row.alive || row.terms.size() <= kLongestPivotRow) continue;
+      int tries = 0;
+      for (Term t : row.terms) {
+        int j = t.column;
+        if (height[j] > 1 || cost[j] == 0 || integer[j] || in_switches[j] || lower[j] == upper[j]) continue;
+        if (tries++ == kMostPivotTries) break;
+        double side = cost[j] * t.value > 0 ? row.lower : row.upper;  // The one that the cost pushes against.
+        if (std::isinf(side)) continue;
+        gd::Activity rest = activity(row, j);
+        auto [low, high] = range({{}, side, side}, t.value, rest.least, rest.most);
+        if (low < lower[j] || high > upper[j]) continue;
+        row.lower = row.upper = side;
+        eliminate(row, t);
+        break;
+      }
+    }
   }
 
   // Uses an equation to eliminate a continuous column whose bounds it implies or can hand on.
