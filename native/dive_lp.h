@@ -92,13 +92,16 @@ class DiveLp {
 
   // The bounds and costs that the dive's fixings mean for the LP.
   void translate() {
-    lower = lp.lower, upper = lp.upper, cost = lp.cost;
+    lower = lp.lower, upper = lp.upper, cost = lp.cost, simplex.cutoff = style.cutoff + kFeasible * std::fabs(style.cutoff);
     for (int p = 0; p < lp.n_integers; p++)
       if (int c = lp.column[p]; c >= 0) lower[c] = integer_lower[p], upper[c] = integer_upper[p];
     for (size_t b = 0; b < lp.binaries.size(); b++) {
       const auto& binary = lp.binaries[b];
+      if (lp.column[binary.position] < 0) simplex.cutoff -= binary.cost * (open(binary) ? binary.off : integer_lower[binary.position]);
       for (const auto& s : binary.switches) {
-        if (open(binary)) cost[s.y] += extra_slope(b, s);
+        double extra = open(binary) ? extra_slope(b, s) : 0;
+        if (extra > 0) simplex.cutoff = HUGE_VAL;  // The LP's cost is then no bound.
+        if (open(binary)) cost[s.y] += extra;
         else if (integer_lower[binary.position] == s.on) lower[s.y] = larger(lower[s.y], s.minimum), cost[s.y] -= s.slope;
         else upper[s.y] = 0, cost[s.y] = sent_cost[s.y];
       }
@@ -137,7 +140,7 @@ class DiveLp {
     int status = iterate(primal);
     if (status != kUnbounded) return status;
     // A dive still needs a point to go on from, and the LP may yet be infeasible.
-    cost.assign(cost.size(), 0), send_costs();
+    cost.assign(cost.size(), 0), send_costs(), simplex.cutoff = HUGE_VAL;
     status = iterate(false);
     return status == kSolved ? kUnbounded : status == kUnbounded ? kFailed : status;
   }

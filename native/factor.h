@@ -31,6 +31,10 @@ class Factor {
     cost = 12LL * (m + lower.entries.size() + upper.entries.size()), effort += cost, wasted = 0;
   }
 
+  // Later factorisations give up some sparsity for accuracy.
+  void take_more_care() { threshold = std::min(4 * threshold, 0.99); }
+  void forget_care() { threshold = kThreshold; }
+
   // Whether the updates have cost as much as a new factorisation would.
   bool worn() const { return wasted > cost || etas.size() >= 500; }
 
@@ -71,10 +75,11 @@ class Factor {
   }
 
  private:
-  static constexpr double kThreshold = 0.01;  // Of a pivot, relative to its column: sparsity against accuracy.
+  static constexpr double kThreshold = 0.06;  // Of a pivot, relative to its column: sparsity against accuracy.
   static constexpr double kSingular = 1e-9;
   static constexpr int kBuckets = 8;
   int m = 0;
+  double threshold = kThreshold;
   long long cost = 0, wasted = 0;
   Lines lower, upper, lower_rows, upper_rows, etas, chosen, chosen_rows;
   Line eta_pivots, line;
@@ -147,7 +152,7 @@ class Factor {
       if (position[i] >= 0 || count[i] == 0) continue;
       for (auto [c, value] : chosen_rows[i]) {
         if (!active[c]) continue;
-        bool stable = position[i] < 0 && std::fabs(value) > std::max(kSingular, kThreshold * std::fabs(largest_open(chosen[c]).value));
+        bool stable = position[i] < 0 && std::fabs(value) > std::max(kSingular, threshold * std::fabs(largest_open(chosen[c]).value));
         if (stable) place(c, chosen[c], {i, value});
         else active[c] = 0, spikes.push_back(c);
         for (Entry e : chosen[c])

@@ -1,6 +1,8 @@
 // A revised simplex method for re-dives. Their LPs take a handful of pivots per solve, and a general
 // solver spends most of its time setting up and verifying each one. This one keeps its factors, values
 // and reduced costs from solve to solve. Nothing is proved with it: a wrong answer can only cost a dive.
+#include <numeric>
+
 #include "factor.h"
 #include "simplex.h"
 
@@ -10,6 +12,10 @@ using std::vector;
 constexpr double kSmallestPivot = 1e-7;
 constexpr double kPrimalTolerance = 2e-8;  // Several such errors can meet in a row, and must pass gd::kAccept.
 constexpr double kDualTolerance = 1e-7;
+constexpr double kMisjudged = 4;  // A row whose edge proves this much longer than was thought is chosen afresh.
+constexpr double kShortestEdge = 1e-2;
+constexpr double kLargestDemand = 1e-2;  // On the size of a pivot. Where even that is inexact, the basis is hopeless.
+constexpr int kPivotsPerLook = 8;  // At the cutoff, which takes a pass over all variables.
 constexpr int kMostStalls = 20;  // Primal steps of length zero in a row, before bounds are perturbed.
 constexpr int kRetry = -1;  // In place of a status: the factors were inexact and have been rebuilt.
 
@@ -18,7 +24,7 @@ class LeanSimplex : public Simplex {
  public:
   void load(const LinearProgram& lp) override {
     n = lp.columns(), m = lp.rows();
-    scale(lp);
+    scale(lp), factor.forget_care();
     lower.resize(n + m), upper.resize(n + m), tolerance.resize(n + m), cost.assign(n + m, 0), value.assign(n + m, 0);
     for (int v = 0; v < n + m; v++) {
       lower[v] = (v < n ? lp.lower[v] : lp.row_lower[v - n]) / unit[v];
@@ -28,11 +34,11 @@ class LeanSimplex : public Simplex {
       tolerance[v] = std::clamp(kPrimalTolerance / effect, 1e-11, kPrimalTolerance);
       if (v < n) cost[v] = lp.cost[v] * unit[v];
     }
-    basic.clear(), new_costs.clear(), widened.clear(), products.reset(n + m), stale = true, resuming = false;
+    basic.clear(), new_costs.clear(), widened.clear(), products.reset(n + m), edge.assign(n + m, 1), stale = true, resuming = false;
   }
 
   void set_basis(const Basis& basis) override {
-    stale = true, resuming = false, undo_widening(), basic.clear();
+    stale = true, resuming = false, undo_widening(), basic.clear(), edge.assign(n + m, 1);
     for (int v = 0; v < n + m; v++) {
       int status = v < n ? basis.columns[v] : basis.rows[v - n];
       if (status == kBasic) basic.push_back(v);
@@ -59,7 +65,7 @@ class LeanSimplex : public Simplex {
     if (stale) adopt_costs(), refactor();
     int status = optimise();
     if (status == gd::kSolved && !accurate()) {
-      refactor();
+      factor.take_more_care(), refactor();
       status = optimise();
     }
     resuming = status == gd::kInterrupted;
@@ -73,10 +79,11 @@ class LeanSimplex : public Simplex {
   int n = 0, m = 0, budget = 0, stalls = 0;
   double smallest_pivot = 0;  // Grows while pivots prove inexact.
   bool stale = true, resuming = false;  // stale: `basic` is not factorised yet.
+  bool climbing = false;                // The dual simplex started from an optimal basis, so its cost is a bound.
   Lines columns, rows;
   Factor factor;
   Line column, row, multipliers;  // B^-1 a by position; a row of B^-1 A by non-basic variable; the row of B^-1.
-  Line new_costs;
+  Line overlaps, new_costs;
   struct Bounds {
     int v;
     double lower, upper;
@@ -86,6 +93,7 @@ class LeanSimplex : public Simplex {
   Bits suspects, attractive;  // Positions that may be infeasible; variables that may improve the cost.
   vector<int> basic, place;   // The variable at each position; the position of each variable, or -1.
   vector<double> unit, lower, upper, tolerance, cost, value, reduced, weight, residual;  // True value: value * unit.
+  vector<double> edge;         // For each basic variable, about the squared length of its row of B^-1.
   vector<double> shifted;      // The reduced costs of the dual simplex, while it runs.
   vector<char> rises, falls;  // Whether a non-basic variable can.
 
@@ -183,7 +191,10 @@ class LeanSimplex : public Simplex {
 
   // Fills `row` from what has been added to the factor's positions.
   void price_row() {
-    factor.solve_transposed(multipliers);
+    factor.solve_transposed(multipliers), multiply_rows();
+  }
+
+  void multiply_rows() {
     for (Entry e : multipliers) products.add(rows[e.index], e.value), factor.effort += rows[e.index].size();
     products.drain(row);
     std::erase_if(row, [&](Entry e) { return place[e.index] >= 0; });
@@ -206,7 +217,7 @@ class LeanSimplex : public Simplex {
     int out = basic[k];
     double alpha = at(column, k);
     if (!(std::fabs(alpha - at(row, in)) < 1e-5 * std::fabs(alpha))) {
-      smallest_pivot = std::min(4 * smallest_pivot, 1e-3);
+      smallest_pivot *= 4, factor.take_more_care();
       return false;
     }
     double step = (value[out] - target) / alpha, dual_step = reduced[in] / alpha;
@@ -236,13 +247,14 @@ class LeanSimplex : public Simplex {
     while (true) {
       int status = dual();
       if (status == gd::kSolved) adopt_costs(), status = primal();
+      if (smallest_pivot > kLargestDemand) return gd::kFailed;
       if (status == kRetry) refactor();
       else if (status == gd::kInterrupted || widened.empty()) return status;
       else undo_widening(), stalls = 0;
     }
   }
 
-  // Reaches feasibility under costs that are shifted to make the basis optimal. Devex pricing.
+  // Reaches feasibility under costs that are shifted to make the basis optimal. Steepest-edge pricing.
   int dual() {
     while (true) {
       int k = -1;
@@ -251,18 +263,24 @@ class LeanSimplex : public Simplex {
         int v = basic[p];
         double excess = std::max(lower[v] - value[v], value[v] - upper[v]);
         if (excess <= tolerance[v]) return false;
-        if (excess * excess > merit * weight[v]) k = p, merit = excess * excess / weight[v];
+        if (excess * excess > merit * edge[v]) k = p, merit = excess * excess / edge[v];
         return factor.effort++, true;
       });
       if (k < 0) {
-        if (!shifted.empty()) shifted.clear(), weight.assign(n + m, 1);
+        shifted.clear();
         return gd::kSolved;
       }
       if (budget <= 0) return gd::kInterrupted;
       if (shifted.empty()) shift_costs();
+      if (climbing && budget % kPivotsPerLook == 0 && std::inner_product(cost.begin(), cost.end(), value.begin(), 0.0) > cutoff)
+        return gd::kCutOff;
       int out = basic[k];
       double target = value[out] < lower[out] ? lower[out] : upper[out];
-      factor.add_at(k, 1), price_row();
+      factor.add_at(k, 1), factor.solve_transposed(multipliers);
+      double norm = 0;
+      for (Entry e : multipliers) norm += e.value * e.value;
+      if (norm > kMisjudged * std::exchange(edge[out], norm)) continue;
+      multiply_rows();
       auto [in, alpha] = entering(target > value[out] ? -1 : 1);
       double excess = std::fabs(target - value[out]);
       if (in < 0 && excess * unit[out] > gd::kAccept) return gd::kInfeasible;
@@ -271,18 +289,30 @@ class LeanSimplex : public Simplex {
         continue;
       }
       factor.add_column(columns[in], 1), factor.solve(column);
-      double base = std::min(weight[out] / (alpha * alpha), 1e12);
-      for (Entry e : column) weight[basic[e.index]] = std::max(weight[basic[e.index]], base * e.value * e.value);
-      weight[in] = std::max(base, 1.0);
+      update_edges(in, alpha, norm);
       if (!pivot(k, in, target)) return kRetry;
     }
   }
 
+  // Forrest and Goldfarb's recurrence. `norm` is the squared length of `multipliers`.
+  void update_edges(int in, double alpha, double norm) {
+    factor.add_column(multipliers, 1), factor.solve(overlaps);
+    auto overlap = overlaps.begin();
+    for (Entry e : column) {
+      while (overlap != overlaps.end() && overlap->index < e.index) ++overlap;
+      double ratio = e.value / alpha, shared = overlap != overlaps.end() && overlap->index == e.index ? overlap->value : 0;
+      double& length = edge[basic[e.index]];
+      length = std::max(length + ratio * (ratio * norm - 2 * shared), kShortestEdge);
+    }
+    edge[in] = std::max(norm / (alpha * alpha), kShortestEdge);
+  }
+
   // Also perturbs them, which keeps the dual simplex from stalling.
   void shift_costs() {
-    shifted.resize(n + m);
+    shifted.resize(n + m), climbing = cutoff < HUGE_VAL && new_costs.empty();
     for (int v = 0; v < n + m; v++) {
       double side = rises[v] - falls[v];
+      climbing &= side * reduced[v] > -100 * kDualTolerance;
       shifted[v] = side * (std::max(side * reduced[v], 0.0) + (64 + (v * 37 & 63)) * 1e-7);
     }
   }

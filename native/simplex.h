@@ -2,6 +2,7 @@
 #pragma once
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <vector>
 
 #include "kernels.h"
@@ -39,6 +40,7 @@ struct Basis {
 class Simplex {
  public:
   long long work = 0;  // Estimated microseconds: a reproducible stand-in for time.
+  double cutoff = HUGE_VAL;  // A solve may end with gd::kCutOff once it is sure to cost more.
 
   virtual ~Simplex() = default;
   virtual void load(const LinearProgram& lp) = 0;
