@@ -16,7 +16,7 @@ from gpudive._search.worker import Worker
 
 # The work of a wave that finds nothing. Longer waves spread the cost of building their LP; shorter ones
 # see more neighbourhoods.
-WAVE_WORK = 8000.0
+WAVE_WORK = 16000.0
 # Re-dives differ most in the switch that they force off, so a few for each switch that is on suffice.
 _DIVES_PER_SWITCH = 3
 
@@ -63,7 +63,7 @@ def _redive(
         return Report.empty(layout.DEAD_END)
     in_use = np.count_nonzero((region.centre != terrain.rest[region.free])[: region.n_integers])
     chosen = styles.drawn(
-        styles.FROM_CENTRE | style, min(task.count, 8 + _DIVES_PER_SWITCH * in_use), worker.rng
+        styles.FROM_CENTRE | style, min(task.count, 8 + _DIVES_PER_SWITCH * int(in_use)), worker.rng
     )
     budget = max(WAVE_WORK, len(x) / 4)
     return worker.dive(
@@ -82,7 +82,7 @@ def complete(worker: Worker, x: Floats, bounds: tuple[Floats, Floats] | None = N
     region = worker.within(np.where(held, centre, lower), np.where(held, centre, upper), centre)
     if region is None or (lower > upper).any():
         return Report.empty(layout.DEAD_END)
-    return worker.dive(region, styles.fixed(styles.OPENING[0], 1), terrain.expected)
+    return worker.dive(region, styles.fixed(styles.CAREFUL, 1), terrain.expected)
 
 
 def _polish(neighbourhood: Neighbourhood, spread: float, worker: Worker, task: Task) -> Report:
@@ -102,7 +102,7 @@ def _polish(neighbourhood: Neighbourhood, spread: float, worker: Worker, task: T
 
 
 PAPER = Move("paper", _paper)
-OPENINGS = tuple(Move("root", partial(_opening, style)) for style in styles.OPENING)
+OPENINGS = tuple(Move("root", partial(_opening, style)) for style in (styles.ROUGH, styles.CAREFUL))
 ROOT = Move("root", _root, seconds=0.1)
 RESTART = Move("root", _root)
 IMPROVERS = (

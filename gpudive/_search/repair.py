@@ -15,6 +15,7 @@ from gpudive._search.worker import Worker
 
 _RESTART_AFTER = 60  # Waves. A point that resists this long is probably a bad one to repair.
 _POLISH_EVERY = 20
+_SIZES = (8, 20, 50, 100)  # Integers for each violated row. Small ones come first, to keep more of a start.
 _MOST_ROWS = 8  # Violated rows that one wave works on.
 
 
@@ -69,7 +70,7 @@ class Repair:
         # Rows that stay violated grow dearer, which moves the violation to where it can be removed.
         self._penalty[violated] = np.minimum(1.5 * self._penalty[violated], 1e3 * self._base[violated])
         seeds = np.array([self._column_of(i, x, rng) for i in rng.permutation(violated)[:_MOST_ROWS]])
-        size = int(len(seeds) * rng.choice((8, 20, 50, 100)))
+        size = int(len(seeds) * rng.choice(_SIZES[: self._waves]))
         free = neighbourhoods.grow(terrain, x, seeds, size, rng.choice((4, np.inf)), rng, at_once=len(seeds))
         region = worker.region(free, x, self._penalty)
         if region is None:

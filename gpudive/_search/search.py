@@ -23,7 +23,7 @@ from gpudive._search.unbounded import is_unbounded_at
 from gpudive._search.walk import Walk
 from gpudive._search.worker import Worker
 
-_ROOT_DIVE_EVERY = 16  # Tasks, while there is no solution; the others are repairs.
+_PLAIN_SHARE = 0.2  # Of the time, for dives from the root while there is no solution. Repairs get the rest.
 _LEAST_TASKS = 24  # A small number of dives is spread over at least this many neighbourhoods.
 
 
@@ -48,12 +48,15 @@ class Search:
         )
         self._walk = Walk(terrain.model)
         self._openings = list(moves.OPENINGS)
-        self._number = self._tasks = self._opened = 0
+        self._number = self._opened = 0
+        self._repairing = 0.0  # The part of the clock that repairs took.
         self._clock = 0.0  # Seconds of all workers; estimated from their work, in a run without a time limit.
         self.allow(0)
 
     def allow(self, dives: float) -> None:
         self._left, self._largest_task, self._paused = dives, max(1, dives / _LEAST_TASKS), False
+        if dives == 1 and not self._number:
+            del self._openings[:-1]  # An only dive should be the careful one.
 
     def pause(self) -> None:
         """Lets the workers finish their tasks, and gives them no more."""
@@ -92,7 +95,6 @@ class Search:
                 self.ledger.add(arm.move.name, report.trials, won, seconds, worker.stop.elapsed())
 
     def _choose(self, repair: Repair) -> Arm:
-        self._tasks += 1
         if self.leads:
             lead = self.leads.popleft()
             return Arm(Move(lead.source, partial(follow, lead, repair)))
@@ -110,7 +112,7 @@ class Search:
             return Arm(moves.RESTART)
         if self.pool.best and len(self.terrain.integers):
             return self._scheduler.choose()
-        plain = self._tasks % _ROOT_DIVE_EVERY == 0 or "repair" in self._features.without_moves
+        plain = self._repairing > (1 - _PLAIN_SHARE) * self._clock or "repair" in self._features.without_moves
         return Arm(moves.ROOT if plain else repair.move)
 
     def _task(self, arm: Arm, width: int) -> Task:
@@ -129,6 +131,7 @@ class Search:
         """Returns whether the task gave a new incumbent."""
         self._left += task.count - len(report.trials)
         self._clock += seconds
+        self._repairing += seconds * (arm.move.name == "repair")
         self._opened += arm.move in moves.OPENINGS
         found, origin, before = report.solution, task.centre, self.pool.best
         gain = origin.objective - found.objective if found and origin and found.beats(origin) else 0.0

@@ -1,18 +1,20 @@
 """How dives differ. The members of a style are explained at the struct Style of types.h."""
 
+from functools import cache
+
 import numpy as np
 
 from gpudive._kernels import layout
 
+_COLUMNS = 60  # A multiple of the length of every list below.
+
 # fmt: off
 PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "backtracks": np.inf}
 
-# The first dives are the ones that most often do well, quickest first.
-_FIRST = {"threshold": 0.5, "rule": layout.NEAREST, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
-OPENING = (
-    _FIRST | {"bulk": 0.2, "pricing": 1, "optimism": 1, "settle": 2},
-    _FIRST | {"bulk": 0.35, "pricing": 0},
-)
+# The first two dives: one that is quick and seldom fails, and the one that most often does well.
+_FIRST = {"threshold": 0.5, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
+ROUGH = _FIRST | {"bulk": 0.55, "rule": layout.FEWEST_LOCKS}
+CAREFUL = _FIRST | {"bulk": 0.2, "rule": layout.NEAREST, "pricing": 1, "optimism": 1, "settle": 2}
 
 # Each dive draws every member from its list.
 FROM_ROOT = {
@@ -60,9 +62,12 @@ def fixed(members: dict[str, float], count: int) -> np.ndarray:
 
 
 def drawn(choices: dict[str, tuple[float, ...]], count: int, rng: np.random.Generator) -> np.ndarray:
-    styles = np.zeros(count, layout.STYLE)
-    for (name, values), draws in zip(
-        choices.items(), rng.integers(5040, size=(len(choices), count)), strict=True
-    ):
-        styles[name] = np.take(values, draws % len(values)) if len(values) > 1 else values[0]
-    return styles
+    table = _table(tuple(choices.items()))
+    draws = rng.integers(_COLUMNS, size=(count, len(table)))
+    return table[np.arange(len(table)), draws].view(layout.STYLE)[:, 0]
+
+
+@cache
+def _table(choices: tuple[tuple[str, tuple[float, ...]], ...]) -> np.ndarray:
+    """A row for each member of a style, which repeats its choices."""
+    return np.array([np.resize(dict(choices).get(name, 0), _COLUMNS) for name in layout.STRUCTS["Style"]], float)

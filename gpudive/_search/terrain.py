@@ -32,6 +32,7 @@ class Terrain:
         self.rest = np.where(np.isfinite(self.lower), self.lower, 0.0)  # Where a column is unused.
         self.rest[z] = 1 - on
         self.rest[y] = 0
+        self._last_flows = self.x, self.x
         self.expected = self.expected_flows(self.x)
         self.reluctance = np.ones(len(self.x))
 
@@ -62,10 +63,14 @@ class Terrain:
 
     def expected_flows(self, x: Floats) -> Floats:
         """For each switch's variable, a guess at its value if it were on: the mean of those that are."""
+        last, expected = self._last_flows
+        if x is last and x is not self.x:  # Many waves in a row start at one solution.
+            return expected
         y, _, _, minimum = self.model.switches
         flows = np.maximum(x[y], minimum)[x[y] > FEASIBILITY]
         expected = np.zeros(len(x))
         expected[y] = np.maximum(minimum, np.minimum(flows.mean() if len(flows) else 1.0, self.upper[y]))
+        self._last_flows = x, expected
         return expected
 
     def _reluctance(self, reduced_costs: Floats) -> Floats:

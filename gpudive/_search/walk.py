@@ -7,7 +7,7 @@ from gpudive._model.tolerances import FEASIBILITY
 from gpudive._search.pool import Solution
 
 _STALL = 40  # Tasks without a gain. After them the walk heats up or, every other time, starts afresh.
-_HEAT = 1.0  # In recent gains. A hotter walk leaves deeper valleys, and takes longer to come back.
+_HEAT = 0.5  # In recent gains. A hotter walk leaves deeper valleys, and takes longer to come back.
 _COOLING = 0.5  # Of the time so far.
 
 
