@@ -70,11 +70,10 @@ def main() -> None:
     )
     try:
         setting.out.mkdir(parents=True, exist_ok=True)
-        print(
-            f"{len(setting.models)} models, {len(setting.best_known)} best known values, output in {setting.out}"
-        )
+        models, known = len(setting.models), len(setting.best_known)
     except (OSError, ValueError) as error:
         parser.error(str(error))
+    print(f"{models} models, {known} best known values, output in {setting.out}")
     for name in given.experiments or [name for name in EXPERIMENTS if name != "race"]:
         EXPERIMENTS[name](setting)
 

@@ -7,7 +7,7 @@ from gpudive._result import Solution, relative_gap
 
 
 class Display:
-    """One line that is redrawn on a terminal; elsewhere, a line for each incumbent, a few a second at most."""
+    """One line, redrawn on a terminal; elsewhere, a line for each incumbent, a few a second at most."""
 
     def __init__(self, dives: float, seconds: float) -> None:
         from rich.console import Console  # Imported late: most calls from Python never draw.

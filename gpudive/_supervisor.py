@@ -29,7 +29,7 @@ class BaseRun(ABC):
 
     @abstractmethod
     def suggest(self, source: str, x: Floats, relaxed: bool = False) -> bool:
-        """Gives the search a point in the user's variables, from any thread. Returns whether it is feasible."""
+        """Gives the search a point in the user's variables, from any thread. True if it is feasible."""
 
     @abstractmethod
     def advance(self, dives: float, watch: Watch) -> None:

@@ -102,7 +102,7 @@ def test_scip_still_holds_the_warm_start_after_presolve(origin, maximize, tmp_pa
 def test_the_wrong_stage_is_named(call):
     model = varied()
     model.presolve()
-    with pytest.raises(gpudive.ModelError, match="PRESOLVED.*freeTransform"):
+    with pytest.raises(gpudive.ModelError, match=r"PRESOLVED.*freeTransform"):
         call(model)
 
 

@@ -41,7 +41,7 @@ class _Island:
 
 
 class Archipelago(BaseRun):
-    """With a time limit each island goes at its own pace. Without one, rounds are in step, to be reproducible."""
+    """With a time limit each island goes at its own pace; without, rounds are in step, to be reproducible."""
 
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop, client: Any) -> None:
         super().__init__(problem, options, stop)

@@ -10,7 +10,7 @@ LpSolver: Any = import_extra("pulp", "pulp").LpSolver
 
 
 class PulpSolver(LpSolver):
-    """`problem.solve(PulpSolver(timeLimit=10))`. Other keywords are `gpudive.solve`'s; `result` is its last."""
+    """`problem.solve(PulpSolver(timeLimit=10))`. Other keywords, and `result`, are `gpudive.solve`'s."""
 
     name = "GPUDIVE"
 

@@ -56,7 +56,7 @@ class PyomoSolver:
             if warmstart
             else None
         )
-        own = {"time_limit": timelimit, "display": tee, "start": start or None}
+        own: dict[str, Any] = {"time_limit": timelimit, "display": tee, "start": start or None}
         self.result = result = solve(problem, **own | dict(self.options) | (options or {}) | more)
         if load_solutions:
             store(result.status, result.x)

@@ -51,9 +51,9 @@ def milp(
         integer=np.squeeze(kinds % 2),
         semicontinuous=np.squeeze(kinds >= 2),
     )
-    result = solve(
-        problem, **{"prove": True} | {_OPTIONS[name]: v for name, v in options.items() if name in _OPTIONS}
-    )
+    known: dict[str, Any] = {_OPTIONS[name]: value for name, value in options.items() if name in _OPTIONS}
+    known.setdefault("prove", True)
+    result = solve(problem, **known)
     status, message = _STATUSES[result.status]
     solved = status < 2 and result.x is not None
     return OptimizeResult(

@@ -80,7 +80,8 @@ def require_device() -> Any:
                 "device 'cuda' needs an NVIDIA GPU and its driver; install the driver, or use 'cpu'"
             ) from None
         raise DeviceError(
-            f"device 'cuda' finds no usable GPU ({error}); check CUDA_VISIBLE_DEVICES and the driver's version: {_INSTALL}"
+            f"device 'cuda' finds no usable GPU ({error}); "
+            f"check CUDA_VISIBLE_DEVICES and the driver's version: {_INSTALL}"
         ) from None
     if not count:
         raise DeviceError("device 'cuda' finds no GPU; check CUDA_VISIBLE_DEVICES, or use 'cpu'")
@@ -170,7 +171,7 @@ class CudaBatch:
     def start(self, count: int) -> None:
         self._running = count
         with _faults():
-            self._upload(self._arrays["style"], self.styles[: count * len(layout.STYLE)])
+            self._upload(self._arrays["style"], self.styles[: count * layout.STYLE_WORDS])
             self._upload(self._region_arrays["centre"], self._region.centre)
 
     def launch(self) -> None:
@@ -178,7 +179,7 @@ class CudaBatch:
             self._upload(self._arrays["inbox"], self.inbox[: self._running * (1 + len(self._region.free))])
             self._upload(self._arrays["n_changes"], self._zero)
             self._launch(self._model.advance_kernel, self._running)
-            self._download(self._arrays["progress"], self.progress[: self._running * len(layout.PROGRESS)])
+            self._download(self._arrays["progress"], self.progress[: self._running * layout.PROGRESS_WORDS])
             self._download(self._arrays["n_changes"], self.n_changes)
 
     def wait(self) -> None:

@@ -34,6 +34,7 @@ STYLE, PROGRESS = (
     np.dtype([(member, dtype) for member, (dtype, _) in STRUCTS[name].items()])
     for name in ("Style", "Progress")
 )
+STYLE_WORDS, PROGRESS_WORDS = len(STRUCTS["Style"]), len(STRUCTS["Progress"])
 SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
 IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED = _enum("Status")
@@ -60,7 +61,7 @@ def pack(struct: str, values: Mapping[str, Any], address: Callable[[Any], int] =
 
 def batch_shapes(n: int, constraints: int, n_integers: int, width: int) -> dict[str, tuple[int, ...]]:
     sizes = dict.fromkeys(STRUCTS["Batch"], n) | dict.fromkeys(_PER_CONSTRAINT, constraints)
-    sizes |= {"counters": _COUNTERS, "lanes": _LANE_VALUES, "style": len(STYLE), "progress": len(PROGRESS)}
+    sizes |= {"counters": _COUNTERS, "lanes": _LANE_VALUES, "style": STYLE_WORDS, "progress": PROGRESS_WORDS}
     sizes |= {"inbox": 1 + n, "changes": 4 * n_integers}
     return {name: (width, size) for name, size in sizes.items()} | {"n_changes": (1,)}
 

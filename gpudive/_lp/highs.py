@@ -15,7 +15,7 @@ def load(
     lp: _native.Relaxation, stop: _native.Stop, integer: Bools | None = None, **options: Any
 ) -> highspy.Highs:
     """Call it from a worker thread: HiGHS ties its thread count to the first run in each thread."""
-    highs = highspy.Highs()
+    highs: Any = highspy.Highs()
     options = {
         "output_flag": False,
         "threads": 1,

@@ -1,6 +1,7 @@
 """The root LP, solved once for all workers. HiGHS is the faster from cold; SoPlex takes its basis."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -47,9 +48,7 @@ def solve_root(lp: _native.Relaxation, stop: _native.Stop) -> Root:
     return Root("solved", solver.getObjectiveValue(), x, np.array(solution.col_dual), basis)
 
 
-def _basis(
-    lp: _native.Relaxation, solver: highspy.Highs, x: Floats, activity: Floats
-) -> _native.Basis | None:
+def _basis(lp: _native.Relaxation, solver: Any, x: Floats, activity: Floats) -> _native.Basis | None:
     if not len(activity):
         return None
     status, basic = solver.getBasicVariables()  # Far quicker than getBasis, which makes an object of each.

@@ -29,7 +29,7 @@ class Builder:
         self.matrix = problem.A.copy()
         self.matrix.data *= self.sign[self.matrix.indices]
         self.row_lower, self.row_upper = problem.row_lower.copy(), problem.row_upper.copy()
-        self.switches = Switches(*np.zeros((3, 0), int), np.zeros(0))
+        self.switches = Switches(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros(0))
         # For each added column that follows from the user's: fills it in, in a point of the present width.
         self.derivations: list[Callable[[Floats], None]] = []
         self.kinds: list[str] = []  # How each switch was written.
@@ -72,7 +72,7 @@ class Builder:
 
     def add_switches(self, kind: str, y: Ints, z: Ints, on: ArrayLike, minimum: ArrayLike = 0.0) -> None:
         added = (y, z, np.full(len(y), on, dtype=int), np.full(len(y), minimum))
-        self.switches = Switches(*map(np.concatenate, zip(self.switches, added, strict=True)))
+        self.switches = Switches._make(map(np.concatenate, zip(self.switches, added, strict=True)))
         self.kinds += [kind] * len(y)
 
     def find_switches(self, y: Ints, z: Ints, on: Ints) -> Ints:

@@ -166,7 +166,7 @@ def _bound_integers(builder: Builder, untouchable: Ints) -> None:
     builder.upper[suspects & (implied < 1.9)] = 1
 
     most = np.bincount(row, a.data * np.where(rising, implied[column], builder.lower[column]), len(b))
-    suspects[column[~rising & (most[row] + a.data > b[row])]] = False  # A row could need more than one.
+    suspects[column[~(rising | (most[row] + a.data <= b[row]))]] = False  # A row could need more than one.
     suspects[untouchable] = suspects[builder.switches.variable] = False
     builder.upper[suspects & (builder.cost >= 0)] = 1
 

@@ -228,7 +228,8 @@ class LpLayer:
 
     def finish(self) -> Notes:
         notes = self.notes
-        for self.source.line, *converse in self.converses:
+        for line, *converse in self.converses:
+            self.source.line = line
             self.converse(*converse)  # type: ignore[arg-type]
         self.source.line = 0
         if not notes.columns:

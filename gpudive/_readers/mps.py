@@ -51,8 +51,8 @@ class MpsLayer:
     def run(self) -> Notes:
         self.write("NAME model\nROWS\n")
         self.section = "NAME"
-        for self.text in self.source.lines():
-            fields = self.text.split()
+        for text in self.source.lines():
+            self.text, fields = text, text.split()
             if (
                 not fields
                 or self.text[0] == "*"

@@ -159,7 +159,7 @@ class _Translation:
         coefficient = np.bincount(variable, raw.value, minlength=n)[slack] - 1.0
         relaxes = np.where(coefficient < 0, raw.lhs[source] == -np.inf, raw.rhs[source] == np.inf)
         unused = (raw.cost[slack] == 0) & (raw.lower[slack] == 0) & (raw.upper[slack] == np.inf)
-        return has_row & (uses == 2) & (coefficient != 0) & relaxes & unused, coefficient
+        return has_row & (uses == 2) & (coefficient != 0) & relaxes & unused, coefficient.astype(float)
 
     def rows(self, sources: Ints) -> tuple[sparse.csr_array, Floats, Floats]:
         raw = self.raw

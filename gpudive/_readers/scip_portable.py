@@ -20,17 +20,15 @@ def read_scip(model: pyscipopt.Model) -> dict[str, Any]:
         text = Path(folder, "model.cip").read_text(encoding="utf-8", errors="replace")
     lines = re.findall(r"^\s*\[(\w+)\] <c\d+>: (.*);$", text.partition("\nCONSTRAINTS\n")[2], re.MULTILINE)
     kind_names = list(dict.fromkeys(kind for kind, _ in lines))
-    place = {constraint: i for i, constraint in enumerate(constraints)}
+    place: dict[object, int] = {constraint: i for i, constraint in enumerate(constraints)}
     start, index, value, sides = [0], [], [], []
     for constraint, (kind, body) in zip(constraints, lines, strict=True):
         terms = _TERM.findall(body)
         literals = [~int(j) if tilde or negated else int(j) for tilde, j, negated in terms]
         factors, own_sides = [1.0] * len(terms), (0.0, 0.0)
         if kind in ROW_KINDS:
-            factors, own_sides = (
-                model.getConsVals(constraint),
-                (model.getLhs(constraint), model.getRhs(constraint)),
-            )
+            factors = model.getConsVals(constraint) or []
+            own_sides = (model.getLhs(constraint), model.getRhs(constraint))
         elif kind == "indicator":
             literals[0] = ~literals[0] if "= 0 ->" in body else literals[0]
             own_sides = (place.get(model.getLinearConsIndicator(constraint), -1), 0.0)

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -68,10 +69,7 @@ class TestOnTheDouble:
     def test_one_group_is_stepped_while_another_waits_for_its_lps(self, emulated, problem):
         gpudive.solve(problem, 200, workers=1, device="cuda")
         events = emulated.events
-        assert any(
-            a[0] == "launch" and b[0] == "wait" and a[1] != b[1]
-            for a, b in zip(events, events[1:], strict=False)
-        )
+        assert any(a[0] == "launch" and b[0] == "wait" and a[1] != b[1] for a, b in pairwise(events))
 
     def test_lack_of_memory_shrinks_the_batch(self, emulated):
         terrain = comparison.sample()
@@ -128,5 +126,5 @@ class TestOnTheDouble:
         with pytest.raises(gpudive.DeviceError, match="install the driver"):
             gpudive.solve(problem, device="cuda")
         monkeypatch.setitem(sys.modules, "cupy", None)
-        with pytest.raises(gpudive.DeviceError, match="needs CuPy.*cuda13"):
+        with pytest.raises(gpudive.DeviceError, match=r"needs CuPy.*cuda13"):
             gpudive.solve(problem, device="cuda")
