@@ -1,8 +1,10 @@
+import importlib.util
 from pathlib import Path
 
 import pytest
 
 from bench.generators import generate
+from gpudive._integrations import cuopt
 from gpudive._readers.scip import view
 
 ROOT = Path(__file__).parents[1]
@@ -27,3 +29,25 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="module")
+def cuopt_app():
+    if not importlib.util.find_spec("cuopt_server"):
+        pytest.skip("needs: pip install --no-deps cuopt-server-cu13")
+    from tests import cuopt_server
+
+    with cuopt_server.serving() as served:
+        yield served
+
+
+@pytest.fixture
+def server(cuopt_app, monkeypatch):
+    """A cuOpt server on loopback, with a fresh solver behind it."""
+    from tests import cuopt_server
+
+    monkeypatch.setattr(cuopt, "_PARTING_SECONDS", 10)  # A busy test machine is no reason to time out.
+    backend = cuopt_server.Backend()
+    backend.url = cuopt_app[0]
+    cuopt_app[1].set_grpc_client(backend)
+    return backend

@@ -1,6 +1,5 @@
 """The real cuOpt client against NVIDIA's web app and request validation, with a CPU solver behind them."""
 
-import importlib.util
 import socket
 import subprocess
 import sys
@@ -12,27 +11,9 @@ import pytest
 import gpudive
 from gpudive._integrations import cuopt
 from gpudive._search.terrain import Terrain
-from tests import cuopt_server
 from tests.conftest import EXAMPLE
 
 pytestmark = pytest.mark.filterwarnings("error::gpudive.GpudiveWarning", "ignore::DeprecationWarning")
-
-
-@pytest.fixture(scope="module")
-def app():
-    if not importlib.util.find_spec("cuopt_server"):
-        pytest.skip("needs: pip install --no-deps cuopt-server-cu13")
-    with cuopt_server.serving() as served:
-        yield served
-
-
-@pytest.fixture
-def server(app, monkeypatch):
-    monkeypatch.setattr(cuopt, "_PARTING_SECONDS", 10)  # A busy test machine is no reason to time out.
-    backend = cuopt_server.Backend()
-    backend.url = app[0]
-    app[1].set_grpc_client(backend)
-    return backend
 
 
 def solve_until(condition, url, monkeypatch, **options):

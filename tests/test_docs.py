@@ -15,7 +15,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [
     pytest.param(language, code, id=f"{page.stem}-{k}")
     for page in PAGES
-    for k, (language, code) in enumerate(re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M))
+    for k, (language, code) in enumerate(
+        re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    )
     if language != "text"
 ]
 # tests/run has installed the project and started these tests, so those steps are not taken again.
@@ -37,7 +39,9 @@ def test_a_code_block_runs(language, code, tmp_path, request):
         code = re.sub(pattern, replacement, code)
     (tmp_path / "block").write_text(code, "utf-8")
     interpreter = {"python": [sys.executable], "sh": ["sh", "-e"]}[language]
-    ran = subprocess.run([*interpreter, "block"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    ran = subprocess.run(
+        [*interpreter, "block"], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
     assert ran.returncode == 0 and "gpudive: warning" not in ran.stderr, ran.stderr
 
 

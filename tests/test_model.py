@@ -76,6 +76,36 @@ def test_presolve_removes_columns_and_restores_them():
     assert gpudive.solve(problem).x.tolist() == [6, 11, 2, 1, 1]
 
 
+@pytest.mark.parametrize(
+    ("row_upper", "least", "removed"), [(0, -INF, True), (INF, 0, True), (INF, 9, False)]
+)
+def test_presolve_makes_a_defining_row_the_objective(row_upper, least, removed):
+    # Minimise t >= x1 + 2 x2 + ... + 14 x14, with three binaries on. A bound of 9 on t binds.
+    weights = np.arange(1, 15)
+    problem = gpudive.Problem(
+        [1] + [0] * 14, [[1, *-weights], [0] + [1] * 14], [0, 3], [row_upper, INF],
+        lower=[least] + [0] * 14, upper=[INF] + [1] * 14, integer=[0] + [1] * 14,
+    )  # fmt: skip
+    assert Presolved(problem).model.integer.all() == removed
+    assert gpudive.solve(problem).objective == max(6, least)
+
+
+@pytest.mark.parametrize(("most", "removed", "optimum"), [(INF, True, 3), (4, False, 10)])
+def test_presolve_removes_a_free_link_unless_its_bound_binds(most, removed, optimum):
+    # x0 <= 2 x1 costs nothing, and x0 + x2 >= 5. x1 costs 1 and x2 costs 8.
+    problem = gpudive.Problem(
+        [0, 1, 8], [[1, -2, 0], [1, 0, 1]], [-INF, 5], [0, INF], upper=[most, 9, 9], integer=[0, 1, 1]
+    )
+    assert Presolved(problem).model.integer.all() == removed
+    assert gpudive.solve(problem).objective == optimum
+
+
+@pytest.mark.parametrize(("most", "kinds", "optimum"), [(10, ["big-M"], -7), (25, [], -16)])
+def test_an_integer_is_a_binary_only_where_one_is_enough(most, kinds, optimum):
+    problem = gpudive.Problem([-1, 3], [[1, -10]], row_upper=0, upper=[most, INF], integer=[0, 1])
+    assert formulate(problem).kinds == kinds and gpudive.solve(problem).objective == optimum
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_a_solution_lifts_to_a_solution_of_the_formulation(form):
     lifted = 0

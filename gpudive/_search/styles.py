@@ -70,4 +70,6 @@ def drawn(choices: dict[str, tuple[float, ...]], count: int, rng: np.random.Gene
 @cache
 def _table(choices: tuple[tuple[str, tuple[float, ...]], ...]) -> np.ndarray:
     """A row for each member of a style, which repeats its choices."""
-    return np.array([np.resize(dict(choices).get(name, 0), _COLUMNS) for name in layout.STRUCTS["Style"]], float)
+    return np.array(
+        [np.resize(dict(choices).get(name, 0), _COLUMNS) for name in layout.STRUCTS["Style"]], float
+    )
