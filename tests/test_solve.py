@@ -80,7 +80,8 @@ def test_seeds_matter_and_the_search_beats_plain_dives(lots):
 
 @pytest.mark.parametrize("name", sorted({move.name for move in moves.IMPROVERS} - {"root"}))
 def test_each_move_improves_on_its_own(lots, name):
-    others = tuple({move.name for move in moves.IMPROVERS} - {name})
+    needed = {name, "root"} if name == "disagreement" else {name}  # Root dives fill the pool.
+    others = tuple({move.name for move in moves.IMPROVERS} - needed)
     options = Options(
         12 if name.startswith("polish") else 600, workers=1, features=Features(without_moves=others)
     )
@@ -137,11 +138,12 @@ def test_no_solution_has_no_values(tmp_path):
         result.write(tmp_path / "x.sol")
 
 
-class TestStart:
-    @pytest.fixture(scope="class")
-    def good(self, lots):
-        return gpudive.solve(lots, 2000)
+@pytest.fixture(scope="module")
+def good(lots):
+    return gpudive.solve(lots, 2000)
 
+
+class TestStart:
     @pytest.mark.parametrize("form", ["mapping", "array", "result", "sol", "json"])
     def test_a_feasible_start_is_the_first_incumbent(self, lots, good, form, tmp_path):
         good.write(tmp_path / "x.sol")

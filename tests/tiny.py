@@ -2,11 +2,17 @@
 
 from itertools import product
 
+import highspy
 import numpy as np
-from scipy.optimize import linprog
 
 import gpudive
 
+_LP_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-10,
+}
 FORMS = (
     "sc",
     "indicator",
@@ -117,6 +123,20 @@ def _domains(problem):
         yield {*pieces, (0, 0)} if problem.semicontinuous[j] or j in in_sets else pieces
 
 
+def _minimum(cost, matrix, *limits):
+    """Of an LP, or None. SciPy's linprog would spend ten times as long on its arguments."""
+    highs, (rows, columns) = highspy.Highs(), np.nonzero(matrix)
+    for name, value in _LP_OPTIONS.items():
+        highs.setOptionValue(name, value)
+    starts = np.searchsorted(rows, np.arange(len(matrix) + 1))
+    highs.passModel(
+        len(cost), len(matrix), len(rows), 2, 1, 0.0, cost, *limits,
+        starts, columns, matrix[rows, columns], np.zeros(len(cost), int),
+    )  # fmt: skip
+    highs.run()
+    return highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+
 def optimum(problem):
     """The optimal objective: None if infeasible, and infinite if unbounded."""
     sense, matrix, best = -1 if problem.maximize else 1, problem.A.toarray(), None
@@ -133,22 +153,13 @@ def optimum(problem):
         fixed = np.where(
             lower == upper, lower, 0
         )  # Taken out by hand, so that no big M reaches the LP solver.
-        rows = np.vstack([matrix[active], -matrix[active]])
-        sides = np.append(problem.row_upper[active], -problem.row_lower[active]) - rows @ fixed
-        lp = {
-            "A_ub": (rows * (lower < upper))[np.isfinite(sides)],
-            "b_ub": sides[np.isfinite(sides)],
-            "bounds": bounds,
-        }
-        options = {
-            "presolve": False,
-            "primal_feasibility_tolerance": 1e-9,
-            "dual_feasibility_tolerance": 1e-10,
-        }
-        if linprog(0 * problem.c, **lp, options=options).status == 2:
+        shift = matrix[active] @ fixed
+        sides = problem.row_lower[active] - shift, problem.row_upper[active] - shift
+        lp = matrix[active] * (lower < upper), lower, upper, *sides
+        if _minimum(0 * problem.c, *lp) is None:
             continue
-        solved = linprog(sense * problem.c, **lp, options=options)
-        value = solved.fun if solved.status == 0 else -np.inf
+        value = _minimum(sense * problem.c, *lp)
+        value = -np.inf if value is None else value
         best = value if best is None else min(best, value)
     return None if best is None else sense * best + problem.offset
 
