@@ -63,16 +63,16 @@ def run_ratios(setting: Setting) -> None:
     """Adaptive against paper dives, two workers against one, and the time to the first solution."""
     path = setting.one("supply-minlot-m", "supply-minlot")
     problem, seeds, seconds = gpudive.read(path), range(setting.seeds), setting.seconds / 4
-    adaptive, paper, single = (
-        [gpudive.solve(problem, dives, seed, strategy=strategy) for seed in seeds]
-        for dives, strategy in ((64, "adaptive"), (64, "paper"), (1, "adaptive"))
-    )
-    one, two, apart = [], [], []
+    adaptive, single = ([gpudive.solve(problem, dives, seed) for seed in seeds] for dives in (64, 1))
+    paper = [gpudive.solve(problem, 64, strategy="paper")]  # One seed, since this takes minutes.
+    one, two, apart, counted = [], [], [], []
     with processes(2) as pool:
         for seed in seeds:
             one.append(_timed_rate(path, seed, seconds))
             two.append(_timed_rate(path, seed, seconds, workers=2))
             apart.append(sum(pool.map(_timed_rate, [path] * 2, [seed] * 2, [seconds] * 2)))
+            dives = round(one[-1] * seconds)
+            counted.append([_rate(gpudive.solve(problem, dives, seed, workers=w)) for w in (2, 1)])
     pairs = {
         "seconds: 64 adaptive dives, 64 paper dives": [
             [r.seconds for r in side] for side in (adaptive, paper)
@@ -82,6 +82,7 @@ def run_ratios(setting: Setting) -> None:
             [r.trace[0][0] for r in side] for side in (adaptive, single)
         ],
         "dives/s: two workers, one": [two, one],
+        "dives/s: the same, without a time limit": [list(side) for side in zip(*counted, strict=True)],
         "dives/s: two processes, one": [apart, one],
     }
     _table_of_pairs(setting, "ratios", path, pairs)

@@ -55,6 +55,7 @@ class Wave:
     trials: Floats
     best: Floats
     work: float
+    work_so_far: float
     lp_seconds: float
     kernel_seconds: float
     def __init__(

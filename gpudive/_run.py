@@ -109,7 +109,7 @@ class Run(BaseRun):
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)
-        turns = Turns(len(self._workers), ordered=not self.options.timed)
+        turns = Turns([worker.clock for worker, _ in self._workers], ordered=not self.options.timed)
 
         def work(index: int) -> None:
             try:

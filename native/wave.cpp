@@ -1,4 +1,5 @@
 // Runs a wave of dives: kernels and LPs in turn until every dive has ended, without the GIL.
+#include <atomic>
 #include <cstring>
 #include <deque>
 
@@ -102,7 +103,8 @@ class Wave {
  public:
   vector<double> trials;  // Outcome, objective, depth, LP solves and penalty of each dive.
   vector<double> best;    // The best dive's free columns.
-  double objective, work, lp_seconds, kernel_seconds;
+  double objective, work = 0, lp_seconds, kernel_seconds;
+  std::atomic<double> work_so_far = 0;  // For other threads, during a run. Never more than `work` will be.
 
   Wave(nb::list batches, nb::list solvers, const Relaxation& lp, const Stop& stop) : stop(stop) {
     for (size_t g = 0; g < batches.size(); g++) groups.emplace_back(batches[g], nb::cast<nb::list>(solvers[g]), lp, stop);
@@ -177,6 +179,9 @@ class Wave {
       double before = stop.elapsed();
       bool goes_on = group.solve(region);
       lp_seconds += stop.elapsed() - before;
+      double done = work;
+      for (int slot = 0; slot < group.running; slot++) done += group.lps[slot].work;
+      work_so_far.store(done - 1, std::memory_order_relaxed);  // Less one, since `work` is rounded otherwise.
       if (goes_on) group.launch(model, region), queue.push_back(&group);
     }
   }
@@ -195,6 +200,7 @@ void bind_wave(nb::module_& module) {
       .def_prop_ro("trials", [](const Wave& self) { return to_numpy(self.trials); })
       .def_prop_ro("best", [](const Wave& self) { return to_numpy(self.best); })
       .def_ro("work", &Wave::work)
+      .def_prop_ro("work_so_far", [](const Wave& self) { return self.work_so_far.load(std::memory_order_relaxed); })
       .def_ro("lp_seconds", &Wave::lp_seconds)
       .def_ro("kernel_seconds", &Wave::kernel_seconds);
 }

@@ -1,6 +1,7 @@
 """`solve` and its result."""
 
 import json
+import threading
 
 import numpy as np
 import pyscipopt
@@ -13,6 +14,7 @@ from gpudive._api import solve_problem
 from gpudive._options import Options
 from gpudive._search import moves
 from gpudive._search.features import Features
+from gpudive._search.worker import Worker
 from tests.conftest import EXAMPLE, problem_of
 
 
@@ -86,6 +88,19 @@ def test_each_move_improves_on_its_own(lots, name):
         12 if name.startswith("polish") else 600, workers=1, features=Features(without_moves=others)
     )
     assert solve_problem(lots, options, _native.Stop(np.inf)).moves[name].wins
+
+
+def test_workers_overlap_without_a_time_limit(lots, monkeypatch):
+    # Neither of the first two dives can end until the other has begun.
+    both, dive = threading.Barrier(2, timeout=30), Worker.dive_from_root
+
+    def meeting(worker, *arguments):
+        report = dive(worker, *arguments)
+        both.wait()
+        return report
+
+    monkeypatch.setattr(Worker, "dive_from_root", meeting)
+    assert len(gpudive.solve(lots, 2, workers=2, strategy="paper").dives) == 2
 
 
 def test_repair_finds_what_plain_dives_cannot():

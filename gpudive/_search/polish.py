@@ -60,10 +60,11 @@ def polish(worker: Worker, region: Region, x: Floats, seconds: float) -> Report:
         start = highspy.HighsSolution()
         start.col_value = region.centre
         solver.setSolution(start)
+    worker.work += 5000 + 15 * lp.size  # In advance, since other workers may wait on this one's clock.
     solver.run()
     info = solver.getInfo()
     worker.seconds["sub_mip"] += time.perf_counter() - began
-    worker.work += 5000 + 15 * lp.size + max(info.simplex_iteration_count, 0) * (150 + lp.size / 10)
+    worker.work += max(info.simplex_iteration_count, 0) * (150 + lp.size / 10)
     report = Report.empty(
         layout.PRUNED, solver.getModelStatus() not in (highs.Status.kOptimal, highs.Status.kInfeasible)
     )

@@ -88,7 +88,6 @@ class Search:
             report = devices.attempt(worker, self.pool.best, partial(arm.move.run, worker, task))
             unbounded = report.solution is not None and is_unbounded_at(worker, report.solution)
             seconds = time.perf_counter() - began
-            turns.advance(index, worker.work - work)
             with turns.turn(index):
                 won = self._absorb(arm, task, report, seconds if worker.timed else (worker.work - work) / 1e6)
                 self.unbounded |= unbounded and self.pool.best is not None

@@ -47,7 +47,13 @@ class Worker:
         self.seconds = {"kernels": 0.0, "lp": 0.0, "sub_mip": 0.0}
         self._lean, self._look_ahead = features.lean_simplex, features.look_ahead
         self._spare: list[_native.Simplex] = []
+        self._flying: _native.Wave | None = None
         self.use([self.host])
+
+    def clock(self) -> float:
+        """The work so far, for any thread. `work` is read first, so that no wave is counted twice."""
+        work, wave = self.work, self._flying
+        return work + (wave.work_so_far if wave else 0.0)
 
     def use(self, groups: list[Batch]) -> None:
         self.groups = groups
@@ -149,8 +155,12 @@ class Worker:
         )
         for group in self.groups:
             group.aim(region)
-        wave.run(terrain.kernel_model.table, region.table, plan)
-        self.work += wave.work
+        self._flying = wave
+        try:
+            wave.run(terrain.kernel_model.table, region.table, plan)
+        finally:
+            self._flying = None
+            self.work += wave.work
         self.seconds["lp"] += wave.lp_seconds
         self.seconds["kernels"] += wave.kernel_seconds
 
