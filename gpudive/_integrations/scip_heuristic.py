@@ -28,7 +28,7 @@ _WHEN = (
 # The heuristic earns seconds as a share of SCIP's own. A call that improves doubles the share; one that
 # does not shrinks it. Low shares protect proofs, and high ones the incumbent.
 _FIRST_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.15, 0.04, 3.0
-_SHORTEST_CALL = 0.1  # Seconds. Less would go mostly into copying solutions.
+_SHORTEST_CALL = 0.25  # Seconds. Shorter calls come sooner, and so delay the proofs of easy models.
 _WORTHWHILE = 1e-3  # A relative gain that counts as success.
 
 
