@@ -43,8 +43,8 @@ def _paper(worker: Worker, task: Task) -> Report:
     return worker.dive_from_root(numbered(styles.fixed(styles.PAPER, task.count), task), np.inf)
 
 
-def _opening(style: dict[str, float], worker: Worker, task: Task) -> Report:
-    return worker.dive_from_root(numbered(styles.fixed(style, 1), task), np.inf, hurry=True)
+def _opening(style: dict[str, float], worker: Worker, task: Task, budget: float = np.inf) -> Report:
+    return worker.dive_from_root(numbered(styles.fixed(style, 1), task), np.inf, budget, hurry=True)
 
 
 def _root(worker: Worker, task: Task) -> Report:
@@ -103,6 +103,7 @@ def _polish(neighbourhood: Neighbourhood, spread: float, worker: Worker, task: T
 
 PAPER = Move("paper", _paper)
 OPENINGS = tuple(Move("root", partial(_opening, style)) for style in (styles.ROUGH, styles.CAREFUL))
+PATIENT = Move("root", partial(_opening, styles.PATIENT, budget=10 * WAVE_WORK))
 ROOT = Move("root", _root, seconds=0.1)
 RESTART = Move("root", _root)
 IMPROVERS = (

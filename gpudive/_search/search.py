@@ -1,5 +1,6 @@
 """The shared state of a search, and the loop that each worker follows."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable
@@ -57,6 +58,8 @@ class Search:
         self._left, self._largest_task, self._paused = dives, max(1, dives / _LEAST_TASKS), False
         if dives == 1 and not self._number:
             del self._openings[:-1]  # An only dive should be the careful one.
+        elif dives < math.inf and not self._number:
+            self._openings = [*moves.OPENINGS, moves.PATIENT]
 
     def pause(self) -> None:
         """Lets the workers finish their tasks, and gives them no more."""
