@@ -1,7 +1,7 @@
 """One island of dives on each Dask worker. Dask carries the model, the orders and the news."""
 
 import math
-import time
+import threading
 import uuid
 import warnings
 from contextlib import suppress
@@ -20,9 +20,10 @@ from gpudive._options import Options
 from gpudive._result import DiveLog, Result, Solution, distinct, settled_bound
 from gpudive._supervisor import BaseRun, Watch
 
-# Longer rounds lose less time to messages; shorter ones share incumbents sooner.
-ROUND_SECONDS, ROUND_DIVES = 0.5, 500
-_POLL_SECONDS = 0.005
+# Longer rounds lose less time to messages; shorter ones share incumbents sooner, which matters most early on.
+_SHORTEST_ROUND, _LONGEST_ROUND, _ROUND_SHARE = 0.5, 2.0, 0.2  # Seconds, and a share of the time so far.
+ROUND_DIVES = 500
+_POLL_SECONDS = 0.03  # Between two looks at the clock, unless a round ends first.
 _CENSUS_SECONDS = 0.5  # Between two looks at which workers are alive.
 _RETURN_SECONDS = 0.1  # Kept back from the time limit for the last news to arrive.
 _NO_WORKER_SECONDS = 10.0
@@ -54,6 +55,7 @@ class Archipelago(BaseRun):
         self._suggested: list[tuple[str, Sparse, bool]] = []
         self._messages: list[str] = []
         self._proof: str | None = None
+        self._round_ended = threading.Event()
 
     def suggest(self, source: str, x: Floats, relaxed: bool = False) -> bool:
         feasible = not relaxed and self.incumbents.offer(tidy(self.problem, x), source)
@@ -83,7 +85,8 @@ class Archipelago(BaseRun):
                     self._dispatch()
                     if self._alive and not self._busy():
                         break
-                time.sleep(_POLL_SECONDS)
+                self._round_ended.wait(_POLL_SECONDS)
+                self._round_ended.clear()
         except (OSError, self._distributed.client.ClosedClientError) as error:
             self._messages.append(f"the Dask cluster was lost, and the run ends with what it has: {error}")
         finally:
@@ -117,6 +120,7 @@ class Archipelago(BaseRun):
     def _dispatch(self) -> None:
         idle = [(address, island) for address, island in self._alive.items() if island.future is None]
         best, seconds = self.incumbents.best, self.stop.remaining() - _RETURN_SECONDS
+        length = min(max(_ROUND_SHARE * self.stop.elapsed(), _SHORTEST_ROUND), _LONGEST_ROUND)
         for waiting, (address, island) in zip(range(len(idle), 0, -1), idle, strict=True):
             if self._left <= 0 or seconds <= 0 or self._proof:
                 return
@@ -133,12 +137,13 @@ class Archipelago(BaseRun):
                 island.number,
                 island.dives,
                 seconds,
-                ROUND_SECONDS if self.options.timed else math.inf,
+                length if self.options.timed else math.inf,
                 leads,
             )
             island.future = self._client.submit(
                 play_round, self._model, island.options, order, workers=[address], pure=False
             )
+            island.future.add_done_callback(lambda _, ended=self._round_ended: ended.set())
 
     def _collect(self) -> None:
         for island in self._busy():
