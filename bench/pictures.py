@@ -67,5 +67,5 @@ def root_gaps(gaps: dict[str, np.ndarray], file: Path) -> None:
     for axes, (group, (ours, theirs)) in zip(panels, gaps.items(), strict=True):
         axes.plot([0, 1], [0, 1], color="0.7", lw=1)
         axes.scatter(ours, theirs, marker="x", color=_COLOURS[0], lw=1)
-        axes.set(title=group, xlabel="root gap with gpudive", ylabel="root gap without", aspect="equal")
+        axes.set(title=group, xlabel="root gap with gpudive", ylabel="root gap without")
     figure.savefig(file, dpi=100)

@@ -11,7 +11,7 @@ from bench.runs import processes
 from bench.setting import Setting, name_of
 from gpudive._options import STRATEGIES, usable_cores
 
-_DIVES = (1, 4, 16, 64, 256, 1024)
+_DIVES = (1, 8, 64, 1024)
 
 
 def _rate(result: gpudive.Result) -> float:
@@ -20,7 +20,7 @@ def _rate(result: gpudive.Result) -> float:
 
 def run(setting: Setting) -> None:
     """Means over the seeds, on a small model, since 1,024 paper dives on a larger one take minutes."""
-    path = setting.one("supply-minlot-s", "supply-minlot", 0.15)
+    path = setting.own("network", 0.05)
     problem, rows = gpudive.read(path), []
     for strategy, workers, dives in product(STRATEGIES, sorted({1, usable_cores()}), _DIVES):
         results = [
