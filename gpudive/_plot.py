@@ -78,5 +78,5 @@ def _outcomes(axes: Any, result: Any) -> None:
                 rasterized=True,
                 zorder=2 + (layer != 1) + (layer == 0),
             )
-    axes.set_yticks(range(len(moves)), [f"{move} ({result.moves[move].wins} wins)" for move in moves])
+    axes.set_yticks(range(len(moves)), [f"{move} (won {result.moves[move].wins})" for move in moves])
     axes.invert_yaxis()

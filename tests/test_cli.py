@@ -11,7 +11,7 @@ import time
 import pytest
 
 import gpudive
-from gpudive._cli import main
+from gpudive._cli import commands, main
 from tests.conftest import EXAMPLE
 from tests.samples import LP
 
@@ -141,3 +141,11 @@ def test_a_file_that_expands_without_end_is_refused_under_caps(write):
         check=False,
     )
     assert done.returncode == 3 and done.stderr.count("\n") == 1 and "limit" in done.stderr
+
+
+def test_loading_matplotlib_does_not_use_up_the_time_limit(tmp_path, monkeypatch):
+    events, stop = [], commands._native.Stop
+    monkeypatch.setattr(commands, "_require_picture_format", lambda path: events.append("loaded"))
+    monkeypatch.setattr(commands._native, "Stop", lambda seconds: events.append("clock") or stop(seconds))
+    assert main(["solve", str(EXAMPLE), "--plot", str(tmp_path / "run.png"), "--quiet"]) == 0
+    assert events == ["loaded", "clock"]

@@ -97,7 +97,7 @@ def test_a_dead_address_costs_one_warning(monkeypatch, listening, cause):
 
 def test_the_client_leaves_the_root_logger_alone():
     script = (
-        "import logging; from gpudive._integrations.cuopt import _client; _client('http://127.0.0.1:1');"
+        "import logging; from gpudive._integrations.cuopt import _address, _client; _client(_address('http://127.0.0.1:1'));"
         "print(logging.root.handlers, logging.root.level)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[] 30\n"

@@ -29,20 +29,17 @@ _EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbou
 
 def solve(given: Namespace) -> int:
     options = Options(given.dives, given.seed, given.time_limit, given.workers, given.device, given.strategy)
-    stop = _native.Stop(options.seconds)
     for path in filter(None, (given.output, given.plot)):
         _require_writable(Path(path), Path(given.file))
     if given.plot:
         _require_picture_format(Path(given.plot))
+    distributed = import_extra("distributed", "dask") if given.scheduler else None
+    stop = _native.Stop(options.seconds)  # Only now, since loading an extra can take a second.
     keeper = _Keeper(given.output)
     with ExitStack() as stack:
         stack.enter_context(_sigterm_interrupts())
         problem = read(given.file, max_bytes=given.max_bytes)
-        client = None
-        if given.scheduler:
-            client = stack.enter_context(
-                import_extra("distributed", "dask").Client(given.scheduler, timeout=10)
-            )
+        client = stack.enter_context(distributed.Client(given.scheduler, timeout=10)) if distributed else None
         result = solve_problem(
             problem,
             options,

@@ -1,12 +1,13 @@
 """A cuOpt server as a partner of the dives. It is contacted only at the address that the user gives."""
 
+import importlib.util
 import logging
 import threading
 import warnings
 from contextlib import suppress
 from types import TracebackType
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +23,7 @@ LARGE_NONZEROS = 100_000  # From here on, a root LP is slow enough to ask cuOpt 
 HTTP_SECONDS = 10.0
 _FIRST_JOB_SECONDS = 2.0  # Each job gets twice the last one's time, and the newest incumbent.
 _POLL_SECONDS = 0.05
+_SILENT_SECONDS = 5.0  # A server that has answered within these is not late when a run ends.
 _PARTING_SECONDS = 0.15  # The end of a run waits this long for the job to be cancelled.
 
 
@@ -30,7 +32,10 @@ class Partner:
 
     def __init__(self, url: str, run: BaseRun) -> None:
         self._url, self._run = url, run
-        self._client = _client(url)
+        self._address = _address(url)
+        if importlib.util.find_spec("cuopt_sh_client") is None:
+            import_extra("cuopt_sh_client", "cuopt")  # Raises. Loading it is slow, and left to the thread.
+        self._heard = -np.inf  # When the server last answered.
         self._leaving = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="gpudive-cuopt", daemon=True)
         self._failure: str | None = None
@@ -43,15 +48,15 @@ class Partner:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._leaving.set()
         self._thread.join(_PARTING_SECONDS)
-        failure = self._failure or (
-            "it timed out: no answer before the run ended" if self._thread.is_alive() else None
-        )
+        silent = self._thread.is_alive() and self._run.stop.elapsed() > self._heard + _SILENT_SECONDS
+        failure = self._failure or ("it timed out: no answer before the run ended" if silent else None)
         if failure and kind is None:
             message = f"cuOpt at {self._url} was given up, and the result is the local one: {failure}"
             warnings.warn(message, GpudiveWarning, stacklevel=5)
 
     def _serve(self) -> None:
         try:
+            self._client = _client(self._address)
             self._exchange()
         except Exception as error:
             self._failure = _cause(error)
@@ -86,11 +91,11 @@ class Partner:
         }
         answer = self._client.get_LP_solve(request, response_type="dict")
         while "response" not in answer:
-            self._job = answer["reqId"]
+            self._job, self._heard = answer["reqId"], self._run.stop.elapsed()
             if self._leaving.wait(_POLL_SECONDS):
                 return None
             answer = self._client.repoll(self._job, response_type="dict")
-        self._job = None
+        self._job, self._heard = None, self._run.stop.elapsed()
         values = answer["response"]["solver_response"]["solution"].get("primal_solution")
         if values is None:
             return None
@@ -110,7 +115,7 @@ def _cause(error: BaseException) -> str:
     return " ".join(str(error).split())[:300] or type(error).__name__
 
 
-def _client(url: str) -> Any:
+def _address(url: str) -> SplitResult:
     parts = urlsplit(url) if isinstance(url, str) else None
     try:
         usable = parts and parts.scheme in ("http", "https") and parts.hostname and parts.port
@@ -118,6 +123,10 @@ def _client(url: str) -> Any:
         usable = False
     if not parts or not usable or parts.path.strip("/") or parts.username:
         raise ValueError(f"cuopt must be a URL of the form http://host:port, not {url!r}")
+    return parts
+
+
+def _client(parts: SplitResult) -> Any:
     root = logging.getLogger()
     handlers, level = root.handlers[:], root.level
     module = import_extra("cuopt_sh_client", "cuopt")
