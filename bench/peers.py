@@ -122,6 +122,7 @@ def indicator_diving_at_once(model: pyscipopt.Model) -> None:
     model.setParams(
         {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics/indicatordiving/maxlpiterofs": 10**9}
     )
+    model.setParam("heuristics/indicatordiving/lpsolvefreq", 1)  # An LP after each fixing, not each 30th.
     model.setParam("branching/mostinf/priority", 10**6)  # Strong branching would only prolong the run.
 
 

@@ -20,7 +20,7 @@ def _rate(result: gpudive.Result) -> float:
 
 def run(setting: Setting) -> None:
     """Means over the seeds, on a small model, since 1,024 paper dives on a larger one take minutes."""
-    path = setting.own("network", 0.05)
+    path = setting.own("lots", 0.05)
     problem, rows = gpudive.read(path), []
     for strategy, workers, dives in product(STRATEGIES, sorted({1, usable_cores()}), _DIVES):
         results = [
