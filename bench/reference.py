@@ -43,7 +43,7 @@ def propagate(model: Formulation, lower: Floats, upper: Floats) -> Bools:
         infinite = np.isinf(term)
         term[infinite] = 0
         room, open_terms = sides - (row_sums @ term.T).T, (row_sums @ infinite.T).T
-        feasible &= ~((open_terms == 0) & (room < -FEASIBLE * np.maximum(1, np.abs(sides)))).any(axis=1)
+        feasible &= ~((open_terms == 0) & (room < -FEASIBLE)).any(axis=1)
         bound = np.where(open_terms[:, row] == infinite, (room[:, row] + term) / a, np.inf * np.sign(a))
 
         new_lower, new_upper = lower.copy(), upper.copy()
@@ -55,11 +55,11 @@ def propagate(model: Formulation, lower: Floats, upper: Floats) -> Bools:
         fixed = lower[:, z] == upper[:, z]
         np.maximum.at(new_lower, (every, y), np.where(fixed & (lower[:, z] == on), minimum, -np.inf))
         np.minimum.at(new_upper, (every, y), np.where(fixed & (lower[:, z] != on), 0, np.inf))
-        must, cannot = lower[:, y] > FEASIBLE, upper[:, y] < minimum - FEASIBLE * np.maximum(1, minimum)
+        must, cannot = lower[:, y] > FEASIBLE, upper[:, y] < minimum - FEASIBLE
         np.maximum.at(new_lower, (every, z), np.where(on, must, cannot))
         np.minimum.at(new_upper, (every, z), ~np.where(on, cannot, must))
 
-        feasible &= ~(new_lower > new_upper + FEASIBLE * np.maximum(1, np.abs(new_upper))).any(axis=1)
+        feasible &= ~(new_lower > new_upper + FEASIBLE).any(axis=1)
         changed = feasible & ((new_lower > lower) | (new_upper < upper)).any(axis=1)
         if not changed.any():
             return feasible

@@ -6,9 +6,11 @@ from typing import Any
 
 from gpudive import _native
 from gpudive._display import Display
-from gpudive._integrations.cuopt import Partner
+from gpudive._errors import import_extra
+from gpudive._integrations.cuopt import Partner, import_client
 from gpudive._integrations.dask import Archipelago
 from gpudive._integrations.prove import prove_with_scip
+from gpudive._kernels.cuda import require_device
 from gpudive._model.check import violations
 from gpudive._model.problem import Problem
 from gpudive._options import Options
@@ -52,11 +54,22 @@ def solve(
     Ctrl-C ends the run and returns the best solution so far.
     """
     options = Options(n_dives, seed, time_limit, workers, device, strategy)
-    stop = _native.Stop(options.seconds)
+    stop = start_clock(options, cuopt is not None, client is not None)
     problem, store = load(model)
     result = solve_problem(problem, options, stop, on_incumbent, display, start, prove, cuopt, client)
     store(result.status, result.x)
     return result
+
+
+def start_clock(options: Options, with_cuopt: bool, with_dask: bool) -> _native.Stop:
+    """Loads every extra that the run asks for first: that can take a second, and is not the run's time."""
+    if with_cuopt:
+        import_client()
+    if with_dask:
+        import_extra("distributed", "dask")
+    elif options.device == "cuda":
+        require_device()
+    return _native.Stop(options.seconds)
 
 
 def solve_problem(
@@ -109,7 +122,7 @@ def solve_problem(
 
 
 def check(model: Any, solution: Any, *, limit: int = 20) -> list[str]:
-    """What `solution` violates in `model`, in words; an empty list if it is feasible at 1e-6.
+    """What `solution` violates in `model`, in words; an empty list if it is feasible.
 
     The solution is a file, a mapping, an array or a result. Variables that it leaves out are zero.
     """

@@ -36,6 +36,7 @@ class Basis:
 
 class Relaxation:
     infeasible: bool
+    offset: float
     size: int
     start: Ints
     index: Ints

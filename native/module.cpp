@@ -12,6 +12,9 @@ void bind_neighbourhood(nb::module_&);
 
 NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);
+#ifdef GPUDIVE_SANITIZED
+  module.attr("sanitized") = true;
+#endif
   bind_scip_reader(module);
   bind_presolve(module);
   bind_kernels(module);

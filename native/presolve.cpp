@@ -2,6 +2,7 @@
 // meaning, so a solution of the whole model maps to the reduced one by selection.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "kernels.h"
 
@@ -10,6 +11,7 @@ namespace {
 using gd::kFeasible;
 constexpr double kInfinity = HUGE_VAL;
 constexpr double kExact = 1e-9;    // Reductions that discard anything hold to this.
+constexpr double kSumError = 1e-14;
 constexpr double kPivot = 1e-2;    // A smaller pivot, relative to its row, would amplify the LP's errors.
 constexpr size_t kLongestPivotRow = 12;
 constexpr int kMostPivotTries = 3;  // In a longer row, where each costs a pass over it.
@@ -23,6 +25,7 @@ struct Row {
   std::vector<Term> terms;
   double lower, upper;
   bool alive = true, changed = true;
+  double absorbed = 0;  // The size of the terms that have moved into the sides.
 };
 struct Switch {
   int y, z, on;
@@ -69,7 +72,9 @@ class Presolve {
     for (Row& row : rows) {
       if (!row.alive) continue;
       drop_fixed(row);
-      if (row.terms.empty()) infeasible |= row.lower > kFeasible || row.upper < -kFeasible;
+      round_sides(row);
+      double tolerance = kFeasible + kSumError * row.absorbed;
+      if (row.terms.empty()) infeasible |= row.lower > tolerance || row.upper < -tolerance;
       row.alive = !row.terms.empty() && (row.lower > -kInfinity || row.upper < kInfinity);
     }
   }
@@ -144,7 +149,7 @@ class Presolve {
     if (low <= lower[j] && high >= upper[j]) return;
     low = std::max(low, lower[j]), high = std::min(high, upper[j]);
     if (low > high) {
-      infeasible |= integer[j] || low - high > kFeasible * std::max(1.0, std::fabs(low));
+      infeasible |= integer[j] || low - high > kFeasible + gd::kRoundoff * std::fabs(low);
       low = high = std::max(lower[j], high);
     }
     lower[j] = low, upper[j] = high, progress = true;
@@ -155,7 +160,7 @@ class Presolve {
     if (!s.alive) return;
     if (lower[s.z] < upper[s.z]) {
       if (lower[s.y] > kFeasible) restrict(s.z, s.on, s.on);
-      else if (upper[s.y] < s.minimum - kFeasible * std::max(1.0, s.minimum)) restrict(s.z, 1 - s.on, 1 - s.on);
+      else if (upper[s.y] < s.minimum - kFeasible - gd::kRoundoff * s.minimum) restrict(s.z, 1 - s.on, 1 - s.on);
     }
     if (lower[s.z] < upper[s.z]) {
       if (upper[s.y] > 0 || s.minimum > 0) return;
@@ -171,9 +176,32 @@ class Presolve {
     size_t kept = 0;
     for (Term t : row.terms) {
       if (lower[t.column] < upper[t.column]) row.terms[kept++] = t;
-      else row.lower -= t.value * lower[t.column], row.upper -= t.value * lower[t.column];
+      else absorb(row, t.value * lower[t.column]);
     }
     row.terms.resize(kept);
+  }
+
+  static void absorb(Row& row, double constant) { row.lower -= constant, row.upper -= constant, row.absorbed += std::fabs(constant); }
+
+  // The largest step, in whole thousandths, of which the activity of a row of integers is a multiple; or 0.
+  double granularity(const Row& row) const {
+    long long divisor = 0;
+    for (Term t : row.terms) {
+      double scaled = 1000 * std::fabs(t.value), whole = std::round(scaled);
+      if (!integer[t.column] || scaled > 1e15 || std::fabs(scaled - whole) > 4e-16 * scaled) return 0;
+      divisor = std::gcd(divisor, (long long)whole);
+    }
+    return divisor / 1000.0;
+  }
+
+  void round_sides(Row& row) {
+    double step = granularity(row);
+    if (step == 0) return;
+    auto slack = [&](double side) { return kFeasible + 1e-15 * (std::fabs(side) + row.absorbed); };
+    double low = step * std::ceil((row.lower - slack(row.lower)) / step), high = step * std::floor((row.upper + slack(row.upper)) / step);
+    if (low > high) return void(infeasible = true);
+    if (low > row.lower + slack(row.lower)) row.lower = std::min(low, row.upper);
+    if (high < row.upper - slack(row.upper)) row.upper = std::max(high, row.lower);
   }
 
   gd::Activity activity(const Row& row, int without = -1) const {
@@ -196,10 +224,10 @@ class Presolve {
     if (!row.alive || !row.changed) return;
     row.changed = false;
     drop_fixed(row);
+    round_sides(row);
     gd::Activity a = activity(row);
-    double tolerance = kFeasible + gd::kRoundoff * a.size;
-    if (a.least > row.upper + tolerance * std::max(1.0, std::fabs(row.upper)) ||
-        a.most < row.lower - tolerance * std::max(1.0, std::fabs(row.lower)) || row.lower > row.upper + tolerance) {
+    double tolerance = kFeasible + kSumError * (a.size + row.absorbed);
+    if (a.least > row.upper + tolerance || a.most < row.lower - tolerance || row.lower > row.upper + tolerance) {
       infeasible = true;
     } else if (a.least >= row.upper || a.most <= row.lower) {  // Forcing, or empty.
       bool at_least = a.least >= row.upper;
@@ -271,8 +299,9 @@ class Presolve {
   // A binary that costs nothing, and that only `a <= b` keeps from rising, may as well equal b.
   void merge_binaries() {
     std::vector<int> up_locks = count_up_locks();
+    std::vector<char> switched(n);
     for (Switch s : switches)
-      if (s.alive) up_locks[s.y]++, up_locks[s.z] += !s.on || s.minimum > 0;
+      if (s.alive) switched[s.y] = 1, up_locks[s.y]++, up_locks[s.z] += !s.on || s.minimum > 0;
     std::vector<int> merged_into(n, -1);
     auto binary = [&](int j) { return integer[j] && lower[j] == 0 && upper[j] == 1 && merged_into[j] < 0; };
     for (Row& row : rows) {
@@ -282,6 +311,7 @@ class Presolve {
       int first = (row.terms[0].value > 0) != at_most;
       Term a = row.terms[first], b = row.terms[1 - first];
       if (!binary(a.column) || !binary(b.column) || up_locks[a.column] != 1 || cost[a.column] > 0) continue;
+      if (switched[b.column] && in_switches[a.column]) continue;
       row.lower = row.upper = 0;
       eliminate(row, a);
       merged_into[a.column] = b.column, in_switches[b.column] += std::exchange(in_switches[a.column], 0);
@@ -363,7 +393,7 @@ class Presolve {
       if (at == row.terms.end()) continue;
       double a = at->value;
       row.terms.erase(at);
-      row.lower -= a * s.constant, row.upper -= a * s.constant, row.changed = true;
+      absorb(row, a * s.constant), row.changed = true;
       for (Term t : s.terms) {
         at = find(t.column);
         if (at == row.terms.end()) row.terms.push_back({t.column, a * t.value}), rows_of[t.column].push_back(i);

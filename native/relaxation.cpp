@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <stdexcept>
 
 using namespace gd;
 using std::vector;
@@ -85,6 +86,7 @@ struct Builder {
     for (int e = first; e < first + count; e++) {
       int s = model.governed[e], j = model.switch_variable[s], y = position_of[j], on = model.switch_on[s];
       if (y < 0) continue;
+      if (is_switch_binary(model, j)) throw std::logic_error("a switch's variable governs another switch");
       double minimum = model.switch_minimum[s], maximum = region.upper[j], setup = on ? cost[p] : -cost[p];
       if (big_m) maximum = smaller(maximum, larger(big_m[j], minimum));
       bool alone = count == 1 && !in_rows[p] && setup >= 0;
@@ -98,6 +100,7 @@ struct Builder {
       binary.switches.push_back({y, on, minimum, maximum, unseen && maximum > kFeasible ? setup / maximum : 0});
       cost[y] += binary.switches.back().slope;
     }
+    if (!needed) lp.offset += binary.cost * binary.off;
     lp.binaries.push_back(std::move(binary));
     return needed;
   }
@@ -168,6 +171,7 @@ void bind_relaxation(nb::module_& module) {
   }, ReleaseGil());
   type.def("crash", [](const Relaxation& self, Floats x) { return self.crash(x.data()); }, ReleaseGil());
   type.def_ro("infeasible", &Relaxation::infeasible);
+  type.def_ro("offset", &Relaxation::offset);
   type.def_prop_ro("size", [](const Relaxation& self) { return self.columns() + self.rows(); });
   auto expose = [&](const char* name, auto member) {
     type.def_prop_ro(name, [member](const Relaxation& self) { return to_numpy(self.*member); });

@@ -21,6 +21,7 @@ struct Relaxation : LinearProgram {
   std::vector<int> column;    // The inverse, or -1 for a binary that the LP does without.
   std::vector<Binary> binaries;
   bool infeasible = false;
+  double offset = 0;  // The cost of the binaries that the LP does without, each at its `off`.
 
   // `own_lower` and `own_upper` are the model's bounds. The LP prefers them to the region's tighter,
   // implied ones, which would only make it degenerate. With `big_m` (n), every switch gets its rows,

@@ -1,4 +1,4 @@
-"""The benchmarks' measures. tests/test_docs.py runs the experiments themselves."""
+"""The benchmarks' measures. tests/test_docs.py runs the race and scip experiments."""
 
 import pytest
 

@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 import threading
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -93,6 +94,33 @@ def test_a_dead_address_costs_one_warning(monkeypatch, listening, cause):
         if listening:
             own.listen()
         assert_one_warning(f"http://127.0.0.1:{own.getsockname()[1]}", cause, monkeypatch)
+
+
+@pytest.mark.parametrize("has_answered", [False, True])
+def test_a_request_under_way_at_the_end_is_late_only_if_the_server_has_been_silent(monkeypatch, has_answered):
+    asking, released = threading.Event(), threading.Event()
+
+    def hang(partner):
+        if has_answered:
+            partner._heard = partner._run.stop.elapsed()
+        asking.set()
+        released.wait(60)
+
+    monkeypatch.setattr(cuopt.Partner, "_serve", hang)
+    monkeypatch.setattr(cuopt, "_SILENT_SECONDS", 60)
+    expected = nullcontext() if has_answered else pytest.warns(gpudive.GpudiveWarning, match="no answer")
+    try:
+        with expected:
+            solve_until(lambda _: asking.is_set(), "http://127.0.0.1:1", monkeypatch)
+    finally:
+        released.set()
+
+
+def test_a_broken_client_is_an_import_error_before_the_run(monkeypatch):
+    cuopt.import_client.cache_clear()
+    monkeypatch.setitem(sys.modules, "cuopt_sh_client", None)
+    with pytest.raises(ImportError, match="extra 'cuopt'"):
+        gpudive.solve("no such file.lp", cuopt="http://127.0.0.1:1")
 
 
 def test_the_client_leaves_the_root_logger_alone():

@@ -32,6 +32,7 @@ DONE = {
 def test_a_code_block_runs(language, code, tmp_path, request):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shutil.copytree(ROOT / "bench", tmp_path / "bench", ignore=shutil.ignore_patterns("out"))
+    shutil.copytree(ROOT / "tests", tmp_path / "tests")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     if "CUOPT_URL" in code:
         environment["CUOPT_URL"] = request.getfixturevalue("server").url
@@ -43,6 +44,7 @@ def test_a_code_block_runs(language, code, tmp_path, request):
         [*interpreter, "block"], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
     assert ran.returncode == 0, ran.stderr
+    assert "warning" not in ran.stderr.lower(), ran.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

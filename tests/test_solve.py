@@ -10,8 +10,8 @@ import pytest
 import gpudive
 from bench.generators import FAMILIES, generate
 from gpudive import _native
-from gpudive._api import solve_problem
 from gpudive._options import Options
+from gpudive._run import Run
 from gpudive._search import moves
 from gpudive._search.features import Features
 from gpudive._search.worker import Worker
@@ -82,12 +82,15 @@ def test_seeds_matter_and_the_search_beats_plain_dives(lots):
 
 @pytest.mark.parametrize("name", sorted({move.name for move in moves.IMPROVERS} - {"root"}))
 def test_each_move_improves_on_its_own(lots, name):
-    needed = {name, "root"} if name == "disagreement" else {name}  # Root dives fill the pool.
-    others = tuple({move.name for move in moves.IMPROVERS} - needed)
-    options = Options(
-        12 if name.startswith("polish") else 600, workers=1, features=Features(without_moves=others)
-    )
-    assert solve_problem(lots, options, _native.Stop(np.inf)).moves[name].wins
+    """Every move gets the same pool: the results of a few single dives."""
+    others = tuple({move.name for move in moves.IMPROVERS} - {name})
+    options = Options(workers=1, features=Features(without_moves=others))
+    run = Run(lots, options, _native.Stop(np.inf))
+    for seed in range(3):
+        run.suggest("start", gpudive.solve(lots, 1, seed, workers=1, strategy="paper").x)
+    run.advance(16 if name.startswith("polish") else 600, lambda found: None)
+    tried = run.result().moves
+    assert tried[name].wins and tried.keys() == {"start", "root", name} and tried["root"].tries <= 3
 
 
 def test_workers_overlap_without_a_time_limit(lots, monkeypatch):

@@ -124,7 +124,7 @@ def _domains(problem):
 
 
 def _minimum(cost, matrix, *limits):
-    """Of an LP, or None. SciPy's linprog would spend ten times as long on its arguments."""
+    """Of an LP: None if it is proved infeasible, and minus infinity if it is proved unbounded."""
     highs, (rows, columns) = highspy.Highs(), np.nonzero(matrix)
     for name, value in _LP_OPTIONS.items():
         highs.setOptionValue(name, value)
@@ -134,7 +134,13 @@ def _minimum(cost, matrix, *limits):
         starts, columns, matrix[rows, columns], np.zeros(len(cost), int),
     )  # fmt: skip
     highs.run()
-    return highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+    statuses = highspy.HighsModelStatus
+    answers = {
+        statuses.kOptimal: highs.getObjectiveValue(),
+        statuses.kInfeasible: None,
+        statuses.kUnbounded: -np.inf,
+    }
+    return answers[highs.getModelStatus()]  # Any other status is no answer, and fails the test.
 
 
 def optimum(problem):
@@ -159,7 +165,7 @@ def optimum(problem):
         if _minimum(0 * problem.c, *lp) is None:
             continue
         value = _minimum(sense * problem.c, *lp)
-        value = -np.inf if value is None else value
+        assert value is not None
         best = value if best is None else min(best, value)
     return None if best is None else sense * best + problem.offset
 

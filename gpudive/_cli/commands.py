@@ -13,8 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpudive import _native
-from gpudive._api import solve_problem
+from gpudive._api import solve_problem, start_clock
 from gpudive._cli.output import Exit, complain, report, say
 from gpudive._errors import import_extra
 from gpudive._model.check import objective_of, violations
@@ -33,13 +32,15 @@ def solve(given: Namespace) -> int:
         _require_writable(Path(path), Path(given.file))
     if given.plot:
         _require_picture_format(Path(given.plot))
-    distributed = import_extra("distributed", "dask") if given.scheduler else None
-    stop = _native.Stop(options.seconds)  # Only now, since loading an extra can take a second.
+    stop = start_clock(options, given.cuopt is not None, given.scheduler is not None)
     keeper = _Keeper(given.output)
     with ExitStack() as stack:
         stack.enter_context(_sigterm_interrupts())
         problem = read(given.file, max_bytes=given.max_bytes)
-        client = stack.enter_context(distributed.Client(given.scheduler, timeout=10)) if distributed else None
+        client = None
+        if given.scheduler is not None:
+            client = import_extra("distributed", "dask").Client(given.scheduler, timeout=10)
+            stack.enter_context(client)
         result = solve_problem(
             problem,
             options,

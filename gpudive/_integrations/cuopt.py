@@ -1,11 +1,11 @@
 """A cuOpt server as a partner of the dives. It is contacted only at the address that the user gives."""
 
-import importlib.util
 import logging
 import threading
 import warnings
 from contextlib import suppress
-from types import TracebackType
+from functools import cache
+from types import ModuleType, TracebackType
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
 
@@ -33,8 +33,6 @@ class Partner:
     def __init__(self, url: str, run: BaseRun) -> None:
         self._url, self._run = url, run
         self._address = _address(url)
-        if importlib.util.find_spec("cuopt_sh_client") is None:
-            import_extra("cuopt_sh_client", "cuopt")  # Raises. Loading it is slow, and left to the thread.
         self._heard = -np.inf  # When the server last answered.
         self._leaving = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="gpudive-cuopt", daemon=True)
@@ -126,14 +124,19 @@ def _address(url: str) -> SplitResult:
     return parts
 
 
-def _client(parts: SplitResult) -> Any:
+@cache
+def import_client() -> ModuleType:
     root = logging.getLogger()
     handlers, level = root.handlers[:], root.level
     module = import_extra("cuopt_sh_client", "cuopt")
     root.handlers[:] = handlers  # The import configures the root logger, which is the user's.
     root.setLevel(level)
     logging.getLogger("cuopt_sh_client").setLevel(logging.ERROR)
-    return module.CuOptServiceSelfHostClient(
+    return module
+
+
+def _client(parts: SplitResult) -> Any:
+    return import_client().CuOptServiceSelfHostClient(
         ip=parts.netloc.rpartition(":")[0],
         port=str(parts.port),
         use_https=parts.scheme == "https",

@@ -1,15 +1,20 @@
 """After the dives, SCIP goes on for a bound and a proof, on the model as gpudive read it."""
 
+import math
 import threading
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pyscipopt
 
 from gpudive import _libscip
 from gpudive._errors import GpudiveWarning
 from gpudive._integrations.scip_models import Translator, build
+from gpudive._model.digits import Digits
+from gpudive._model.floor import with_floor
 from gpudive._model.presolve import Presolved
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
@@ -19,41 +24,31 @@ from gpudive._result import Result, settled_bound
 from gpudive._search.ledger import MoveStats
 from gpudive._supervisor import BaseRun, Watch
 
+_STRICT_TOLERANCE = 1e-9  # SCIP's is relative, so on large rows its optimum can fail the check.
+# Where the dives have no bound: how far below the incumbent each attempt's floor lies, in multiples of it.
+_FLOOR_DEPTHS = (1e2, 1e4, 1e6)
 _WIND_DOWN = 0.03  # Of the time left, kept for SCIP to stop and free its tree.
 
 
 def prove_with_scip(run: BaseRun, dived: Result, watch: Watch) -> Result:
     proof, began, incumbents = _Proof(run), run.stop.elapsed(), len(run.incumbents.trace)
-    run.supervise(proof.solve, watch, proof.interrupt)
-    if not run.stop.due() and (proof.rejected or proof.status in ("unbounded", "inforunbd")):
-        # An LP can clean up a solution that leans on SCIP's tolerances, and only our own test proves a ray.
-        if proof.last is not None:
+    for depth in _FLOOR_DEPTHS if dived.bound is None else (None,):
+        run.supervise(partial(proof.solve, depth), watch, proof.interrupt)
+        if not run.stop.due() and proof.last is not None and (proof.rejected or proof.status == "floored"):
+            # An LP can clean up a solution that leans on SCIP's tolerances, and only our own test proves a ray.
             run.suggest("scip", proof.last)
-        run.advance(DEFAULT_DIVES, watch)
-        dived = run.result()
-    best, problem = run.incumbents.best, run.problem
-    status, bound = "feasible" if best and dived.status == "no_solution" else dived.status, dived.bound
-    if proof.bound is not None:
-        bound = proof.bound if bound is None else (min if problem.maximize else max)(bound, proof.bound)
-    if proof.status == "optimal" and status == "feasible" and best and proof.bound is not None:
-        # SCIP's optimum may lean on its tolerances in a way that no checked solution can match.
-        if abs(best.objective - proof.bound) <= FEASIBILITY * max(abs(best.objective), proof.unit):
-            status = "optimal"
-    elif proof.status == "infeasible" and not best:
-        status = "infeasible"
-    if proof.status in ("optimal", "infeasible", "unbounded", "inforunbd") and status in (
-        "feasible",
-        "no_solution",
-    ):
-        message = f"SCIP ends as {proof.status}, but the checked solutions do not bear that out"
-        warnings.warn(message, GpudiveWarning, stacklevel=4)
-        bound = dived.bound
+            run.advance(DEFAULT_DIVES, watch)
+            dived = run.result()
+        if proof.status != "floored" or dived.status == "unbounded":
+            break
+    status, bound = _verdict(run, dived, proof)
+    best = run.incumbents.best
     stats = MoveStats(1, len(run.incumbents.trace) - incumbents, run.stop.elapsed() - began)
     return replace(
         dived,
         status=status,
         solutions=[best, *(other for other in dived.solutions if other is not best)] if best else [],
-        bound=settled_bound(problem, status, best, bound),
+        bound=settled_bound(run.problem, status, best, bound),
         trace=list(run.incumbents.trace),
         moves=dived.moves | {"scip": stats},
         seconds=run.stop.elapsed(),
@@ -61,10 +56,33 @@ def prove_with_scip(run: BaseRun, dived: Result, watch: Watch) -> Result:
     )
 
 
+def _verdict(run: BaseRun, dived: Result, proof: "_Proof") -> tuple[str, float | None]:
+    """The status and the bound, from SCIP's claims as far as the checked solutions agree with them."""
+    best, maximize = run.incumbents.best, run.problem.maximize
+    status = "feasible" if best and dived.status == "no_solution" else dived.status
+    if status not in ("feasible", "no_solution"):
+        return status, dived.bound
+    if proof.status == "infeasible" and not best:
+        return "infeasible", None
+    refuted = False
+    if best and proof.bound is not None:
+        gap = (proof.bound - best.objective) * (1 if maximize else -1)
+        tolerance = FEASIBILITY * max(abs(best.objective), proof.unit)
+        if proof.status == "optimal" and abs(gap) <= tolerance:
+            return "optimal", best.objective
+        refuted = gap < -tolerance
+    if refuted or proof.status in ("optimal", "infeasible", "unbounded", "inforunbd"):
+        message = f"SCIP ends as {proof.status}, but the checked solutions do not bear that out"
+        warnings.warn(message, GpudiveWarning, stacklevel=5)
+        return status, dived.bound
+    bounds = [bound for bound in (dived.bound, proof.bound) if bound is not None]
+    return status, (min if maximize else max)(bounds, default=None)
+
+
 class _Proof(pyscipopt.Eventhdlr):
     def __init__(self, run: BaseRun) -> None:
         self.run = run
-        self.status = "unknown"
+        self.status = "unknown"  # SCIP's, or "floored" if its optimum lies on the floor.
         self.bound: float | None = None
         self.unit = 1.0
         self.last: Floats | None = None  # SCIP's best solution, and whether the check has refused it.
@@ -72,40 +90,61 @@ class _Proof(pyscipopt.Eventhdlr):
         self._scip: pyscipopt.Model | None = None
         self._lock = threading.Lock()
 
-    def solve(self) -> None:
-        stop = self.run.stop
-        if stop.due():
+    def solve(self, floor_depth: float | None) -> None:
+        self.status = "unknown"
+        if self.run.stop.due():
             return
         # Without reductions, every column of the user's survives, and so does the incumbent.
-        self._form = form = Presolved(self.run.problem, reduce=False)
-        self.unit = abs(form.user_objective(1.0))
-        scip = build(form.model, stop)
+        self._form = Presolved(self.run.problem, reduce=False)
+        if self._form.infeasible:
+            self.status = "infeasible"
+            return
+        self.unit = abs(self._form.user_objective(1.0))
+        self._optimize(FEASIBILITY, floor_depth)
+        if self.status == "optimal" and self.rejected:
+            self._optimize(_STRICT_TOLERANCE, floor_depth)
+
+    def _optimize(self, tolerance: float, floor_depth: float | None) -> None:
+        stop, best = self.run.stop, self.run.incumbents.best
+        digits = Digits(self._form.model)
+        model, floor = digits.model, -math.inf
+        start = digits.with_carries(self._form.lift(best.x)) if best else None
+        if floor_depth is not None:
+            reached = model.offset if start is None else model.objective(start)
+            floor = reached - floor_depth * max(abs(reached), np.abs(model.cost).max(initial=1))
+            model = with_floor(model, floor)
+            start = None if start is None else np.append(start, reached)
+        scip = build(model, stop)
         if scip is None:
             return
         self._translator = Translator(scip, view(scip))
-        for found in filter(None, [self.run.incumbents.best]):
-            scip.addSol(self._translator.to_scip(form.lift(found.x)))
-        scip.setParams(
-            {"misc/catchctrlc": False, "randomization/randomseedshift": self.run.options.seed % 2**31}
-        )
+        if start is not None:
+            scip.addSol(self._translator.to_scip(start))
+        scip.setParam("misc/catchctrlc", False)
+        scip.setParam("randomization/randomseedshift", self.run.options.seed % 2**31)
+        scip.setParam("numerics/feastol", tolerance)
         scip.setParam("limits/time", min(max((1 - _WIND_DOWN) * stop.remaining(), 0), 1e20))
         scip.includeEventhdlr(self, "gpudive", "reports incumbents")
         with self._lock:
             self._scip = scip
         try:
             scip.optimizeNogil()
-            self.status = scip.getStatus()
-            if scip.getStage() >= pyscipopt.SCIP_STAGE.PRESOLVED and not scip.isInfinity(
-                abs(scip.getDualbound())
-            ):
-                self.bound = form.user_objective(scip.getDualbound())
-            if scip.getNSols():
-                self._take(scip.getBestSol())
+            self._note_outcome(scip, floor)
         finally:
             with self._lock:
                 self._scip = None
             del self._translator
             scip.freeProb()
+
+    def _note_outcome(self, scip: pyscipopt.Model, floor: float) -> None:
+        self.status = scip.getStatus()
+        bound = scip.getDualbound() if scip.getStage() >= pyscipopt.SCIP_STAGE.PRESOLVED else -math.inf
+        if bound <= (1 + math.copysign(1e-4, floor)) * floor:
+            self.status = "floored" if self.status == "optimal" else self.status
+        elif not scip.isInfinity(abs(bound)):
+            self.bound = self._form.user_objective(bound)
+        if scip.getNSols():
+            self._take(scip.getBestSol())
 
     def interrupt(self) -> None:
         with self._lock:
@@ -121,5 +160,6 @@ class _Proof(pyscipopt.Eventhdlr):
         self._take(self.model.getBestSol())
 
     def _take(self, solution: Any) -> None:
-        self.last = self._form.restore(self._form.model.switched_off(self._translator.from_scip(solution)))
+        x = self._translator.from_scip(solution)[: len(self._form.model.cost)]
+        self.last = self._form.restore(self._form.model.switched_off(x))
         self.rejected = not self.run.incumbents.offer(self.last, "scip")

@@ -45,7 +45,7 @@ struct Checker {
 
   GD_FN double violation(int i, double activity) const {
     double excess = larger(model.row_lower[i] - activity, activity - model.row_upper[i]);
-    return excess > kAccept + 1e-9 * fabs(activity) ? excess : 0;
+    return excess > kAccept + 2 * kRoundoff * fabs(activity) ? excess : 0;
   }
 
   GD_FN double term(int e) const { return model.row_value[e] * d.point[model.row_column[e]]; }

@@ -34,9 +34,9 @@ struct Domain {
   }
 
   // Proposes a lower (sign 1) or upper (sign -1) bound, if it is worth a round.
-  GD_FN void propose(int j, double value, double sign) const {
+  GD_FN void propose(int j, double value, double sign, double coefficient) const {
     double old = sign > 0 ? d.lower[j] : d.upper[j], gain = 0;
-    if (model.integrality[j] > 0) value = sign * ceil(sign * value - kFeasible);
+    if (model.integrality[j] > 0) value = sign * ceil(sign * value - kFeasible / larger(1, fabs(coefficient)));
     else if (fabs(old) < infinity())
       gain = larger(kFeasible, kLeastGain * smaller(d.upper[j] - d.lower[j], fabs(old)));
     if (sign * value > sign * old + gain && fabs(value) < kLargestBound) force(j, value, sign);
@@ -47,7 +47,7 @@ struct Domain {
     double minimum = model.switch_minimum[s], towards_on = on ? 1 : -1;
     if (d.lower[z] < d.upper[z]) {
       if (d.lower[y] > kFeasible) force(z, on, towards_on);
-      if (d.upper[y] < minimum - kFeasible * larger(1, minimum)) force(z, 1 - on, -towards_on);
+      if (d.upper[y] < minimum - kFeasible - kRoundoff * minimum) force(z, 1 - on, -towards_on);
     } else if (d.lower[z] == on) {
       if (d.lower[y] < minimum) force(y, minimum, 1);
     } else if (d.upper[y] > 0) {
@@ -61,7 +61,7 @@ struct Domain {
     if (side == infinity() || open > 1) return;
     double room = side - least + kRoundoff * activity.size;
     if (open == 0) {
-      if (room < -kFeasible * larger(1, fabs(side))) return conflict();
+      if (room < -kFeasible) return conflict();
       if (room >= activity.widest) return;
       room = larger(room, 0);
     }
@@ -69,7 +69,7 @@ struct Domain {
       int j = model.row_column[e];
       double a = sign * model.row_value[e], own = a > 0 ? d.lower[j] : d.upper[j];
       if (open == 1 ? fabs(own) == infinity() : fabs(a) * (d.upper[j] - d.lower[j]) > room)
-        propose(j, (open == 1 ? 0 : own) + room / a, a > 0 ? -1 : 1);
+        propose(j, (open == 1 ? 0 : own) + room / a, a > 0 ? -1 : 1, a);
     }
   }
 
@@ -106,7 +106,7 @@ struct Domain {
     double lower = larger(d.lower[j], d.proposed_lower[j]), upper = smaller(d.upper[j], d.proposed_upper[j]);
     d.proposed_lower[j] = -infinity(), d.proposed_upper[j] = infinity(), d.is_moved[j] = 0;
     if (lower > upper) {
-      if (lower - upper > (model.integrality[j] > 0 ? 0 : kFeasible * larger(1, fabs(upper)))) return conflict();
+      if (lower - upper > (model.integrality[j] > 0 ? 0 : kFeasible + kRoundoff * fabs(upper))) return conflict();
       lower = upper = larger(d.lower[j], upper);
     }
     if (lower == d.lower[j] && upper == d.upper[j]) return;

@@ -29,7 +29,7 @@ def solve_root(lp: _native.Relaxation, stop: _native.Stop) -> Root:
     if lp.infeasible:
         return Root("infeasible")
     if lp.size == 0:
-        return Root("solved", 0.0, np.zeros(0), np.zeros(0))
+        return Root("solved", lp.offset, np.zeros(0), np.zeros(0))
     costs = np.abs(lp.cost)
     tolerance = float(np.clip(1e-4 * costs[costs > 0].min(initial=1), 1e-10, 1e-7))
     solver = highs.load(lp, stop, presolve="off", dual_feasibility_tolerance=tolerance)
@@ -45,7 +45,7 @@ def solve_root(lp: _native.Relaxation, stop: _native.Stop) -> Root:
     solution = solver.getSolution()
     x = np.array(solution.col_value)
     basis = _basis(lp, solver, x, np.array(solution.row_value))
-    return Root("solved", solver.getObjectiveValue(), x, np.array(solution.col_dual), basis)
+    return Root("solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.col_dual), basis)
 
 
 def _basis(lp: _native.Relaxation, solver: Any, x: Floats, activity: Floats) -> _native.Basis | None:

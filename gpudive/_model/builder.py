@@ -1,6 +1,7 @@
 """A formulation under construction."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from scipy import sparse
 from gpudive._model.formulation import Formulation, Switches
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import FEASIBILITY
-from gpudive._model.types import Floats, Ints
+from gpudive._model.types import Bools, Floats, Ints
 
 
 class Builder:
@@ -74,6 +75,10 @@ class Builder:
         added = (y, z, np.full(len(y), on, dtype=int), np.full(len(y), minimum))
         self.switches = Switches._make(map(np.concatenate, zip(self.switches, added, strict=True)))
         self.kinds += [kind] * len(y)
+
+    def keep_switches(self, kept: Bools) -> None:
+        self.switches = Switches._make(part[kept] for part in self.switches)
+        self.kinds = list(compress(self.kinds, kept))
 
     def find_switches(self, y: Ints, z: Ints, on: Ints) -> Ints:
         """The first switch that matches each triple, or -1."""

@@ -1,10 +1,13 @@
 """The check that every solution passes on the user's own model."""
 
 import numpy as np
+from scipy import sparse
 
 from gpudive._model.problem import Problem
-from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.tolerances import FEASIBILITY, INFINITY, ROUNDOFF
 from gpudive._model.types import Bools, Floats
+
+_EXACT_SUMS = 2.0**53  # Below this, sums of whole numbers have no rounding error.
 
 
 def objective_of(problem: Problem, x: Floats) -> float:
@@ -22,30 +25,31 @@ def tidy(problem: Problem, x: Floats) -> Floats:
 def violations(problem: Problem, x: Floats, limit: int = 1) -> list[str]:
     """What `x` violates, in words: at most `limit` findings. Integers are rounded before rows are judged."""
     names = problem.names
-    if not np.isfinite(x).all():
-        return [f"'{names[j]}' is {x[j]}" for j in np.flatnonzero(~np.isfinite(x))[:limit]]
+    if len(infinite := np.flatnonzero(~(np.abs(x) < INFINITY))):
+        return [f"'{names[j]}' is {x[j]}, which is not finite" for j in infinite[:limit]]
     rounded = np.where(problem.integer, np.round(x), x)
     fractional = np.flatnonzero(np.abs(x - rounded) > FEASIBILITY)
     found = [f"'{names[j]}' = {x[j]:.10g} is not an integer" for j in fractional[:limit]]
     x = rounded
 
     nonzero = np.abs(x) > FEASIBILITY
-    outside = _outside(x, problem.lower, problem.upper) & (nonzero | ~problem.semicontinuous)
+    outside = _outside(x, problem.lower, problem.upper, np.where(problem.integer, 0, np.abs(x)))
+    outside &= nonzero | ~problem.semicontinuous
     for j in np.flatnonzero(outside)[:limit]:
         what = "neither 0 nor in" if problem.semicontinuous[j] else "not in"
-        found.append(f"'{names[j]}' = {x[j]:.10g} is {what} [{problem.lower[j]:g}, {problem.upper[j]:g}]")
+        found.append(f"'{names[j]}' = {x[j]:.15g} is {what} {_range(problem.lower[j], problem.upper[j])}")
 
-    activity = problem.A @ x
-    broken = _outside(activity, problem.row_lower, problem.row_upper)
+    activity, broken = _broken_rows(problem, x)
     rows, binaries, values = problem.indicators.T
     broken[rows] &= x[binaries] == values
     for i in np.flatnonzero(broken)[:limit]:
-        sides = f"[{problem.row_lower[i]:.10g}, {problem.row_upper[i]:.10g}]"
-        found.append(f"row '{problem.row_names[i]}' = {activity[i]:.10g} is not in {sides}")
+        sides = _range(problem.row_lower[i], problem.row_upper[i])
+        found.append(f"row '{problem.row_names[i]}' = {activity[i]:.15g} is not in {sides}")
 
     for columns, allowed in problem.cardinality:
         if nonzero[columns].sum() > allowed:
-            found.append(f"the set with '{names[columns[0]]}' has more than {allowed} non-zeros")
+            members = f"with '{names[columns[0]]}'" if len(columns) else "with no members"
+            found.append(f"the set {members} has more than {allowed} non-zeros")
     for columns in problem.sos2:
         used = np.flatnonzero(nonzero[columns])
         if len(used) and used[-1] - used[0] > 1:
@@ -53,6 +57,40 @@ def violations(problem: Problem, x: Floats, limit: int = 1) -> list[str]:
     return found[:limit]
 
 
-def _outside(value: Floats, lower: Floats, upper: Floats) -> Bools:
+def _broken_rows(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
+    """Each row's activity, and whether it is outside the row's sides."""
+    matrix, lower, upper = problem.A, problem.row_lower, problem.row_upper
+    activity = matrix @ x
+    broken = _outside(activity, lower, upper, 0.0)
+    # Rounding may be all that is wrong with a row or, beyond 2**53, hide that a whole unit is.
+    huge = np.abs(matrix.data).max(initial=0) * np.abs(x).sum() >= _EXACT_SUMS
+    doubtful = np.flatnonzero(broken | huge)
+    if not len(doubtful):
+        return activity, broken
+    part = matrix[doubtful]
+    sizes = abs(part) @ np.abs(x)
+    whole = whole_rows(part, problem.integer)
+    broken[doubtful] = _outside(
+        activity[doubtful], lower[doubtful], upper[doubtful], np.where(whole, 0, sizes)
+    )
+    for i in doubtful[whole & (sizes >= _EXACT_SUMS)]:
+        entries = slice(matrix.indptr[i], matrix.indptr[i + 1])
+        terms = zip(matrix.data[entries], x[matrix.indices[entries]], strict=True)
+        total = sum(int(a) * int(value) for a, value in terms)
+        broken[i] = not float(lower[i]) - FEASIBILITY <= total <= float(upper[i]) + FEASIBILITY
+    return activity, broken
+
+
+def whole_rows(matrix: sparse.csr_array, integer: Bools) -> Bools:
+    """Which rows have only integer variables, with integer coefficients."""
+    inexact = ~integer[matrix.indices] | (matrix.data != np.round(matrix.data))
+    return np.diff(np.append(0, np.cumsum(inexact))[matrix.indptr]) == 0
+
+
+def _outside(value: Floats, lower: Floats, upper: Floats, size: Floats | float) -> Bools:
     excess = np.maximum(lower - value, value - upper)
-    return ~(excess <= FEASIBILITY * np.maximum(1.0, np.abs(value)))
+    return ~(excess <= FEASIBILITY + ROUNDOFF * size)
+
+
+def _range(lower: float, upper: float) -> str:
+    return f"[{lower:.15g}, {upper:.15g}]"

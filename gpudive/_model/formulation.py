@@ -9,7 +9,10 @@ from gpudive._model.types import Bools, Floats, Ints
 
 
 class Switches(NamedTuple):
-    """`variable >= minimum` where `binary == on`, and `variable == 0` elsewhere. All of shape (k,)."""
+    """`variable >= minimum` where `binary == on`, and `variable == 0` elsewhere. All of shape (k,).
+
+    No column is both a `variable` and a `binary`.
+    """
 
     variable: Ints
     binary: Ints

@@ -13,12 +13,13 @@ from gpudive._model.types import Bools, Floats, Ints
 
 
 class Minimums(NamedTuple):
-    """Rows that say `y >= minimum` where `z == on`, and nothing else."""
+    """Rows that say `coefficient * y >= side` where `z == on`, and nothing else."""
 
     y: Ints
     z: Ints
     on: Ints
-    minimum: Floats
+    side: Floats
+    coefficient: Floats  # Positive.
 
 
 def formulate(problem: Problem) -> Builder:
@@ -35,7 +36,25 @@ def formulate(problem: Problem) -> Builder:
     _big_m_rows(builder)
     handled |= _indicators_to_minimum(builder, a, b, z, value)
     _general_indicators(builder, a[~handled], b[~handled], z[~handled], value[~handled])
+    _switched_binaries_to_rows(builder)
     return builder
+
+
+def _switched_binaries_to_rows(builder: Builder) -> None:
+    """Later stages rely on this: a switch's variable governs no switch. Such a variable is a binary, so
+    `minimum z <= y <= z` says the same as its switch."""
+    nested = np.isin(builder.switches.variable, builder.switches.binary)
+    if not nested.any():
+        return
+    y, z, on, minimum = (part[nested] for part in builder.switches)
+    rows = np.tile(np.arange(len(y)), 2)
+    for factor, is_minimum in ((np.ones(len(y)), False), (minimum, True)):
+        values = np.append(np.ones(len(y)), np.where(on, -factor, factor))
+        links = builder.entries(len(y), rows, np.append(y, z), values)
+        links.eliminate_zeros()
+        side = np.where(on, 0, factor)
+        builder.add_rows(links, side if is_minimum else -np.inf, np.inf if is_minimum else side)
+    builder.keep_switches(~nested)
 
 
 def _semicontinuous(builder: Builder, flagged: Bools) -> None:
@@ -99,15 +118,21 @@ def _indicators_to_minimum(builder: Builder, a: sparse.csr_array, b: Floats, z: 
     """`z == value -> y >= s`, where z switches y."""
     rows, y, coefficient = _single_terms(builder, a, z)
     rows, y, coefficient = rows[coefficient < 0], y[coefficient < 0], coefficient[coefficient < 0]
-    taken = _raise_minimums(builder, Minimums(y, z[rows], value[rows], b[rows] / coefficient))
+    taken = _raise_minimums(builder, Minimums(y, z[rows], value[rows], -b[rows], -coefficient))
     return np.isin(np.arange(len(b)), rows[taken])
 
 
 def _raise_minimums(builder: Builder, rows: Minimums) -> Bools:
     found = builder.find_switches(rows.y, rows.z, rows.on)
-    minimum = np.where(builder.integer[rows.y], np.ceil(rows.minimum - 1e-9), rows.minimum)
+    whole = -_whole_times(-rows.side, rows.coefficient)
+    minimum = np.where(builder.integer[rows.y], whole, rows.side / rows.coefficient)
     np.maximum.at(builder.switches.minimum, found[found >= 0], minimum[found >= 0])
     return found >= 0
+
+
+def _whole_times(side: Floats, coefficient: Floats) -> Floats:
+    """The largest integer with `coefficient * y <= side`, to the check's tolerance on that row."""
+    return np.floor((side + FEASIBILITY * np.minimum(coefficient, 1) + 1e-15 * np.abs(side)) / coefficient)
 
 
 def _big_m_rows(builder: Builder) -> None:
@@ -135,12 +160,12 @@ def _big_m_rows(builder: Builder) -> None:
     source = one_sided[origin[rows]]
 
     single = caps & pair
-    np.minimum.at(builder.upper, y[single], reach[single] / coefficient[single])
-    builder.upper[builder.integer] = np.floor(builder.upper[builder.integer] + 1e-9)
+    most = np.where(builder.integer[y], _whole_times(reach, coefficient), reach / coefficient)
+    np.minimum.at(builder.upper, y[single], most[single])
     new = single & (builder.find_switches(y, z, on) < 0)
     builder.add_switches("big-M", y[new], z[new], on[new])
     floors = linked & pair & (reach < 0) & (coefficient < 0)
-    minimums = Minimums(y[floors], z[floors], on[floors], reach[floors] / coefficient[floors])
+    minimums = Minimums(y[floors], z[floors], on[floors], -reach[floors], -coefficient[floors])
     builder.drop_rows(np.concatenate([source[caps], source[floors][_raise_minimums(builder, minimums)]]))
 
     several = caps & ~pair

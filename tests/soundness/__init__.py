@@ -1,0 +1,1 @@
+"""Random models that mix every supported feature, judged against an exact reference."""

@@ -1,0 +1,74 @@
+"""Solves a seed's model in every way, and compares each result with the truth."""
+
+import warnings
+from collections import Counter
+from math import isinf
+
+import gpudive
+from tests.soundness.reference import solved_sketch
+
+WAYS = {
+    "adaptive": {"n_dives": 12},
+    "paper": {"n_dives": 2, "strategy": "paper"},
+    "adaptive, proved": {"n_dives": 1, "prove": True},
+    "paper, proved": {"n_dives": 1, "strategy": "paper", "prove": True},
+}
+
+
+def judge_all(seeds):
+    faults, counts = [], Counter()
+    for seed in seeds:
+        try:
+            own_faults, own_counts = judge(seed)
+        except Exception as error:
+            own_faults, own_counts = [f"seed {seed}: {error!r}"], Counter()
+        faults += own_faults
+        counts.update(own_counts)
+    return faults, counts
+
+
+def judge(seed):
+    """The faults in words, and counts of the true answers and of the ways that reached them."""
+    sketch, truth = solved_sketch(seed)
+    model, faults = sketch.model(), []
+    true_status = "infeasible" if truth is None else "unbounded" if isinf(truth) else "optimal"
+    counts = Counter({f"truly {true_status}": 1})
+    for way, options in WAYS.items():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", gpudive.GpudiveWarning)
+            result = gpudive.solve(model, seed=seed, workers=1, **options)
+        if fault := _fault(sketch, truth, true_status, result):
+            faults.append(f"seed {seed}, {way}: {fault}, in {result}; the truth is {truth}")
+        counts[f"{way}: settled"] += result.status == true_status
+        counts[f"{way}: optimum found"] += true_status == "optimal" and _close(result.objective, truth)
+    return faults, counts
+
+
+def _close(value, truth):
+    return value is not None and abs(value - truth) <= 1e-5 * (1 + abs(truth))
+
+
+def _fault(sketch, truth, true_status, result):
+    if result.status not in (true_status, "feasible", "no_solution"):
+        return "a false status"
+    if (result.status in ("no_solution", "infeasible")) != (not result.solutions):
+        return "a status that does not fit the solutions"
+    for solution in result.solutions:
+        x = [solution.values[f"x{j}"] for j in range(len(sketch.columns))]
+        if broken := sketch.broken_by(x):
+            return f"a solution that breaks {broken}"
+        value = sketch.offset + sum(column.cost * v for column, v in zip(sketch.columns, x, strict=True))
+        if not _close(solution.objective, value):
+            return "an objective that is not its solution's"
+    if truth is None:
+        return "a solution of an infeasible model" if result.solutions else None
+    if isinf(truth):
+        return None if result.bound is None else "a bound on an unbounded model"
+    sense = -1 if sketch.maximize else 1
+    if result.solutions and sense * result.objective < sense * truth and not _close(result.objective, truth):
+        return "a value beyond the optimum"
+    if result.status == "optimal" and not _close(result.objective, truth):
+        return "a false optimum"
+    if result.bound is not None and sense * result.bound > sense * truth and not _close(result.bound, truth):
+        return "a false bound"
+    return None

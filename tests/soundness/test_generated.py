@@ -1,0 +1,50 @@
+"""A quick slice of the generated models, and checks on the generator and the reference themselves."""
+
+from math import inf
+
+import pytest
+
+from tests.soundness.generator import MOST_COLUMNS, draw
+from tests.soundness.judge import judge_all
+from tests.soundness.reference import optimum
+from tests.soundness.sketch import Column, Row, Sketch
+
+SLICE = 100
+
+
+@pytest.mark.parametrize("first", range(0, 4 * SLICE, SLICE))
+def test_no_status_value_or_bound_is_wrong_and_proofs_settle_nearly_all(first):
+    faults, counts = judge_all(range(first, first + SLICE))
+    assert faults == []
+    assert min(counts["adaptive, proved: settled"], counts["paper, proved: settled"]) >= 0.97 * SLICE
+    assert counts["adaptive: optimum found"] >= 0.85 * counts["truly optimal"] > 0
+
+
+@pytest.mark.parametrize("seed", [1355, 2006])
+def test_an_unbounded_model_on_which_scip_alone_goes_wrong(seed):
+    faults, counts = judge_all([seed])
+    assert faults == [] and counts["truly unbounded"] == counts["adaptive, proved: settled"] == 1
+
+
+def test_the_generator_reaches_every_feature_and_size():
+    sketches = [draw(seed) for seed in range(400)]
+    assert {1, MOST_COLUMNS} <= {len(sketch.columns) for sketch in sketches}
+    assert {row.when[1] for sketch in sketches for row in sketch.rows if row.when} == {0, 1}
+    assert {kind for sketch in sketches for kind, _, _ in sketch.logic} == {"and", "or"}
+    assert any(
+        sketch.sos2 and sketch.cardinality and any(column.semi for column in sketch.columns)
+        for sketch in sketches
+    )
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "truth"),
+    [
+        ([Column(2, 20, semi=True), Column(3, 5, semi=True)], [Row({0: 1, 1: 1}, 12)], 36),
+        ([Column(-1, -inf), Column(0, 0, 1, True)], [Row({0: 3}, upper=1, when=(1, 0))], -inf),
+        ([Column(-1, -inf), Column(0, 0, 0, True)], [Row({0: 3}, upper=1, when=(1, 0))], -1 / 3),
+        ([Column(-1), Column(0, 0, 9, True)], [Row({1: 2}, 3, 3)], None),
+    ],
+)
+def test_the_reference_on_models_whose_answers_are_plain(columns, rows, truth):
+    assert optimum(Sketch(columns, rows)) == truth
