@@ -5,9 +5,9 @@ set(CMAKE_CXX_STANDARD 20)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS native/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 nanobind_add_module(_native NOMINSIZE NOSTRIP ${sources})
-target_include_directories(_native PRIVATE gpudive/_kernels)
+target_include_directories(_native PRIVATE native gpudive/_kernels)
 if(NOT MSVC)
   # No fused multiply-add, here or under NVRTC: both devices must round alike.
   target_compile_options(_native PRIVATE -ffp-contract=off -Wall)

@@ -12,13 +12,12 @@ from bench.runs import Runs, described, require_feasible
 from bench.setting import Setting
 from gpudive import _native
 from gpudive._api import solve_problem
-from gpudive._options import Options
-from gpudive._readers.scip import view
-from gpudive._search.features import Features
-from gpudive._search.moves import IMPROVERS
+from gpudive._options import Features, Options
+from gpudive._scip.view import view
+from gpudive._search.moves import moves_of
 
 _PARTS = [part for part, on in vars(Features()).items() if on is True]
-_MOVES = [*dict.fromkeys(move.name for move in IMPROVERS), "repair"]
+_MOVES = dict.fromkeys(move.name for move in moves_of("adaptive") if not move.essential)
 VARIANTS = {
     "everything": Features(),
     **{f"no-{part.replace('_', '-')}": replace(Features(), **{part: False}) for part in _PARTS},

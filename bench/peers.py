@@ -15,10 +15,10 @@ import numpy as np
 import pyscipopt
 from scipy import sparse
 
-from gpudive import _libscip
 from gpudive._model.check import violations
 from gpudive._model.problem import Problem
-from gpudive._readers.scip import view
+from gpudive._scip import library
+from gpudive._scip.view import view
 
 BIG_M = 1e5  # For HiGHS, where bounds give none. It is also the most that HiGHS allows an SC variable.
 
@@ -85,14 +85,14 @@ def _scip(function: str, returns: Any, *arguments: Any) -> Any:
 
 def _finder(model: pyscipopt.Model) -> str | None:
     heuristic = _scip(
-        "SCIPsolGetHeur", ctypes.c_void_p, _scip("SCIPgetBestSol", ctypes.c_void_p, _libscip.pointer(model))
+        "SCIPsolGetHeur", ctypes.c_void_p, _scip("SCIPgetBestSol", ctypes.c_void_p, library.pointer(model))
     )
     return _scip("SCIPheurGetName", ctypes.c_char_p, heuristic).decode() if heuristic else None
 
 
 def _heuristics(model: pyscipopt.Model) -> dict[str, Any]:
     found = {
-        name: _scip("SCIPfindHeur", ctypes.c_void_p, _libscip.pointer(model), name.encode())
+        name: _scip("SCIPfindHeur", ctypes.c_void_p, library.pointer(model), name.encode())
         for name in _WATCHED
     }
     return {

@@ -19,7 +19,7 @@ class Stepper:
         self.on_cpu = isinstance(batch, CpuBatch)
         self._tables = (terrain.kernel_model.table, self.region.table, batch.table) if self.on_cpu else ()
         styles["number"], styles["cutoff"] = np.arange(len(styles)), np.inf
-        batch.styles.reshape(-1)[: styles.size * layout.STYLE_WORDS] = styles.view(np.float64)
+        batch.styles.reshape(-1)[: styles.size * layout.STYLE_WORDS] = styles.view(np.int64)
         batch.aim(self.region)
         if self.on_cpu:
             _native.enter_region(*self._tables, self.count)

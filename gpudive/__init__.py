@@ -7,17 +7,18 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 from typing import Any
 
+from gpudive import _about
 from gpudive._api import check, solve
-from gpudive._errors import DeviceError, GpudiveWarning, ModelError
-from gpudive._integrations import pyomo_hook
-from gpudive._integrations.scip import add_semicontinuous, warm_start
-from gpudive._integrations.scip_heuristic import include_heuristic
-from gpudive._integrations.scipy import milp
+from gpudive._formats.files import read
+from gpudive._model.errors import DeviceError, GpudiveWarning, ModelError
 from gpudive._model.problem import Problem
-from gpudive._readers.files import read
-from gpudive._result import Result, Solution
+from gpudive._plugins import pyomo_hook
+from gpudive._plugins.scip import add_semicontinuous, warm_start
+from gpudive._plugins.scip_heuristic import include_heuristic
+from gpudive._plugins.scipy import milp
+from gpudive._result.result import Result, Solution
 
-__version__ = "0.1.0"
+__version__ = _about.VERSION
 __all__ = [
     "DeviceError",
     "GpudiveWarning",
@@ -39,7 +40,7 @@ pyomo_hook.register_when_imported()
 
 def __getattr__(name: str) -> Any:
     if name == "PulpSolver":  # It derives from a class of PuLP's, which is an extra.
-        from gpudive._integrations.pulp import PulpSolver
+        from gpudive._plugins.pulp import PulpSolver
 
         return PulpSolver
     raise AttributeError(f"module 'gpudive' has no attribute '{name}'")

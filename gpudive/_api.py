@@ -5,18 +5,18 @@ from contextlib import ExitStack
 from typing import Any
 
 from gpudive import _native
-from gpudive._display import Display
-from gpudive._errors import import_extra
-from gpudive._integrations.cuopt import Partner, import_client
-from gpudive._integrations.dask import Archipelago
-from gpudive._integrations.prove import prove_with_scip
+from gpudive._adapters.models import load, point, start_point
 from gpudive._kernels.cuda import require_device
 from gpudive._model.check import violations
+from gpudive._model.errors import import_extra
 from gpudive._model.problem import Problem
 from gpudive._options import Options
-from gpudive._readers.models import load, point, start_point
-from gpudive._result import Result, Solution
-from gpudive._run import Run
+from gpudive._partners.cuopt import Partner, import_client
+from gpudive._partners.dask import Archipelago
+from gpudive._partners.prove import prove_with_scip
+from gpudive._result.result import Result, Solution
+from gpudive._run.display import Display
+from gpudive._run.local import Run
 
 # With `prove` and a time limit, the dives get this share of it at most, and stop sooner once they stall.
 _DIVING_SHARE = 0.5

@@ -5,8 +5,6 @@ import os
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
-from gpudive._search.features import Features
-
 DEVICES = ("auto", "cpu", "cuda")
 STRATEGIES = ("adaptive", "paper")
 DEFAULT_DIVES = 64
@@ -15,6 +13,18 @@ MOST_WORKERS = 1024
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Features:
+    """Parts that the ablation in bench/ can leave out. Users get all of them."""
+
+    presolve: bool = True
+    propagation: bool = True
+    look_ahead: bool = True
+    lean_simplex: bool = True
+    annealing: bool = True
+    without_moves: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

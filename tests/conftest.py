@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from bench.generators import generate
-from gpudive._integrations import cuopt
-from gpudive._readers.scip import view
+from gpudive._partners import cuopt
+from gpudive._scip.view import view
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "supply_chain.lp"
@@ -35,7 +35,7 @@ def write(tmp_path):
 def cuopt_app():
     if not importlib.util.find_spec("cuopt_server"):
         pytest.skip("needs: pip install --no-deps cuopt-server-cu13")
-    from tests import cuopt_server
+    from tests.partners import cuopt_server
 
     with cuopt_server.serving() as served:
         yield served
@@ -44,7 +44,7 @@ def cuopt_app():
 @pytest.fixture
 def server(cuopt_app, monkeypatch):
     """A cuOpt server on loopback, with a fresh solver behind it."""
-    from tests import cuopt_server
+    from tests.partners import cuopt_server
 
     monkeypatch.setattr(cuopt, "_PARTING_SECONDS", 10)  # A busy test machine is no reason to time out.
     backend = cuopt_server.Backend()

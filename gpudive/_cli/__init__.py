@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-import gpudive
+from gpudive import _about
 from gpudive._cli import commands, doctor
 from gpudive._cli.output import Exit, complain
-from gpudive._errors import DeviceError, ModelError
+from gpudive._model.errors import DeviceError, ModelError
 from gpudive._options import DEVICES, STRATEGIES
 
 _EXIT_CODES = """exit codes:
@@ -28,8 +28,8 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     layout = {"epilog": _EXIT_CODES, "formatter_class": argparse.RawDescriptionHelpFormatter}
-    parser = _Parser("gpudive", description=gpudive.__doc__, **layout)  # type: ignore[arg-type]
-    parser.add_argument("--version", action="version", version=f"gpudive {gpudive.__version__}")
+    parser = _Parser("gpudive", description=_about.SUMMARY, **layout)  # type: ignore[arg-type]
+    parser.add_argument("--version", action="version", version=f"gpudive {_about.VERSION}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, run: object, summary: str, reads: bool = True) -> argparse.ArgumentParser:

@@ -15,13 +15,13 @@ import numpy as np
 
 from gpudive._api import solve_problem, start_clock
 from gpudive._cli.output import Exit, complain, report, say
-from gpudive._errors import import_extra
+from gpudive._formats.files import read
+from gpudive._formats.solutions import read_solution
 from gpudive._model.check import objective_of, violations
+from gpudive._model.errors import import_extra
 from gpudive._model.switches import formulate
 from gpudive._options import Options
-from gpudive._readers.files import read
-from gpudive._readers.solutions import read_solution
-from gpudive._result import Solution
+from gpudive._result.result import Solution
 
 _EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-import gpudive
-from gpudive import _libscip
+from gpudive import _about
 from gpudive._cli.output import Exit, report
-from gpudive._errors import DeviceError
 from gpudive._kernels import cuda
 from gpudive._kernels.device import DeviceFault
+from gpudive._model.errors import DeviceError
 from gpudive._options import usable_cores
+from gpudive._scip import library
 from gpudive._search import comparison
 from gpudive._search.records import OBJECTIVE
 from gpudive._search.terrain import Terrain
@@ -29,7 +29,7 @@ def doctor(given: Namespace) -> int:
         if found.name
     }
     scip, sample = pyscipopt.Model(), comparison.sample()
-    versions = {"gpudive": gpudive.__version__, "python": platform.python_version()}
+    versions = {"gpudive": _about.VERSION, "python": platform.python_version()}
     versions |= {
         name: version for name, version in sorted(installed.items()) if name.split("-cuda")[0] in _PACKAGES
     }
@@ -37,7 +37,7 @@ def doctor(given: Namespace) -> int:
     facts: dict[str, Any] = {
         "versions": versions,
         "cores": usable_cores(),
-        "scip_interface": "native" if _libscip.available() else "portable (slower)",
+        "scip_interface": "native" if library.available() else "portable (slower)",
         "cpu_kernels": "ok"
         if np.isfinite(comparison.trials_on(sample)[:, OBJECTIVE]).any()
         else "failed: no solution of the test model",

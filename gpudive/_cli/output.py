@@ -5,7 +5,7 @@ import sys
 from enum import IntEnum
 from typing import Any, TextIO
 
-from gpudive._readers.solutions import FORMAT_VERSION
+from gpudive._formats.solutions import FORMAT_VERSION
 
 
 class Exit(IntEnum):

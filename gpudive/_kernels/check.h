@@ -7,25 +7,38 @@ namespace gd {
 struct Checker {
   const Model& model;
   const Region& region;
-  const Batch& d;
+  const Batch& dive;
 
-  GD_FN void reject() const { increment(d.counters + kFlagged); }
+  GD_FN void reject() const { increment(dive.counters + kFlagged); }
 
   // A binary follows its switches; another integer goes the way that can break no row.
   GD_FN double rounded(int j) const {
-    double x = d.x[j];
-    if (model.integrality[j] == 0) return fabs(x) < 1e-11 ? 0 : x;
-    int first = model.governed_start[j], last = model.governed_start[j + 1];
-    bool fixed = d.lower[j] == d.upper[j];
+    double x = dive.x[j];
+    if (model.integrality[j] == 0) {
+      return fabs(x) < 1e-11 ? 0 : x;
+    }
+    int first = model.governed_start[j];
+    int last = model.governed_start[j + 1];
+    bool fixed = dive.lower[j] == dive.upper[j];
     for (int e = first; e < last; e++) {
       int s = model.governed[e];
-      if (d.x[model.switch_variable[s]] > kZero) return fixed ? d.lower[j] : model.switch_on[s];
+      if (dive.x[model.switch_variable[s]] > kZero) {
+        return fixed ? dive.lower[j] : model.switch_on[s];
+      }
     }
     // With no flow, it may as well take its cheaper value, if no row minds.
-    if (first < last && model.cost[j] > 0 && !(model.locks[j] & 1) && model.switch_on[model.governed[first]]) x = 0;
-    else if (fixed) return d.lower[j];
-    if (fabs(x - nearest(x)) <= model.integrality[j] || is_switch_binary(model, j)) return nearest(x);
-    if (model.locks[j] == 3) reject();
+    bool idle_and_dear = first < last && model.cost[j] > 0 && model.switch_on[model.governed[first]];
+    if (idle_and_dear && !(model.locks[j] & 1)) {
+      x = 0;
+    } else if (fixed) {
+      return dive.lower[j];
+    }
+    if (fabs(x - nearest(x)) <= model.integrality[j] || is_switch_binary(model, j)) {
+      return nearest(x);
+    }
+    if (model.locks[j] == 3) {
+      reject();
+    }
     return model.locks[j] & 1 ? ceil(x) : floor(x);
   }
 
@@ -34,13 +47,17 @@ struct Checker {
     bool off = false;
     for (int e = model.column_start[j + 1] - 1; e >= model.column_start[j]; e--) {
       int s = model.column_constraint[e] - model.m;
-      if (s < 0) break;
-      double y = d.point[model.switch_variable[s]];
-      bool on = d.point[model.switch_binary[s]] == model.switch_on[s];
-      if (on ? y < model.switch_minimum[s] - kAccept : y > kAccept) reject();
+      if (s < 0) {
+        break;
+      }
+      double y = dive.point[model.switch_variable[s]];
+      bool on = dive.point[model.switch_binary[s]] == model.switch_on[s];
+      if (on ? y < model.switch_minimum[s] - kAccept : y > kAccept) {
+        reject();
+      }
       off |= !on && model.switch_variable[s] == j;
     }
-    return off ? 0 : d.point[j];
+    return off ? 0 : dive.point[j];
   }
 
   GD_FN double violation(int i, double activity) const {
@@ -48,47 +65,73 @@ struct Checker {
     return excess > kAccept + 2 * kRoundoff * fabs(activity) ? excess : 0;
   }
 
-  GD_FN double term(int e) const { return model.row_value[e] * d.point[model.row_column[e]]; }
+  GD_FN double term(int e) const { return model.row_value[e] * dive.point[model.row_column[e]]; }
 
   // The rows' violations, weighted by the penalties of a soft region.
   GD_FN double penalty() const {
     GD_EACH(r, region.n_rows) {
       int i = region.rows[r];
       if (model.row_start[i + 1] - model.row_start[i] > kLongRow) {
-        d.long_rows[increment(d.counters + kLong)] = r;
+        dive.long_rows[increment(dive.counters + kLong)] = r;
         continue;
       }
       double activity = 0;
-      for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) activity += term(e);
-      d.excess[r] = violation(i, activity);
+      for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+        activity += term(e);
+      }
+      dive.excess[r] = violation(i, activity);
     }
-    for (int l = 0, count = take(d.counters + kLong); l < count; l++) {
-      int r = d.long_rows[l], i = region.rows[r], first = model.row_start[i];
-      double activity = team_sum(d.lanes, model.row_start[i + 1] - first, [&](int e) { return term(first + e); });
-      if (leader()) d.excess[r] = violation(i, activity);
+    int long_rows = take(dive.counters + kLong);
+    for (int listed = 0; listed < long_rows; listed++) {
+      int r = dive.long_rows[listed];
+      int i = region.rows[r];
+      int first = model.row_start[i];
+      double activity =
+          team_sum(dive.lanes, model.row_start[i + 1] - first, [&](int e) { return term(first + e); });
+      if (leader()) {
+        dive.excess[r] = violation(i, activity);
+      }
     }
     sync();
-    return team_sum(d.lanes, region.n_rows, [&](int r) { return d.excess[r] * (region.soft ? region.penalty[r] : 1); });
+    return team_sum(dive.lanes, region.n_rows,
+                    [&](int r) { return dive.excess[r] * (region.soft ? region.penalty[r] : 1); });
   }
 
   // Rounds the LP solution and keeps it if it is the dive's best. False if the rounding is no solution.
   GD_FN bool round_and_keep(Progress& progress) const {
-    GD_EACH(p, region.n_free) d.point[region.free[p]] = rounded(region.free[p]);
-    if (take(d.counters + kFlagged)) return false;
-    GD_EACH(p, region.n_free) d.trail_lower[p] = switched(region.free[p]);  // The trail is empty here.
-    if (take(d.counters + kFlagged)) return false;
-    GD_EACH(p, region.n_free) d.point[region.free[p]] = d.trail_lower[p];
+    GD_EACH(p, region.n_free) {
+      dive.point[region.free[p]] = rounded(region.free[p]);
+    }
+    if (take(dive.counters + kFlagged)) {
+      return false;
+    }
+    GD_EACH(p, region.n_free) {
+      dive.trail_lower[p] = switched(region.free[p]);  // The trail is empty here.
+    }
+    if (take(dive.counters + kFlagged)) {
+      return false;
+    }
+    GD_EACH(p, region.n_free) {
+      dive.point[region.free[p]] = dive.trail_lower[p];
+    }
     sync();
-    double objective = team_sum(d.lanes, region.n_free, [&](int p) {
-      return model.cost[region.free[p]] * d.point[region.free[p]];
+    double objective = team_sum(dive.lanes, region.n_free, [&](int p) {
+      return model.cost[region.free[p]] * dive.point[region.free[p]];
     });
-    if (objective > d.style->cutoff) return true;  // Of no use, whatever its rows say.
+    if (objective > dive.style->cutoff) {
+      return true;  // Of no use, whatever its rows say.
+    }
     double penalised = penalty();
-    if (penalised > 0 && !region.soft) return false;
+    if (penalised > 0 && !region.soft) {
+      return false;
+    }
     objective += penalised;
     if (objective < progress.objective) {
-      progress.objective = objective, progress.penalty = penalised;
-      GD_EACH(p, region.n_free) d.best[p] = d.point[region.free[p]];
+      progress.objective = objective;
+      progress.penalty = penalised;
+      GD_EACH(p, region.n_free) {
+        dive.best[p] = dive.point[region.free[p]];
+      }
       sync();
     }
     return true;

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from gpudive._errors import DeviceError
 from gpudive._kernels import layout
 from gpudive._kernels.device import DeviceFault
 from gpudive._kernels.tables import KernelModel, Region
+from gpudive._model.errors import DeviceError
 from gpudive._model.types import Floats
 
 # No fused multiply-add, here or in the CPU build: both devices must round alike.
@@ -132,7 +132,7 @@ class CudaModel:
 
 
 class CudaBatch:
-    """Dive state stays on the device. native/wave.cpp calls the methods, in the order that they have here."""
+    """Dive state stays on the device. A native wave calls the methods, in the order that they have here."""
 
     def __init__(self, model: CudaModel, width: int) -> None:
         import cupyx

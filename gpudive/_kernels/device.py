@@ -12,7 +12,7 @@ class DeviceFault(RuntimeError):
 
 
 class Batch(Protocol):
-    """Dives in flight, as native/wave.cpp drives them. The arrays are those of types.h, in host memory.
+    """Dives in flight, as a native wave drives them. The arrays are those of types.h, in host memory.
 
     A CpuBatch also has a `table`, through which native code steps it. A CudaBatch has methods for that.
     """

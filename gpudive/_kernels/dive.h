@@ -9,56 +9,90 @@ namespace gd {
 struct Dive {
   const Model& model;
   const Region& region;
-  const Batch& d;
+  const Batch& dive;
   Style style;
-  Progress p;  // Each thread keeps its own, identical copy during a step.
+  Progress progress;  // Each thread keeps its own, identical copy during a step.
 
   GD_FN void step(int status) {
-    if (status == kStart) return start();
-    if (status == kFailed || status == kInterrupted) return end(status == kFailed ? kEndError : kEndStopped);
-    if (status == kInfeasible || status == kCutOff) return backtrack(status == kCutOff ? kEndCutOff : kEndInfeasible);
-
-    if (p.steps > kMostSteps + 4 * region.n_integers) return end(kEndStopped);
+    if (status == kStart) {
+      return start();
+    }
+    if (status == kFailed || status == kInterrupted) {
+      return end(status == kFailed ? kEndError : kEndStopped);
+    }
+    if (status == kInfeasible || status == kCutOff) {
+      return backtrack(status == kCutOff ? kEndCutOff : kEndInfeasible);
+    }
+    if (progress.steps > kMostSteps + 4 * region.n_integers) {
+      return end(kEndStopped);
+    }
 
     accept_lp_solution();
-    bool rounds = Checker{model, region, d}.round_and_keep(p);
-    if (p.finishing) return end(rounds ? kEndCutOff : kEndError);
-    Scorer scorer{model, region, d, style, Random(region.seed, style.number, p.steps)};
-    p.candidates = select(region, d, [&](int position) { return scorer.of_column(position, status == kUnbounded); });
-    if (p.candidates == 0 && rounds) return end(kEndCutOff);
-    if (p.candidates == 0 || (rounds && style.finish_early && status == kSolved)) return fix_all();
-    if (!fix_best(larger(1, ceil(p.bulk * p.candidates)))) backtrack(kEndInfeasible);
+    bool rounds = Checker{model, region, dive}.round_and_keep(progress);
+    if (progress.finishing) {
+      return end(rounds ? kEndCutOff : kEndError);
+    }
+    list_candidates(status == kUnbounded);
+    if (progress.candidates == 0 && rounds) {
+      return end(kEndCutOff);
+    }
+    if (progress.candidates == 0 || (rounds && style.fixing.finish_early && status == kSolved)) {
+      return fix_all();
+    }
+    if (!fix_best(larger(1, ceil(progress.bulk * progress.candidates)))) {
+      backtrack(kEndInfeasible);
+    }
+  }
+
+  GD_FN void list_candidates(bool unbounded) {
+    Scorer scorer{model, region, dive, style.choice, Random(region.seed, style.number, progress.steps)};
+    progress.candidates =
+        select(region, dive, [&](int position) { return scorer.of_column(position, unbounded); });
   }
 
   // A dive that has met a solution is feasible, however it ends.
-  GD_FN void end(int outcome) { p.outcome = p.objective < infinity() ? kEndFeasible : outcome; }
+  GD_FN void end(int outcome) { progress.outcome = progress.objective < infinity() ? kEndFeasible : outcome; }
 
   // Returns to the last feasible LP, and fixes half as many candidates, or the only one the other way.
   GD_FN void backtrack(int failure) {
-    while (p.fixed > 0 && !(p.fixed == 1 && p.flipped) && p.backtracks++ < style.backtracks) {
+    while (progress.fixed > 0 && !(progress.fixed == 1 && progress.flipped)) {
+      if (progress.backtracks++ >= style.fixing.backtracks) {
+        break;
+      }
       restore_node();
-      p.depth -= p.fixed, p.finishing = 0;
-      if (p.fixed > 1) {
-        p.bulk = 0.5 * p.fixed / p.candidates;
-        if (fix_best(p.fixed / 2)) return;
+      progress.depth -= progress.fixed;
+      progress.finishing = 0;
+      if (progress.fixed > 1) {
+        progress.bulk = 0.5 * progress.fixed / progress.candidates;
+        if (fix_best(progress.fixed / 2)) {
+          return;
+        }
       } else {
-        p.flipped = 1, p.depth++;
-        if (probe(d.candidate[0] ^ 1, true)) return;
+        progress.flipped = 1;
+        progress.depth++;
+        if (probe(dive.candidate[0] ^ 1, true)) {
+          return;
+        }
       }
     }
     end(failure);
   }
 
-  GD_FN Domain domain() const { return {model, d, int(p.reach)}; }
+  GD_FN Domain domain() const { return {model, dive, int(progress.reach)}; }
 
   // The bound of a candidate's up branch; the down branch has one less.
-  GD_FN double split(int j) const { return is_switch_binary(model, j) ? 1 : floor(d.x[j]) + 1; }
+  GD_FN double split(int j) const { return is_switch_binary(model, j) ? 1 : floor(dive.x[j]) + 1; }
 
   // Applies a candidate's fixing and propagates it. Undone on a conflict, or unless `keep`.
   GD_BIG bool probe(int candidate, bool keep, bool pin = false) const {
-    int j = candidate / 2, up = candidate % 2;
-    if (leader()) domain().force(j, split(j) - !up, up ? 1 : -1);
-    if (leader() && pin) domain().force(j, split(j) - !up, up ? -1 : 1);
+    int j = candidate / 2;
+    bool up = candidate % 2;
+    if (leader()) {
+      domain().force(j, split(j) - !up, up ? 1 : -1);
+    }
+    if (leader() && pin) {
+      domain().force(j, split(j) - !up, up ? -1 : 1);
+    }
     bool feasible = domain().propagate();
     domain().settle(feasible && keep);
     return feasible;
@@ -67,20 +101,32 @@ struct Dive {
   // Fixes up to `quota` candidates in turn, each the other way if propagation refutes it.
   // False if both ways are refuted.
   GD_BIG bool fix_best(int quota) {
-    p.fixed = 0;
-    for (int r = 0; r < p.candidates && p.fixed < quota; r++) {
-      int candidate = d.candidate[r], j = candidate / 2;
-      if (d.lower[j] >= split(j) || d.upper[j] < split(j)) continue;
-      p.fixed++, p.depth++;
+    progress.fixed = 0;
+    for (int r = 0; r < progress.candidates && progress.fixed < quota; r++) {
+      int candidate = dive.candidate[r];
+      int j = candidate / 2;
+      if (dive.lower[j] >= split(j) || dive.upper[j] < split(j)) {
+        continue;
+      }
+      progress.fixed++;
+      progress.depth++;
       // Looking ahead finds that a fixing is the only way, which saves the LP of its flip.
-      bool other_way = !style.look_ahead || probe(candidate ^ 1, false);
-      p.flipped = !other_way;
-      if (probe(candidate, true, style.pin)) continue;
-      p.flipped = 1;
-      if (other_way && probe(candidate ^ 1, true)) continue;
-      if (!region.soft) return false;
-      p.reach = kSwitches;  // From here on, penalised slack absorbs what the rows cannot.
-      if (!probe(candidate, true) && !probe(candidate ^ 1, true)) return false;
+      bool other_way = !style.fixing.look_ahead || probe(candidate ^ 1, false);
+      progress.flipped = !other_way;
+      if (probe(candidate, true, style.fixing.pin)) {
+        continue;
+      }
+      progress.flipped = 1;
+      if (other_way && probe(candidate ^ 1, true)) {
+        continue;
+      }
+      if (!region.soft) {
+        return false;
+      }
+      progress.reach = kSwitches;  // From here on, penalised slack absorbs what the rows cannot.
+      if (!probe(candidate, true) && !probe(candidate ^ 1, true)) {
+        return false;
+      }
     }
     return true;
   }
@@ -89,81 +135,114 @@ struct Dive {
   GD_FN void fix_all() {
     GD_EACH(position, region.n_integers) {
       int j = region.free[position];
-      d.lower[j] = d.upper[j] = smaller(larger(d.point[j], region.lower[j]), region.upper[j]);
+      dive.lower[j] = smaller(larger(dive.point[j], region.lower[j]), region.upper[j]);
+      dive.upper[j] = dive.lower[j];
     }
     sync();
-    p.finishing = 1, p.depth += p.candidates, p.fixed = 0;  // Nothing to backtrack over.
+    progress.finishing = 1;
+    progress.depth += progress.candidates;
+    progress.fixed = 0;  // Nothing to backtrack over.
   }
 
   GD_FN void accept_lp_solution() {
     GD_EACH(position, region.n_free) {
       int j = region.free[position];
-      double value = d.inbox[1 + position];
-      d.x[j] = model.integrality[j] > 0 ? smaller(larger(value, d.lower[j]), d.upper[j]) : value;
-      d.node_lower[position] = d.lower[j], d.node_upper[position] = d.upper[j];
+      double value = dive.inbox[1 + position];
+      dive.x[j] = model.integrality[j] > 0 ? smaller(larger(value, dive.lower[j]), dive.upper[j]) : value;
+      dive.node_lower[position] = dive.lower[j];
+      dive.node_upper[position] = dive.upper[j];
     }
     sync();
-    p.bulk = smaller(style.bulk, 2 * p.bulk);
+    progress.bulk = smaller(style.choice.bulk, 2 * progress.bulk);
   }
 
   GD_FN void restore_node() const {
     sync();
     GD_EACH(position, region.n_free) {
       int j = region.free[position];
-      d.lower[j] = d.node_lower[position], d.upper[j] = d.node_upper[position];
+      dive.lower[j] = dive.node_lower[position];
+      dive.upper[j] = dive.node_upper[position];
     }
     sync();
   }
 
   GD_FN void start() {
-    p = Progress{};
-    p.reach = smaller(region.reach, style.reach), p.bulk = style.bulk, p.objective = infinity();
+    progress = Progress{};
+    progress.reach = int(smaller(region.reach, style.fixing.reach));
+    progress.bulk = style.choice.bulk;
+    progress.objective = infinity();
     GD_EACH(position, region.n_free) {
       int j = region.free[position];
-      d.lower[j] = d.sent_lower[position] = region.lower[j];
-      d.upper[j] = d.sent_upper[position] = region.upper[j];
+      dive.lower[j] = region.lower[j];
+      dive.upper[j] = region.upper[j];
+      dive.sent_lower[position] = region.lower[j];
+      dive.sent_upper[position] = region.upper[j];
     }
     sync();
-    if (style.drop > 0) kick(false, style.drop);
-    if (style.add > 0) kick(true, style.add);
-    if (style.cluster > 0 || style.hold_on > 0 || style.hold_off > 0) hold();
+    if (style.start.drop > 0) {
+      kick(false, style.start.drop);
+    }
+    if (style.start.add > 0) {
+      kick(true, style.start.add);
+    }
+    if (style.start.cluster > 0 || style.start.hold_on > 0 || style.start.hold_off > 0) {
+      hold();
+    }
   }
 
   // Whether column j rises to be of use: a switch goes on, or another integer leaves its lower bound.
-  GD_FN bool rises_into_use(int j) const { return !is_switch_binary(model, j) || model.switch_on[model.governed[model.governed_start[j]]]; }
+  GD_FN bool rises_into_use(int j) const {
+    return !is_switch_binary(model, j) || model.switch_on[model.governed[model.governed_start[j]]];
+  }
 
-  GD_FN bool outside(int position) const { return style.cluster > 0 && d.inbox[1 + position] != 0; }
+  GD_FN bool outside_cluster(int position) const {
+    return style.start.cluster > 0 && dive.inbox[1 + position] != 0;
+  }
 
+  // Fixes some integers at the centre.
   GD_FN void hold() {
-    Random random(region.seed, style.number, -4);
+    Random random(region.seed, style.number, kHoldStream);
     GD_EACH(position, region.n_integers) {
       int j = region.free[position];
       double at = region.centre[position];
+      if (dive.lower[j] == dive.upper[j] || at < dive.lower[j] || at > dive.upper[j]) {
+        continue;
+      }
       bool in_use = at != (rises_into_use(j) ? region.lower[j] : region.upper[j]);
-      if (d.lower[j] == d.upper[j] || at < d.lower[j] || at > d.upper[j]) continue;
-      if (outside(position) || random.uniform(j) < (in_use ? style.hold_on : style.hold_off)) domain().force(j, at, 1), domain().force(j, at, -1);
+      double share = in_use ? style.start.hold_on : style.start.hold_off;
+      if (outside_cluster(position) || random.uniform(j) < share) {
+        domain().force(j, at, 1);
+        domain().force(j, at, -1);
+      }
     }
     bool feasible = domain().propagate();
     domain().settle(feasible);
-    if (!feasible) end(kEndInfeasible);
+    if (!feasible) {
+      end(kEndInfeasible);
+    }
   }
 
   // Moves `count` integers away from the centre. The dives of a wave walk along one shuffled list,
   // so that they do not repeat each other.
   GD_BIG void kick(bool add, int count) {
     Random order(region.seed, -1, add);
-    int found = select(region, d, [&](int position) -> Choice {
+    int found = select(region, dive, [&](int position) -> Choice {
       int j = region.free[position];
       bool up = add == rises_into_use(j);
       double from = region.centre[position];
-      if (outside(position) || (up ? from >= d.upper[j] : from <= d.lower[j])) return {-infinity(), up};
-      d.x[j] = from + (up ? 0.5 : -0.5);
+      if (outside_cluster(position) || (up ? from >= dive.upper[j] : from <= dive.lower[j])) {
+        return {-infinity(), up};
+      }
+      dive.x[j] = from + (up ? 0.5 : -0.5);
       return {order.uniform(j), up};
     });
-    Random random(region.seed, style.number, -1);
+    Random random(region.seed, style.number, kKickStream);
     for (int tried = 0; tried < found && tried < count + 2 && count > 0; tried++) {
-      int r = tried == 0 ? (long long)style.number % found : int(random.uniform(tried, add) * found);
-      if (probe(d.candidate[r], true)) count--, p.depth++;
+      int r = tried == 0 ? style.number % found : int(random.uniform(tried, add) * found);
+      if (probe(dive.candidate[r], true)) {
+        count--;
+        progress.depth++;
+      }
     }
   }
 
@@ -171,31 +250,48 @@ struct Dive {
     sync();
     GD_EACH(position, region.n_integers) {
       int j = region.free[position];
-      if (d.lower[j] == d.sent_lower[position] && d.upper[j] == d.sent_upper[position]) continue;
-      double* change = d.changes + 4LL * increment(d.n_changes);
-      change[0] = slot, change[1] = position;
-      change[2] = d.sent_lower[position] = d.lower[j], change[3] = d.sent_upper[position] = d.upper[j];
+      if (dive.lower[j] == dive.sent_lower[position] && dive.upper[j] == dive.sent_upper[position]) {
+        continue;
+      }
+      dive.sent_lower[position] = dive.lower[j];
+      dive.sent_upper[position] = dive.upper[j];
+      double* change = dive.changes + 4LL * increment(dive.n_changes);
+      change[0] = slot;
+      change[1] = position;
+      change[2] = dive.lower[j];
+      change[3] = dive.upper[j];
     }
   }
 };
 
 // Gives a slot of the batch the region's held columns. Needed once a wave.
 GD_FN void enter(const Model& model, const Region& region, const Batch& batch, int slot) {
-  Batch d = slice(model, region, batch, slot);
-  GD_EACH(j, model.n) d.x[j] = d.point[j] = d.lower[j] = region.lower[j], d.upper[j] = region.upper[j];
+  Batch dive = slice(model, region, batch, slot);
+  GD_EACH(j, model.n) {
+    dive.x[j] = region.lower[j];
+    dive.point[j] = region.lower[j];
+    dive.lower[j] = region.lower[j];
+    dive.upper[j] = region.upper[j];
+  }
 }
 
 // The caller zeroes `n_changes` before it advances the slots of a batch.
 GD_FN void advance(const Model& model, const Region& region, const Batch& batch, int slot) {
-  Batch d = slice(model, region, batch, slot);
-  int status = int(d.inbox[0]);
-  if (status == kIdle) return;
-  Dive dive{model, region, d, *d.style, *d.progress};
+  Batch own = slice(model, region, batch, slot);
+  int status = int(own.inbox[0]);
+  if (status == kIdle) {
+    return;
+  }
+  Dive dive{model, region, own, *own.style, *own.progress};
   sync();
   dive.step(status);
-  dive.p.steps++;
-  if (dive.p.outcome == kRunning) dive.send_changes(slot);
-  if (leader()) *d.progress = dive.p;
+  dive.progress.steps++;
+  if (dive.progress.outcome == kRunning) {
+    dive.send_changes(slot);
+  }
+  if (leader()) {
+    *own.progress = dive.progress;
+  }
 }
 
 }  // namespace gd

@@ -9,32 +9,39 @@ import numpy as np
 
 SOURCES = Path(__file__).parent
 _HEADER = re.sub(r"//.*", "", (SOURCES / "types.h").read_text(encoding="utf-8"))
-_DTYPES = {
-    "int": np.int32,
-    "long long": np.int64,
-    "double": np.float64,
-    "Style": np.float64,
-    "Progress": np.int64,
-}
+_SCALARS = {"bool": np.bool_, "int": np.int32, "long long": np.int64, "double": np.float64}
+
+
+def _declarations(struct: str) -> list[tuple[str, str, str]]:
+    """The type, the star if there is one, and the name of each member."""
+    body = _HEADER.split(f"struct {struct} {{")[1].split("};")[0]
+    return re.findall(r"(?:const )?(\w+(?: long)?)(\*?) (\w+);", body)
+
+
+def record(kind: str) -> np.dtype:
+    """A scalar, an enum or a struct without arrays, as the compiler lays it out."""
+    if kind in _SCALARS:
+        return np.dtype(_SCALARS[kind])
+    if f"enum {kind} {{" in _HEADER:
+        return np.dtype(np.int32)
+    return np.dtype([(name, record(inner)) for inner, _, name in _declarations(kind)], align=True)
 
 
 def _members(struct: str) -> dict[str, tuple[np.dtype, bool]]:
-    """The dtype of each member, and whether the member points to an array of it."""
-    body = _HEADER.split(f"struct {struct} {{")[1].split("};")[0]
-    found = re.findall(r"(?:const )?(\w+(?: long)?)(\*?) (\w+);", body)
-    return {name: (np.dtype(_DTYPES[kind]), bool(star)) for kind, star, name in found}
+    """The dtype of each member, and whether it points to an array. Arrays of structs travel as words."""
+    return {
+        name: (np.dtype(np.int64) if record(kind).names else record(kind), bool(star))
+        for kind, star, name in _declarations(struct)
+    }
 
 
 def _enum(name: str) -> range:
-    return range(_HEADER.split(f"enum {name} {{")[1].split("}")[0].count(",") + 1)
+    return range(len(re.findall(r"\w+", _HEADER.split(f"enum {name} {{")[1].split("}")[0])))
 
 
-STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch", "Style", "Progress")}
-STYLE, PROGRESS = (
-    np.dtype([(member, dtype) for member, (dtype, _) in STRUCTS[name].items()])
-    for name in ("Style", "Progress")
-)
-STYLE_WORDS, PROGRESS_WORDS = len(STRUCTS["Style"]), len(STRUCTS["Progress"])
+STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch")}
+STYLE, PROGRESS = record("Style"), record("Progress")
+STYLE_WORDS, PROGRESS_WORDS = STYLE.itemsize // 8, PROGRESS.itemsize // 8
 SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
 IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED = _enum("Status")

@@ -9,43 +9,67 @@ struct Choice {
   bool up;
 };
 
-GD_FN bool is_switch_binary(const Model& model, int j) { return model.governed_start[j] < model.governed_start[j + 1]; }
-GD_FN bool in_gap(double y, double minimum) { return y > kZero && y < minimum - kZero; }
-GD_FN double squash(double v) { return v / (1 + v); }  // [0, infinity) to [0, 1), in order.
+GD_FN bool is_switch_binary(const Model& model, int j) {
+  return model.governed_start[j] < model.governed_start[j + 1];
+}
+GD_FN bool in_gap(double y, double minimum) {
+  return y > kZero && y < minimum - kZero;
+}
+GD_FN double squash(double v) {
+  return v / (1 + v);
+}  // [0, infinity) to [0, 1), in order.
 
 struct Scorer {
   const Model& model;
   const Region& region;
-  const Batch& d;
-  const Style& style;
+  const Batch& dive;
+  const ChoiceStyle& style;
   Random random;
 
   GD_FN double stray(int j, int draw) const { return style.noise * (2 * random.uniform(j, draw) - 1); }
-  GD_FN bool fractional(int j) const { return fabs(d.x[j] - nearest(d.x[j])) > model.integrality[j]; }
+  GD_FN bool fractional(int j) const { return fabs(dive.x[j] - nearest(dive.x[j])) > model.integrality[j]; }
 
   // The paper's score and rounding function, for one switch of the binary z.
   GD_FN Choice of_switch(int s, int z) const {
-    double y = d.x[model.switch_variable[s]], minimum = model.switch_minimum[s];
-    bool z_on = nearest(d.x[z]) == model.switch_on[s], flows = y > kZero;
-    if (!fractional(z) && (z_on ? y >= minimum - kZero : !flows)) return {-infinity(), false};
-    bool on = flows ? y >= smaller(1, style.threshold + 0.5 * stray(z, 1)) * minimum - kZero : z_on && minimum == 0;
+    double y = dive.x[model.switch_variable[s]];
+    double minimum = model.switch_minimum[s];
+    bool z_on = nearest(dive.x[z]) == model.switch_on[s];
+    bool flows = y > kZero;
+    if (!fractional(z) && (z_on ? y >= minimum - kZero : !flows)) {
+      return {-infinity(), false};
+    }
+    double threshold = smaller(1, style.threshold + 0.5 * stray(z, 1));
+    bool on = flows ? y >= threshold * minimum - kZero : z_on && minimum == 0;
     double score = -1 - random.uniform(z);  // The paper's -1, with its ties broken.
-    if (in_gap(y, minimum)) score = larger(0, 100 * ((minimum - y) / minimum + stray(z, 2)));
-    else if (style.large_first && flows) score = 200 + y * (1 + stray(z, 2));
+    if (in_gap(y, minimum)) {
+      score = larger(0, 100 * ((minimum - y) / minimum + stray(z, 2)));
+    } else if (style.large_first && flows) {
+      score = 200 + y * (1 + stray(z, 2));
+    }
     return {score, on == bool(model.switch_on[s])};
   }
 
   // Any other integer, scored within [-300, -100] and binaries first.
   GD_FN Choice of_integer(int position) const {
     int j = region.free[position];
-    if (!fractional(j)) return {-infinity(), false};
-    double part = d.x[j] - floor(d.x[j]), cost = model.cost[j];
-    int rule = int(style.rule);
+    if (!fractional(j)) {
+      return {-infinity(), false};
+    }
+    double part = dive.x[j] - floor(dive.x[j]);
+    double cost = model.cost[j];
+    Rule rule = style.rule;
     bool up = part >= style.threshold + 0.5 * stray(j, 1);
-    if (rule == kFarkas && cost != 0) up = cost < 0;
-    if (rule == kGuided) up = region.centre[position] > d.x[j];
-    if (rule == kFewestLocks && model.locks[j] != 0) up = model.locks[j] != 2;
-    double merit = rule == kFarkas ? fabs(cost) : up ? part : 1 - part;
+    if (rule == kFarkas && cost != 0) {
+      up = cost < 0;
+    }
+    if (rule == kGuided) {
+      up = region.centre[position] > dive.x[j];
+    }
+    if (rule == kFewestLocks && model.locks[j] != 0) {
+      up = model.locks[j] != 2;
+    }
+    double closeness = up ? part : 1 - part;
+    double merit = rule == kFarkas ? fabs(cost) : closeness;
     bool binary = region.lower[j] == 0 && region.upper[j] == 1;
     return {(binary ? -200 : -300) + 100 * squash(merit * (1 + stray(j, 2))), up};
   }
@@ -54,41 +78,69 @@ struct Scorer {
   GD_FN Choice of_column(int position, bool unbounded) const {
     int j = region.free[position];
     Choice best = {-infinity(), false};
-    if (d.lower[j] == d.upper[j]) return best;
-    if (!is_switch_binary(model, j)) return of_integer(position);
-    if (unbounded) return {random.uniform(j), random.uniform(j, 1) < 0.5};
+    if (dive.lower[j] == dive.upper[j]) {
+      return best;
+    }
+    if (!is_switch_binary(model, j)) {
+      return of_integer(position);
+    }
+    if (unbounded) {
+      return {random.uniform(j), random.uniform(j, 1) < 0.5};
+    }
     for (int e = model.governed_start[j]; e < model.governed_start[j + 1]; e++) {
       Choice choice = of_switch(model.governed[e], j);
-      if (choice.score > best.score) best = choice;
+      if (choice.score > best.score) {
+        best = choice;
+      }
     }
     return best;
   }
 };
 
-// Lists the candidates that `choose(position)` gives, best first, and returns their number.
-template <class Choose>
-GD_FN int select(const Region& region, const Batch& d, Choose choose) {
-  GD_EACH(position, region.n_integers) {
-    Choice choice = choose(position);
-    if (choice.score == -infinity()) continue;
-    int r = increment(d.counters + kFound);
-    d.score[r] = choice.score, d.candidate[r] = 2 * region.free[position] + choice.up;
+// Puts the better of two candidates first. Ties go to the lower column, so that the order is unique.
+GD_FN void order_pair(const Batch& dive, int a, int b) {
+  double first = dive.score[a];
+  double second = dive.score[b];
+  int candidate = dive.candidate[a];
+  if (first > second || (first == second && candidate < dive.candidate[b])) {
+    return;
   }
-  int count = take(d.counters + kFound);
-  // A bitonic network whose comparators all point one way, so `count` need not be a power of two.
+  dive.score[a] = second;
+  dive.score[b] = first;
+  dive.candidate[a] = dive.candidate[b];
+  dive.candidate[b] = candidate;
+}
+
+// A bitonic network whose comparators all point one way, so `count` need not be a power of two.
+GD_FN void sort_candidates(const Batch& dive, int count) {
   for (int block = 2; block < 2 * count; block *= 2) {
-    for (int mask = block - 1, half = block / 2; half > 0; half /= 2, mask = half) {
+    for (int half = block / 2; half > 0; half /= 2) {
+      int mask = half == block / 2 ? block - 1 : half;
       GD_EACH(a, count) {
         int b = a ^ mask;
-        if (b <= a || b >= count) continue;
-        double first = d.score[a], second = d.score[b];
-        int candidate = d.candidate[a];
-        if (first > second || (first == second && candidate < d.candidate[b])) continue;
-        d.score[a] = second, d.score[b] = first, d.candidate[a] = d.candidate[b], d.candidate[b] = candidate;
+        if (a < b && b < count) {
+          order_pair(dive, a, b);
+        }
       }
       sync();
     }
   }
+}
+
+// Lists the candidates that `choose(position)` gives, best first, and returns their number.
+template <class Choose>
+GD_FN int select(const Region& region, const Batch& dive, Choose choose) {
+  GD_EACH(position, region.n_integers) {
+    Choice choice = choose(position);
+    if (choice.score == -infinity()) {
+      continue;
+    }
+    int r = increment(dive.counters + kFound);
+    dive.score[r] = choice.score;
+    dive.candidate[r] = 2 * region.free[position] + choice.up;
+  }
+  int count = take(dive.counters + kFound);
+  sort_candidates(dive, count);
   return count;
 }
 

@@ -15,45 +15,85 @@
 namespace gd {
 
 #ifdef __CUDACC__
-GD_FN int rank() { return threadIdx.x; }
-GD_FN int team_size() { return blockDim.x; }
-GD_FN void sync() { __syncthreads(); }
-GD_FN double infinity() { return __longlong_as_double(0x7ff0000000000000LL); }
-GD_FN int increment(int* counter) { return atomicAdd(counter, 1); }
-GD_FN bool claim(int* flag) { return !atomicExch(flag, 1); }
+GD_FN int rank() {
+  return threadIdx.x;
+}
+GD_FN int team_size() {
+  return blockDim.x;
+}
+GD_FN void sync() {
+  __syncthreads();
+}
+GD_FN double infinity() {
+  return __longlong_as_double(0x7ff0000000000000LL);
+}
+GD_FN int increment(int* counter) {
+  return atomicAdd(counter, 1);
+}
+GD_FN bool claim(int* flag) {
+  return !atomicExch(flag, 1);
+}
 // Raises (sign 1) or lowers (sign -1) a value that rests at -sign * infinity. atomicMax takes no doubles.
 GD_FN void push(double* target, double value, double sign) {
   double seen = -sign * infinity();
   while (sign * value > sign * seen) {
     unsigned long long expected = __double_as_longlong(seen);
     unsigned long long found = atomicCAS((unsigned long long*)target, expected, __double_as_longlong(value));
-    if (found == expected) break;
+    if (found == expected) {
+      break;
+    }
     seen = __longlong_as_double(found);
   }
 }
 #else
-GD_FN int rank() { return 0; }
-GD_FN int team_size() { return 1; }
+GD_FN int rank() {
+  return 0;
+}
+GD_FN int team_size() {
+  return 1;
+}
 GD_FN void sync() {}
-GD_FN double infinity() { return HUGE_VAL; }
-GD_FN int increment(int* counter) { return (*counter)++; }
-GD_FN bool claim(int* flag) { return !*flag && (*flag = 1); }
+GD_FN double infinity() {
+  return HUGE_VAL;
+}
+GD_FN int increment(int* counter) {
+  return (*counter)++;
+}
+GD_FN bool claim(int* flag) {
+  if (*flag) {
+    return false;
+  }
+  *flag = 1;
+  return true;
+}
 GD_FN void push(double* target, double value, double sign) {
-  if (sign * value > sign * *target) *target = value;
+  if (sign * value > sign * *target) {
+    *target = value;
+  }
 }
 #endif
 
-GD_FN bool leader() { return rank() == 0; }
-GD_FN double larger(double a, double b) { return a > b ? a : b; }
-GD_FN double smaller(double a, double b) { return a < b ? a : b; }
-GD_FN double nearest(double value) { return floor(value + 0.5); }
+GD_FN bool leader() {
+  return rank() == 0;
+}
+GD_FN double larger(double a, double b) {
+  return a > b ? a : b;
+}
+GD_FN double smaller(double a, double b) {
+  return a < b ? a : b;
+}
+GD_FN double nearest(double value) {
+  return floor(value + 0.5);
+}
 
 // Gives every thread a counter's value, and resets it.
 GD_FN int take(int* counter) {
   sync();
   int value = *counter;
   sync();
-  if (leader()) *counter = 0;
+  if (leader()) {
+    *counter = 0;
+  }
   sync();
   return value;
 }
@@ -63,12 +103,16 @@ template <class Term>
 GD_FN double team_sum(double* lanes, int count, Term term) {
   GD_EACH(lane, kLanes) {
     double sum = 0;
-    for (int i = lane; i < count; i += kLanes) sum += term(i);
+    for (int i = lane; i < count; i += kLanes) {
+      sum += term(i);
+    }
     lanes[lane] = sum;
   }
   sync();
   double total = 0;
-  for (int lane = 0; lane < kLanes; lane++) total += lanes[lane];
+  for (int lane = 0; lane < kLanes; lane++) {
+    total += lanes[lane];
+  }
   sync();
   return total;
 }
@@ -81,6 +125,9 @@ GD_FN unsigned long long mix(unsigned long long v) {
   return v ^ (v >> 31);
 }
 
+// What a dive draws numbers for apart from its steps, which count up from zero.
+enum Stream { kKickStream = -1, kSlopeStream = -2, kHeatStream = -3, kHoldStream = -4, kClusterStream = -5 };
+
 // Counter-based, so it does not matter which thread or device draws a number, or when.
 struct Random {
   unsigned long long key;
@@ -92,16 +139,40 @@ struct Random {
 };
 
 // One dive's part of a batch.
-GD_FN Batch slice(const Model& model, const Region& region, Batch b, long long d) {
-  long long n = d * model.n, constraints = d * (model.m + model.k);
-  b.lower += n, b.upper += n, b.x += n, b.point += n, b.best += n;
-  b.node_lower += n, b.node_upper += n, b.sent_lower += n, b.sent_upper += n;
-  b.proposed_lower += n, b.proposed_upper += n, b.trail_lower += n, b.trail_upper += n;
-  b.score += n, b.candidate += n, b.trail += n, b.on_trail += n, b.moved += n, b.is_moved += n;
-  b.dirty += constraints, b.is_dirty += constraints, b.long_rows += constraints, b.excess += constraints;
-  b.counters += d * kCounters, b.lanes += d * kLanes * 6;
-  b.style += d, b.progress += d, b.inbox += d * (1 + region.n_free);
-  return b;
+GD_FN Batch slice(const Model& model, const Region& region, Batch batch, long long dive) {
+  long long columns = dive * model.n;
+  batch.lower += columns;
+  batch.upper += columns;
+  batch.x += columns;
+  batch.point += columns;
+  batch.best += columns;
+  batch.node_lower += columns;
+  batch.node_upper += columns;
+  batch.sent_lower += columns;
+  batch.sent_upper += columns;
+  batch.proposed_lower += columns;
+  batch.proposed_upper += columns;
+  batch.trail_lower += columns;
+  batch.trail_upper += columns;
+  batch.score += columns;
+  batch.candidate += columns;
+  batch.trail += columns;
+  batch.on_trail += columns;
+  batch.moved += columns;
+  batch.is_moved += columns;
+
+  long long constraints = dive * (model.m + model.k);
+  batch.dirty += constraints;
+  batch.is_dirty += constraints;
+  batch.long_rows += constraints;
+  batch.excess += constraints;
+
+  batch.counters += dive * kCounters;
+  batch.lanes += dive * kLanes * 6;
+  batch.style += dive;
+  batch.progress += dive;
+  batch.inbox += dive * (1 + region.n_free);
+  return batch;
 }
 
 }  // namespace gd

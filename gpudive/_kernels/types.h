@@ -1,5 +1,5 @@
 // The data that the kernels work on. gpudive/_kernels/layout.py reads the structs and enums below, so
-// each keeps to one member a line, and every struct member is eight bytes wide.
+// each keeps to one member a line. In a struct that holds arrays, every member is eight bytes wide.
 // These headers include nothing: bare NVRTC has no standard library.
 #pragma once
 
@@ -15,6 +15,12 @@ constexpr int kMostRounds = 200;        // Ends chains such as x >= y + 1, y >= 
 constexpr int kMostSteps = 1000;        // With four per integer, ends dives that climb an unbounded integer.
 constexpr int kLongRow = 128;           // Longer rows are shared among the threads of a dive.
 constexpr int kLanes = 32;              // Shared sums have this many parts on every device, to round alike.
+
+enum Counter { kTrail, kMoved, kDirty, kLong, kFound, kFlagged, kCounters };
+enum Reach { kSwitches, kRowsWithIntegers, kAllRows };
+enum Rule { kFarkas, kNearest, kGuided, kFewestLocks };
+enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted };
+enum Outcome { kRunning, kEndFeasible, kEndInfeasible, kEndCutOff, kEndError, kEndStopped };
 
 // n columns, m rows, k switches. A constraint is a row (below m) or a switch (m and up).
 struct Model {
@@ -44,7 +50,7 @@ struct Model {
 struct Region {
   long long seed;
   long long n_free;
-  long long n_integers;   // The free integer columns come first in `free`.
+  long long n_integers;  // The free integer columns come first in `free`.
   long long n_rows;
   long long reach;        // The widest Reach that holds in this region.
   long long soft;         // Rows may be violated, at `penalty` per unit.
@@ -56,28 +62,48 @@ struct Region {
   const double* penalty;  // (n_rows) if soft
 };
 
+// Which candidates a dive prefers, and which way it rounds them.
+struct ChoiceStyle {
+  double threshold;  // A switch goes on from this share of its minimum.
+  double noise;      // From 0 to 1: how far scores and thresholds stray.
+  double bulk;       // The share of the candidates fixed per LP solve; at least one is.
+  bool large_first;  // Switches in their domain go first, largest first.
+  Rule rule;         // For other integers.
+};
+
+// How a dive applies its choices.
+struct FixingStyle {
+  bool pin;           // A general integer is fixed, not just bounded.
+  Reach reach;        // Of propagation.
+  bool look_ahead;    // Probe both directions.
+  bool finish_early;  // Fix everything as soon as rounding gives a solution.
+  int backtracks;     // The most infeasible LPs that the dive survives.
+};
+
+// How a re-dive leaves the centre, before its first LP.
+struct StartStyle {
+  int drop;         // Columns forced down, or off.
+  int add;          // Columns forced up, or on.
+  int cluster;      // If not 0, only this many integers, close to each other, are free to change.
+  double hold_on;   // The share of the other integers in use that start fixed at the centre.
+  double hold_off;  // The same for those not in use.
+};
+
+// How set-up costs are spread over the flow in a dive's LPs.
+struct SlopeStyle {
+  double pricing;   // The share of the set-up cost that the LP sees as a slope.
+  double optimism;  // Scales the flow expected of a switch that has had none.
+  int settle;       // The most LP solves spent on slopes before the first fixing.
+};
+
 // How one dive differs from the others.
 struct Style {
-  double number;        // The dive's counter for random numbers.
-  double threshold;     // A switch goes on from this share of its minimum.
-  double noise;         // From 0 to 1: how far scores and thresholds stray.
-  double bulk;          // The share of the candidates fixed per LP solve; at least one is.
-  double large_first;   // 1: switches in their domain go first, largest first.
-  double rule;          // A Rule, for other integers.
-  double pin;           // 1: a general integer is fixed, not just bounded.
-  double reach;         // A Reach, for propagation.
-  double look_ahead;    // 1: probe both directions.
-  double finish_early;  // 1: fix everything as soon as rounding gives a solution.
-  double backtracks;    // The most infeasible LPs that the dive survives.
-  double drop;          // Columns forced down, or off, from the centre before the first LP.
-  double add;           // Columns forced up, or on.
-  double cluster;       // If not 0, only this many integers, close to each other, are free to change.
-  double hold_on;       // The share of the other integers in use that start fixed at the centre.
-  double hold_off;      // The same for those not in use.
-  double pricing;       // The share of the set-up cost that the LP sees as a slope.
-  double optimism;      // Scales the flow expected of a switch that has had none.
-  double settle;        // The most LP solves spent on slopes before the first fixing.
-  double cutoff;        // On the cost of the free columns.
+  long long number;  // The dive's counter for random numbers.
+  ChoiceStyle choice;
+  FixingStyle fixing;
+  StartStyle start;
+  SlopeStyle slopes;
+  double cutoff;  // On the cost of the free columns.
 };
 
 // A dive's progress. The host reads it after every step.
@@ -125,15 +151,9 @@ struct Batch {
   double* lanes;           // (kLanes * 6)
   const Style* style;      // ()
   Progress* progress;      // ()
-  const double* inbox;     // (1 + n_free) A Status, then the LP solution; at kStart, 1 for each integer outside the cluster.
+  const double* inbox;     // (1 + n_free) A Status, then the LP solution; at kStart, 1 outside the cluster.
   int* n_changes;          // One number for the batch.
   double* changes;         // (B * n_integers, 4) Dive, position in `free`, lower, upper.
 };
-
-enum Counter { kTrail, kMoved, kDirty, kLong, kFound, kFlagged, kCounters };
-enum Reach { kSwitches, kRowsWithIntegers, kAllRows };
-enum Rule { kFarkas, kNearest, kGuided, kFewestLocks };
-enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted };
-enum Outcome { kRunning, kEndFeasible, kEndInfeasible, kEndCutOff, kEndError, kEndStopped };
 
 }  // namespace gd

@@ -11,7 +11,7 @@ from gpudive._lp import highs
 from gpudive._lp.highs import Status
 from gpudive._model.types import Floats
 
-_AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)  # BasisStatus of native/simplex.h
+_AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)  # BasisStatus of native/lp/simplex.h
 # Below this size a root LP ends within moments, and needs no callback, which takes the GIL at every pivot.
 _INTERRUPTIBLE_SIZE = 10_000
 

@@ -4,17 +4,18 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_LPPARAM
 
-from gpudive import _libscip, _native
+from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._model.types import Floats, Ints
+from gpudive._scip import library
 
 
 def new_simplex() -> _native.Simplex:
-    return _native.SoPlex(_libscip.address) if _libscip.available() else _native.Forwarder(PortableLp())
+    return _native.soplex(library.address) if library.available() else _native.Forwarder(PortableLp())
 
 
 class PortableLp:
-    """The class Simplex of native/simplex.h on `pyscipopt.LP`, which holds the GIL and copies lists."""
+    """The class Simplex of native/lp/simplex.h on `pyscipopt.LP`, which holds the GIL and copies lists."""
 
     def load(
         self,

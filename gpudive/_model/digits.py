@@ -38,7 +38,7 @@ class Digits:
         large = (
             whole_rows(matrix, given.integer) & (sizes >= _LARGE) & (sizes > BASE * np.diff(matrix.indptr))
         )
-        top_rows = [self._split(row) for i in np.flatnonzero(large) for row in _sides(given, i)]
+        top_rows = [self._split(row) for i in np.flatnonzero(large).tolist() for row in _sides(given, i)]
         self.model = self._restated(given, np.flatnonzero(~large), self._low_rows + top_rows)
 
     def with_carries(self, x: Floats) -> Floats:

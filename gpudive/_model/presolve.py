@@ -18,22 +18,19 @@ class Presolved:
         builder = formulate(problem)
         self._sign, self._derivations = builder.sign, builder.derivations
         self._whole = whole = builder.finish()
-        self._native = _native.Presolve(whole)
-        self._native.run(reduce)
-        self.infeasible = self._native.infeasible
-        parts = self._native.reduced()
-        self._kept = kept = parts["kept"]
-        self._fixed = parts["lower"]
+        self._native = _native.presolve(whole, reduce)
+        self.infeasible, self._kept = self._native.infeasible, self._native.kept
+        parts = self._native.take_model()
         # LP tolerances are absolute, so costs that are all tiny would look like none.
-        largest = np.abs(parts["cost"][kept]).max(initial=0)
+        largest = np.abs(parts["cost"]).max(initial=0)
         self._scale = 2.0 ** np.ceil(-np.log2(largest)) if 0 < largest < 1 else 1.0
         self.model = Formulation(
-            parts["cost"][kept] * self._scale,
-            (whole.offset + parts["offset"]) * self._scale,
-            parts["lower"][kept],
-            parts["upper"][kept],
-            whole.integer[kept],
-            sparse.csr_array(parts["matrix"], shape=(len(parts["row_lower"]), len(kept))),
+            parts["cost"] * self._scale,
+            parts["offset"] * self._scale,
+            parts["lower"],
+            parts["upper"],
+            parts["integer"].astype(bool),
+            sparse.csr_array(parts["matrix"], shape=(len(parts["row_lower"]), len(self._kept))),
             parts["row_lower"],
             parts["row_upper"],
             Switches(*parts["switches"]),
@@ -44,15 +41,12 @@ class Presolved:
 
     def restore(self, x: Floats, rounded: bool = True) -> Floats:
         """A solution of `model` in the user's variables, not yet checked."""
-        whole = self._fixed.copy()
-        whole[self._kept] = x
-        self._native.postsolve(whole)
-        x = whole[: len(self._sign)] * self._sign
+        x = self._native.restore(x)[: len(self._sign)] * self._sign
         return tidy(self.problem, x) if rounded else x
 
     def project(self, x: Floats) -> Floats:
         """The user's values, which may be NaN, on the columns of `model`. What they leave open is NaN."""
-        whole = np.full(len(self._fixed), np.nan)
+        whole = np.full(len(self._whole.cost), np.nan)
         whole[: len(x)] = x * self._sign
         for derive in self._derivations:
             derive(whole)
@@ -69,6 +63,6 @@ class Presolved:
 
     def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Bounds on the user's variables, on the columns of `model`."""
-        whole = np.full((2, len(self._fixed)), np.nan)
+        whole = np.full((2, len(self._whole.cost)), np.nan)
         whole[:, : len(lower)] = np.sort([lower * self._sign, upper * self._sign], axis=0)
         return whole[0, self._kept], whole[1, self._kept]

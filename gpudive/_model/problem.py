@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gpudive._errors import ModelError
+from gpudive._model.errors import ModelError
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats, Ints
 

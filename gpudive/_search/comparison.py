@@ -10,8 +10,8 @@ from gpudive._kernels.device import Batch
 from gpudive._model.presolve import Presolved
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
+from gpudive._options import Features
 from gpudive._search import styles
-from gpudive._search.features import Features
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpudive._errors import DeviceError
 from gpudive._kernels import cuda
 from gpudive._kernels.device import DeviceFault
+from gpudive._model.errors import DeviceError
 from gpudive._search import neighbourhoods, styles
 from gpudive._search.pool import Solution
 from gpudive._search.records import Report

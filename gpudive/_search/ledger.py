@@ -1,15 +1,7 @@
 """The record of a run's dives, kept as arrays because there can be millions."""
 
-from dataclasses import dataclass
-
 from gpudive._model.types import Floats
-
-
-@dataclass
-class MoveStats:
-    tries: int = 0  # Dives, or sub-MIPs.
-    wins: int = 0  # New incumbents.
-    seconds: float = 0.0  # Summed over workers.
+from gpudive._result.dives import MoveStats
 
 
 class Ledger:

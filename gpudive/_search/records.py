@@ -1,6 +1,7 @@
 """What a move is asked to do, and what it reports."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from gpudive._model.types import Floats
 from gpudive._search.pool import Solution
 
 VIOLATED = layout.STOPPED + 1  # An outcome of the host's: a dive ended with slack on some rows.
-OUTCOMES = ("running", "feasible", "infeasible", "cutoff", "error", "stopped", "violated")
 OUTCOME, OBJECTIVE, DEPTH, LP_SOLVES = range(4)  # The columns of a table of trials.
 
 
@@ -22,6 +22,15 @@ class Task:
     size: int  # Of the neighbourhood, in integer columns.
     patience: float  # Seconds that a slow move may take.
     temperature: float = 0.0  # How much worse a solution the centre may move to, on average.
+    claimed: Any = None  # What the move took from the board.
+
+    @property
+    def cutoff(self) -> float:
+        return self.centre.objective if self.centre else np.inf
+
+    def numbered(self, styles: np.ndarray) -> np.ndarray:
+        styles["number"] = self.first + np.arange(len(styles))
+        return styles
 
 
 @dataclass

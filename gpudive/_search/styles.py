@@ -1,4 +1,4 @@
-"""How dives differ. The members of a style are explained at the struct Style of types.h."""
+"""How dives differ. The members of a style are explained at the struct Style and its parts in types.h."""
 
 from functools import cache
 
@@ -9,7 +9,7 @@ from gpudive._kernels import layout
 _COLUMNS = 60  # A multiple of the length of every list below.
 
 # fmt: off
-PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "backtracks": np.inf}
+PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "backtracks": 2**31 - 1}
 
 # The first two dives: one that is quick and seldom fails, and the one that most often does well.
 _FIRST = {"threshold": 0.5, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
@@ -56,22 +56,32 @@ SOFT_FROM_CENTRE = FROM_CENTRE | {"hold_on": (0, 0.7), "hold_off": (0,), "pricin
 # fmt: on
 
 
-def fixed(members: dict[str, float], count: int) -> np.ndarray:
+def _members(styles: np.ndarray) -> dict[str, np.ndarray]:
+    """A view of each member, whichever group it is in."""
+    members: dict[str, np.ndarray] = {}
+    for name in styles.dtype.names or ():
+        members |= _members(styles[name]) or {name: styles[name]}
+    return members
+
+
+def fixed(values: dict[str, float], count: int) -> np.ndarray:
     styles = np.zeros(count, layout.STYLE)
-    for name, value in members.items():
-        styles[name] = value
+    members = _members(styles)
+    for name, value in values.items():
+        members[name][:] = value
     return styles
 
 
 def drawn(choices: dict[str, tuple[float, ...]], count: int, rng: np.random.Generator) -> np.ndarray:
-    table = _table(tuple(choices.items()))
-    draws = rng.integers(_COLUMNS, size=(count, len(table)))
-    return table[np.arange(len(table)), draws].view(layout.STYLE)[:, 0]
+    styles = np.zeros(count, layout.STYLE)
+    members = _members(styles)
+    draws = rng.integers(_COLUMNS, size=(count, len(members)))
+    for (name, member), own_draws in zip(members.items(), draws.T, strict=True):
+        if name in choices:
+            member[:] = _repeated(choices[name])[own_draws]
+    return styles
 
 
 @cache
-def _table(choices: tuple[tuple[str, tuple[float, ...]], ...]) -> np.ndarray:
-    """A row for each member of a style, which repeats its choices."""
-    return np.array(
-        [np.resize(dict(choices).get(name, 0), _COLUMNS) for name in layout.STRUCTS["Style"]], float
-    )
+def _repeated(values: tuple[float, ...]) -> np.ndarray:
+    return np.resize(values, _COLUMNS)

@@ -13,18 +13,23 @@ from gpudive._kernels.device import Batch
 from gpudive._kernels.tables import Region
 from gpudive._lp.soplex import new_simplex
 from gpudive._model.types import Bools, Floats
-from gpudive._search.features import Features
+from gpudive._options import Features
+from gpudive._search.draft import Draft
 from gpudive._search.pool import Solution
 from gpudive._search.records import OBJECTIVE, OUTCOME, VIOLATED, Report
+from gpudive._search.styles import CAREFUL, fixed
 from gpudive._search.terrain import Terrain
 
+# The work of a wave that finds nothing. Longer waves spread the cost of building their LP; shorter ones
+# see more neighbourhoods.
+WAVE_WORK = 16000.0
 _PENALTY = 4  # The column that a native wave adds to its table of trials.
 
 
 class Plan(NamedTuple):
-    """What native/wave.cpp is told about a wave."""
+    """What native/search/wave.cpp is told about a wave."""
 
-    styles: Floats  # (dives, members of a Style)
+    styles: np.ndarray  # A Style for each dive, as words.
     expected: Floats  # (n_free,) The flow on which a switch's first slope is based.
     basis: _native.Basis | None  # Of the first LP.
     cutoff: float  # On the cost of the free columns.
@@ -43,6 +48,7 @@ class Worker:
         self.terrain, self.rng, self.stop, self.timed = terrain, rng, stop, timed
         # On a CPU a second dive in flight would only keep the next from starting at the first's result.
         self.host = CpuBatch(terrain.kernel_model, 1)
+        self.draft = Draft(terrain)
         self.work = 0.0  # Estimated microseconds.
         self.seconds = {"kernels": 0.0, "lp": 0.0, "sub_mip": 0.0}
         self._lean, self._look_ahead = features.lean_simplex, features.look_ahead
@@ -80,13 +86,26 @@ class Worker:
         seed = int(self.rng.integers(2**62))
         return Region(self.terrain.kernel_model, lower, upper, centre, seed, reach, penalty)
 
+    def complete(self, x: Floats, bounds: tuple[Floats, Floats] | None = None) -> Report:
+        """Holds the integers that `x` gives (the others are NaN), and dives on the rest within `bounds`."""
+        terrain = self.terrain
+        lower, upper = terrain.lower, terrain.upper
+        if bounds:
+            lower, upper = np.fmax(lower, bounds[0]), np.fmin(upper, bounds[1])
+        held = terrain.model.integer & ~np.isnan(x)
+        centre = np.clip(np.where(np.isnan(x), terrain.x, np.where(held, np.round(x), x)), lower, upper)
+        region = self.within(np.where(held, centre, lower), np.where(held, centre, upper), centre)
+        if region is None or (lower > upper).any():
+            return Report.empty(layout.DEAD_END)
+        return self.dive(region, fixed(CAREFUL, 1), terrain.expected)
+
     def dive_from_root(
         self, styles: np.ndarray, cutoff: float, budget: float = np.inf, hurry: bool = False
     ) -> Report:
         """On SoPlex, or with `hurry` on the lean simplex, which is quicker but less careful."""
         terrain = self.terrain
         if hurry and self._lean:
-            wave = self._wave(terrain.relaxation, len(styles), self._spare, _native.LeanSimplex)
+            wave = self._wave(terrain.relaxation, len(styles), self._spare, _native.lean_simplex)
         else:
             wave = self._wave(terrain.relaxation, len(styles), self._root_solvers, new_simplex)
         return self._run(
@@ -105,7 +124,7 @@ class Worker:
         """Dives from the region's centre, which moves to each better solution."""
         relaxation = self.terrain.relax(region)
         wave = self._wave(
-            relaxation, len(styles), self._spare, _native.LeanSimplex if self._lean else new_simplex
+            relaxation, len(styles), self._spare, _native.lean_simplex if self._lean else new_simplex
         )
         basis = relaxation.crash(region.centre) if self._lean else None
         before = region.centre.copy()
@@ -140,9 +159,9 @@ class Worker:
     ) -> Report:
         terrain, held = self.terrain, region.lower == region.upper
         held_cost = terrain.model.objective(np.where(held, region.lower, 0))
-        styles["look_ahead"] *= self._look_ahead
+        styles["fixing"]["look_ahead"] &= self._look_ahead
         plan = Plan(
-            styles.view(np.float64).reshape(len(styles), -1),
+            styles.view(np.int64),
             expected[region.free],
             basis,
             cutoff - held_cost,

@@ -1,9 +1,12 @@
 """A quick slice of the generated models, and checks on the generator and the reference themselves."""
 
+import subprocess
+import sys
 from math import inf
 
 import pytest
 
+from tests.conftest import ROOT
 from tests.soundness.generator import MOST_COLUMNS, draw
 from tests.soundness.judge import judge_all
 from tests.soundness.reference import optimum
@@ -48,3 +51,8 @@ def test_the_generator_reaches_every_feature_and_size():
 )
 def test_the_reference_on_models_whose_answers_are_plain(columns, rows, truth):
     assert optimum(Sketch(columns, rows)) == truth
+
+
+def test_the_command_runs_a_range_of_seeds():
+    command = [sys.executable, "-m", "tests.soundness", "1000", "1005"]
+    assert "0  faults" in subprocess.check_output(command, cwd=ROOT, text=True)

@@ -1,0 +1,1 @@
+"""Other libraries' model objects to a Problem, and values back."""

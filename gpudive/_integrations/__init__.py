@@ -1,1 +1,0 @@
-"""SCIP, cuOpt, Dask, and the solver interfaces of SciPy, Pyomo and PuLP."""

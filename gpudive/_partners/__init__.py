@@ -1,0 +1,1 @@
+"""What works beside a run: proofs, cuOpt and Dask."""

@@ -1,0 +1,108 @@
+"""The part of a Dask run that lives on a worker: an island, which keeps its search from round to round."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats, Ints
+from gpudive._options import Options
+from gpudive._result.dives import MoveStats
+from gpudive._result.result import Solution
+from gpudive._run.local import Run
+from gpudive._search.ledger import Ledger
+from gpudive._search.records import OBJECTIVE
+
+Sparse = tuple[Ints, Floats]
+
+_islands: dict[tuple[str, int], "_Island"] = {}  # By run and number.
+_ABANDONED_SECONDS = 600  # An island whose caller has vanished is dropped when another run comes.
+
+
+@dataclass(frozen=True)
+class Order:
+    run: str
+    number: int
+    dives: float
+    seconds: float  # Until the end of the whole run.
+    round_seconds: float
+    leads: list[tuple[str, Sparse, bool]]  # The arguments of `suggest`.
+
+
+@dataclass(frozen=True)
+class News:
+    best: Sparse | None  # If the island found it in this round.
+    status: str
+    bound: float | None
+    device: str
+    waves: list[tuple[str, float, Floats]]  # With the user's objectives, and times counted back from now.
+    moves: dict[str, MoveStats]
+    time_split: dict[str, float]  # Since the island began.
+    warnings: list[str]
+
+
+def pack(x: Floats) -> Sparse:
+    return np.flatnonzero(x).astype(np.int32), x[x != 0]
+
+
+def unpack(sparse: Sparse, n: int) -> Floats:
+    x = np.zeros(n)
+    x[sparse[0]] = sparse[1]
+    return x
+
+
+class _Island:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.run = Run(problem, options, _native.Stop(0))
+        self.used = time.monotonic()
+
+    def play(self, order: Order) -> News:
+        run, stop = self.run, self.run.stop
+        for source, x, relaxed in order.leads:
+            run.suggest(source, unpack(x, len(run.problem.c)), relaxed)
+        known, ends = run.incumbents.best, stop.elapsed() + order.round_seconds
+
+        def watch(found: Solution | None) -> None:
+            self.used = time.monotonic()
+            first = found and not known and run.options.timed
+            if run.search and run.rooted_at is not None and (first or stop.elapsed() > ends):
+                run.search.pause()
+
+        stop.extend(order.seconds)
+        run.supervise(lambda: run.search_for(order.dives), watch)
+        result, taken = run.result(), Ledger()
+        taken.take_over(run.ledger)
+        for _, _, trials in taken.waves:
+            trials[:, OBJECTIVE] *= run.presolved.user_objective(1.0) if run.presolved else 1.0
+        best = run.incumbents.best
+        waves = [(move, seconds - stop.elapsed(), trials) for move, seconds, trials in taken.waves]
+        found = pack(best.x) if best and best is not known else None
+        return News(
+            found,
+            result.status,
+            result.bound,
+            result.device,
+            waves,
+            taken.moves,
+            result.time_split,
+            run.devices.messages(),
+        )
+
+
+def play_round(problem: Problem, options: Options, order: Order) -> News:
+    key = (order.run, order.number)
+    if key not in _islands:
+        for old, island in list(_islands.items()):
+            if time.monotonic() > island.used + _ABANDONED_SECONDS:
+                _islands.pop(old, None)
+        _islands[key] = _Island(problem, options)
+    return _islands[key].play(order)
+
+
+def end_run(run: str) -> None:
+    """Stops the run's rounds on this worker, and forgets its islands."""
+    for key in [key for key in list(_islands) if key[0] == run]:
+        if island := _islands.pop(key, None):
+            island.run.stop.request()

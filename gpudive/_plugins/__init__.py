@@ -1,0 +1,1 @@
+"""gpudive as a solver inside other libraries."""

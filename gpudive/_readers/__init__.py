@@ -1,1 +1,0 @@
-"""From files, PySCIPOpt and modelling libraries to a Problem."""

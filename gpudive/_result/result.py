@@ -1,0 +1,150 @@
+"""What a run returns."""
+
+import html
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpudive._formats.solutions import FORMAT_VERSION, write_solution
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
+from gpudive._result.dives import Dive, MoveStats
+from gpudive._result.plot import plot
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A point that has passed the check on the user's model."""
+
+    objective: float
+    x: Floats = field(repr=False)
+    seconds: float  # Since the run began.
+    move: str  # What found it.
+    _problem: Problem = field(repr=False)
+
+    def __post_init__(self) -> None:
+        self.x.flags.writeable = False  # The run and the caller share it.
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        return dict(zip(self._problem.names, self.x.tolist(), strict=True))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .sol file that SCIP reads. The file is replaced in one step."""
+        write_solution(path, self._problem, self.x)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """See docs/python.md for the meaning of each attribute."""
+
+    status: str
+    solutions: list[Solution]
+    bound: float | None
+    trace: list[tuple[float, float]]
+    dives: Sequence[Dive]
+    moves: dict[str, MoveStats]
+    device: str
+    seconds: float
+    time_split: dict[str, float]
+    interrupted: bool
+
+    @property
+    def objective(self) -> float | None:
+        return self.solutions[0].objective if self.solutions else None
+
+    @property
+    def x(self) -> Floats | None:
+        return self.solutions[0].x if self.solutions else None
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.solutions[0].values if self.solutions else {}
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes the best solution as a .sol file that SCIP reads."""
+        if not self.solutions:
+            raise ValueError(f"there is no solution to write: the status is {self.status}")
+        self.solutions[0].write(path)
+
+    def to_json(self) -> str:
+        """Strict JSON, in the format of docs/formats.md."""
+        names = ("status", "objective", "bound", "gap", "seconds", "device", "interrupted", "trace")
+        stored = {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
+        moves = {name: asdict(stats) for name, stats in self.moves.items()}
+        return json.dumps(
+            stored | {"dives": len(self.dives), "moves": moves, "values": self.values}, allow_nan=False
+        )
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure of the incumbent, the bound and the dives over time; saved if given a path."""
+        return plot(self, path)
+
+    def _facts(self) -> list[tuple[str, str]]:
+        def number(value: float | None) -> str:
+            return "none" if value is None else f"{value:.10g}"
+
+        first = f", first solution after {self.trace[0][0]:.2f} s" if self.trace else ""
+        return [
+            ("status", self.status + (" (interrupted)" if self.interrupted else "")),
+            ("objective", number(self.objective)),
+            ("bound", number(self.bound) + ("" if self.gap is None else f" (gap {self.gap:.2%})")),
+            ("dives", f"{len(self.dives):,} on {self.device}"),
+            ("time", f"{self.seconds:.2f} s{first}"),
+        ]
+
+    def _move_table(self) -> list[tuple[str, str, str, str]]:
+        rows = [(name, f"{s.tries:,}", f"{s.wins:,}", f"{s.seconds:.2f}") for name, s in self.moves.items()]
+        return [("move", "tries", "wins", "seconds"), *rows] if rows else []
+
+    def summary(self) -> str:
+        facts = "\n".join(f"{name:<11}{value}" for name, value in self._facts())
+        moves = "\n".join("{:<14}{:>9}{:>7}{:>9}".format(*row) for row in self._move_table())
+        return f"{facts}\n\n{moves}".rstrip()
+
+    def __repr__(self) -> str:
+        return f"Result(status={self.status!r}, objective={self.objective!r}, bound={self.bound!r})"
+
+    def _repr_html_(self) -> str:
+        def table(rows: Sequence[Sequence[str]]) -> str:
+            cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
+            return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+        return f"<strong>gpudive result</strong>{table(self._facts())}{table(self._move_table())}"
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return abs(objective - bound) / max(abs(objective), abs(bound)) if objective != bound else 0.0
+
+
+def distinct(problem: Problem, solutions: list[Solution | None]) -> list[Solution]:
+    """The first stays first; the others follow best first, without repeats."""
+    kept: list[Solution] = []
+    for solution in solutions[:1] + sorted(
+        filter(None, solutions[1:]), key=lambda s: s.objective, reverse=problem.maximize
+    ):
+        if solution and not any(np.abs(solution.x - other.x).max(initial=0) <= 1e-6 for other in kept):
+            kept.append(solution)
+    return kept
+
+
+def settled_bound(problem: Problem, status: str, best: Solution | None, bound: float | None) -> float | None:
+    """Rounding may leave an LP's bound a hair beyond a solution."""
+    if status in ("infeasible", "unbounded"):
+        return None
+    if best is None or (bound is None and status != "optimal"):
+        return bound
+    if bound is None or status == "optimal":
+        return best.objective
+    return max(bound, best.objective) if problem.maximize else min(bound, best.objective)

@@ -1,0 +1,1 @@
+"""One run: threads, Ctrl-C, progress, and the gate that every solution passes."""

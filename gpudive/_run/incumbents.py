@@ -1,0 +1,44 @@
+"""The gate that every solution passes: the check on the user's model."""
+
+import threading
+from queue import SimpleQueue
+
+from gpudive import _native
+from gpudive._model.check import objective_of, violations
+from gpudive._model.problem import Problem
+from gpudive._model.tolerances import margin
+from gpudive._model.types import Floats
+from gpudive._result.result import Solution
+
+
+class Incumbents:
+    """Any thread may offer a point. Each improving one goes to `news`, for the caller's thread."""
+
+    def __init__(self, problem: Problem, stop: _native.Stop) -> None:
+        self.problem = problem
+        self.best: Solution | None = None
+        self.trace: list[tuple[float, float]] = []
+        self.news: SimpleQueue[Solution | None] = SimpleQueue()
+        self._stop = stop
+        self._lock = threading.Lock()
+
+    def checked(self, x: Floats, move: str) -> Solution | None:
+        if violations(self.problem, x):
+            return None
+        return Solution(objective_of(self.problem, x), x, self._stop.elapsed(), move, self.problem)
+
+    def offer(self, x: Floats, move: str) -> bool:
+        """Returns whether `x` is feasible."""
+        with self._lock:
+            found = self.checked(x, move)
+            if found and self.improves(found.objective):
+                self.best = found
+                self.trace.append((found.seconds, found.objective))
+                self.news.put(found)
+        return found is not None
+
+    def improves(self, objective: float) -> bool:
+        if self.best is None:
+            return True
+        gain = objective - self.best.objective if self.problem.maximize else self.best.objective - objective
+        return gain > margin(self.best.objective) / 2

@@ -1,0 +1,154 @@
+"""One run on this machine: preparation, worker threads, and the result."""
+
+import math
+import threading
+import warnings
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._model.check import tidy
+from gpudive._model.errors import GpudiveWarning
+from gpudive._model.presolve import Presolved
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
+from gpudive._options import Options
+from gpudive._result.dives import DiveLog
+from gpudive._result.result import Result, distinct, settled_bound
+from gpudive._run.supervisor import BaseRun, Watch
+from gpudive._search import pool
+from gpudive._search.board import Board, Lead
+from gpudive._search.devices import Devices
+from gpudive._search.search import Search
+from gpudive._search.terrain import Terrain
+from gpudive._search.turns import Turns
+from gpudive._search.worker import Worker
+
+Bounds = tuple[Floats, Floats]
+
+
+class Run(BaseRun):
+    def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
+        super().__init__(problem, options, stop)
+        self.devices = Devices(options.device, options.timed, options.threads)
+        self.presolved: Presolved | None = None
+        self.search: Search | None = None
+        self.infeasible = False
+        self._workers: list[Worker] = []
+        self._leads: deque[Lead] = deque()
+        self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions before presolve.
+        self._lock = threading.Lock()
+
+    def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
+        feasible = not relaxed and self.incumbents.offer(tidy(self.problem, x), source)
+        with self._lock:
+            self._early.append((source, x, relaxed, bounds))
+            self._pass_on_suggestions()
+        return feasible
+
+    def _pass_on_suggestions(self) -> None:
+        while self.presolved and self._early:
+            source, x, relaxed, bounds = self._early.pop(0)
+            own_bounds = self.presolved.project_bounds(*bounds) if bounds else None
+            self._leads.append(Lead(source, self.presolved.project(x), relaxed, own_bounds))
+
+    @property
+    def finished(self) -> bool:
+        return self.infeasible or (self.search is not None and self.search.board.finished)
+
+    def advance(self, dives: float, watch: Watch) -> None:
+        self.supervise(lambda: self.search_for(dives), watch)
+        for message in self.devices.messages():
+            warnings.warn(message, GpudiveWarning, stacklevel=4)
+
+    def search_for(self, dives: float) -> None:
+        # A claim of infeasibility must also hold without presolve's arithmetic.
+        for reduce in (self.options.features.presolve, False):
+            if self.search is None:
+                self._prepare(reduce)
+            if self.search is not None:
+                self._work(self.search, dives)
+                self.infeasible = self.search.board.terrain.infeasible
+            if not self.infeasible:
+                return
+            self.search = self.presolved = None
+            self._leads.clear()
+
+    def _prepare(self, reduce: bool) -> None:
+        """Leaves a search, or a claim of infeasibility, or neither if time runs out."""
+        options, self.infeasible = self.options, False
+        if self.stop.due():
+            return
+        presolved = Presolved(self.problem, reduce)
+        self.infeasible = presolved.infeasible
+        if self.infeasible or self.stop.due():
+            return
+        rngs = np.random.default_rng(options.seed).spawn(options.threads)
+        reach = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
+        terrain = Terrain(presolved.model, int(rngs[0].integers(2**62)), reach)
+        self.infeasible = terrain.infeasible
+        if self.infeasible:
+            return
+
+        def accept(solution: pool.Solution, move: str) -> bool:
+            return self.incumbents.offer(presolved.restore(solution.x), move)
+
+        self._workers = [Worker(terrain, rng, self.stop, options.timed, options.features) for rng in rngs]
+        with self._lock:
+            self.presolved = presolved
+            self._pass_on_suggestions()
+        self.search = Search(Board(terrain, self._leads), options, accept, self.ledger)
+
+    def _work(self, search: Search, dives: float) -> None:
+        search.allow(dives)
+        turns = Turns([worker.clock for worker in self._workers], ordered=not self.options.timed)
+
+        def work(index: int) -> None:
+            try:
+                if index == 0 and not search.board.terrain.rooted.is_set():
+                    search.board.terrain.solve_root(self.stop)
+                    self.rooted_at = self.stop.elapsed()
+                search.work(self._workers[index], self.devices, turns, index)
+                if self.options.timed and search.board.finished:
+                    self.stop.request()
+            except BaseException:
+                self.stop.request()
+                raise
+            finally:
+                turns.leave(index)
+
+        with ThreadPoolExecutor(len(self._workers), "gpudive") as threads:
+            list(threads.map(work, range(len(self._workers))))
+
+    def bound(self) -> float | None:
+        search, presolved = self.search, self.presolved
+        if search is None or presolved is None or search.board.terrain.bound == -math.inf:
+            return None
+        return presolved.user_objective(search.board.terrain.bound)
+
+    def result(self) -> Result:
+        best, search, presolved = self.incumbents.best, self.search, self.presolved
+        status = "feasible" if best else "infeasible" if self.infeasible else "no_solution"
+        others = []
+        if best and search and presolved:
+            board = search.board
+            status = "unbounded" if board.unbounded else "optimal" if board.optimal else status
+            others = [
+                self.incumbents.checked(presolved.restore(member.x), "pool") for member in board.pool.members
+            ]
+        workers = self._workers
+        return Result(
+            status,
+            distinct(self.problem, [best, *others]),
+            settled_bound(self.problem, status, best, self.bound()),
+            trace=list(self.incumbents.trace),
+            dives=DiveLog(self.ledger.waves, presolved.user_objective(1.0) if presolved else 1.0),
+            moves=self.ledger.moves,
+            device="cuda" if any(worker.on_device for worker in workers) else "cpu",
+            seconds=self.stop.elapsed(),
+            time_split={part: sum(w.seconds[part] for w in workers) for part in ("lp", "kernels", "sub_mip")},
+            interrupted=self.interrupted,
+        )

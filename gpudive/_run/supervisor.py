@@ -1,0 +1,101 @@
+"""The caller's side of a run: its thread only watches, so that Ctrl-C and callbacks are always prompt."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from queue import Empty
+
+from gpudive import _native
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
+from gpudive._options import Options
+from gpudive._result.result import Result, Solution
+from gpudive._run.incumbents import Incumbents
+from gpudive._search.ledger import Ledger
+
+_POLL_SECONDS = 0.02
+_WORTHWHILE = 5e-3  # A relative gain that shows the search to be under way still.
+
+Watch = Callable[[Solution | None], object]  # Gets each incumbent, and None in between.
+
+
+class BaseRun(ABC):
+    def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
+        self.problem, self.options, self.stop = problem, options, stop
+        self.incumbents = Incumbents(problem, stop)
+        self.ledger = Ledger()
+        self.interrupted = False
+        self.rooted_at: float | None = None  # When dives could begin.
+
+    @abstractmethod
+    def suggest(self, source: str, x: Floats, relaxed: bool = False) -> bool:
+        """Gives the search a point in the user's variables, from any thread. True if it is feasible."""
+
+    @abstractmethod
+    def advance(self, dives: float, watch: Watch) -> None:
+        """Searches until the dives or the time are used up. Called again, it goes on."""
+
+    @abstractmethod
+    def bound(self) -> float | None: ...
+
+    @abstractmethod
+    def result(self) -> Result: ...
+
+    def stalled(self) -> bool:
+        """Whether the search has gone as long without a real gain as it took to make the last one."""
+        trace, now = self.incumbents.trace, self.stop.elapsed()
+        if self.rooted_at is None:
+            return False
+        if not trace:
+            return now > 1.5 + 4 * self.rooted_at
+        best = trace[-1][1]
+        reached = next(seconds for seconds, value in trace if abs(value - best) <= _WORTHWHILE * abs(best))
+        return now > 2 * max(reached, self.rooted_at) + 0.03
+
+    def supervise(
+        self, job: Callable[[], None], watch: Watch, interrupt: Callable[[], None] = lambda: None
+    ) -> None:
+        """Runs `job` on another thread. However this ends, that thread has ended first."""
+        failures: list[BaseException] = []
+        ended = threading.Event()
+
+        def guarded() -> None:
+            try:
+                job()
+            except BaseException as error:
+                failures.append(error)
+            finally:
+                ended.set()
+                self.incumbents.news.put(None)
+
+        thread = threading.Thread(target=guarded, name="gpudive")
+        try:
+            thread.start()
+            while not ended.is_set():
+                try:
+                    found = self.incumbents.news.get(timeout=_POLL_SECONDS)
+                except Empty:
+                    found = None
+                watch(found)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            while thread.is_alive():
+                try:
+                    if not ended.is_set():
+                        self.stop.request()
+                        interrupt()
+                    if ended.wait(_POLL_SECONDS):
+                        thread.join()
+                except KeyboardInterrupt:  # A second Ctrl-C must not lose what the first one kept.
+                    self.interrupted = True
+        self.pass_on_news(watch)
+        if failures:
+            raise failures[0]
+
+    def pass_on_news(self, watch: Watch) -> None:
+        while not self.incumbents.news.empty():
+            try:
+                watch(self.incumbents.news.get())
+            except KeyboardInterrupt:
+                self.interrupted = True

@@ -1,0 +1,54 @@
+"""What the workers of a search share, and what a move looks at to say whether it can run."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from gpudive._model.tolerances import OPTIMALITY
+from gpudive._model.types import Floats
+from gpudive._search.pool import Pool
+from gpudive._search.terrain import Terrain
+from gpudive._search.walk import Walk
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A point from outside the search, on the columns of the presolved model. NaN leaves a value open."""
+
+    source: str
+    x: Floats
+    relaxed: bool = False  # An LP solution: only its clear decisions count.
+    bounds: tuple[Floats, Floats] | None = None
+
+
+@dataclass(eq=False)
+class Board:
+    """It changes only in a worker's turn, but for `leads`, to which any thread may add."""
+
+    terrain: Terrain
+    leads: deque[Lead]
+    pool: Pool = field(init=False)
+    walk: Walk = field(init=False)
+    clock: float = 0.0  # Seconds of all workers; estimated from their work, in a run without a time limit.
+    dives_allowed: float = 0  # When the first one began.
+    dives_begun: int = 0
+    unbounded: bool = False
+
+    def __post_init__(self) -> None:
+        self.pool = Pool(self.terrain.integers)
+        self.walk = Walk(self.terrain.model)
+
+    @property
+    def improvable(self) -> bool:
+        """Whether there is a solution, with integers to change."""
+        return self.pool.best is not None and len(self.terrain.integers) > 0
+
+    @property
+    def optimal(self) -> bool:
+        best = self.pool.best
+        if best is None:
+            return False
+        return best.objective - self.terrain.bound <= OPTIMALITY * max(abs(best.objective), 1e-3)
+
+    @property
+    def finished(self) -> bool:
+        return self.optimal or self.unbounded or self.terrain.infeasible

@@ -1,0 +1,28 @@
+"""One worker's point that still violates rows, and the prices of those violations."""
+
+import numpy as np
+
+from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.types import Floats, Ints
+from gpudive._search.terrain import Terrain
+
+
+class Draft:
+    def __init__(self, terrain: Terrain) -> None:
+        self._model = terrain.model
+        matrix = terrain.model.matrix
+        largest = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1]) if matrix.nnz else np.zeros(0)
+        # Far dearer than any column, so that slack is the LP's last resort.
+        self._base = 100 * max(np.abs(terrain.model.cost).max(initial=0), 1.0) / np.minimum(largest, 1)
+        self.restart_from(None)
+
+    def restart_from(self, x: Floats | None) -> None:
+        self.x, self.waves, self.penalty = x, 0, self._base.copy()
+
+    def violated(self) -> Ints:
+        assert self.x is not None
+        return np.flatnonzero(self._model.excess(self.x) > FEASIBILITY)
+
+    def raise_prices(self, rows: Ints) -> None:
+        """Rows that stay violated grow dearer, which moves the violation to where it can be removed."""
+        self.penalty[rows] = np.minimum(1.5 * self.penalty[rows], 1e3 * self._base[rows])

@@ -1,0 +1,47 @@
+"""The first dives from the root, in styles that are fixed."""
+
+import numpy as np
+
+from gpudive._search import styles
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import WAVE_WORK, Worker
+
+_ROUGH, _CAREFUL, _PATIENT = (
+    (styles.ROUGH, np.inf),
+    (styles.CAREFUL, np.inf),
+    (styles.PATIENT, 10 * WAVE_WORK),
+)
+
+
+def opening_dives(dives_allowed: float) -> list[tuple[dict[str, float], float]]:
+    """The style and the budget of each."""
+    return [_PATIENT] if dives_allowed == 1 else [_ROUGH, _CAREFUL, _PATIENT]
+
+
+class Opening(Move):
+    name = "root"
+    essential = True
+
+    def __init__(self) -> None:
+        self._begun = 0
+        self._any_ended = False
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        if self._begun == len(opening_dives(board.dives_allowed)) or not board.terrain.rooted.is_set():
+            return Urgency.NEVER
+        # After a failed dive, the next one waits until the repair has found a solution.
+        repairing = board.pool.best is None and (self._any_ended or worker.draft.x is not None)
+        return Urgency.NEVER if repairing else Urgency.NOW
+
+    def claim(self, board: Board) -> tuple[dict[str, float], float]:
+        self._begun += 1
+        return opening_dives(board.dives_allowed)[self._begun - 1]
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        style, budget = task.claimed
+        return worker.dive_from_root(task.numbered(styles.fixed(style, 1)), np.inf, budget, hurry=True)
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        self._any_ended = True

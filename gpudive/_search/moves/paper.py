@@ -1,0 +1,22 @@
+"""Algorithm 1 of Halbig et al. (2024), on SoPlex."""
+
+import numpy as np
+
+from gpudive._search import styles
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import Worker
+
+
+class PaperDive(Move):
+    name = "paper"
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return Urgency.NOW
+
+    def most_dives(self, board: Board, worker: Worker) -> int:
+        return worker.width if board.pool.best else 1
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        return worker.dive_from_root(task.numbered(styles.fixed(styles.PAPER, task.count)), np.inf)

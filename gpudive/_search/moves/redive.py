@@ -1,0 +1,37 @@
+"""What the moves share that dive again on a part of the centre."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._model.types import Bools, Floats
+from gpudive._search import styles
+from gpudive._search.moves.base import Move
+from gpudive._search.records import Report, Task
+from gpudive._search.terrain import Terrain
+from gpudive._search.worker import WAVE_WORK, Worker
+
+# Re-dives differ most in the switch that they force off, so a few for each switch that is on suffice.
+_DIVES_PER_SWITCH = 3
+
+
+class Redive(Move):
+    dives = 256
+    choices = styles.FROM_CENTRE
+
+    @abstractmethod
+    def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:
+        """Which columns may leave the centre `x`."""
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        assert task.centre
+        terrain, x = worker.terrain, task.centre.x
+        region = worker.region(self.neighbourhood(terrain, x, task, worker.rng), x)
+        if region is None or not region.n_integers:
+            return Report.empty(layout.DEAD_END)
+        in_use = int(np.count_nonzero((region.centre != terrain.rest[region.free])[: region.n_integers]))
+        count = min(task.count, 8 + _DIVES_PER_SWITCH * in_use)
+        chosen = task.numbered(styles.drawn(self.choices, count, worker.rng))
+        budget = max(WAVE_WORK, len(x) / 4)
+        return worker.dive(region, chosen, terrain.expected_flows(x), task.cutoff, budget, task.temperature)

@@ -1,0 +1,50 @@
+"""Dives from the root, in random styles."""
+
+import numpy as np
+
+from gpudive._search import styles
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import Worker
+
+
+class RootDive(Move):
+    """For the pool. It is also what is left when no other move can run."""
+
+    name = "root"
+    first_seconds = 0.1
+
+    def most_dives(self, board: Board, worker: Worker) -> int:
+        return worker.width if board.pool.best else 1
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        chosen = task.numbered(styles.drawn(styles.FROM_ROOT, task.count, worker.rng))
+        # No cutoff: a worse solution from elsewhere is what the pool needs.
+        return worker.dive_from_root(chosen, np.inf, 2e5 * task.patience if task.centre else np.inf)
+
+
+class Fallback(RootDive):
+    essential = True
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return Urgency.LAST_RESORT
+
+
+class Restart(RootDive):
+    """Gives a walk that has stalled a new start."""
+
+    essential = True
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return Urgency.NOW if board.walk.wants_restart else Urgency.NEVER
+
+    def claim(self, board: Board) -> None:
+        board.walk.wants_restart = False
+
+    def most_dives(self, board: Board, worker: Worker) -> int:
+        return 1
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        if report.solution:
+            board.walk.current = report.solution

@@ -1,0 +1,12 @@
+// The kernel source, for host code.
+#pragma once
+#include <cmath>
+
+// The kernels include nothing themselves, so they come after the mathematical functions that they use.
+#include "dive.h"
+
+namespace gd {
+
+constexpr double kInfinity = HUGE_VAL;
+
+}  // namespace gd

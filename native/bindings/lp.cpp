@@ -1,0 +1,94 @@
+#include <nanobind/stl/unique_ptr.h>
+
+#include "bindings/arrays.h"
+#include "lp/relaxation.h"
+
+namespace gd::bindings {
+namespace {
+
+using std::vector;
+
+// Forwards to gpudive._lp.soplex.PortableLp, where SCIP's C interface is out of reach.
+class Forwarder : public Simplex {
+ public:
+  explicit Forwarder(nb::object target) : target(std::move(target)) {}
+
+  void load(const LinearProgram& lp) override {
+    size = lp.columns() + lp.rows();
+    call("load", lp.start, lp.index, lp.value, lp.cost, lp.lower, lp.upper, lp.row_lower, lp.row_upper);
+  }
+
+  void set_basis(const Basis& basis) override { call("set_basis", basis.columns, basis.rows); }
+
+  void set_bounds(const vector<int>& columns, const vector<double>& lower,
+                  const vector<double>& upper) override {
+    call("set_bounds", columns, lower, upper);
+  }
+
+  void set_costs(const vector<int>& columns, const vector<double>& costs) override {
+    call("set_costs", columns, costs);
+  }
+
+  Status solve(bool primal, int most_pivots, vector<double>& x, long long& pivots) override {
+    nb::gil_scoped_acquire gil;
+    nb::object answer = target.attr("solve")(primal, most_pivots);
+    auto status = Status(nb::cast<int>(answer[0]));
+    int count = nb::cast<int>(answer[1]);
+    pivots += count;
+    work += soplex_work(size, count);
+    if (status == kSolved) {
+      x = to_vector<double>(answer[2]);
+    }
+    return status;
+  }
+
+ private:
+  nb::object target;
+  int size = 0;
+
+  template <class... Vectors>
+  void call(const char* method, const Vectors&... vectors) {
+    nb::gil_scoped_acquire gil;
+    target.attr(method)(to_numpy(vectors)...);
+  }
+};
+
+void bind_relaxation(nb::module_& module) {
+  auto construct = [](Relaxation* self, Table model, Table region, Floats lower, Floats upper, Floats big_m) {
+    const double* caps = big_m.size() ? big_m.data() : nullptr;
+    new (self) Relaxation(unpack<Model>(model), unpack<Region>(region), lower.data(), upper.data(), caps);
+  };
+  auto type = nb::class_<Relaxation>(module, "Relaxation");
+  type.def("__init__", construct, ReleaseGil());
+  type.def("crash", [](const Relaxation& self, Floats x) { return self.crash(x.data()); }, ReleaseGil());
+  type.def_ro("infeasible", &Relaxation::infeasible);
+  type.def_ro("offset", &Relaxation::offset);
+  type.def_prop_ro("size", [](const Relaxation& self) { return self.columns() + self.rows(); });
+  auto expose = [&](const char* name, auto member) {
+    type.def_prop_ro(name, [member](const Relaxation& self) { return to_numpy(self.*member); });
+  };
+  expose("start", &Relaxation::start);
+  expose("index", &Relaxation::index);
+  expose("value", &Relaxation::value);
+  expose("cost", &Relaxation::cost);
+  expose("lower", &Relaxation::lower);
+  expose("upper", &Relaxation::upper);
+  expose("row_lower", &Relaxation::row_lower);
+  expose("row_upper", &Relaxation::row_upper);
+  expose("position", &Relaxation::position);
+}
+
+}  // namespace
+
+void bind_lp(nb::module_& module) {
+  nb::class_<Simplex>(module, "Simplex");
+  nb::class_<Forwarder, Simplex>(module, "Forwarder").def(nb::init<nb::object>());
+  module.def("lean_simplex", make_lean_simplex);
+  module.def("soplex", [](nb::handle resolve) { return make_soplex(to_resolver(resolve)); });
+  nb::class_<Basis>(module, "Basis").def("__init__", [](Basis* self, nb::handle columns, nb::handle rows) {
+    new (self) Basis{to_vector<int>(columns), to_vector<int>(rows)};
+  });
+  bind_relaxation(module);
+}
+
+}  // namespace gd::bindings

@@ -1,0 +1,22 @@
+// gpudive._native. Its Python signatures are in gpudive/_native.pyi.
+#include "base/stop.h"
+#include "bindings/arrays.h"
+
+NB_MODULE(_native, module) {
+  using gd::Stop;
+  nb::set_leak_warnings(false);
+#ifdef GPUDIVE_SANITIZED
+  module.attr("sanitized") = true;
+#endif
+  nb::class_<Stop>(module, "Stop")
+      .def(nb::init<double>())
+      .def("extend", &Stop::extend)
+      .def("request", &Stop::request)
+      .def("elapsed", &Stop::elapsed)
+      .def("remaining", &Stop::remaining)
+      .def("due", &Stop::due);
+  gd::bindings::bind_formats(module);
+  gd::bindings::bind_presolve(module);
+  gd::bindings::bind_lp(module);
+  gd::bindings::bind_search(module);
+}

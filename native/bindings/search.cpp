@@ -1,0 +1,134 @@
+#include "bindings/arrays.h"
+#include "search/growth.h"
+#include "search/regions.h"
+#include "search/wave.h"
+
+namespace gd::bindings {
+namespace {
+
+// Forwards to a CudaBatch.
+class PythonStepper : public Stepper {
+ public:
+  explicit PythonStepper(nb::object batch) : batch(std::move(batch)) {}
+
+  void enter(const Model& /*model*/, const Region& /*region*/, int slots) override { call("enter", slots); }
+  void start(int count) override { call("start", count); }
+  void launch(const Model& /*model*/, const Region& /*region*/) override { call("launch"); }
+  void wait() override { call("wait"); }
+
+  std::vector<double> best(const Model& /*model*/, const Region& /*region*/, int slot) override {
+    nb::gil_scoped_acquire gil;
+    return to_vector<double>(batch.attr("best")(slot));
+  }
+
+ private:
+  nb::object batch;
+
+  template <class... Args>
+  void call(const char* method, Args... args) {
+    nb::gil_scoped_acquire gil;
+    batch.attr(method)(args...);
+  }
+};
+
+// `batch` follows gpudive._kernels.device.Batch. One that has a `table` is on the CPU.
+std::unique_ptr<Stepper> to_stepper(nb::handle batch) {
+  std::unique_ptr<Stepper> stepper;
+  if (nb::hasattr(batch, "table")) {
+    stepper = std::make_unique<CpuStepper>(unpack<Batch>(nb::cast<Table>(batch.attr("table"))));
+  } else {
+    stepper = std::make_unique<PythonStepper>(nb::borrow(batch));
+  }
+  stepper->mail.styles = reinterpret_cast<Style*>(borrow<std::int64_t>(batch, "styles"));
+  stepper->mail.inbox = borrow<double>(batch, "inbox");
+  stepper->mail.progress = reinterpret_cast<Progress*>(borrow<std::int64_t>(batch, "progress"));
+  stepper->mail.n_changes = borrow<int>(batch, "n_changes");
+  stepper->mail.changes = borrow<double>(batch, "changes");
+  return stepper;
+}
+
+Plan to_plan(nb::handle given) {
+  Table styles = nb::cast<Table>(given.attr("styles"), false);
+  return {
+      .styles = {reinterpret_cast<const Style*>(styles.data()), styles.nbytes() / sizeof(Style)},
+      .expected = borrow<const double>(given, "expected"),
+      .basis = nb::cast<const Basis*>(given.attr("basis")),
+      .cutoff = nb::cast<double>(given.attr("cutoff")),
+      .budget = nb::cast<double>(given.attr("budget")),
+      .temperature = nb::cast<double>(given.attr("temperature")),
+      .follow = nb::cast<bool>(given.attr("follow")),
+      .used = borrow<const bool>(given, "used"),
+      .held = borrow<const bool>(given, "held"),
+      .reluctance = borrow<const double>(given, "reluctance"),
+  };
+}
+
+void construct_wave(Wave* self, nb::list batches, nb::list solvers, const Relaxation& lp, const Stop& stop) {
+  new (self) Wave(lp, stop);
+  for (size_t g = 0; g < batches.size(); g++) {
+    std::vector<Simplex*> own;
+    for (nb::handle solver : solvers[g]) {
+      own.push_back(nb::cast<Simplex*>(solver));
+    }
+    self->add_group(to_stepper(batches[g]), own);
+  }
+}
+
+void run_wave(Wave& self, Table model, Table region, nb::handle given) {
+  Plan plan = to_plan(given);
+  nb::gil_scoped_release released;
+  self.run(unpack<Model>(model), unpack<Region>(region), plan);
+}
+
+void enter_region(Table model, Table region, Table batch, int slots) {
+  CpuStepper(unpack<Batch>(batch)).enter(unpack<Model>(model), unpack<Region>(region), slots);
+}
+
+void advance_dives(Table model, Table region, Table batch, int slots) {
+  CpuStepper stepper(unpack<Batch>(batch));
+  stepper.start(slots);
+  stepper.launch(unpack<Model>(model), unpack<Region>(region));
+}
+
+bool tighten_bounds(Table model, Table batch, int reach) {
+  return tighten(unpack<Model>(model), unpack<Batch>(batch), reach);
+}
+
+nb::tuple list_open_part(Table model, Floats lower, Floats upper) {
+  OpenPart part = open_part(unpack<Model>(model), lower.data(), upper.data());
+  return nb::make_tuple(to_numpy(std::move(part.free)), part.n_integers, to_numpy(std::move(part.rows)));
+}
+
+nb::object grow(Table model, Array<const bool> used, Array<const bool> barred, Floats reluctance,
+                Array<const int> seeds, size_t at_once, int integers, double spread, long long seed) {
+  std::vector<int> members;
+  {
+    nb::gil_scoped_release released;
+    Growth growth(unpack<Model>(model), used.data(), barred.data(), reluctance.data(), seed);
+    members = growth.grow(to_span(seeds), at_once, integers, spread);
+  }
+  return to_numpy(std::move(members));
+}
+
+}  // namespace
+
+void bind_search(nb::module_& module) {
+  nb::class_<Wave>(module, "Wave")
+      .def("__init__", construct_wave, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>(),
+           nb::keep_alive<1, 5>())
+      .def("run", run_wave)
+      .def_prop_ro("trials", [](const Wave& self) { return to_numpy(self.trials); })
+      .def_prop_ro("best", [](const Wave& self) { return to_numpy(self.best); })
+      .def_ro("work", &Wave::work)
+      .def_prop_ro("work_so_far",
+                   [](const Wave& self) { return self.work_so_far.load(std::memory_order_relaxed); })
+      .def_ro("lp_seconds", &Wave::lp_seconds)
+      .def_ro("kernel_seconds", &Wave::kernel_seconds);
+  module.def("enter_region", enter_region, ReleaseGil());
+  module.def("advance_dives", advance_dives, ReleaseGil());
+  module.def("tighten", tighten_bounds, ReleaseGil());
+  module.def("open_part", list_open_part);
+  module.def("grow", grow);
+}
+
+}  // namespace gd::bindings

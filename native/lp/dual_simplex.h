@@ -1,0 +1,167 @@
+// The dual simplex method with steepest-edge pricing. It reaches feasibility from any basis.
+//
+// Invariant: while it runs, the basis is optimal for `shifted`, a copy of the reduced costs in which each
+// wrong sign was set right. The primal method deals with the difference afterwards.
+#pragma once
+#include <numeric>
+#include <utility>
+
+#include "lp/pivoting.h"
+
+namespace gd {
+
+class DualSimplex {
+ public:
+  DualSimplex(Vertex& vertex, Pivoting& pivoting) : vertex(vertex), lp(vertex.lp), pivoting(pivoting) {}
+
+  void forget_edges() { edge.assign(lp.variables(), 1); }
+  void forget_shifts() { shifted.clear(); }
+
+  // `cutoff` is infinite where the LP's cost is no bound.
+  Ending run(double cutoff) {
+    while (true) {
+      int k = leaving();
+      if (k < 0) {
+        shifted.clear();
+        return kSolved;
+      }
+      if (pivoting.left <= 0) {
+        return kInterrupted;
+      }
+      if (shifted.empty()) {
+        shift_costs(cutoff);
+      }
+      if (climbing && pivoting.left % kPivotsPerLook == 0 && cost() > cutoff) {
+        return kCutOff;
+      }
+
+      int out = vertex.basic[k];
+      vertex.solve_multipliers(k);
+      double length = squared_length(vertex.multipliers);
+      if (length > kMisjudged * std::exchange(edge[out], length)) {
+        continue;
+      }
+      vertex.multiply_row();
+      double target = vertex.value[out] < lp.lower[out] ? lp.lower[out] : lp.upper[out];
+      Entry in = entering(target > vertex.value[out] ? -1 : 1);
+      if (in.index < 0) {
+        double excess = std::fabs(target - vertex.value[out]);
+        if (excess * lp.unit[out] > kAccept) {
+          return kInfeasible;
+        }
+        lp.tolerance[out] = 1.01 * excess;  // A held solution may miss a row by this little.
+        continue;
+      }
+      vertex.solve_column(in.index);
+      update_edges(in, length);
+      if (!pivot(k, in.index, target)) {
+        return std::nullopt;
+      }
+    }
+  }
+
+ private:
+  static constexpr double kMisjudged = 4;  // A row whose edge proves this much longer is chosen afresh.
+  static constexpr double kShortestEdge = 1e-2;
+  static constexpr int kPivotsPerLook = 8;  // At the cutoff, which takes a pass over all variables.
+  Vertex& vertex;
+  ScaledLp& lp;
+  Pivoting& pivoting;
+  std::vector<double> edge;     // For each basic variable, about the squared length of its row of B^-1.
+  std::vector<double> shifted;  // Empty between runs.
+  bool climbing = false;        // The run began at an optimal basis, so its cost is a bound.
+  Line overlaps;
+
+  double cost() const {
+    return std::inner_product(lp.cost.begin(), lp.cost.end(), vertex.value.begin(), 0.0);
+  }
+
+  static double squared_length(const Line& line) {
+    double sum = 0;
+    for (Entry entry : line) {
+      sum += entry.value * entry.value;
+    }
+    return sum;
+  }
+
+  // The position that is furthest out of bounds for its edge, or -1.
+  int leaving() {
+    int best = -1;
+    double merit = 0;
+    vertex.suspects.filter([&](int k) {
+      int v = vertex.basic[k];
+      double excess = std::max(lp.lower[v] - vertex.value[v], vertex.value[v] - lp.upper[v]);
+      if (excess <= lp.tolerance[v]) {
+        return false;
+      }
+      if (excess * excess > merit * edge[v]) {
+        best = k;
+        merit = excess * excess / edge[v];
+      }
+      vertex.factor.effort++;
+      return true;
+    });
+    return best;
+  }
+
+  // A variable helps by rising if its entry in the row has the sign of `sign`.
+  Entry entering(double sign) {
+    RatioTest& test = pivoting.ratio_test;
+    test.reset();
+    for (Entry entry : vertex.row) {
+      bool up = sign * entry.value > 0;
+      if (!(up ? vertex.rises : vertex.falls)[entry.index] || std::fabs(entry.value) <= pivoting.smallest) {
+        continue;
+      }
+      test.consider(entry, std::max(0.0, up ? shifted[entry.index] : -shifted[entry.index]), kDualTolerance);
+    }
+    return test.steadiest();
+  }
+
+  // Also perturbs the costs, which keeps the method from stalling.
+  void shift_costs(double cutoff) {
+    shifted.resize(lp.variables());
+    climbing = cutoff < kInfinity;
+    for (int v = 0; v < lp.variables(); v++) {
+      double side = vertex.rises[v] - vertex.falls[v];
+      double perturbation = (64 + (v * 37LL & 63)) * 1e-7;
+      climbing &= side * vertex.reduced[v] > -100 * kDualTolerance;
+      shifted[v] = side * (std::max(side * vertex.reduced[v], 0.0) + perturbation);
+    }
+  }
+
+  // Forrest and Goldfarb's recurrence. `length` is the squared length of the multipliers.
+  void update_edges(Entry in, double length) {
+    vertex.factor.add_column(vertex.multipliers, 1);
+    vertex.factor.solve(overlaps);
+    auto overlap = overlaps.begin();
+    for (Entry entry : vertex.column) {
+      while (overlap != overlaps.end() && overlap->index < entry.index) {
+        ++overlap;
+      }
+      double shared = overlap != overlaps.end() && overlap->index == entry.index ? overlap->value : 0;
+      double ratio = entry.value / in.value;
+      double& own = edge[vertex.basic[entry.index]];
+      own = std::max(own + ratio * (ratio * length - 2 * shared), kShortestEdge);
+    }
+    edge[in.index] = std::max(length / (in.value * in.value), kShortestEdge);
+  }
+
+  // False if the factors must be rebuilt.
+  bool pivot(int k, int in, double target) {
+    double entry = pivoting.spend(vertex, k, in);
+    if (entry == 0) {
+      return false;
+    }
+    double step = shifted[in] / entry;
+    for (Entry other : vertex.row) {
+      shifted[other.index] -= step * other.value;
+    }
+    shifted[in] = 0;
+    shifted[vertex.basic[k]] = -step;
+    vertex.exchange(k, in, entry, target);
+    return !vertex.factor.worn();
+  }
+};
+
+}  // namespace gd

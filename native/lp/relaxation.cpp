@@ -1,0 +1,272 @@
+#include "lp/relaxation.h"
+
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+
+namespace gd {
+namespace {
+
+using std::vector;
+constexpr double kLargestM = 1e7;  // A row with a larger M tightens nothing and upsets the LP solver.
+
+// Works on positions in the region's `free`, since LP columns are known only at the end.
+class Builder {
+ public:
+  Builder(const Model& model, const Region& region, Relaxation& lp, const double* own_lower,
+          const double* own_upper, const double* big_m)
+      : model(model), region(region), lp(lp), own_upper(own_upper), big_m(big_m), position_of(model.n, -1) {
+    columns.reserve(region.n_free);
+    for (int p = 0; p < region.n_free; p++) {
+      int j = region.free[p];
+      position_of[j] = p;
+      double lower = p < region.n_integers ? region.lower[j] : own_lower[j];
+      double upper = p < region.n_integers ? region.upper[j] : own_upper[j];
+      columns.push_back({model.cost[j], larger(lower, held_minimum(j)), upper});
+    }
+  }
+
+  void build() {
+    for (int r = 0; r < region.n_rows; r++) {
+      add_row(r);
+    }
+    for (int p = 0; p < region.n_free; p++) {
+      if (is_switch_binary(model, region.free[p]) && !add_binary(p)) {
+        continue;
+      }
+      lp.column[p] = int(lp.position.size());
+      lp.position.push_back(p);
+    }
+    for (int p : lp.position) {
+      add_column(columns[p].cost, columns[p].lower, columns[p].upper);
+    }
+    for (Cell& cell : cells) {
+      cell.column = lp.column[cell.column];
+    }
+    for (auto& binary : lp.binaries) {
+      for (auto& governed : binary.switches) {
+        governed.y = lp.column[governed.y];
+      }
+    }
+    add_slacks();
+    store_by_column();
+  }
+
+ private:
+  struct Column {
+    double cost;
+    double lower;
+    double upper;
+    bool in_rows = false;
+    bool held_at[2] = {false, false};  // Whether a row can break as the column leaves 0, or 1.
+  };
+  struct Cell {
+    int row;
+    int column;
+    double value;
+  };
+  const Model& model;
+  const Region& region;
+  Relaxation& lp;
+  const double* own_upper;
+  const double* big_m;
+  vector<int> position_of;
+  vector<Column> columns;
+  vector<Cell> cells;
+  vector<double> penalty;  // Of each LP row.
+
+  // The largest minimum among the held switches of a free column. They are on, or it would not be free.
+  double held_minimum(int j) const {
+    double minimum = -kInfinity;
+    for (int e = model.column_start[j + 1] - 1; e >= model.column_start[j]; e--) {
+      int s = int(model.column_constraint[e] - model.m);
+      if (s < 0) {
+        break;
+      }
+      int z = model.switch_binary[s];
+      if (region.lower[z] == region.upper[z]) {
+        minimum = larger(minimum, model.switch_minimum[s]);
+      }
+    }
+    return minimum;
+  }
+
+  void close_row(double lower, double upper, double weight) {
+    lp.row_lower.push_back(lower);
+    lp.row_upper.push_back(upper);
+    penalty.push_back(weight);
+  }
+
+  // Leaves out a row that cannot bind, and makes a row with one continuous column a bound.
+  void add_row(int r) {
+    int i = region.rows[r];
+    size_t first = cells.size();
+    double held = 0;
+    Activity activity;
+    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+      int j = model.row_column[e];
+      int p = position_of[j];
+      if (p < 0) {
+        held += model.row_value[e] * region.lower[j];
+      } else {
+        cells.push_back({lp.rows(), p, model.row_value[e]});
+        activity.add(model.row_value[e], columns[p].lower, columns[p].upper);
+      }
+    }
+    double lower = model.row_lower[i] - held;
+    double upper = model.row_upper[i] - held;
+    if (cells.size() == first + 1 && cells.back().column >= region.n_integers && !region.soft) {
+      bound_column(cells.back(), lower, upper);
+      return cells.pop_back();
+    }
+    bool binds_below = activity.open_below ? lower > -kInfinity : activity.least < lower;
+    bool binds_above = activity.open_above ? upper < kInfinity : activity.most > upper;
+    if (!binds_below && !binds_above) {
+      return cells.resize(first);
+    }
+    for (size_t e = first; e < cells.size(); e++) {
+      Column& column = columns[cells[e].column];
+      bool positive = cells[e].value > 0;
+      column.in_rows = true;
+      column.held_at[positive] |= binds_below;
+      column.held_at[!positive] |= binds_above;
+    }
+    close_row(lower, upper, region.soft ? region.penalty[r] : 0);
+  }
+
+  void bound_column(Cell only, double lower, double upper) {
+    Column& column = columns[only.column];
+    column.lower = larger(column.lower, (only.value > 0 ? lower : upper) / only.value);
+    column.upper = smaller(column.upper, (only.value > 0 ? upper : lower) / only.value);
+  }
+
+  // y <= factor * (z is on), or >= for a minimum.
+  void add_link(int y, int z, int on, double factor, bool is_minimum) {
+    cells.push_back({lp.rows(), y, 1});
+    cells.push_back({lp.rows(), z, on ? -factor : factor});
+    double side = on ? 0 : factor;
+    close_row(is_minimum ? side : -kInfinity, is_minimum ? kInfinity : side, 0);
+  }
+
+  // Returns whether the LP needs a column for this binary.
+  bool add_binary(int p) {
+    int z = region.free[p];
+    int first = model.governed_start[z];
+    int count = model.governed_start[z + 1] - first;
+    double cost = columns[p].cost;
+    int idle = cost == 0 ? 1 - model.switch_on[model.governed[first]] : cost < 0;
+    Relaxation::Binary binary{p, idle, cost, {}};
+    bool needed = columns[p].in_rows || big_m;
+    for (int e = first; e < first + count; e++) {
+      needed |= add_switch(binary, model.governed[e], count == 1);
+    }
+    if (!needed) {
+      lp.offset += cost * idle;
+    }
+    lp.binaries.push_back(std::move(binary));
+    return needed;
+  }
+
+  // Returns whether the switch has rows. It has only those that can move its binary in the LP.
+  bool add_switch(Relaxation::Binary& binary, int s, bool only_switch) {
+    int j = model.switch_variable[s];
+    int y = position_of[j];
+    if (y < 0) {
+      return false;
+    }
+    if (is_switch_binary(model, j)) {
+      throw std::logic_error("a switch's variable governs another switch");
+    }
+    const Column& z = columns[binary.position];
+    int on = model.switch_on[s];
+    double setup = on ? z.cost : -z.cost;
+    double minimum = model.switch_minimum[s];
+    double maximum = big_m ? smaller(region.upper[j], larger(big_m[j], minimum)) : region.upper[j];
+    bool alone = only_switch && !z.in_rows && setup >= 0;
+    bool upper_row = big_m || (!alone && own_upper[j] < kInfinity && maximum <= kLargestM);
+    bool lower_row = minimum > 0 && (big_m || setup < 0 || z.held_at[on] || (!only_switch && upper_row));
+    if (upper_row) {
+      add_link(y, binary.position, on, maximum, false);
+    }
+    if (lower_row) {
+      add_link(y, binary.position, on, minimum, true);
+    }
+    // Where nothing holds z on, the LP never pays for it. A solution pays at least y / maximum of that cost.
+    bool unpaid = only_switch && !upper_row && !lower_row && !z.held_at[on] && setup > 0;
+    double slope = unpaid && maximum > kFeasible ? setup / maximum : 0;
+    binary.switches.push_back({y, on, minimum, maximum, slope});
+    columns[y].cost += slope;
+    return upper_row || lower_row;
+  }
+
+  void add_column(double cost, double lower, double upper) {
+    if (lower > upper) {
+      lp.infeasible |= lower - upper > kFeasible * larger(1, std::fabs(lower));
+      upper = lower;
+    }
+    lp.cost.push_back(cost);
+    lp.lower.push_back(lower);
+    lp.upper.push_back(upper);
+  }
+
+  // In a soft region, each finite side of a row gets a penalised column.
+  void add_slacks() {
+    for (int i = 0; i < lp.rows(); i++) {
+      for (double sign : {1.0, -1.0}) {
+        if (penalty[i] == 0 || std::isinf(sign > 0 ? lp.row_lower[i] : lp.row_upper[i])) {
+          continue;
+        }
+        cells.push_back({i, lp.columns(), sign});
+        add_column(penalty[i], 0, kInfinity);
+      }
+    }
+  }
+
+  void store_by_column() {
+    lp.start.assign(lp.columns() + 1, 0);
+    for (Cell cell : cells) {
+      lp.start[cell.column + 1]++;
+    }
+    std::partial_sum(lp.start.begin(), lp.start.end(), lp.start.begin());
+    vector<int> next = lp.start;
+    lp.index.resize(cells.size());
+    lp.value.resize(cells.size());
+    for (Cell cell : cells) {
+      int e = next[cell.column]++;
+      lp.index[e] = cell.row;
+      lp.value[e] = cell.value;
+    }
+  }
+};
+
+BasisStatus status_at(double x, double lower, double upper) {
+  if (std::fabs(x - lower) <= kFeasible) {
+    return kAtLower;
+  }
+  return std::fabs(x - upper) <= kFeasible ? kAtUpper : kBasic;
+}
+
+}  // namespace
+
+Relaxation::Relaxation(const Model& model, const Region& region, const double* own_lower,
+                       const double* own_upper, const double* big_m)
+    : n_free(int(region.n_free)), n_integers(int(region.n_integers)), column(region.n_free, -1) {
+  Builder(model, region, *this, own_lower, own_upper, big_m).build();
+}
+
+Basis Relaxation::crash(const double* x) const {
+  Basis basis{vector<int>(columns(), kAtLower), vector<int>(rows())};
+  vector<double> activity(rows());
+  for (size_t c = 0; c < position.size(); c++) {
+    basis.columns[c] = status_at(x[position[c]], lower[c], upper[c]);
+    for (int e = start[c]; e < start[c + 1]; e++) {
+      activity[index[e]] += value[e] * x[position[c]];
+    }
+  }
+  for (int i = 0; i < rows(); i++) {
+    basis.rows[i] = status_at(activity[i], row_lower[i], row_upper[i]);
+  }
+  return basis;
+}
+
+}  // namespace gd

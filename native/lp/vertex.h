@@ -1,0 +1,71 @@
+// A basic solution of a scaled LP, and the operations that both simplex methods share.
+//
+// Invariants, unless the vertex is `stale`:
+// - `factor` holds the columns of `basic`, and `place` is the inverse of `basic`.
+// - `value` solves A x - r = 0, with each non-basic variable at a bound, or at zero if it has none.
+// - `reduced` holds the reduced costs, and is zero for basic variables.
+// - Every position whose variable is out of bounds is in `suspects`. Every variable that would lower the cost
+//   is in `attractive`. Both sets may hold others, too.
+#pragma once
+#include "lp/factor.h"
+#include "lp/scaled_lp.h"
+
+namespace gd {
+
+struct Vertex {
+  ScaledLp lp;
+  Factor factor;
+  bool stale = true;       // `basic` is not factorised yet, and may have any size.
+  std::vector<int> basic;  // The variable at each position.
+  std::vector<int> place;  // The position of each variable, or -1.
+  std::vector<double> value;
+  std::vector<double> reduced;
+  std::vector<char> rises;  // Whether a non-basic variable can.
+  std::vector<char> falls;
+  Bits suspects;
+  Bits attractive;
+  Line column;       // B^-1 a, by position.
+  Line multipliers;  // A row of B^-1, by row.
+  Line row;          // That row of B^-1 A, by non-basic variable.
+
+  void load(const LinearProgram& given);
+  void set_basis(const Basis& basis);
+
+  // Factorises, and computes values and reduced costs afresh.
+  void refactor();
+
+  // Changes a variable's bounds. Call `follow_bounds` after the last such change.
+  void rebound(int v, double lower, double upper);
+  void follow_bounds();
+
+  // Takes the new costs, and leaves the list empty.
+  void adopt_costs(Line& new_costs);
+
+  // Each fills the member that it is named after.
+  void solve_column(int v);
+  void solve_multipliers(int k);
+  void multiply_row();
+
+  // The entry of `column` at position k, or 0 if `row` disagrees about it.
+  double pivot_entry(int k, int in) const;
+
+  // `in` takes position k, whose variable goes to the bound `target`.
+  void exchange(int k, int in, double pivot, double target);
+
+  // A non-basic variable, whose `column` is at hand, goes to its other bound.
+  void flip(int v, double direction);
+
+  // Whether the rows still hold, after all the rounding errors of the updates.
+  bool accurate();
+
+ private:
+  Scatter products;
+  std::vector<double> residual;
+
+  double resting(int v) const;
+  void note_freedom(int v);
+  void move_basics(double step);
+  void lower_reduced_costs(double step);
+};
+
+}  // namespace gd

@@ -1,0 +1,21 @@
+// The reductions, by the kind of argument that makes them valid.
+#pragma once
+#include "presolve/workspace.h"
+
+namespace gd::presolving {
+
+// primal.cpp: these keep every solution.
+void reduce_switches(Workspace& model);
+void reduce_row(Workspace& model, Row& row);
+void round_sides(Workspace& model, Row& row);
+void substitute_in_equation(Workspace& model, Row& row);
+
+// dual.cpp: these may remove solutions, but keep one that is at least as good as each.
+void fix_by_locks(Workspace& model);
+void merge_binaries(Workspace& model);
+void tighten_links(Workspace& model);
+void substitute_objectives(Workspace& model);
+
+constexpr size_t kLongestPivotRow = 12;  // Substituting a longer row would fill the matrix.
+
+}  // namespace gd::presolving

@@ -1,0 +1,63 @@
+// What a wave asks of the device that steps its dives.
+#pragma once
+#include <vector>
+
+#include "base/kernels.h"
+
+namespace gd {
+
+class Stepper {
+ public:
+  // The parts of a Batch through which host and device talk, in host memory.
+  struct Mail {
+    Style* styles;
+    double* inbox;
+    const Progress* progress;
+    int* n_changes;
+    const double* changes;
+  };
+  Mail mail{};
+
+  virtual ~Stepper() = default;
+  virtual void enter(const Model& model, const Region& region, int slots) = 0;
+  // The first `count` slots have new styles, and the centre may have moved.
+  virtual void start(int count) = 0;
+  virtual void launch(const Model& model, const Region& region) = 0;
+  // Returns once the mail holds the last launch's results.
+  virtual void wait() = 0;
+  virtual std::vector<double> best(const Model& model, const Region& region, int slot) = 0;
+};
+
+// Runs the kernels in the calling thread.
+class CpuStepper : public Stepper {
+ public:
+  explicit CpuStepper(const Batch& batch) : batch(batch) {}
+
+  void enter(const Model& model, const Region& region, int slots) override {
+    for (int slot = 0; slot < slots; slot++) {
+      gd::enter(model, region, batch, slot);
+    }
+  }
+
+  void start(int count) override { running = count; }
+
+  void launch(const Model& model, const Region& region) override {
+    *batch.n_changes = 0;
+    for (int slot = 0; slot < running; slot++) {
+      advance(model, region, batch, slot);
+    }
+  }
+
+  void wait() override {}
+
+  std::vector<double> best(const Model& model, const Region& region, int slot) override {
+    const double* first = batch.best + slot * model.n;
+    return {first, first + region.n_free};
+  }
+
+ private:
+  Batch batch;
+  int running = 0;
+};
+
+}  // namespace gd

@@ -1,0 +1,168 @@
+#include "search/wave.h"
+
+#include <algorithm>
+
+#include "search/growth.h"
+
+namespace gd {
+
+constexpr double kPayback = 5;      // A wave may work for this many times its first dive.
+constexpr double kLongestDive = 8;  // In wave budgets.
+constexpr double kLongestWave = 3;  // In wave budgets, however often it improves.
+constexpr int kSeedTries = 30;      // To find a column in use, around which a cluster can grow.
+
+void Wave::add_group(std::unique_ptr<Stepper> stepper, const std::vector<Simplex*>& solvers) {
+  Group& group = groups.emplace_back();
+  group.stepper = std::move(stepper);
+  for (Simplex* solver : solvers) {
+    group.lps.emplace_back(lp, *solver, stop);
+  }
+}
+
+void Wave::run(const Model& given_model, const Region& given_region, const Plan& given_plan) {
+  model = &given_model;
+  region = &given_region;
+  plan = given_plan;
+  centre_objective = plan.cutoff;
+  allowed_work = plan.budget;
+  double began = stop.elapsed();
+  for (Group& group : groups) {
+    group.stepper->enter(*model, *region, int(std::min(group.lps.size(), plan.styles.size())));
+  }
+  size_t done = 0;
+  while (done < plan.styles.size() && (done == 0 || (work < allowed_work && !stop.due()))) {
+    bool first = done == 0;
+    // Annealing: the centre may also move to a solution that is as good, or a little worse.
+    double chance = Random(region->seed, done, kHeatStream).uniform(0);
+    acceptable =
+        centre_objective + 1e-9 * std::fabs(centre_objective) - plan.temperature * std::log(1 - chance);
+    for (Group& group : groups) {
+      done += start(group, done);
+    }
+    fly();
+    if (plan.follow) {
+      plan.basis = nullptr;  // A dive ends near the centre, with its factorisation in place.
+    }
+    for (Group& group : groups) {
+      for (int slot = 0; slot < group.running; slot++) {
+        collect(group, slot);
+      }
+    }
+    if (first && plan.follow) {
+      // The first dive also pays for reaching the centre, which only later ones make worthwhile.
+      plan.budget = larger(plan.budget, kPayback * work);
+      allowed_work = plan.budget;
+    }
+  }
+  kernel_seconds = stop.elapsed() - began - lp_seconds;
+}
+
+// Returns how many dives it has started.
+int Wave::start(Group& group, size_t done) {
+  group.running = int(std::min(group.lps.size(), plan.styles.size() - done));
+  for (int slot = 0; slot < group.running; slot++) {
+    Style style = plan.styles[done + slot];
+    style.cutoff = acceptable;
+    group.stepper->mail.styles[slot] = style;
+    group.lps[slot].start(style, *region, plan.expected, plan.basis, kLongestDive * plan.budget);
+    inbox(group, slot)[0] = kStart;
+    if (style.start.cluster > 0 && region->n_integers > 0) {
+      mark_outside_cluster(style, inbox(group, slot) + 1);
+    }
+  }
+  if (group.running) {
+    group.stepper->start(group.running);
+  }
+  return group.running;
+}
+
+void Wave::mark_outside_cluster(const Style& style, double* outside) {
+  Random random(region->seed, style.number, kClusterStream);
+  int seed = 0;
+  for (int tries = 0; tries < kSeedTries; tries++) {
+    seed = region->free[int(random.uniform(tries) * region->n_integers)];
+    if (plan.used[seed]) {
+      break;
+    }
+  }
+  Growth growth(*model, plan.used, plan.held, plan.reluctance, random.key);
+  work += growth.grow({&seed, 1}, 1, style.start.cluster, 0).size();
+  for (int p = 0; p < region->n_integers; p++) {
+    outside[p] = !growth.has(region->free[p]);
+  }
+}
+
+// Steps all running dives to their ends. A GPU steps one group while the LPs of another are solved.
+void Wave::fly() {
+  std::deque<Group*> queue;
+  auto launch = [&](Group& group) {
+    group.stepper->launch(*model, *region);
+    queue.push_back(&group);
+  };
+  for (Group& group : groups) {
+    if (group.running) {
+      launch(group);
+    }
+  }
+  for (; !queue.empty(); queue.pop_front()) {
+    Group& group = *queue.front();
+    group.stepper->wait();
+    double before = stop.elapsed();
+    bool goes_on = solve_lps(group);
+    lp_seconds += stop.elapsed() - before;
+    double done = work;
+    for (int slot = 0; slot < group.running; slot++) {
+      done += group.lps[slot].work;
+    }
+    work_so_far.store(done - 1, std::memory_order_relaxed);  // Less one, since `work` is rounded otherwise.
+    if (goes_on) {
+      launch(group);
+    }
+  }
+}
+
+// Solves the LP of every dive that has not ended. False if all have.
+bool Wave::solve_lps(Group& group) {
+  const Stepper::Mail& mail = group.stepper->mail;
+  for (int c = 0; c < *mail.n_changes; c++) {
+    const double* change = mail.changes + 4LL * c;
+    group.lps[size_t(change[0])].restrict(int(change[1]), change[2], change[3]);
+  }
+  bool any = false;
+  for (int slot = 0; slot < group.running; slot++) {
+    inbox(group, slot)[0] = kIdle;
+    if (mail.progress[slot].outcome != kRunning) {
+      continue;
+    }
+    group.lps[slot].solve(inbox(group, slot));
+    any = true;
+  }
+  return any;
+}
+
+// Records a dive that has ended, and takes its solution where that is of use.
+void Wave::collect(Group& group, int slot) {
+  Progress ended = group.stepper->mail.progress[slot];
+  const DiveLp& own = group.lps[slot];
+  trials.insert(trials.end(), {double(ended.outcome), ended.objective, double(ended.depth),
+                               double(own.solves), ended.penalty});
+  work += own.work;
+  if (ended.objective >= best_objective && ended.objective >= acceptable) {
+    return;
+  }
+  std::vector<double> x = group.stepper->best(*model, *region, slot);
+  if (plan.follow && ended.objective < acceptable) {
+    std::copy(x.begin(), x.end(), const_cast<double*>(region->centre));
+    centre_objective = ended.objective;
+    acceptable = ended.objective;
+  }
+  if (ended.objective < smaller(best_objective, plan.cutoff) - 1e-6) {
+    allowed_work = smaller(work + plan.budget, kLongestWave * plan.budget);
+  }
+  if (ended.objective < best_objective) {
+    best_objective = ended.objective;
+    best = std::move(x);
+  }
+}
+
+}  // namespace gd

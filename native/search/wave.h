@@ -1,0 +1,68 @@
+// Runs a wave of dives: kernels and LPs in turn until every dive has ended.
+#pragma once
+#include <deque>
+#include <span>
+
+#include "search/dive_lp.h"
+#include "search/stepper.h"
+
+namespace gd {
+
+// The class Plan of gpudive/_search/worker.py, which explains it.
+struct Plan {
+  std::span<const Style> styles;
+  const double* expected;
+  const Basis* basis;
+  double cutoff;
+  double budget;
+  double temperature;
+  bool follow;
+  const bool* used;
+  const bool* held;
+  const double* reluctance;
+};
+
+class Wave {
+ public:
+  std::vector<double> trials;  // Outcome, objective, depth, LP solves and penalty of each dive.
+  std::vector<double> best;    // The best dive's free columns.
+  double work = 0;
+  std::atomic<double> work_so_far = 0;  // For other threads, during a run. Never more than `work` will be.
+  double lp_seconds = 0;
+  double kernel_seconds = 0;
+
+  Wave(const Relaxation& lp, const Stop& stop) : lp(lp), stop(stop) {}
+
+  // Adds dives in flight on one device, with a solver each.
+  void add_group(std::unique_ptr<Stepper> stepper, const std::vector<Simplex*>& solvers);
+
+  void run(const Model& given_model, const Region& given_region, const Plan& given_plan);
+
+ private:
+  struct Group {
+    std::unique_ptr<Stepper> stepper;
+    std::vector<DiveLp> lps;
+    int running = 0;
+  };
+  const Relaxation& lp;
+  const Stop& stop;
+  std::deque<Group> groups;
+  const Model* model = nullptr;
+  const Region* region = nullptr;
+  Plan plan{};
+  double best_objective = kInfinity;
+  double centre_objective = kInfinity;
+  double acceptable = kInfinity;  // The centre moves to any solution below this.
+  double allowed_work = 0;
+
+  double* inbox(const Group& group, int slot) const {
+    return group.stepper->mail.inbox + slot * (1 + region->n_free);
+  }
+  int start(Group& group, size_t done);
+  void mark_outside_cluster(const Style& style, double* outside);
+  void fly();
+  bool solve_lps(Group& group);
+  void collect(Group& group, int slot);
+};
+
+}  // namespace gd

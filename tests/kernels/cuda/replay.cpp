@@ -1,0 +1,41 @@
+// Replays recorded launches under a sanitizer. Each device array is its own allocation, of its exact size.
+// The record is a stream of 64-bit words; tests/kernels/cuda/double.py writes it.
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+
+#include "emulation.cpp"
+
+long long word() {
+  long long value = -1;
+  return std::fread(&value, 8, 1, stdin) == 1 ? value : -1;
+}
+
+int main() {
+  std::map<long long, std::vector<char>> arrays;  // By their address in the recording process.
+  int launches = 0;
+  for (long long kernel; (kernel = word()) >= 0; launches++) {
+    int blocks = word();
+    int threads = word();
+    for (long long count = word(); count > 0; count--) {
+      std::vector<char>& array = arrays[word()];
+      array.resize(word());
+      if (!array.empty() && std::fread(array.data(), 1, array.size(), stdin) != array.size()) {
+        return 2;
+      }
+    }
+    long long* tables[3];
+    for (long long*& table : tables) {
+      std::vector<char>& bytes = arrays[word()];
+      table = reinterpret_cast<long long*>(bytes.data());
+      for (long long pointers = word(); pointers > 0; pointers--) {
+        long long& member = table[word()];
+        member = reinterpret_cast<long long>(arrays.at(member).data());
+      }
+    }
+    launch(kernel ? advance_dives : enter_region, blocks, threads, (gd::Model*)tables[0],
+           (gd::Region*)tables[1], (gd::Batch*)tables[2]);
+  }
+  std::printf("%d launches\n", launches);
+}

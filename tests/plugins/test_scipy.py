@@ -1,0 +1,42 @@
+"""`gpudive.milp`."""
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint
+from scipy.optimize import milp as scipy_milp
+
+import gpudive
+from tests.adapters.test_libraries import COSTS
+
+
+class TestMilp:
+    @pytest.mark.parametrize(
+        "constraints", [LinearConstraint([1, 1, 1], 12), ([[1, 1, 1]], 12, np.inf), [([1, 1, 1], 12)] * 3]
+    )
+    def test_it_matches_scipy(self, constraints):
+        given = {"integrality": [2, 3, 0], "bounds": Bounds([20, 5, 0], 100), "constraints": constraints}
+        ours, theirs = gpudive.milp(COSTS, **given), scipy_milp(COSTS, **given)
+        assert (ours.status, ours.success, ours.fun + 7) == (0, True, 43) and ours.x == pytest.approx(
+            theirs.x
+        )
+        assert type(ours) is type(theirs) and ours.keys() == theirs.keys()
+
+    def test_an_unbounded_switch_is_not_capped(self):
+        result = gpudive.milp(
+            [-1], integrality=2, bounds=(10, np.inf), constraints=LinearConstraint([1], ub=3e7)
+        )
+        assert (result.status, result.fun) == (0, -3e7)
+
+    def test_dives_alone_claim_no_proof(self):
+        given = {
+            "integrality": [2, 2, 0],
+            "bounds": ([20, 5, 0], np.inf),
+            "constraints": ([1, 1, 1], 12, np.inf),
+        }
+        result = gpudive.milp(COSTS, **given, options={"prove": False})
+        assert (result.status, result.success, result.fun) == (1, False, 36)
+
+    @pytest.mark.parametrize(("constraints", "status"), [(LinearConstraint([1], 1, 2), 2), (None, 3)])
+    def test_statuses_are_scipys(self, constraints, status):
+        result = gpudive.milp([-1], integrality=2, bounds=(3, np.inf), constraints=constraints)
+        assert (result.status, result.x) == (status, None)

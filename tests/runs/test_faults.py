@@ -1,0 +1,89 @@
+"""A run survives its callers, and leaves nothing behind."""
+
+import _thread
+import gc
+import subprocess
+import sys
+import threading
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import gpudive
+from gpudive._run import local
+from tests.conftest import EXAMPLE, problem_of
+
+
+def own_threads():
+    return [thread for thread in threading.enumerate() if thread.name.startswith("gpudive")]
+
+
+@pytest.mark.parametrize("options", [{"time_limit": 300}, {"n_dives": 10**9}])
+def test_an_exception_in_the_callback_reaches_the_caller(lots, options):
+    with pytest.raises(ZeroDivisionError):
+        gpudive.solve(lots, workers=3, on_incumbent=lambda found: 1 / 0, **options)
+    assert not own_threads()
+
+
+def test_the_callback_runs_on_the_callers_thread(lots):
+    threads = set()
+    gpudive.solve(lots, on_incumbent=lambda found: threads.add(threading.current_thread()))
+    assert threads == {threading.current_thread()}
+
+
+def test_ctrl_c_returns_the_best_solution(lots):
+    seen = []
+
+    def press(found):
+        seen.append(found.objective)
+        raise KeyboardInterrupt
+
+    result = gpudive.solve(lots, 10**9, on_incumbent=press)
+    assert result.interrupted and result.objective == seen[-1] and not own_threads()
+
+
+def test_ctrl_c_ends_a_proof(monkeypatch):
+    from gpudive._partners.prove import _Proof
+
+    begin = _Proof.eventinit
+    monkeypatch.setattr(_Proof, "eventinit", lambda self: (begin(self), _thread.interrupt_main()))
+    result = gpudive.solve(problem_of("lots", 0.5), 4, prove=True)
+    assert result.interrupted and result.status == "feasible" and not own_threads()
+
+
+def test_a_time_limit_that_ends_before_any_dive_is_no_proof(lots):
+    result = gpudive.solve(lots, time_limit=1e-9, prove=True)
+    assert (result.status, result.bound, len(result.dives)) == ("no_solution", None, 0)
+
+
+def test_a_hundred_solves_leave_no_thread_and_no_search(lots, monkeypatch):
+    terrains, make = weakref.WeakSet(), local.Terrain
+    monkeypatch.setattr(local, "Terrain", lambda *given: terrains.add(terrain := make(*given)) or terrain)
+    results = [gpudive.solve(lots, 4, seed, workers=2) for seed in range(100)]
+    gc.collect()
+    assert all(result.x is not None for result in results) and not terrains and not own_threads()
+
+
+def test_solves_from_several_threads_match_solves_alone(lots):
+    def objective(seed):
+        return gpudive.solve(lots, 300, seed, workers=2).objective
+
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(objective, range(4))) == list(map(objective, range(4)))
+
+
+def test_an_unguarded_script_solves_and_loads_no_extra(write):
+    extras = "{'cupy', 'cuopt_sh_client', 'distributed', 'linopy', 'matplotlib', 'pulp', 'pyomo'}"
+    script = (
+        f"import sys, gpudive\nprint(gpudive.solve({str(EXAMPLE)!r}).status, {extras} & set(sys.modules))\n"
+    )
+    assert (
+        subprocess.check_output([sys.executable, write("script.py", script)], text=True) == "feasible set()\n"
+    )
+
+
+def test_a_missing_extra_is_named(lots, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match="extra 'plot'"):
+        gpudive.solve(lots, 1).plot()
