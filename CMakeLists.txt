@@ -7,10 +7,12 @@ find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 nanobind_add_module(_native NOMINSIZE NOSTRIP ${sources})
+find_package(Threads REQUIRED)
+target_link_libraries(_native PRIVATE Threads::Threads)
 target_include_directories(_native PRIVATE native gpudive/_kernels)
 if(NOT MSVC)
   # No fused multiply-add, here or under NVRTC: both devices must round alike.
-  target_compile_options(_native PRIVATE -ffp-contract=off -Wall)
+  target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wno-psabi)
 endif()
 
 option(GPUDIVE_SANITIZE "Build with sanitizers and checked containers, for tests/sanitize" OFF)

@@ -190,11 +190,6 @@ struct Dive {
     }
   }
 
-  // Whether column j rises to be of use: a switch goes on, or another integer leaves its lower bound.
-  GD_FN bool rises_into_use(int j) const {
-    return !is_switch_binary(model, j) || model.switch_on[model.governed[model.governed_start[j]]];
-  }
-
   GD_FN bool outside_cluster(int position) const {
     return style.start.cluster > 0 && dive.inbox[1 + position] != 0;
   }
@@ -208,7 +203,7 @@ struct Dive {
       if (dive.lower[j] == dive.upper[j] || at < dive.lower[j] || at > dive.upper[j]) {
         continue;
       }
-      bool in_use = at != (rises_into_use(j) ? region.lower[j] : region.upper[j]);
+      bool in_use = at != (rises_into_use(model, j) ? region.lower[j] : region.upper[j]);
       double share = in_use ? style.start.hold_on : style.start.hold_off;
       if (outside_cluster(position) || random.uniform(j) < share) {
         domain().force(j, at, 1);
@@ -228,7 +223,7 @@ struct Dive {
     Random order(region.seed, -1, add);
     int found = select(region, dive, [&](int position) -> Choice {
       int j = region.free[position];
-      bool up = add == rises_into_use(j);
+      bool up = add == rises_into_use(model, j);
       double from = region.centre[position];
       if (outside_cluster(position) || (up ? from >= dive.upper[j] : from <= dive.lower[j])) {
         return {-infinity(), up};

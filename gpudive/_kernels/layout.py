@@ -1,14 +1,16 @@
-"""The structs and enums of types.h, read from the header so that they are stated once."""
+"""The structs and enums of the kernels, read from their headers so that they are stated once."""
 
 import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 SOURCES = Path(__file__).parent
-_HEADER = re.sub(r"//.*", "", (SOURCES / "types.h").read_text(encoding="utf-8"))
+_TYPE_HEADERS = ("types.h", "engine_types.h")
+_HEADER = re.sub(r"//.*", "", "".join((SOURCES / name).read_text("utf-8") for name in _TYPE_HEADERS))
 _SCALARS = {"bool": np.bool_, "int": np.int32, "long long": np.int64, "double": np.float64}
 
 
@@ -18,6 +20,7 @@ def _declarations(struct: str) -> list[tuple[str, str, str]]:
     return re.findall(r"(?:const )?(\w+(?: long)?)(\*?) (\w+);", body)
 
 
+@cache
 def record(kind: str) -> np.dtype:
     """A scalar, an enum or a struct without arrays, as the compiler lays it out."""
     if kind in _SCALARS:
@@ -35,17 +38,26 @@ def _members(struct: str) -> dict[str, tuple[np.dtype, bool]]:
     }
 
 
+def element(struct: str, member: str) -> np.dtype:
+    """The type of what a member points to."""
+    return next(record(kind) for kind, _, name in _declarations(struct) if name == member)
+
+
 def _enum(name: str) -> range:
     return range(len(re.findall(r"\w+", _HEADER.split(f"enum {name} {{")[1].split("}")[0])))
 
 
-STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch")}
+STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch", "Sweeps", "Walkers")}
 STYLE, PROGRESS = record("Style"), record("Progress")
 STYLE_WORDS, PROGRESS_WORDS = STYLE.itemsize // 8, PROGRESS.itemsize // 8
 SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
 IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED = _enum("Status")
 RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
+BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS, AS_LISTED = _enum("Order")
+TO_GUIDE, TO_FEWEST_LOCKS = _enum("Lean")
+TRAIL_PER_COLUMN = int(re.findall(r"kTrailPerColumn = (\d+)", _HEADER)[0])
+SETTLED = float(re.findall(r"kSettled = (.+?);", _HEADER)[0])
 _COUNTERS = len(_enum("Counter")) - 1
 _LANE_VALUES = 6 * int(re.findall(r"kLanes = (\d+)", _HEADER)[0])
 _PER_CONSTRAINT = ("dirty", "is_dirty", "long_rows", "excess")
@@ -60,7 +72,7 @@ def pack(struct: str, values: Mapping[str, Any], address: Callable[[Any], int] =
     words = []
     for name, (dtype, is_array) in STRUCTS[struct].items():
         value = values[name]
-        if is_array and (value.dtype != dtype or not value.flags.c_contiguous):
+        if is_array and ((value.dtype != dtype and not value.dtype.names) or not value.flags.c_contiguous):
             raise TypeError(f"{struct}.{name} must be a contiguous {dtype} array")
         words.append(address(value) if is_array else value)
     return np.array(words, np.int64)

@@ -12,6 +12,10 @@ struct Choice {
 GD_FN bool is_switch_binary(const Model& model, int j) {
   return model.governed_start[j] < model.governed_start[j + 1];
 }
+// Whether column j rises to be of use: a switch goes on, or another integer leaves its lower bound.
+GD_FN bool rises_into_use(const Model& model, int j) {
+  return !is_switch_binary(model, j) || model.switch_on[model.governed[model.governed_start[j]]];
+}
 GD_FN bool in_gap(double y, double minimum) {
   return y > kZero && y < minimum - kZero;
 }

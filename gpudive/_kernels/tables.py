@@ -1,5 +1,6 @@
 """A model and a region, as the kernels see them."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,9 @@ class KernelModel:
         sizes = np.diff(a.indptr)
         starts = np.append(a.indptr, a.nnz + 2 * np.arange(1, k + 1))
         members = np.append(a.indices, np.c_[y, z])
-        by_column = sparse.csr_array((np.ones(len(members), bool), members, starts), shape=(m + k, n)).tocsc()
+        by_column = sparse.csr_array(
+            (np.append(a.data, np.zeros(2 * k)), members, starts), shape=(m + k, n)
+        ).tocsc()
         has_lower, has_upper = (
             np.repeat(np.isfinite(side), sizes) for side in (model.row_lower, model.row_upper)
         )
@@ -41,6 +44,7 @@ class KernelModel:
             "row_upper": model.row_upper,
             "column_start": by_column.indptr,
             "column_constraint": by_column.indices,
+            "column_value": by_column.data,
             "cost": model.cost,
             # Rounding must not move a row by more than the tolerance, whatever big M it holds.
             "integrality": model.integer * np.maximum(0.1 * FEASIBILITY / largest, 1e-13),
@@ -94,6 +98,14 @@ class Region:
             "penalty": np.zeros(1) if penalty is None else penalty[rows],
         }
         self.table = layout.pack("Region", self.members)
+
+    def around(self, centre: Floats) -> "Region":
+        """The same region with another centre."""
+        moved = copy(self)
+        moved.centre = centre[self.free]
+        moved.members = self.members | {"centre": moved.centre}
+        moved.table = layout.pack("Region", moved.members)
+        return moved
 
     def complete(self, values: Floats) -> Floats:
         """The whole point, from the values of the free columns."""

@@ -73,6 +73,9 @@ GD_FN void push(double* target, double value, double sign) {
 }
 #endif
 
+GD_FN bool stopped(const int* flag) {
+  return *static_cast<const volatile int*>(flag) != 0;
+}
 GD_FN bool leader() {
   return rank() == 0;
 }

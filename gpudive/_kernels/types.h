@@ -35,6 +35,7 @@ struct Model {
   const int* row_reach;          // (m + k) The least Reach that includes each constraint.
   const int* column_start;       // (n + 1)
   const int* column_constraint;  // The constraints of each column, rows first.
+  const double* column_value;    // Their coefficients; 0 for a switch.
   const double* cost;            // (n)
   const double* integrality;     // (n) An integer column's tolerance; 0 for a continuous one.
   const int* locks;              // (n) Bit 0: a row can break if the column falls. Bit 1: if it rises.

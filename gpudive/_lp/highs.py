@@ -9,6 +9,7 @@ from gpudive import _native
 from gpudive._model.types import Bools, Floats
 
 Status = highspy.HighsModelStatus
+_STINT = 3e5  # Microseconds. Shorter stints answer Ctrl-C sooner, and lose more to setting up again.
 
 
 def load(
@@ -34,6 +35,24 @@ def load(
         cost, lp.lower, lp.upper, row_lower, lp.row_upper, lp.start, lp.index, value, kinds,
     )  # fmt: skip
     return highs
+
+
+def pivot_work(lp: _native.Relaxation) -> float:
+    """Estimated microseconds for one pivot."""
+    return 50 + lp.size / 250
+
+
+def run_in_stints(highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop) -> float:
+    """Pivots for about `work` microseconds, and returns those spent. A callback for Ctrl-C would take the GIL at
+    every pivot, so the solve pauses now and then instead."""
+    spent = 0.0
+    while True:
+        highs.setOptionValue("simplex_iteration_limit", 1 + int(min(work - spent, _STINT) / pivot_work(lp)))
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(stop.remaining(), 0))
+        highs.run()
+        spent += lp.size + max(highs.getInfo().simplex_iteration_count, 1) * pivot_work(lp)
+        if highs.getModelStatus() != Status.kIterationLimit or spent >= work or stop.due():
+            return spent
 
 
 def interrupt_on(stop: _native.Stop, callback: Any) -> None:

@@ -1,4 +1,4 @@
-"""The root LP, solved once for all workers. HiGHS is the faster from cold; SoPlex takes its basis."""
+"""The root LP by simplex, in stints. HiGHS is the faster from cold; the dives' solvers take its basis."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,43 +9,62 @@ import numpy as np
 from gpudive import _native
 from gpudive._lp import highs
 from gpudive._lp.highs import Status
+from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 
 _AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)  # BasisStatus of native/lp/simplex.h
-# Below this size a root LP ends within moments, and needs no callback, which takes the GIL at every pivot.
-_INTERRUPTIBLE_SIZE = 10_000
 
 
 @dataclass(frozen=True)
 class Root:
-    status: str  # "solved", "infeasible", or "unknown" (which includes unbounded).
+    status: str  # "solved", "infeasible", "unfinished", or "unknown" (which includes unbounded).
     objective: float = -np.inf
-    x: Floats | None = None  # By LP column, as are the reduced costs.
-    reduced_costs: Floats | None = None
+    x: Floats | None = None  # By LP column.
+    prices: Floats | None = None  # By LP row.
     basis: _native.Basis | None = None
 
 
-def solve_root(lp: _native.Relaxation, stop: _native.Stop) -> Root:
-    if lp.infeasible:
-        return Root("infeasible")
-    if lp.size == 0:
-        return Root("solved", lp.offset, np.zeros(0), np.zeros(0))
-    costs = np.abs(lp.cost)
-    tolerance = float(np.clip(1e-4 * costs[costs > 0].min(initial=1), 1e-10, 1e-7))
-    solver = highs.load(lp, stop, presolve="off", dual_feasibility_tolerance=tolerance)
-    if lp.size > _INTERRUPTIBLE_SIZE:
-        highs.interrupt_on(stop, solver.cbSimplexInterrupt)
-    solver.run()
-    if solver.getModelStatus() == Status.kInfeasible:  # A proof must hold at the check's own tolerance.
-        solver = highs.load(lp, stop, presolve="off", primal_feasibility_tolerance=1e-6)
-        highs.interrupt_on(stop, solver.cbSimplexInterrupt)
-        solver.run()
-    if solver.getModelStatus() != Status.kOptimal:
-        return Root("infeasible" if solver.getModelStatus() == Status.kInfeasible else "unknown")
-    solution = solver.getSolution()
-    x = np.array(solution.col_value)
-    basis = _basis(lp, solver, x, np.array(solution.row_value))
-    return Root("solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.col_dual), basis)
+def expected_work(lp: _native.Relaxation) -> float:
+    """Microseconds for a solve from cold, at a pivot for every other row."""
+    return highs.pivot_work(lp) * lp.rows / 2
+
+
+class SimplexRoot:
+    def __init__(self, lp: _native.Relaxation, stop: _native.Stop) -> None:
+        self._lp, self._stop = lp, stop
+        self._solver: Any = None
+        self.work = 0.0  # Estimated microseconds so far.
+
+    def advance(self, work: float) -> Root:
+        """Goes on for about this much work."""
+        lp = self._lp
+        if lp.infeasible:
+            return Root("infeasible")
+        if lp.size == 0:
+            return Root("solved", lp.offset, np.zeros(0), np.zeros(0))
+        if self._solver is None:
+            costs = np.abs(lp.cost)
+            tolerance = float(np.clip(1e-4 * costs[costs > 0].min(initial=1), 1e-10, 1e-7))
+            self._solver = highs.load(lp, self._stop, presolve="off", dual_feasibility_tolerance=tolerance)
+        status = self._pivot(work)
+        if status == Status.kInfeasible:  # A proof must hold at the check's own tolerance.
+            self._solver = highs.load(
+                lp, self._stop, presolve="off", primal_feasibility_tolerance=FEASIBILITY
+            )
+            status = self._pivot(np.inf)
+        if status in (Status.kIterationLimit, Status.kTimeLimit):
+            return Root("unfinished")
+        solver, self._solver = self._solver, None
+        if status != Status.kOptimal:
+            return Root("infeasible" if status == Status.kInfeasible else "unknown")
+        solution = solver.getSolution()
+        x = np.array(solution.col_value)
+        basis = _basis(lp, solver, x, np.array(solution.row_value))
+        return Root("solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis)
+
+    def _pivot(self, work: float) -> Any:
+        self.work += highs.run_in_stints(self._solver, self._lp, work, self._stop)
+        return self._solver.getModelStatus()
 
 
 def _basis(lp: _native.Relaxation, solver: Any, x: Floats, activity: Floats) -> _native.Basis | None:

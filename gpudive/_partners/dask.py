@@ -17,7 +17,7 @@ from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._options import Options
 from gpudive._partners.island import News, Order, Sparse, end_run, pack, play_round, unpack
-from gpudive._result.dives import DiveLog
+from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
 
@@ -57,6 +57,11 @@ class Archipelago(BaseRun):
         self._messages: list[str] = []
         self._proof: str | None = None
         self._round_ended = threading.Event()
+        self._first_news: float | None = None
+
+    @property
+    def rooted_at(self) -> float | None:
+        return self._first_news
 
     def suggest(self, source: str, x: Floats, relaxed: bool = False) -> bool:
         feasible = not relaxed and self.incumbents.offer(tidy(self.problem, x), source)
@@ -160,7 +165,7 @@ class Archipelago(BaseRun):
 
     def _absorb(self, island: _Island, news: News) -> None:
         island.news, now, before = news, self.stop.elapsed(), self.ledger.dives
-        self.rooted_at = self.rooted_at or now
+        self._first_news = self._first_news or now
         self.ledger.extend(
             [(move, now + seconds, trials) for move, seconds, trials in news.waves], news.moves
         )
@@ -207,8 +212,6 @@ class Archipelago(BaseRun):
             moves=self.ledger.moves,
             device="cuda" if any(item.device == "cuda" for item in news) else "cpu",
             seconds=self.stop.elapsed(),
-            time_split={
-                part: sum(item.time_split[part] for item in news) for part in ("lp", "kernels", "sub_mip")
-            },
+            time_split={part: sum(item.time_split[part] for item in news) for part in TIME_PARTS},
             interrupted=self.interrupted,
         )

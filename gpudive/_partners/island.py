@@ -67,7 +67,7 @@ class _Island:
         def watch(found: Solution | None) -> None:
             self.used = time.monotonic()
             first = found and not known and run.options.timed
-            if run.search and run.rooted_at is not None and (first or stop.elapsed() > ends):
+            if run.search and (first or stop.elapsed() > ends):
                 run.search.pause()
 
         stop.extend(order.seconds)

@@ -3,6 +3,7 @@
 import math
 import threading
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -125,6 +126,8 @@ class _Proof(pyscipopt.Eventhdlr):
             scip.addSol(self._translator.to_scip(start))
         scip.setParam("misc/catchctrlc", False)
         scip.setParam("randomization/randomseedshift", self.run.options.seed % 2**31)
+        scip.setParam("constraints/indicator/dualreductions", False)  # They can cut off every optimum.
+        scip.setParam("constraints/indicator/trysolutions", False)  # That can end SCIP with an error.
         scip.setParam("numerics/feastol", tolerance)
         scip.setParam("limits/time", min(max((1 - _WIND_DOWN) * stop.remaining(), 0), 1e20))
         scip.includeEventhdlr(self, "gpudive", "reports incumbents")
@@ -140,7 +143,8 @@ class _Proof(pyscipopt.Eventhdlr):
             with self._lock:
                 self._scip = None
             del self._translator
-            scip.freeProb()
+            with suppress(Exception):  # After a failure, SCIP may be in a stage that it cannot leave.
+                scip.freeProb()
 
     def _note_outcome(self, scip: pyscipopt.Model, floor: float) -> None:
         self.status = scip.getStatus()

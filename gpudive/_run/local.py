@@ -15,8 +15,8 @@ from gpudive._model.errors import GpudiveWarning
 from gpudive._model.presolve import Presolved
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
-from gpudive._options import Options
-from gpudive._result.dives import DiveLog
+from gpudive._options import Options, usable_cores
+from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._search import pool
@@ -54,6 +54,10 @@ class Run(BaseRun):
             source, x, relaxed, bounds = self._early.pop(0)
             own_bounds = self.presolved.project_bounds(*bounds) if bounds else None
             self._leads.append(Lead(source, self.presolved.project(x), relaxed, own_bounds))
+
+    @property
+    def rooted_at(self) -> float | None:
+        return self.search.board.guided_at if self.search else None
 
     @property
     def finished(self) -> bool:
@@ -97,10 +101,12 @@ class Run(BaseRun):
             return self.incumbents.offer(presolved.restore(solution.x), move)
 
         self._workers = [Worker(terrain, rng, self.stop, options.timed, options.features) for rng in rngs]
+        for worker in self._workers:
+            worker.threads = max(1, min(options.threads, usable_cores()) // 2)
         with self._lock:
             self.presolved = presolved
             self._pass_on_suggestions()
-        self.search = Search(Board(terrain, self._leads), options, accept, self.ledger)
+        self.search = Search(Board(terrain, self._leads, options.threads), options, accept, self.ledger)
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)
@@ -108,9 +114,6 @@ class Run(BaseRun):
 
         def work(index: int) -> None:
             try:
-                if index == 0 and not search.board.terrain.rooted.is_set():
-                    search.board.terrain.solve_root(self.stop)
-                    self.rooted_at = self.stop.elapsed()
                 search.work(self._workers[index], self.devices, turns, index)
                 if self.options.timed and search.board.finished:
                     self.stop.request()
@@ -149,6 +152,6 @@ class Run(BaseRun):
             moves=self.ledger.moves,
             device="cuda" if any(worker.on_device for worker in workers) else "cpu",
             seconds=self.stop.elapsed(),
-            time_split={part: sum(w.seconds[part] for w in workers) for part in ("lp", "kernels", "sub_mip")},
+            time_split={part: sum(w.seconds[part] for w in workers) for part in TIME_PARTS},
             interrupted=self.interrupted,
         )

@@ -25,7 +25,11 @@ class BaseRun(ABC):
         self.incumbents = Incumbents(problem, stop)
         self.ledger = Ledger()
         self.interrupted = False
-        self.rooted_at: float | None = None  # When dives could begin.
+
+    @property
+    @abstractmethod
+    def rooted_at(self) -> float | None:
+        """When the dives first had a root LP to go by."""
 
     @abstractmethod
     def suggest(self, source: str, x: Floats, relaxed: bool = False) -> bool:
@@ -76,6 +80,7 @@ class BaseRun(ABC):
                     found = self.incumbents.news.get(timeout=_POLL_SECONDS)
                 except Empty:
                     found = None
+                self.stop.request_if_due()
                 watch(found)
         except KeyboardInterrupt:
             self.interrupted = True

@@ -9,6 +9,8 @@ from gpudive._search.pool import Pool
 from gpudive._search.terrain import Terrain
 from gpudive._search.walk import Walk
 
+_UNGUIDED_SHARE = 0.1
+
 
 @dataclass(frozen=True)
 class Lead:
@@ -26,12 +28,15 @@ class Board:
 
     terrain: Terrain
     leads: deque[Lead]
+    workers: int
     pool: Pool = field(init=False)
     walk: Walk = field(init=False)
     clock: float = 0.0  # Seconds of all workers; estimated from their work, in a run without a time limit.
     dives_allowed: float = 0  # When the first one began.
     dives_begun: int = 0
     unbounded: bool = False
+    guided_at: float | None = None  # When the root LP was first solved, if only roughly.
+    root_is_near: bool = False  # Simplex is at work on the root LP, and expects to finish soon.
 
     def __post_init__(self) -> None:
         self.pool = Pool(self.terrain.integers)
@@ -41,6 +46,11 @@ class Board:
     def improvable(self) -> bool:
         """Whether there is a solution, with integers to change."""
         return self.pool.best is not None and len(self.terrain.integers) > 0
+
+    @property
+    def saves_dives(self) -> bool:
+        """Whether dives are too scarce to spend more of them before the root LP is solved."""
+        return self.root_is_near and self.dives_begun + 1 > _UNGUIDED_SHARE * self.dives_allowed
 
     @property
     def optimal(self) -> bool:

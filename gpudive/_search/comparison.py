@@ -29,9 +29,7 @@ def sample() -> Terrain:
         integer=rng.random(n) < 0.2,
         semicontinuous=True,
     )
-    terrain = Terrain(Presolved(problem).model, seed=0)
-    terrain.solve_root(_native.Stop(np.inf))
-    return terrain
+    return Terrain(Presolved(problem).model, seed=0).rooted()
 
 
 def trials_on(terrain: Terrain, batch: Batch | None = None) -> Floats:

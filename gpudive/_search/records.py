@@ -39,6 +39,16 @@ class Report:
     solution: Solution | None = None  # The best dive's.
     last: Solution | None = None  # Where the centre ended, if it moved.
     too_hard: bool | None = None  # A sub-MIP's verdict on its size.
+    news: Any = None  # For the move's own `account`.
+
+    @classmethod
+    def without_dives(cls, news: Any = None) -> "Report":
+        return cls(np.zeros((0, 4)), news=news)
+
+    @classmethod
+    def of_one(cls, solution: Solution | None, depth: int = 0, lp_solves: int = 0) -> "Report":
+        outcome, objective = (layout.FEASIBLE, solution.objective) if solution else (layout.DEAD_END, np.inf)
+        return cls(np.array([[outcome, objective, depth, lp_solves]]), solution)
 
     @classmethod
     def empty(cls, outcome: int, too_hard: bool | None = None) -> "Report":

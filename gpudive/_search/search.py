@@ -53,10 +53,6 @@ class Search:
         """Runs tasks until the dives or the time are used up, or nothing is left to find."""
         board = self.board
         while not worker.stop.due():
-            # Against the clock, a solution from outside is work enough until the root LP is solved.
-            has_work = worker.timed and (board.leads or board.pool.best)
-            if not has_work and not board.terrain.rooted.wait(0.01):
-                continue
             with turns.turn(index):
                 if self._left <= 0 or self._paused or board.finished:
                     return
@@ -74,6 +70,7 @@ class Search:
 
     def _assign(self, worker: Worker) -> _Job:
         board = self.board
+        worker.terrain = board.terrain
         arm, by_merit = self._scheduler.choose(board, worker)
         count = int(min(arm.move.most_dives(board, worker), self._left, self._largest_task))
         task = Task(

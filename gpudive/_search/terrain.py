@@ -1,6 +1,7 @@
-"""What all workers know about the model, once its root LP is solved."""
+"""What the workers know about the model. It never changes: news of the root LP gives a new terrain."""
 
-import threading
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,13 @@ from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
 from gpudive._kernels.tables import KernelModel, Region
-from gpudive._lp.root import Root, solve_root
+from gpudive._lp.root import Root, SimplexRoot
+from gpudive._lp.rough import Estimate
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
+
+_TRICKLE = 1e-3  # Of the usual flow: what a rough LP leaves on a switch that is off.
 
 
 class Terrain:
@@ -20,21 +24,31 @@ class Terrain:
         self.kernel_model = KernelModel(model)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()  # With the bounds that rows imply.
         self.infeasible = not CpuBatch(self.kernel_model, 1).tighten(self.lower, self.upper, reach)
-        self.x = np.clip(0.0, self.lower, self.upper)  # The root LP's solution, once there is one.
+        self.x = np.clip(0.0, self.lower, self.upper)  # The root LP's solution, as far as it is known.
         self.region = Region(self.kernel_model, self.lower, self.upper, self.x, seed, reach)
         self.relaxation = self.relax(self.region)
         self.integers = self.region.free[: self.region.n_integers]  # Those that are not fixed.
-        self.root = Root("unknown")
-        self.rooted = threading.Event()
+        self.held_cost = model.objective(np.where(self.lower == self.upper, self.lower, 0))
+        self.root = Root("unfinished")
+        self.guide = self.x  # The same, for rounding.
+        self.guided = False  # Whether `x` comes from an LP solver.
         self.bound = -np.inf
         y, z, on, _ = model.switches
+        self.estimate = Estimate(self.x, np.zeros(len(model.row_lower) + 2 * len(y)))
         self.setup = np.maximum(0, np.where(on, 1, -1) * model.cost[z])  # (k,)
         self.rest = np.where(np.isfinite(self.lower), self.lower, 0.0)  # Where a column is unused.
         self.rest[z] = 1 - on
         self.rest[y] = 0
-        self._last_flows = self.x, self.x
+        links = self.relaxation.origin - len(model.row_lower)
+        self.linked = np.zeros(
+            len(self.x), bool
+        )  # Binaries that a row of the root LP raises with their flow.
+        self.linked[z[links[(links >= 0) & (links % 2 == 0)] // 2]] = True
+        self.assignable = _assignable(model)
+        self.assignable_share = self.assignable[self.integers].sum() / max(len(self.integers), 1)
         self.expected = self.expected_flows(self.x)
         self.reluctance = np.ones(len(self.x))
+        self.stakes = np.abs(model.cost)  # What it costs to move each column from `x`, roughly.
 
     def relax(self, region: Region, big_m: Floats | None = None) -> _native.Relaxation:
         caps = np.zeros(0) if big_m is None else big_m
@@ -42,36 +56,68 @@ class Terrain:
             self.kernel_model.table, region.table, self.model.lower, self.model.upper, caps
         )
 
-    def solve_root(self, stop: _native.Stop) -> None:
-        self.root = root = solve_root(self.relaxation, stop)
-        self.infeasible |= root.status == "infeasible"
+    def with_estimate(self, estimate: Estimate, bound: float) -> "Terrain":
+        """`bound` is on the cost of the free columns."""
+        lp, new = self.relaxation, copy(self)
+        new.estimate, new.x, new.guided = estimate, estimate.x, True
+        new.bound = max(self.bound, bound + self.held_cost)
+        new.guide = self.guide_from(new.x)
+        new.region = self.region.around(new.x)
+        new.expected = self.expected_flows(new.x)
         reduced_costs = np.zeros(len(self.x))
-        if root.x is not None and root.reduced_costs is not None:
-            columns = self.region.free[self.relaxation.position]
-            self.x[columns], reduced_costs[columns] = root.x, root.reduced_costs
-            self.bound = root.objective + self.model.objective(
-                np.where(self.lower == self.upper, self.lower, 0)
-            )
-        self.region.centre[:] = self.x[self.region.free]
-        self.expected = self.expected_flows(self.x)
-        self.reluctance = self._reluctance(reduced_costs)
-        if root.status != "unknown" or not stop.due():
-            self.rooted.set()
+        reduced_costs[self.region.free[lp.position]] = lp.reduced_costs(estimate.prices[lp.origin])
+        new.stakes = np.abs(reduced_costs) + np.abs(self.model.cost) * self.model.integer
+        new.reluctance = new._reluctance(reduced_costs)
+        return new
+
+    def with_root(self, root: Root) -> "Terrain":
+        new = copy(self)
+        if root.x is not None and root.prices is not None:
+            lp, x, prices = self.relaxation, self.x.copy(), np.zeros(len(self.estimate.prices))
+            x[self.region.free[lp.position]], prices[lp.origin] = root.x, root.prices
+            new = self.with_estimate(replace(self.estimate, x=x, prices=prices), root.objective)
+        new.root, new.infeasible = root, self.infeasible or root.status == "infeasible"
+        return new
+
+    def rooted(self) -> "Terrain":
+        """With the root LP solved here and now."""
+        return self.with_root(SimplexRoot(self.relaxation, _native.Stop(np.inf)).advance(np.inf))
+
+    @property
+    def simplex_ended(self) -> bool:
+        return self.root.status != "unfinished"
 
     def used(self, x: Floats) -> Bools:
         return np.abs(x - self.rest) > FEASIBILITY
 
     def expected_flows(self, x: Floats) -> Floats:
         """For each switch's variable, a guess at its value if it were on: the mean of those that are."""
-        last, expected = self._last_flows
-        if x is last and x is not self.x:  # Many waves in a row start at one solution.
-            return expected
         y, _, _, minimum = self.model.switches
         flows = np.maximum(x[y], minimum)[x[y] > FEASIBILITY]
         expected = np.zeros(len(x))
         expected[y] = np.maximum(minimum, np.minimum(flows.mean() if len(flows) else 1.0, self.upper[y]))
-        self._last_flows = x, expected
         return expected
+
+    def guide_from(self, x: Floats) -> Floats:
+        """An LP's point, in which each switch's binary says how much the flow wants it on.
+
+        At a threshold of 0.25 this is the paper's rounding: on from half of the minimum. Larger flows come first.
+        """
+        y, z, on, minimum = self.model.switches
+        flow = x[y]
+        usual = np.average(flow, weights=flow) if flow.sum() > 0 else 1.0
+        wanted = np.where(
+            flow < minimum, 0.5 * flow / np.maximum(minimum, 1e-9), 0.5 + 0.49 * flow / (flow + usual)
+        )
+        wanted[flow <= _TRICKLE * np.minimum(usual, self.upper[y])] = 0
+        # Where the LP links a binary to its flow, the binary's own value says more.
+        linked = self.linked[z]
+        wanted[linked] = np.minimum(wanted[linked], 0.02)
+        level = np.zeros(len(x))
+        np.maximum.at(level, z, wanted)
+        guide = x.copy()
+        guide[z] = np.where(on, np.maximum(x[z], level[z]), np.minimum(x[z], 1 - level[z]))
+        return guide
 
     def _reluctance(self, reduced_costs: Floats) -> Floats:
         """How slowly an unused column joins a neighbourhood: by the rank of its reduced cost and slope."""
@@ -82,3 +128,20 @@ class Terrain:
         ranks = np.searchsorted(np.sort(dearness[y]), dearness[y]) / max(len(y), 1)
         reluctance[y] = reluctance[z] = 0.2 + 8 * ranks
         return reluctance
+
+
+def _assignable(model: Formulation) -> Bools:
+    """The binaries in equations that pick a few out of several: set partitioning, assignments, paths."""
+    matrix, binary = model.matrix, model.integer & (model.lower == 0) & (model.upper == 1)
+    lengths = np.diff(matrix.indptr)
+    plain = (
+        np.add.reduceat(binary[matrix.indices] & (np.abs(matrix.data) == 1), matrix.indptr[:-1], dtype=int)
+        if matrix.nnz
+        else lengths
+    )
+    picks = (
+        (model.row_lower == model.row_upper) & (plain == lengths) & (model.row_upper != 0) & (lengths >= 3)
+    )
+    assignable = np.zeros(len(binary), bool)
+    assignable[matrix.indices[np.repeat(picks, lengths)]] = True
+    return assignable

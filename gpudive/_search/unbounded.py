@@ -10,7 +10,7 @@ from gpudive._search.worker import Worker
 def is_unbounded_at(worker: Worker, solution: Solution) -> bool:
     """With its switches held, the model is a plain MIP. A feasible MIP is unbounded if its LP is."""
     terrain = worker.terrain
-    if terrain.root.status == "solved" or not terrain.rooted.is_set():
+    if terrain.root.status != "unknown":
         return False
     free = np.ones(len(solution.x), bool)
     free[terrain.model.switches.binary] = False

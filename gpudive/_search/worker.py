@@ -1,6 +1,9 @@
 """One thread's means to run waves of dives."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,10 +13,13 @@ from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
 from gpudive._kernels.device import Batch
+from gpudive._kernels.engine import Sweeps
 from gpudive._kernels.tables import Region
+from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._lp.soplex import new_simplex
 from gpudive._model.types import Bools, Floats
 from gpudive._options import Features
+from gpudive._result.dives import TIME_PARTS
 from gpudive._search.draft import Draft
 from gpudive._search.pool import Solution
 from gpudive._search.records import OBJECTIVE, OUTCOME, VIOLATED, Report
@@ -50,7 +56,9 @@ class Worker:
         self.host = CpuBatch(terrain.kernel_model, 1)
         self.draft = Draft(terrain)
         self.work = 0.0  # Estimated microseconds.
-        self.seconds = {"kernels": 0.0, "lp": 0.0, "sub_mip": 0.0}
+        self.seconds = dict.fromkeys(TIME_PARTS, 0.0)
+        self.threads = 1  # For one PDHG solve.
+        self.near_miss: Floats | None = None  # Where a sweep has failed, for a walker to start from.
         self._lean, self._look_ahead = features.lean_simplex, features.look_ahead
         self._spare: list[_native.Simplex] = []
         self._flying: _native.Wave | None = None
@@ -60,6 +68,30 @@ class Worker:
         """The work so far, for any thread. `work` is read first, so that no wave is counted twice."""
         work, wave = self.work, self._flying
         return work + (wave.work_so_far if wave else 0.0)
+
+    @cached_property
+    def sweeps(self) -> Sweeps:
+        return Sweeps(self.terrain.kernel_model, 1, self.stop)
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self.seconds[part] += time.perf_counter() - began
+
+    def rough_lp(self, region: Region, start: Estimate, lp: _native.Relaxation | None = None) -> RoughLp:
+        with self.timing("pdhg"):
+            rough = RoughLp(lp or self.terrain.relax(region), region, start)
+        self.work += 200 + 30 * rough.solver.microseconds_per_iteration
+        return rough
+
+    def iterate(self, rough: RoughLp, iterations: int, tolerance: float) -> bool:
+        """Returns whether PDHG has reached the tolerance."""
+        solver, before = rough.solver, rough.solver.iterations
+        with self.timing("pdhg"):
+            converged = solver.run(iterations, tolerance, self.stop, self.threads)
+        self.work += (solver.iterations - before) * solver.microseconds_per_iteration
+        return converged
 
     def use(self, groups: list[Batch]) -> None:
         self.groups = groups
@@ -75,10 +107,16 @@ class Worker:
         )
 
     def within(
-        self, lower: Floats, upper: Floats, centre: Floats, penalty: Floats | None = None
+        self,
+        lower: Floats,
+        upper: Floats,
+        centre: Floats,
+        penalty: Floats | None = None,
+        reach: int = layout.ALL_ROWS,
     ) -> Region | None:
+        """Propagates the bounds in place. None if that refutes them."""
         self.work += 500 + len(lower) / 10
-        reach = self.terrain.reach
+        reach = min(reach, self.terrain.reach)
         if not self.host.tighten(lower, upper, reach):
             reach = layout.SWITCHES
             if penalty is None or not self.host.tighten(lower, upper, reach):

@@ -60,10 +60,11 @@ inline Resolver to_resolver(nb::handle function) {
   return [function](const char* name) { return nb::cast<std::uintptr_t>(function(name)); };
 }
 
-// One for each folder of native/.
+// One for each file of this folder.
 void bind_formats(nb::module_& module);
 void bind_presolve(nb::module_& module);
 void bind_lp(nb::module_& module);
 void bind_search(nb::module_& module);
+void bind_engine(nb::module_& module);
 
 }  // namespace gd::bindings

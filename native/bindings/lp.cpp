@@ -64,6 +64,9 @@ void bind_relaxation(nb::module_& module) {
   type.def_ro("infeasible", &Relaxation::infeasible);
   type.def_ro("offset", &Relaxation::offset);
   type.def_prop_ro("size", [](const Relaxation& self) { return self.columns() + self.rows(); });
+  type.def_prop_ro("rows", [](const Relaxation& self) { return self.rows(); });
+  type.def("reduced_costs",
+           [](const Relaxation& self, Floats prices) { return to_numpy(self.reduced_costs(prices.data())); });
   auto expose = [&](const char* name, auto member) {
     type.def_prop_ro(name, [member](const Relaxation& self) { return to_numpy(self.*member); });
   };
@@ -75,6 +78,7 @@ void bind_relaxation(nb::module_& module) {
   expose("upper", &Relaxation::upper);
   expose("row_lower", &Relaxation::row_lower);
   expose("row_upper", &Relaxation::row_upper);
+  expose("origin", &Relaxation::origin);
   expose("position", &Relaxation::position);
 }
 

@@ -12,11 +12,16 @@ NB_MODULE(_native, module) {
       .def(nb::init<double>())
       .def("extend", &Stop::extend)
       .def("request", &Stop::request)
+      .def("request_if_due", &Stop::request_if_due)
       .def("elapsed", &Stop::elapsed)
       .def("remaining", &Stop::remaining)
-      .def("due", &Stop::due);
+      .def("due", &Stop::due)
+      .def_prop_ro(
+          "flag", [](Stop& self) { return nb::ndarray<nb::numpy, const int>(self.flag(), {1}); },
+          nb::rv_policy::reference_internal);
   gd::bindings::bind_formats(module);
   gd::bindings::bind_presolve(module);
   gd::bindings::bind_lp(module);
   gd::bindings::bind_search(module);
+  gd::bindings::bind_engine(module);
 }

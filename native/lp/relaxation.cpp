@@ -91,9 +91,10 @@ class Builder {
     return minimum;
   }
 
-  void close_row(double lower, double upper, double weight) {
+  void close_row(int origin, double lower, double upper, double weight) {
     lp.row_lower.push_back(lower);
     lp.row_upper.push_back(upper);
+    lp.origin.push_back(origin);
     penalty.push_back(weight);
   }
 
@@ -131,7 +132,7 @@ class Builder {
       column.held_at[positive] |= binds_below;
       column.held_at[!positive] |= binds_above;
     }
-    close_row(lower, upper, region.soft ? region.penalty[r] : 0);
+    close_row(i, lower, upper, region.soft ? region.penalty[r] : 0);
   }
 
   void bound_column(Cell only, double lower, double upper) {
@@ -141,11 +142,14 @@ class Builder {
   }
 
   // y <= factor * (z is on), or >= for a minimum.
-  void add_link(int y, int z, int on, double factor, bool is_minimum) {
+  void add_link(int s, int z, double factor, bool is_minimum) {
+    int y = position_of[model.switch_variable[s]];
+    int on = model.switch_on[s];
     cells.push_back({lp.rows(), y, 1});
     cells.push_back({lp.rows(), z, on ? -factor : factor});
     double side = on ? 0 : factor;
-    close_row(is_minimum ? side : -kInfinity, is_minimum ? kInfinity : side, 0);
+    close_row(int(model.m) + 2 * s + is_minimum, is_minimum ? side : -kInfinity,
+              is_minimum ? kInfinity : side, 0);
   }
 
   // Returns whether the LP needs a column for this binary.
@@ -186,10 +190,10 @@ class Builder {
     bool upper_row = big_m || (!alone && own_upper[j] < kInfinity && maximum <= kLargestM);
     bool lower_row = minimum > 0 && (big_m || setup < 0 || z.held_at[on] || (!only_switch && upper_row));
     if (upper_row) {
-      add_link(y, binary.position, on, maximum, false);
+      add_link(s, binary.position, maximum, false);
     }
     if (lower_row) {
-      add_link(y, binary.position, on, minimum, true);
+      add_link(s, binary.position, minimum, true);
     }
     // Where nothing holds z on, the LP never pays for it. A solution pays at least y / maximum of that cost.
     bool unpaid = only_switch && !upper_row && !lower_row && !z.held_at[on] && setup > 0;

@@ -26,6 +26,8 @@ struct Relaxation : LinearProgram {
   int n_integers;
   std::vector<int> position;  // Of each LP column in `free`. Slack columns follow these.
   std::vector<int> column;    // The inverse, or -1 for a binary that the LP does without.
+  std::vector<int>
+      origin;  // Of each LP row: its row in the model, or m + 2 s (+ 1 for the minimum) for switch s.
   std::vector<Binary> binaries;
   bool infeasible = false;
   double offset = 0;  // The cost of the binaries that the LP does without, each at its idle value.

@@ -21,6 +21,16 @@ struct LinearProgram {
 
   int columns() const { return int(cost.size()); }
   int rows() const { return int(row_lower.size()); }
+
+  std::vector<double> reduced_costs(const double* prices) const {
+    std::vector<double> reduced = cost;
+    for (int j = 0; j < columns(); j++) {
+      for (int e = start[j]; e < start[j + 1]; e++) {
+        reduced[j] -= value[e] * prices[index[e]];
+      }
+    }
+    return reduced;
+  }
 };
 
 enum BasisStatus { kAtLower, kBasic, kAtUpper, kAtZero };  // SCIP_BASESTAT

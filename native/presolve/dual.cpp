@@ -131,15 +131,7 @@ void tighten_links(Workspace& model) {
 // A column with a cost and one row moves until that row is tight, if its bounds cannot stop it first. Many
 // models define their objective so. That long row would join all columns to each other and hide their costs.
 void substitute_objectives(Workspace& model) {
-  std::vector<int> height(model.n);
-  for (const Row& row : model.rows) {
-    if (!row.alive) {
-      continue;
-    }
-    for (Entry term : row.terms) {
-      height[term.index]++;
-    }
-  }
+  std::vector<int> height = model.count_heights();
   for (Row& row : model.rows) {
     if (!row.alive || row.terms.size() <= kLongestPivotRow) {
       continue;

@@ -26,6 +26,7 @@ void reduce_fully(Workspace& model) {
     for (Row& row : model.rows) {
       substitute_in_equation(model, row);
     }
+    remove_slacks(model);
     if (!model.progress) {
       break;
     }

@@ -118,7 +118,48 @@ bool implies_bounds(const Workspace& model, const Row& row, Entry term) {
   return range.lower >= model.lower[term.index] - kExact && range.upper <= model.upper[term.index] + kExact;
 }
 
+// Whether nothing but its bounds restricts the value that the equation gives to the column.
+bool is_defined_by(const Workspace& model, const Row& equation, Entry term) {
+  return !model.in_switches[term.index] && (!model.integer[term.index] || model.keeps_whole(equation, term));
+}
+
+void remove_slack(Workspace& model, Row& row, Entry slack) {
+  double at_lower = slack.value * model.lower[slack.index];
+  double at_upper = slack.value * model.upper[slack.index];
+  double side = row.lower;
+  model.eliminate(row, slack);
+  std::erase_if(row.terms, [&](Entry term) { return term.index == slack.index; });
+  row.lower = side - std::max(at_lower, at_upper);
+  row.upper = side - std::min(at_lower, at_upper);
+  row.absorbed += std::fabs(side);
+  row.alive = true;
+  row.changed = true;
+}
+
 }  // namespace
+
+// A column whose only row is an equation is that row's slack: its bounds can be the row's sides.
+void remove_slacks(Workspace& model) {
+  std::vector<int> height = model.count_heights();
+  for (Row& row : model.rows) {
+    if (!row.alive || !row.is_equation() || row.terms.size() > kLongestPivotRow) {
+      continue;
+    }
+    for (Entry term : row.terms) {
+      // With a smaller coefficient, the row's tolerance would be too wide for the column's bounds.
+      if (height[term.index] > 1 || std::fabs(term.value) < 0.5 || model.is_fixed(term.index) ||
+          !is_defined_by(model, row, term)) {
+        continue;
+      }
+      // Otherwise a penalty would turn into large rewards on other columns, which mislead the dives.
+      if (model.cost[term.index] != 0 && !implies_bounds(model, row, term)) {
+        continue;
+      }
+      remove_slack(model, row, term);
+      break;
+    }
+  }
+}
 
 void reduce_switches(Workspace& model) {
   for (LiveSwitch& s : model.switches) {
@@ -175,7 +216,7 @@ void reduce_row(Workspace& model, Row& row) {
   }
 }
 
-// An equation defines each of its continuous columns. One can go if its bounds are implied or handed on.
+// A column that an equation defines can go if its bounds are implied or handed on.
 void substitute_in_equation(Workspace& model, Row& row) {
   if (!row.alive || !row.is_equation() || row.terms.size() > kLongestPivotRow) {
     return;
@@ -189,7 +230,7 @@ void substitute_in_equation(Workspace& model, Row& row) {
     largest = std::max(largest, std::fabs(term.value));
   }
   for (Entry pivot : row.terms) {
-    if (!model.is_plain(pivot.index) || std::fabs(pivot.value) < kPivot * largest) {
+    if (!is_defined_by(model, row, pivot) || std::fabs(pivot.value) < kPivot * largest) {
       continue;
     }
     if (row.terms.size() == 2) {

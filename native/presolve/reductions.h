@@ -9,6 +9,7 @@ void reduce_switches(Workspace& model);
 void reduce_row(Workspace& model, Row& row);
 void round_sides(Workspace& model, Row& row);
 void substitute_in_equation(Workspace& model, Row& row);
+void remove_slacks(Workspace& model);
 
 // dual.cpp: these may remove solutions, but keep one that is at least as good as each.
 void fix_by_locks(Workspace& model);

@@ -81,6 +81,26 @@ std::vector<int> Workspace::count_up_locks() const {
   return up_locks;
 }
 
+std::vector<int> Workspace::count_heights() const {
+  std::vector<int> height(n);
+  for (const Row& row : rows) {
+    if (!row.alive) {
+      continue;
+    }
+    for (Entry term : row.terms) {
+      height[term.index]++;
+    }
+  }
+  return height;
+}
+
+bool Workspace::keeps_whole(const Row& equation, Entry term) const {
+  auto is_multiple = [&](double value) { return std::fmod(value, term.value) == 0; };
+  return is_multiple(equation.lower) &&
+         std::all_of(equation.terms.begin(), equation.terms.end(),
+                     [&](Entry other) { return integer[other.index] && is_multiple(other.value); });
+}
+
 void Workspace::restrict(int j, double low, double high) {
   if (integer[j]) {
     low = std::ceil(low - kFeasible);

@@ -76,6 +76,12 @@ struct Workspace {
   // For each column, the live rows that can break as it rises.
   std::vector<int> count_up_locks() const;
 
+  // For each column, its live rows.
+  std::vector<int> count_heights() const;
+
+  // Whether the equation makes this term's column whole wherever its other columns are.
+  bool keeps_whole(const Row& equation, Entry term) const;
+
   void restrict(int j, double low, double high);
   void fix(int j, double value) { restrict(j, value, value); }
 

@@ -23,10 +23,10 @@ def test_no_status_value_or_bound_is_wrong_and_proofs_settle_nearly_all(first):
     assert counts["adaptive: optimum found"] >= 0.85 * counts["truly optimal"] > 0
 
 
-@pytest.mark.parametrize("seed", [1355, 2006])
-def test_an_unbounded_model_on_which_scip_alone_goes_wrong(seed):
+@pytest.mark.parametrize("seed", [1355, 2006, 13484, 31772, 36014])
+def test_a_model_on_which_scip_alone_goes_wrong(seed):
     faults, counts = judge_all([seed])
-    assert faults == [] and counts["truly unbounded"] == counts["adaptive, proved: settled"] == 1
+    assert faults == [] and counts["adaptive, proved: settled"] == 1
 
 
 def test_the_generator_reaches_every_feature_and_size():

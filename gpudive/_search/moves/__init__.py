@@ -2,34 +2,62 @@
 
 from gpudive._search.moves.base import Move
 from gpudive._search.moves.disagreement import Disagreement
+from gpudive._search.moves.idle import Idle
 from gpudive._search.moves.lead import FollowLead
 from gpudive._search.moves.nearby import Clusters, Nearby, Wide
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
-from gpudive._search.moves.polish import Polish, PolishUnion
+from gpudive._search.moves.polish import Polish
+from gpudive._search.moves.pump import Pump
+from gpudive._search.moves.reassign import Reassign
 from gpudive._search.moves.reduced_cost import ReducedCost
+from gpudive._search.moves.refit import Refit
+from gpudive._search.moves.regret import Regret
 from gpudive._search.moves.repair import Repair
-from gpudive._search.moves.root import Fallback, Restart, RootDive
+from gpudive._search.moves.rins import Rins
+from gpudive._search.moves.root import Restart, RootDive
+from gpudive._search.moves.rough_dive import Rens, RoughDive
+from gpudive._search.moves.rough_root import EstimateRoot
+from gpudive._search.moves.simplex_root import SolveRoot
+from gpudive._search.moves.sweep import Sweep
+from gpudive._search.moves.union import Union
+from gpudive._search.moves.walker import Walker
 
 
 def moves_of(strategy: str) -> list[Move]:
     """New moves for one search. Of two that are equally urgent, the earlier one runs."""
     if strategy == "paper":
-        return [FollowLead(), PaperDive()]
+        return [SolveRoot(gives_way=False), FollowLead(), PaperDive(), Idle()]
     return [
+        Walker(),
+        SolveRoot(),
         FollowLead(),
+        EstimateRoot(),
         Opening(),
         Restart(),
         Repair(),
+        Refit(),
+        Rens(),
+        RoughDive(),
+        Sweep(),
+        Pump(),
         Nearby(size=15, spread=8),
         Nearby(size=35, spread=4),
         Nearby(size=100, spread=2),
+        Nearby(size=600, spread=2),
+        Regret(size=30, spread=8),
+        Regret(size=120, spread=4),
         Wide(),
         Clusters(),
         Disagreement(),
         ReducedCost(),
-        Polish(),
-        PolishUnion(),
+        Rins(),
+        Reassign(),
+        Polish("polish", Nearby(size=30, spread=4)),
+        Polish("polish-union", Union()),
+        Polish("polish-rins", Rins()),
+        Polish("polish-regret", Regret(size=30, spread=6)),
+        Polish("polish-reassign", Reassign(), size=10),
         RootDive(),
-        Fallback(),
+        Idle(),
     ]

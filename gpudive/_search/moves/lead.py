@@ -16,7 +16,7 @@ class FollowLead(Move):
     essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.NOW if board.leads else Urgency.NEVER
+        return Urgency.NOW if board.leads and (worker.timed or not board.root_is_near) else Urgency.NEVER
 
     def claim(self, board: Board) -> Lead:
         return board.leads.popleft()

@@ -13,7 +13,7 @@ class PaperDive(Move):
     name = "paper"
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.NOW
+        return Urgency.NOW if board.terrain.simplex_ended else Urgency.NEVER
 
     def most_dives(self, board: Board, worker: Worker) -> int:
         return worker.width if board.pool.best else 1

@@ -7,18 +7,24 @@ import numpy as np
 from gpudive._kernels import layout
 from gpudive._model.types import Bools, Floats
 from gpudive._search import styles
-from gpudive._search.moves.base import Move
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import WAVE_WORK, Worker
 
 # Re-dives differ most in the switch that they force off, so a few for each switch that is on suffice.
 _DIVES_PER_SWITCH = 3
+_ALWAYS_FITS = 200  # Integers. A larger neighbourhood is only for a model that is far larger still.
 
 
 class Redive(Move):
     dives = 256
     choices = styles.FROM_CENTRE
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        too_large = self.size > max(_ALWAYS_FITS, len(board.terrain.integers) / 4)
+        return Urgency.NEVER if too_large else super().urgency(board, worker)
 
     @abstractmethod
     def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:

@@ -6,6 +6,7 @@ from gpudive._kernels import layout
 from gpudive._model.types import Floats
 from gpudive._search import styles
 from gpudive._search.board import Board
+from gpudive._search.completion import checked
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.neighbourhoods import grow
 from gpudive._search.records import OUTCOME, VIOLATED, Report, Task
@@ -13,10 +14,11 @@ from gpudive._search.sub_mip import LARGEST_SHARE, solve_sub_mip
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import WAVE_WORK, Worker
 
-_SHARE = 0.8  # Of the time, while there is no solution. Plain dives get the rest.
+_SHARE = 0.35  # Of the time, while there is no solution.
 _RESTART_AFTER = 60  # Waves. A point that resists this long is probably a bad one to repair.
 _POLISH_EVERY = 20
 _SIZES = (8, 20, 50, 100)  # Integers for each violated row. Small ones come first, to keep more of a start.
+_LARGEST_COMPLETED = 10_000  # A larger LP takes too long to solve again for the sake of its cost.
 _MOST_ROWS = 8  # Violated rows that one wave works on.
 
 
@@ -28,13 +30,17 @@ class Repair(Move):
         self._seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.NEVER if board.improvable or self._seconds > _SHARE * board.clock else Urgency.NOW
+        if board.improvable or not (board.terrain.simplex_ended or worker.draft.x is not None):
+            return Urgency.NEVER
+        return Urgency.NOW if self._seconds <= _SHARE * board.clock else Urgency.NEVER
 
     def run(self, worker: Worker, task: Task) -> Report:
         draft = worker.draft
         draft.waves += 1
         if draft.waves > _RESTART_AFTER or not len(worker.terrain.integers):
             draft.restart_from(None)
+        if draft.x is None and not worker.terrain.simplex_ended:
+            return Report.without_dives()
         report = _from_root(worker, task) if draft.x is None else _near_violation(worker, task, draft.x)
         # What solves a region is no solution while rows outside it are violated.
         report.trials[report.trials[:, OUTCOME] == layout.FEASIBLE, OUTCOME] = VIOLATED
@@ -42,7 +48,8 @@ class Repair(Move):
             draft.x = report.solution.x
         if draft.x is None or len(draft.violated()):
             return Report(report.trials)
-        exact = worker.complete(draft.x)
+        large = worker.terrain.relaxation.size > _LARGEST_COMPLETED
+        exact = Report.of_one(checked(worker, draft.x)) if large else worker.complete(draft.x)
         draft.restart_from(None)
         return Report(np.vstack([report.trials[:-1], exact.trials]), exact.solution)
 

@@ -10,10 +10,13 @@ from gpudive._search.worker import Worker
 
 
 class RootDive(Move):
-    """For the pool. It is also what is left when no other move can run."""
+    """For a first solution, and then for the pool."""
 
     name = "root"
     first_seconds = 0.1
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return Urgency.BY_MERIT if board.terrain.simplex_ended else Urgency.NEVER
 
     def most_dives(self, board: Board, worker: Worker) -> int:
         return worker.width if board.pool.best else 1
@@ -21,14 +24,7 @@ class RootDive(Move):
     def run(self, worker: Worker, task: Task) -> Report:
         chosen = task.numbered(styles.drawn(styles.FROM_ROOT, task.count, worker.rng))
         # No cutoff: a worse solution from elsewhere is what the pool needs.
-        return worker.dive_from_root(chosen, np.inf, 2e5 * task.patience if task.centre else np.inf)
-
-
-class Fallback(RootDive):
-    essential = True
-
-    def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.LAST_RESORT
+        return worker.dive_from_root(chosen, np.inf, 2e5 * task.patience * (1 if task.centre else 4))
 
 
 class Restart(RootDive):
@@ -37,7 +33,7 @@ class Restart(RootDive):
     essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.NOW if board.walk.wants_restart else Urgency.NEVER
+        return Urgency.NOW if board.walk.wants_restart and board.terrain.simplex_ended else Urgency.NEVER
 
     def claim(self, board: Board) -> None:
         board.walk.wants_restart = False

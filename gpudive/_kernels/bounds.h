@@ -1,0 +1,264 @@
+// One propagation dive's bounds. Unlike propagate.h, which recomputes whole rows in parallel rounds, this
+// keeps each row's range up to date, so that a fixing costs only its own column unless a row becomes tight.
+#pragma once
+#include "engine_types.h"
+#include "propagate.h"
+
+namespace gd {
+
+GD_FN Sweeps slice(const Model& model, Sweeps batch, long long dive) {
+  long long columns = dive * model.n;
+  batch.lower += columns;
+  batch.upper += columns;
+  batch.level += columns;
+  batch.order += columns;
+  batch.bucket += columns;
+  batch.bucket_start += columns + dive;
+  batch.decisions += columns;
+  batch.trail += kTrailPerColumn * columns;
+  batch.blame += columns;
+  batch.rows += dive * (model.m + model.k);
+  batch.queue += dive * (model.m + model.k);
+  batch.style += dive;
+  batch.result += dive;
+  return batch;
+}
+
+struct Bounds {
+  const Model& model;
+  const Sweeps& own;
+  int trail_length = 0;
+  int queue_head = 0;  // The queue is a ring.
+  int queue_length = 0;
+  int level = -1;         // Of the decision under way.
+  int conflict = -1;      // The constraint that ended the last propagation.
+  bool tolerant = false;  // A constraint that cannot hold is given up, and propagation goes on.
+  long long broken = 0;
+  long long work = 0;
+
+  GD_FN bool is_fixed(int j) const { return own.lower[j] == own.upper[j]; }
+  GD_FN int trail_room() const { return int(kTrailPerColumn * model.n) - trail_length; }
+
+  GD_BIG void enter(const Region& region) {
+    for (int j = 0; j < model.n; j++) {
+      own.lower[j] = region.lower[j];
+      own.upper[j] = region.upper[j];
+      own.level[j] = -1;
+    }
+    for (int r = 0; r < region.n_rows; r++) {
+      measure(region.rows[r]);
+    }
+    for (int s = 0; s < model.k; s++) {
+      own.rows[model.m + s] = RowRange{};
+    }
+    work += model.n + model.k;
+  }
+
+  // Narrows a column, and queues the constraints that may then narrow others.
+  GD_BIG void narrow(int j, double lower, double upper) {
+    if (trail_room() == 0) {
+      return;  // Propagation only gets weaker.
+    }
+    own.trail[trail_length++] = {own.lower[j], own.upper[j], own.level[j], j};
+    own.level[j] = level;
+    move_bounds(j, lower, upper, true);
+  }
+
+  GD_BIG void undo(int mark) {
+    while (trail_length > mark) {
+      Change change = own.trail[--trail_length];
+      own.level[change.column] = change.level;
+      move_bounds(change.column, change.lower, change.upper, false);
+    }
+  }
+
+  // Empties the queue. False on a conflict.
+  GD_BIG bool propagate() {
+    conflict = -1;
+    while (queue_length > 0) {
+      int i = own.queue[queue_head];
+      queue_head = queue_head + 1 == model.m + model.k ? 0 : queue_head + 1;
+      queue_length--;
+      own.rows[i].queued = 0;
+      if (conflict >= 0 || (i < model.m ? propagate_row(i) : propagate_switch(int(i - model.m)))) {
+        continue;
+      }
+      if (tolerant) {
+        own.rows[i].broken = 1;
+        broken++;
+      } else {
+        conflict = i;
+      }
+    }
+    return conflict < 0;
+  }
+
+ private:
+  GD_FN void measure(int i) {
+    Activity sum;
+    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+      int j = model.row_column[e];
+      sum.add(model.row_value[e], own.lower[j], own.upper[j]);
+    }
+    own.rows[i] = {sum.least, sum.most, sum.widest, sum.size, int(sum.open_below), int(sum.open_above), 0, 0};
+    work += model.row_start[i + 1] - model.row_start[i];
+  }
+
+  GD_FN static void replace_term(double& sum, int& open, double& size, double old_term, double new_term) {
+    if (fabs(old_term) == infinity()) {
+      open--;
+    } else {
+      sum -= old_term;
+    }
+    if (fabs(new_term) == infinity()) {
+      open++;
+    } else {
+      sum += new_term;
+      size = larger(size, fabs(new_term));
+    }
+  }
+
+  GD_FN void move_bounds(int j, double lower, double upper, bool narrowing) {
+    double old_lower = own.lower[j];
+    double old_upper = own.upper[j];
+    own.lower[j] = lower;
+    own.upper[j] = upper;
+    for (int e = model.column_start[j]; e < model.column_start[j + 1]; e++) {
+      int i = model.column_constraint[e];
+      if (i >= model.m) {
+        if (narrowing) {
+          enqueue(i);
+        }
+        continue;
+      }
+      RowRange& row = own.rows[i];
+      double a = model.column_value[e];
+      bool tight = false;
+      if (a > 0 ? lower != old_lower : upper != old_upper) {
+        replace_term(row.least, row.open_below, row.size, a * (a > 0 ? old_lower : old_upper),
+                     a * (a > 0 ? lower : upper));
+        tight |= row.open_below <= 1 && model.row_upper[i] - row.least < row.widest;
+      }
+      if (a > 0 ? upper != old_upper : lower != old_lower) {
+        replace_term(row.most, row.open_above, row.size, a * (a > 0 ? old_upper : old_lower),
+                     a * (a > 0 ? upper : lower));
+        tight |= row.open_above <= 1 && row.most - model.row_lower[i] < row.widest;
+      }
+      if (!narrowing) {
+        row.widest = larger(row.widest, fabs(a) * (upper - lower));
+      } else if (tight) {
+        enqueue(i);
+      }
+    }
+    work += 4 + model.column_start[j + 1] - model.column_start[j];
+  }
+
+  GD_FN void enqueue(int i) {
+    if (own.rows[i].queued || own.rows[i].broken) {
+      return;
+    }
+    own.rows[i].queued = 1;
+    long long place = queue_head + queue_length++;
+    own.queue[place < model.m + model.k ? place : place - model.m - model.k] = i;
+  }
+
+  // The bound that `a x <= side` puts on column j, given the room above the left's least value, which leaves
+  // out `open` infinite terms. It is an upper bound if a is positive.
+  GD_FN double limit(int j, double a, double room, int open) const {
+    double start = a > 0 ? own.lower[j] : own.upper[j];
+    bool is_open = fabs(start) == infinity();
+    if (open > int(is_open) || room == infinity()) {
+      return a > 0 ? infinity() : -infinity();
+    }
+    return (is_open ? 0 : start) + room / a;
+  }
+
+  GD_FN void tighten(int j, double a, double room, int open) {
+    if (open == 0 && fabs(a) * (own.upper[j] - own.lower[j]) <= room) {
+      return;
+    }
+    double bound = limit(j, a, room, open);
+    if (!(fabs(bound) < kLargestBound)) {
+      return;
+    }
+    double sign = a > 0 ? -1 : 1;
+    double old = a > 0 ? own.upper[j] : own.lower[j];
+    double least_gain = 0;
+    if (model.integrality[j] > 0) {
+      bound = sign * ceil(sign * bound - kFeasible / larger(1, fabs(a)));
+    } else if (fabs(old) < infinity()) {
+      least_gain = larger(kFeasible, kLeastGain * smaller(own.upper[j] - own.lower[j], larger(1, fabs(old))));
+    }
+    if (sign * bound <= sign * old + least_gain) {
+      return;
+    }
+    if (a > 0) {
+      narrow(j, own.lower[j], larger(bound, own.lower[j]));
+    } else {
+      narrow(j, smaller(bound, own.upper[j]), own.upper[j]);
+    }
+  }
+
+  // `sign` is 1 for the upper side. Narrowing a column for one side leaves that side's room as it is.
+  GD_FN bool propagate_side(int i, double sign, double room, int open) {
+    RowRange& row = own.rows[i];
+    if (open > 1 || room == infinity()) {
+      return true;
+    }
+    double error = kRoundoff * row.size;
+    if (open == 0 && room + error < -kFeasible) {
+      return false;
+    }
+    if (open == 0 && room >= row.widest) {
+      return true;
+    }
+    room = open == 0 ? larger(room + error, 0) : room + error;
+    double widest = 0;
+    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+      int j = model.row_column[e];
+      if (is_fixed(j)) {
+        continue;
+      }
+      tighten(j, sign * model.row_value[e], room, open);
+      widest = larger(widest, fabs(model.row_value[e]) * (own.upper[j] - own.lower[j]));
+    }
+    row.widest = widest;
+    work += model.row_start[i + 1] - model.row_start[i];
+    return true;
+  }
+
+  GD_FN bool propagate_row(int i) {
+    const RowRange& row = own.rows[i];
+    if (!propagate_side(i, 1, model.row_upper[i] - row.least, row.open_below)) {
+      return false;
+    }
+    return propagate_side(i, -1, row.most - model.row_lower[i], row.open_above);
+  }
+
+  GD_FN bool propagate_switch(int s) {
+    int y = model.switch_variable[s];
+    int z = model.switch_binary[s];
+    double on = model.switch_on[s];
+    double minimum = model.switch_minimum[s];
+    bool can_be_off = own.lower[y] <= kFeasible;
+    bool can_be_on = own.upper[y] >= minimum - kFeasible - kRoundoff * minimum;
+    if (!is_fixed(z)) {
+      if (can_be_on != can_be_off) {
+        narrow(z, can_be_on ? on : 1 - on, can_be_on ? on : 1 - on);
+      }
+      return can_be_on || can_be_off;
+    }
+    if (own.lower[z] == on) {
+      if (can_be_on && own.lower[y] < minimum) {
+        narrow(y, minimum, larger(minimum, own.upper[y]));
+      }
+      return can_be_on;
+    }
+    if (can_be_off && own.upper[y] > 0) {
+      narrow(y, 0, 0);
+    }
+    return can_be_off;
+  }
+};
+
+}  // namespace gd

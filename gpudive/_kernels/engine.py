@@ -1,0 +1,60 @@
+"""The state of sweeps and walkers, and their launch on the CPU."""
+
+from typing import Any
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._kernels.tables import KernelModel, Region
+
+SWEEP_STYLE = layout.record("SweepStyle")
+
+
+def _allocate(struct: str, width: int, sizes: dict[str, int]) -> dict[str, Any]:
+    """Arrays of the struct's own types, each of shape (width, size)."""
+    return {name: np.zeros((width, size), layout.element(struct, name)) for name, size in sizes.items()}
+
+
+class Sweeps:
+    """The struct Sweeps of engine_types.h, for `width` dives."""
+
+    def __init__(self, model: KernelModel, width: int, stop: _native.Stop) -> None:
+        n, constraints = model.members["n"], model.members["m"] + model.members["k"]
+        sizes = dict.fromkeys(("lower", "upper", "level", "order", "bucket", "decisions", "blame"), n)
+        sizes |= {"bucket_start": n + 1, "trail": layout.TRAIL_PER_COLUMN * n}
+        sizes |= {"rows": constraints, "queue": constraints, "style": 1, "result": 1}
+        self.members = _allocate("Sweeps", width, sizes) | {"stop": stop.flag}
+        self.lower, self.upper, self.blame = (self.members[name] for name in ("lower", "upper", "blame"))
+        self._model, self._table = model, layout.pack("Sweeps", self.members)
+
+    def run(self, region: Region, styles: np.ndarray) -> np.ndarray:
+        """One dive for each style, guided by the region's centre. Returns their SweepResults."""
+        self.members["style"][: len(styles), 0] = styles
+        _native.run_sweeps(self._model.table, region.table, self._table, len(styles))
+        return self.members["result"][: len(styles), 0].copy()
+
+
+class Walkers:
+    """The struct Walkers of engine_types.h, for `width` walkers in one region."""
+
+    def __init__(self, model: KernelModel, region: Region, width: int, stop: _native.Stop) -> None:
+        given = model.members
+        n, m, constraints = given["n"], given["m"], given["m"] + given["k"]
+        sizes = dict.fromkeys(("x", "best", "flip_gain", "promising", "is_promising"), n)
+        sizes |= {"unsaved": n, "is_unsaved": n, "moved_at": 2 * n}
+        sizes |= {"tensions": constraints, "violated": constraints, "state": 1}
+        binary = (given["integrality"] > 0) & (region.upper - region.lower == 1)
+        reach = np.abs(given["row_value"]) * binary[given["row_column"]]
+        priced = region.free[given["cost"][region.free] != 0]
+        self.members = _allocate("Walkers", width, sizes) | {
+            "n_priced": len(priced),
+            "priced": priced,
+            "flip_reach": np.maximum.reduceat(reach, given["row_start"][:-1]) if m else np.zeros(0),
+            "stop": stop.flag,
+        }
+        self.x, self.best, self.state = self.members["x"], self.members["best"], self.members["state"][:, 0]
+        self._model, self._region, self._table = model, region, layout.pack("Walkers", self.members)
+
+    def run(self) -> None:
+        _native.run_walkers(self._model.table, self._region.table, self._table, len(self.state))

@@ -1,0 +1,53 @@
+"""PDHG on the relaxation of a region, started from what it has learnt on another."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels.tables import Region
+from gpudive._model.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A rough LP solution, in the model's terms. Prices go by `Relaxation.origin`."""
+
+    x: Floats  # (n,)
+    prices: Floats  # (m + 2 k,)
+    column_reach: Floats | None = None  # (n,) PDHG's step sizes follow from the reaches.
+    row_reach: Floats | None = None  # (m + 2 k,)
+
+
+class RoughLp:
+    def __init__(self, lp: _native.Relaxation, region: Region, start: Estimate) -> None:
+        self.lp, self._region, self._start = lp, region, start
+        self.columns, self._origin = region.free[lp.position], lp.origin  # Of the model, by those of the LP.
+        if start.column_reach is None or start.row_reach is None:
+            self.solver = _native.Pdhg(lp, np.zeros(0), np.zeros(0))
+        else:
+            self.solver = _native.Pdhg(lp, start.column_reach[self.columns], start.row_reach[self._origin])
+        self.solver.start_at(start.x[self.columns], start.prices[self._origin])
+
+    def estimate(self) -> Estimate:
+        """Where the LP has no column, the start's values stay. So do its reaches: handed on from LP to LP, those
+        of resting lines would shrink until the lines could not move."""
+        start = self._start
+        x, prices = start.x.copy(), np.zeros(len(start.prices))
+        x[self.columns], prices[self._origin] = self.solver.primal(), self.solver.dual()
+        x = np.clip(np.nan_to_num(x), self._region.lower, self._region.upper)
+        return replace(start, x=x, prices=np.nan_to_num(prices))
+
+    def estimate_with_reaches(self) -> Estimate:
+        estimate = self.estimate()
+        return replace(
+            estimate,
+            column_reach=_spread(len(estimate.x), self.columns, self.solver.column_reach()),
+            row_reach=_spread(len(estimate.prices), self._origin, self.solver.row_reach()),
+        )
+
+
+def _spread(size: int, places: Ints, values: Floats) -> Floats:
+    spread = np.full(size, values.mean() if len(values) else 1.0)
+    spread[places] = values
+    return spread

@@ -1,0 +1,146 @@
+"""Finds the continuous columns once a sweep has fixed the integers, and steers the next sweep if it cannot."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._kernels.tables import Region
+from gpudive._lp import highs
+from gpudive._lp.rough import Estimate, RoughLp
+from gpudive._model.types import Floats
+from gpudive._search.pool import Solution
+from gpudive._search.sweeping import Swept, sweep
+from gpudive._search.terrain import Terrain
+from gpudive._search.worker import Worker
+
+# The lean simplex gets this many microseconds, and some for each row and column: enough for an easy LP.
+_LEAN_WORK, _LEAN_WORK_PER_LINE, _LARGEST_FOR_LEAN = 1e4, 1.5, 100_000
+LARGEST_FOR_HIGHS = 40_000  # Beyond this, PDHG is the quicker way to a feasible point.
+_STINT = 280  # PDHG iterations: enough for its prices to point along a proof of infeasibility.
+_MOST_STINTS = 16
+_LEAST_PROGRESS = 0.7  # A stint that leaves more of the violation suggests that there is no solution.
+_STEERED_SHARE = 0.1  # A column is steered if it would help this much, relative to the one that helps most.
+
+
+class Completed(NamedTuple):
+    solution: Solution | None
+    estimate: Estimate
+    proof: Floats | None = None  # (m,) Row prices that come near to showing that there is no solution.
+
+
+def checked(worker: Worker, x: Floats) -> Solution | None:
+    """`x` without the integers that it does not need, if it is feasible."""
+    terrain, x = worker.terrain, x.copy()
+    worker.work += 20 + terrain.model.matrix.nnz / 100
+    if not _native.trim(terrain.kernel_model.table, terrain.lower, terrain.upper, x):
+        return None
+    return Solution(x, terrain.model.objective(x))
+
+
+def complete(worker: Worker, lower: Floats, upper: Floats, start: Estimate, iterations: int) -> Completed:
+    """`iterations` is what PDHG may spend on the cost."""
+    region = worker.within(lower.copy(), upper.copy(), start.x, reach=layout.SWITCHES)
+    if region is None or not len(region.free):
+        return Completed(None if region is None else checked(worker, region.lower), start)
+    rough = worker.rough_lp(region, start)
+    lp = rough.lp
+    if lp.infeasible:
+        return Completed(None, start)
+    worker.iterate(rough, iterations, 1e-5)
+    estimate = rough.estimate()
+    status, x = _by_simplex(worker, rough) if lp.size <= _LARGEST_FOR_LEAN else (layout.INTERRUPTED, None)
+    if x is None:
+        x = _by_pdhg(worker, rough, _STINT, 1 if status == layout.INFEASIBLE else _MOST_STINTS)
+    if x is None:
+        proof = rough.estimate().prices[: len(worker.terrain.model.row_lower)]
+        return Completed(None, estimate, proof)
+    return Completed(checked(worker, _whole_point(worker.terrain, region, rough, x)), estimate)
+
+
+def complete_or_steer(
+    worker: Worker, swept: Swept, start: Estimate, iterations: int, tries: int
+) -> Completed:
+    """Where the LP is infeasible, its proof moves some integers, and a sweep makes the others follow."""
+    completed = Completed(None, start)
+    only_into_use = worker.rng.random() < 0.6  # That cannot go round in circles, but fails where capacity is short.
+    for left in reversed(range(tries)):
+        if swept.broken or worker.stop.due():
+            break
+        completed = complete(worker, swept.lower, swept.upper, replace(start, x=swept.point), iterations)
+        if completed.proof is None or not left:
+            break
+        point = np.where(worker.terrain.model.integer, swept.point, completed.estimate.x)
+        guide = _steered(worker, point, completed.proof, only_into_use)
+        swept = sweep(worker, worker.terrain.region, guide, steered=True, noise=0.05)
+    if completed.solution is None:
+        worker.near_miss = swept.point
+    return completed
+
+
+def _by_simplex(worker: Worker, rough: RoughLp) -> tuple[int, Floats | None]:
+    lp, solver = rough.lp, rough.solver
+    with worker.timing("lp"):
+        lean = _native.Completion(
+            lp, solver.primal(), solver.dual(), worker.stop, _LEAN_WORK + _LEAN_WORK_PER_LINE * lp.size
+        )
+    worker.work += lean.work
+    return lean.status, lean.x if lean.status == layout.SOLVED else None
+
+
+def by_highs(worker: Worker, lp: _native.Relaxation) -> tuple[int, Floats | None]:
+    """A status of the kernels, and the solution."""
+    with worker.timing("lp"):
+        solver = highs.load(lp, worker.stop, presolve="on", simplex_iteration_limit=1000 + lp.rows // 2)
+        solver.run()
+    worker.work += 10 * lp.size + max(solver.getInfo().simplex_iteration_count, 0) * highs.pivot_work(lp)
+    status = solver.getModelStatus()
+    if status == highs.Status.kOptimal:
+        return layout.SOLVED, highs.values(solver)
+    return layout.INFEASIBLE if status == highs.Status.kInfeasible else layout.INTERRUPTED, None
+
+
+def _by_pdhg(worker: Worker, rough: RoughLp, iterations: int, stints: int) -> Floats | None:
+    """Goes on from stint to stint while the violations shrink."""
+    solver, error = rough.solver, np.inf
+    for _ in range(stints):
+        with worker.timing("pdhg"):
+            x = solver.make_feasible(rough.lp, iterations, worker.stop, worker.threads)
+        worker.work += solver.iterations * solver.microseconds_per_iteration
+        if x is not None or solver.primal_error > _LEAST_PROGRESS * error:
+            return x
+        error = solver.primal_error
+    return None
+
+
+def _whole_point(terrain: Terrain, region: Region, rough: RoughLp, x: Floats) -> Floats:
+    """With the noise taken off the switches that have no flow."""
+    point = region.lower.copy()
+    point[rough.columns] = np.clip(x, terrain.model.lower[rough.columns], terrain.model.upper[rough.columns])
+    point[np.abs(point) < 1e-11] = 0
+    return point
+
+
+def _blamed_by(worker: Worker, point: Floats, proof: Floats, only_into_use: bool) -> Floats:
+    """For the integers that would do most against the proof: how much, from -1 to 1, with the sign of the move."""
+    terrain = worker.terrain
+    y, z, on, minimum = terrain.model.switches
+    slope = proof @ terrain.model.matrix  # How much a unit more of each column would help.
+    from_opening = np.maximum(slope[y], 0) * terrain.expected[y]
+    through_flow = np.where(point[z] == on, np.maximum(-slope[y], 0) * minimum, from_opening)
+    np.add.at(slope, z, np.where(point[z] == 0, through_flow, -through_flow))
+    slope *= terrain.model.integer & np.where(slope > 0, point < terrain.upper, point > terrain.lower)
+    if only_into_use:
+        slope *= (slope > 0) == (terrain.rest <= terrain.lower)
+    slope *= worker.rng.uniform(0.5, 1, len(point)) / np.abs(slope).max(initial=1e-300)
+    return np.where(np.abs(slope) > _STEERED_SHARE, slope, 0)
+
+
+def _steered(worker: Worker, point: Floats, proof: Floats, only_into_use: bool) -> Floats:
+    """Moves the blamed integers, and has the next sweep fix them first."""
+    blamed, blame = _blamed_by(worker, point, proof, only_into_use), worker.sweeps.blame[0]
+    blame *= 0.5
+    blame += (blamed != 0) + np.abs(blamed)
+    return point + np.sign(blamed)

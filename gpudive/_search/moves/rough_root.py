@@ -1,0 +1,65 @@
+"""Solves the root LP roughly by PDHG, and publishes its point whenever that has come a long way."""
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._lp.rough import RoughLp
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import Worker
+
+_FIRST_ITERATIONS = 120
+_GROWTH = 0.5  # Each stint adds this share of the iterations so far.
+_GOOD_ENOUGH, _FINISHED = 1e-3, 1e-5  # Relative errors.
+_EARLY_SHARE, _LATER_SHARE = 0.5, 0.08  # Of the time, before and after it is good enough.
+_EARLY_ITERATIONS = 2000  # An LP that needs more is unlikely to repay them.
+
+
+class EstimateRoot(Move):
+    name = "root-pdhg"
+    dives = 0
+
+    def __init__(self) -> None:
+        self._rough: RoughLp | None = None
+        self._running = False
+        self._error = np.inf
+        self._iterations = 0
+        self._seconds = 0.0
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        if self._running or board.root_is_near or board.terrain.simplex_ended or self._error <= _FINISHED:
+            return Urgency.NEVER
+        early = self._error > _GOOD_ENOUGH and self._iterations < _EARLY_ITERATIONS
+        share = _EARLY_SHARE if early else _LATER_SHARE
+        due = self._seconds <= share * board.clock or (early and board.workers > 1)
+        return Urgency.NOW if due else Urgency.NEVER
+
+    def claim(self, board: Board) -> None:
+        self._running = True
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        terrain, lp = worker.terrain, worker.terrain.relaxation
+        self._rough = rough = self._rough or worker.rough_lp(terrain.region, terrain.estimate, lp)
+        tolerance = _GOOD_ENOUGH if self._error > _GOOD_ENOUGH else _FINISHED
+        worker.iterate(
+            rough, max(_FIRST_ITERATIONS * (not self._iterations), int(_GROWTH * self._iterations)), tolerance
+        )
+        lower, upper = (
+            np.maximum(lp.lower, terrain.lower[rough.columns]),
+            np.minimum(lp.upper, terrain.upper[rough.columns]),
+        )
+        bound = _native.dual_bound(lp, rough.solver.dual(), lower, upper)
+        return Report.without_dives(
+            (terrain.with_estimate(rough.estimate_with_reaches(), bound), worker.stop.elapsed())
+        )
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        assert self._rough
+        solver = self._rough.solver
+        self._running, self._iterations = False, solver.iterations
+        self._error = max(solver.primal_error, solver.dual_error, solver.gap)
+        self._seconds += seconds
+        if not board.terrain.simplex_ended:
+            board.terrain, now = report.news
+            board.guided_at = board.guided_at or now

@@ -1,0 +1,60 @@
+"""Solves the root LP by simplex where that can finish, and gives way where it cannot."""
+
+import numpy as np
+
+from gpudive._lp.root import SimplexRoot, expected_work
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import Worker
+
+# Estimated microseconds that simplex gets before anything else, against the clock and otherwise.
+_HEAD_START, _UNTIMED_HEAD_START = 7e5, 1e7
+_LATER_SHARE = 0.1  # Of the time, once it has given way.
+
+
+class SolveRoot(Move):
+    name = "root-simplex"
+    essential = True
+    dives = 0
+
+    def __init__(self, gives_way: bool = True) -> None:
+        self._gives_way = gives_way
+        self._solver: SimplexRoot | None = None
+        self._running = False
+        self._stint = 0.0
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        if self._running or board.terrain.simplex_ended:
+            return Urgency.NEVER
+        spent = self._solver.work if self._solver else 0.0
+        needed = max(expected_work(board.terrain.relaxation), spent)
+        head_start = (_HEAD_START if worker.timed else _UNTIMED_HEAD_START) if self._gives_way else np.inf
+        if needed < head_start:
+            self._stint = head_start - spent
+            return Urgency.NOW
+        self._stint = needed
+        affordable = (
+            spent + needed <= 1e6 * _LATER_SHARE * board.clock and 4 * needed < 1e6 * worker.stop.remaining()
+        )
+        return Urgency.NOW if affordable else Urgency.NEVER
+
+    def claim(self, board: Board) -> float:
+        self._running = True
+        board.root_is_near = not board.terrain.guided
+        return self._stint
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        self._solver = solver = self._solver or SimplexRoot(worker.terrain.relaxation, worker.stop)
+        before = solver.work
+        with worker.timing("lp"):
+            root = solver.advance(task.claimed)
+        worker.work += 100 + solver.work - before
+        return Report.without_dives((root, worker.stop.elapsed()))
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        root, now = report.news
+        self._running = board.root_is_near = False
+        if root.status != "unfinished":
+            board.terrain = board.terrain.with_root(root)
+            board.guided_at = board.guided_at or now

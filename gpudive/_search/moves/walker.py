@@ -1,0 +1,98 @@
+"""Local search by a walker, which each worker keeps from task to task."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpudive._kernels.engine import Walkers
+from gpudive._lp.root import expected_work
+from gpudive._model.types import Floats
+from gpudive._search.board import Board
+from gpudive._search.completion import checked, complete
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.pool import Solution
+from gpudive._search.records import Report, Task
+from gpudive._search.terrain import Terrain
+from gpudive._search.worker import Worker
+
+_ENTRIES_PER_MICROSECOND = 80
+_LEAST_BUDGET, _BUDGET_PER_NONZERO = 1.5e6, 6  # Entries that one task may touch.
+_PATIENCE = 6  # Tasks without a solution, after which a walker takes up a dive's near miss. It then doubles.
+_QUICK_ROOT = 5e4  # Microseconds. A root LP that takes longer is not worth waiting for.
+_LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
+
+
+class _Walk:
+    def __init__(self, worker: Worker) -> None:
+        terrain = worker.terrain
+        self.walkers = Walkers(terrain.kernel_model, terrain.region, 1, worker.stop)
+        self.walkers.state["number"] = worker.rng.integers(2**31)
+        self.objective = np.inf  # Of the last solution that it has found or started from.
+        self.idle, self.patience = 0, _PATIENCE
+        self.start_at(terrain, terrain.rest)
+
+    def start_at(self, terrain: Terrain, x: Floats) -> None:
+        self.walkers.x[0] = np.clip(
+            np.where(terrain.model.integer, np.round(x), x), terrain.lower, terrain.upper
+        )
+        self.walkers.state["fresh"] = 1
+        self.idle = 0
+
+
+class Walker(Move):
+    name = "walker"
+
+    def __init__(self) -> None:
+        self._walks: dict[Worker, _Walk] = {}
+        self._begun = False
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        # Where the LP is unbounded, a walker would only run off along its ray.
+        aimless = board.pool.best is not None and board.terrain.root.status == "unknown"
+        if board.saves_dives or aimless:
+            return Urgency.NEVER
+        goes_first = (
+            worker.timed and not self._begun and expected_work(board.terrain.relaxation) > _QUICK_ROOT
+        )
+        return Urgency.NOW if goes_first and not board.leads else Urgency.BY_MERIT
+
+    def claim(self, board: Board) -> Solution | None:
+        self._begun = True
+        return board.pool.best
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        terrain, best = worker.terrain, task.claimed
+        walk = self._walks.get(worker) or self._walks.setdefault(worker, _Walk(worker))
+        if best and best.objective < walk.objective:
+            walk.start_at(terrain, best.x)
+            walk.objective = best.objective
+        elif not best and walk.idle >= walk.patience and worker.near_miss is not None:
+            walk.start_at(terrain, worker.near_miss)
+            walk.patience, worker.near_miss = 2 * walk.patience, None
+        state = walk.walkers.state
+        state["cutoff"] = (
+            best.objective - terrain.model.offset - 1e-6 * abs(best.objective) if best else np.inf
+        )
+        state["budget"] = budget = _LEAST_BUDGET + _BUDGET_PER_NONZERO * terrain.model.matrix.nnz
+        worker.work += budget / _ENTRIES_PER_MICROSECOND
+        steps = 0 if state["fresh"][0] else int(state["steps"][0])
+        with worker.timing("walkers"):
+            walk.walkers.run()
+        walk.idle += 1
+        found = _finished(worker, walk.walkers.best[0], best is None) if state["solutions"][0] else None
+        if state["solutions"][0] and not found:  # Its sums have drifted.
+            walk.start_at(terrain, walk.walkers.x[0])
+        if found and found.objective >= terrain.model.objective(walk.walkers.best[0]):
+            walk.objective, walk.idle = found.objective, 0
+        return Report.of_one(found, int(state["steps"][0]) - steps)
+
+
+def _finished(worker: Worker, x: Floats, is_first: bool) -> Solution | None:
+    """The walker's point, with the best continuous values for its integers where those come cheaply."""
+    terrain, integer = worker.terrain, worker.terrain.model.integer
+    found = checked(worker, x)
+    if found and (is_first or integer.all() or terrain.relaxation.size > _LARGEST_COMPLETED):
+        return found
+    lower, upper = np.where(integer, x, terrain.lower), np.where(integer, x, terrain.upper)
+    completed = complete(worker, lower, upper, replace(terrain.estimate, x=x.copy()), 80).solution
+    return completed if completed and completed.beats(found) else found

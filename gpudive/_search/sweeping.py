@@ -1,0 +1,67 @@
+"""Guides for sweeps, and the running of one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._kernels.engine import SWEEP_STYLE
+from gpudive._kernels.tables import Region
+from gpudive._model.types import Floats, Ints
+from gpudive._search.terrain import Terrain
+from gpudive._search.worker import Worker
+
+_ENTRIES_PER_MICROSECOND = 70
+# A sweep may repair conflicts until it has touched this many entries, plus a few for each non-zero.
+_LEAST_BUDGET, _BUDGET_PER_NONZERO = 2e6, 4
+
+
+class Swept(NamedTuple):
+    lower: Floats  # (n,) Equal where the sweep has fixed a column, and the region's elsewhere.
+    upper: Floats
+    point: Floats  # The guide, within the bounds at which the sweep ended.
+    broken: int  # Constraints that it gave up.
+    fixings: int
+
+
+def sweep(worker: Worker, region: Region, guide: Floats, **members: float) -> Swept:
+    """`members` are those of the struct SweepStyle."""
+    style = np.zeros(1, SWEEP_STYLE)
+    usual = {"order": layout.MOST_USED, "threshold": 0.5, "number": worker.rng.integers(2**31)}
+    usual["budget"] = _LEAST_BUDGET + _BUDGET_PER_NONZERO * worker.terrain.model.matrix.nnz
+    for name, value in (usual | members).items():
+        style[name] = value
+    with worker.timing("sweeps"):
+        result = worker.sweeps.run(region.around(guide), style)[0]
+    worker.work += 100 + result["work"] / _ENTRIES_PER_MICROSECOND
+    lower, upper = worker.sweeps.lower[0], worker.sweeps.upper[0]
+    kept = (lower == upper) | worker.terrain.model.integer
+    return Swept(
+        np.where(kept, lower, region.lower),
+        np.where(kept, upper, region.upper),
+        np.clip(guide, lower, upper),
+        int(result["broken"]),
+        int(result["fixings"]),
+    )
+
+
+def fix_in_order(worker: Worker, region: Region, columns: Ints, values: Floats) -> Swept:
+    """Fixes only these integers of the region, at their `values` (n,) as far as propagation allows."""
+    worker.sweeps.members["order"][0, : len(columns)] = np.searchsorted(
+        region.free[: region.n_integers], columns
+    )
+    return sweep(worker, region, values, order=layout.AS_LISTED, listed=len(columns))
+
+
+def all_on(terrain: Terrain) -> Floats:
+    """Every switch on, and every other integer at its upper bound if it has one."""
+    _, z, on, _ = terrain.model.switches
+    guide = np.where(terrain.model.integer & np.isfinite(terrain.upper), terrain.upper, terrain.x)
+    guide[z] = on
+    return guide
+
+
+def cheapest(terrain: Terrain) -> Floats:
+    """Every column at the bound that its cost prefers, if it has that bound."""
+    bound = np.where(terrain.model.cost < 0, terrain.upper, terrain.lower)
+    return np.where(np.isfinite(bound) & (terrain.model.cost != 0), bound, terrain.rest)

@@ -1,0 +1,110 @@
+// The engine without simplex: sweeps, walkers and PDHG.
+#include "bindings/arrays.h"
+#include "lp/completion.h"
+#include "lp/pdhg.h"
+#include "lp/relaxation.h"
+#include "search/trim.h"
+#include "sweep.h"
+#include "walker.h"
+
+namespace gd::bindings {
+namespace {
+
+void run_sweeps(Table model, Table region, Table batch, int slots) {
+  for (int slot = 0; slot < slots; slot++) {
+    sweep(unpack<Model>(model), unpack<Region>(region), unpack<Sweeps>(batch), slot);
+  }
+}
+
+void run_walkers(Table model, Table region, Table batch, int slots) {
+  for (int slot = 0; slot < slots; slot++) {
+    walk(unpack<Model>(model), unpack<Region>(region), unpack<Walkers>(batch), slot);
+  }
+}
+
+void require_sizes(bool fit) {
+  if (!fit) {
+    throw nb::value_error("an array does not fit the LP");
+  }
+}
+
+bool fits(const Relaxation& lp, const Floats& by_column, const Floats& by_row) {
+  return by_column.size() == lp.cost.size() && by_row.size() == lp.row_lower.size();
+}
+
+void construct_pdhg(Pdhg* self, const Relaxation& lp, Floats column_reach, Floats row_reach) {
+  require_sizes(column_reach.size() == 0 || fits(lp, column_reach, row_reach));
+  new (self) Pdhg(lp, to_span(column_reach), to_span(row_reach));
+}
+
+void construct_completion(Completion* self, const Relaxation& lp, Floats x, Floats y, const Stop& stop,
+                          double most_work) {
+  require_sizes(fits(lp, x, y));
+  new (self) Completion(lp, guess_basis(lp, to_span(x), to_span(y)), stop, most_work);
+}
+
+void start_at(Pdhg& self, Floats x, Floats y) {
+  require_sizes(x.size() == self.n_columns() && y.size() == self.n_rows());
+  self.start_at(to_span(x), to_span(y));
+}
+
+void set_costs(Pdhg& self, Floats costs) {
+  require_sizes(costs.size() == self.n_columns());
+  self.set_costs(to_span(costs));
+}
+
+nb::object make_feasible(Pdhg& self, const Relaxation& lp, long long most_iterations, const Stop& stop,
+                         int threads) {
+  require_sizes(lp.cost.size() == self.n_columns() && lp.row_lower.size() == self.n_rows());
+  std::vector<double> x;
+  {
+    nb::gil_scoped_release released;
+    x = self.make_feasible(lp, most_iterations, stop, threads);
+  }
+  return x.size() == lp.cost.size() ? to_numpy(std::move(x)) : nb::none();
+}
+
+double bound_from_prices(const Relaxation& lp, Floats y, Floats lower, Floats upper) {
+  require_sizes(y.size() == lp.row_lower.size() && lower.size() == lp.cost.size() &&
+                upper.size() == lp.cost.size());
+  return dual_bound(lp, to_span(y), to_span(lower), to_span(upper)) + lp.offset;
+}
+
+bool trim_point(Table model, Floats lower, Floats upper, Array<double> x) {
+  return trim(unpack<Model>(model), lower.data(), upper.data(), x.data());
+}
+
+}  // namespace
+
+void bind_engine(nb::module_& module) {
+  module.def("run_sweeps", run_sweeps, ReleaseGil());
+  module.def("run_walkers", run_walkers, ReleaseGil());
+  module.def("trim", trim_point, nb::arg("model"), nb::arg("lower"), nb::arg("upper"),
+             nb::arg("x").noconvert(), ReleaseGil());
+  module.def("dual_bound", bound_from_prices, ReleaseGil());
+  nb::class_<Pdhg>(module, "Pdhg")
+      .def("__init__", construct_pdhg, ReleaseGil())
+      .def("start_at", start_at)
+      .def("set_costs", set_costs)
+      .def("run", &Pdhg::run, ReleaseGil())
+      .def("make_feasible", make_feasible)
+      .def("primal", [](const Pdhg& self) { return to_numpy(self.primal()); })
+      .def("dual", [](const Pdhg& self) { return to_numpy(self.dual()); })
+      .def_prop_ro("microseconds_per_iteration", &Pdhg::microseconds_per_iteration)
+      .def_ro("iterations", &Pdhg::iterations)
+      .def_ro("primal_error", &Pdhg::primal_error)
+      .def_ro("dual_error", &Pdhg::dual_error)
+      .def_ro("gap", &Pdhg::gap)
+      .def_ro("objective", &Pdhg::objective)
+      .def_ro("lagrangian", &Pdhg::lagrangian)
+      .def("column_reach", [](const Pdhg& self) { return to_numpy(self.column_reach()); })
+      .def("row_reach", [](const Pdhg& self) { return to_numpy(self.row_reach()); });
+  nb::class_<Completion>(module, "Completion")
+      .def("__init__", construct_completion, ReleaseGil())
+      .def_prop_ro("status", [](const Completion& self) { return int(self.status); })
+      .def_prop_ro("x", [](const Completion& self) { return to_numpy(self.x); })
+      .def_ro("pivots", &Completion::pivots)
+      .def_ro("work", &Completion::work);
+}
+
+}  // namespace gd::bindings

@@ -1,0 +1,443 @@
+#include "lp/pdhg.h"
+
+#include <barrier>
+#include <thread>
+
+namespace gd {
+namespace {
+
+using std::vector;
+constexpr int kRuizPasses = 2;  // More improve the scaling a little, and delay the first point.
+constexpr double kStep = 0.998;
+constexpr int kCheckEvery = 40;        // A check costs about four iterations.
+constexpr double kSufficient = 0.2;    // Restart once the fixed-point error has fallen to this share,
+constexpr double kNecessary = 0.5;     // or to this share and rises again,
+constexpr double kArtificial = 0.15;   // or once the epoch is this share of all iterations.
+constexpr double kProportional = 0.7;  // The controller of the primal weight.
+constexpr double kIntegral = 0.01;
+constexpr double kRestingMovement =
+    0.05;  // Lower values take steps from resting lines sooner, and return them later.
+constexpr double kLeastReach = 1e-2;
+constexpr double kLeastHandedOn = 0.1;  // A line that rests in this LP may have to move in the next.
+constexpr double kMostReach = 1e3;
+constexpr size_t kEntriesPerThread = 50'000;  // With fewer, threads mostly wait for each other.
+
+double squared(double value) {
+  return value * value;
+}
+
+double finite_size(double lower, double upper) {
+  return std::max(std::isinf(lower) ? 0 : std::fabs(lower), std::isinf(upper) ? 0 : std::fabs(upper));
+}
+
+// Divides each row and column by the square root of its size: its largest entry, or the sum of them.
+void equilibrate(Lines& columns, bool by_sums, vector<double>& column_unit, vector<double>& row_unit) {
+  auto add = [&](double size, double value) {
+    return by_sums ? size + std::fabs(value) : std::max(size, std::fabs(value));
+  };
+  vector<double> row_factor(row_unit.size());
+  for (Entry entry : columns.entries) {
+    row_factor[entry.index] = add(row_factor[entry.index], entry.value);
+  }
+  for (size_t i = 0; i < row_unit.size(); i++) {
+    row_factor[i] = row_factor[i] > 0 ? 1 / std::sqrt(row_factor[i]) : 1;
+    row_unit[i] /= row_factor[i];
+  }
+  for (int j = 0; j < columns.size(); j++) {
+    double size = 0;
+    for (Entry entry : columns[j]) {
+      size = add(size, entry.value);
+    }
+    double factor = size > 0 ? 1 / std::sqrt(size) : 1;
+    column_unit[j] *= factor;
+    for (int e = columns.start[j]; e < columns.start[j + 1]; e++) {
+      columns.entries[e].value *= factor * row_factor[columns.entries[e].index];
+    }
+  }
+}
+
+// Lines that have moved further than their reach suggests get longer steps, at the expense of the others.
+void learn_reaches(SlicedSide& side, double distance) {
+  double expected = 0;
+  for (int k = 0; k < side.size(); k++) {
+    expected += squared(side.reach[k]) / side.step[k];
+  }
+  double usual = distance / std::sqrt(expected);
+  for (int k = 0; k < side.size(); k++) {
+    double moved = std::fabs(side.stepped[k] - side.anchor[k]) / (usual * side.reach[k]);
+    side.reach[k] = std::clamp(side.reach[k] * std::sqrt(moved + kRestingMovement), kLeastReach, kMostReach);
+  }
+}
+
+vector<double> by_place(const vector<double>& values, const SlicedSide& side) {
+  vector<double> placed(side.size(), 1);
+  for (size_t k = 0; k < values.size(); k++) {
+    placed[side.place[k]] = values[k];
+  }
+  return placed;
+}
+
+}  // namespace
+
+Pdhg::Pdhg(const LinearProgram& lp, std::span<const double> column_reach, std::span<const double> row_reach) {
+  Lines by_column{lp.start, Line(lp.index.size())};
+  for (size_t e = 0; e < lp.index.size(); e++) {
+    by_column.entries[e] = {lp.index[e], lp.value[e]};
+  }
+  if (column_reach.empty()) {
+    scale(lp, by_column);
+  } else {
+    adopt_scale(lp, column_reach, row_reach, by_column);
+  }
+  Lines by_row;
+  by_column.transpose_into(by_row, lp.rows());
+  columns.arrange(by_column);
+  rows.arrange(by_row);
+  columns.fill(by_column, rows);
+  rows.fill(by_row, columns);
+  column_unit = by_place(column_unit, columns);
+  row_unit = by_place(row_unit, rows);
+  centre.assign(lp.columns(), 0);
+  adopt_centre(lp);
+  for (int i = 0; i < lp.rows(); i++) {
+    side_norm += squared(finite_size(lp.row_lower[i], lp.row_upper[i]));
+  }
+  side_norm = std::sqrt(side_norm);
+  set_costs(lp.cost);
+  start_at(vector<double>(lp.columns()), vector<double>(lp.rows()));
+}
+
+// Ruiz, then Pock and Chambolle, which leaves the matrix a norm of at most one. The sides get a norm near
+// one.
+void Pdhg::scale(const LinearProgram& lp, Lines& by_column) {
+  column_unit.assign(lp.columns(), 1);
+  row_unit.assign(lp.rows(), 1);
+  for (int pass = 0; pass <= kRuizPasses; pass++) {
+    equilibrate(by_column, pass == kRuizPasses, column_unit, row_unit);
+  }
+  double sum = 0;
+  for (int i = 0; i < lp.rows(); i++) {
+    sum += squared(finite_size(lp.row_lower[i], lp.row_upper[i]) / row_unit[i]);
+  }
+  for (auto* units : {&column_unit, &row_unit}) {
+    for (double& unit : *units) {
+      unit *= 1 + std::sqrt(sum);
+    }
+  }
+}
+
+// Measures each column and price in its reach, so that the other solver's steps are the first ones here.
+void Pdhg::adopt_scale(const LinearProgram& lp, std::span<const double> column_reach,
+                       std::span<const double> row_reach, Lines& by_column) {
+  column_unit.assign(column_reach.begin(), column_reach.end());
+  double sum = 0;
+  for (int j = 0; j < lp.columns(); j++) {
+    sum += squared(lp.cost[j] * column_unit[j]);
+  }
+  double cost_size = sum > 0 ? std::sqrt(sum) : 1;
+  for (double reach : row_reach) {
+    row_unit.push_back(cost_size / reach);
+  }
+  for (int j = 0; j < lp.columns(); j++) {
+    for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
+      by_column.entries[e].value *= column_unit[j] / row_unit[lp.index[e]];
+    }
+  }
+}
+
+// Takes the LP's bounds and sides relative to the centre. Returns the largest violation of a row there.
+double Pdhg::adopt_centre(const LinearProgram& lp) {
+  const vector<double>& x = centre;
+  vector<double> activity(lp.rows());
+  for (int j = 0; j < lp.columns(); j++) {
+    int at = columns.place[j];
+    columns.lower[at] = float((lp.lower[j] - x[j]) / column_unit[at]);
+    columns.upper[at] = float((lp.upper[j] - x[j]) / column_unit[at]);
+    if (x[j] == 0) {
+      continue;
+    }
+    for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
+      activity[lp.index[e]] += lp.value[e] * x[j];
+    }
+  }
+  double worst = 0;
+  for (int i = 0; i < lp.rows(); i++) {
+    int at = rows.place[i];
+    rows.lower[at] = float((lp.row_lower[i] - activity[i]) / row_unit[at]);
+    rows.upper[at] = float((lp.row_upper[i] - activity[i]) / row_unit[at]);
+    worst = larger(worst, larger(lp.row_lower[i] - activity[i], activity[i] - lp.row_upper[i]));
+  }
+  return worst;
+}
+
+// Iterative refinement: each round solves for a correction, so the single-precision data limit only its gain.
+vector<double> Pdhg::make_feasible(const LinearProgram& lp, long long most_iterations, const Stop& stop,
+                                   int threads) {
+  constexpr double kGainPerRound = 1e-3;
+  std::fill(columns.cost.begin(), columns.cost.end(), 0);
+  long long spent = 0;
+  while (true) {
+    vector<double> x = primal();
+    for (int j = 0; j < lp.columns(); j++) {
+      centre[j] = smaller(larger(x[j], lp.lower[j]), lp.upper[j]);
+    }
+    double worst = adopt_centre(lp);
+    start_at(vector<double>(lp.columns()), vector<double>(lp.rows()));
+    double enough = larger(kGainPerRound * worst, kAccept / 4) / (1 + side_norm);
+    primal_error = kInfinity;
+    while (worst > kAccept / 2 && primal_error > enough && spent + iterations < most_iterations &&
+           !stop.due()) {
+      run(kCheckEvery, -1, stop, threads);
+    }
+    iterations += spent;
+    spent = iterations;
+    if (worst <= kAccept / 2) {
+      return centre;
+    }
+    if (primal_error > enough) {
+      return {};
+    }
+  }
+}
+
+void Pdhg::set_costs(std::span<const double> costs) {
+  double sum = 0;
+  cost_norm = 0;
+  for (size_t j = 0; j < costs.size(); j++) {
+    sum += squared(costs[j] * column_unit[columns.place[j]]);
+    cost_norm += squared(costs[j]);
+  }
+  cost_norm = std::sqrt(cost_norm);
+  cost_unit = sum > 0 ? std::sqrt(sum) : 1;
+  for (size_t j = 0; j < costs.size(); j++) {
+    columns.cost[columns.place[j]] = float(costs[j] * column_unit[columns.place[j]] / cost_unit);
+  }
+}
+
+void Pdhg::start_at(std::span<const double> x, std::span<const double> y) {
+  for (size_t j = 0; j < x.size(); j++) {
+    int at = columns.place[j];
+    columns.stepped[at] = smaller(larger(x[j] / column_unit[at], columns.lower[at]), columns.upper[at]);
+  }
+  for (size_t i = 0; i < y.size(); i++) {
+    rows.stepped[rows.place[i]] = y[i] * row_unit[rows.place[i]] / cost_unit;
+  }
+  for (SlicedSide* side : {&columns, &rows}) {
+    side->point = side->stepped;
+    side->anchor = side->stepped;
+  }
+  iterations = 0;
+  since_restart = 0;
+  weight_error_sum = 0;
+  set_steps();
+}
+
+void Pdhg::set_steps() {
+  columns.set_steps(rows, kStep / primal_weight);
+  rows.set_steps(columns, kStep * primal_weight);
+}
+
+bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, int threads) {
+  threads = int(std::clamp<size_t>(columns.entries() / kEntriesPerThread, 1, threads));
+  long long end = iterations + most_iterations;
+  while (iterations < end && !stop.due()) {
+    if (since_restart == 0) {
+      first_movement = checked_iteration();
+      last_movement = kInfinity;
+    }
+    iterate(int(kCheckEvery - 1 - iterations % kCheckEvery), threads);
+    double movement = checked_iteration();
+    measure_errors();
+    bool stalls = movement <= kNecessary * first_movement && movement > last_movement;
+    last_movement = movement;
+    if (stalls || movement <= kSufficient * first_movement || since_restart >= kArtificial * iterations) {
+      restart();
+    }
+    if (std::max({primal_error, dual_error, gap}) <= tolerance) {
+      return true;
+    }
+  }
+  return false;
+}
+
+void Pdhg::iterate(int count, int threads) {
+  PdhgSide column_side = columns.view();
+  PdhgSide row_side = rows.view();
+  vector<int> column_parts = columns.split(threads);
+  vector<int> row_parts = rows.split(threads);
+  std::barrier meeting(threads);
+  auto work = [&](int part) {
+    for (int done = 0; done < count; done++) {
+      double pull = 1.0 / double(since_restart + done + 2);
+      step_column_slices(column_side, row_side.point, column_parts[part], column_parts[part + 1], pull,
+                         false);
+      meeting.arrive_and_wait();
+      step_row_slices(row_side, column_side.reflected, row_parts[part], row_parts[part + 1], pull, false);
+      meeting.arrive_and_wait();
+    }
+  };
+  vector<std::thread> helpers;
+  for (int part = 1; part < threads; part++) {
+    helpers.emplace_back(work, part);
+  }
+  work(0);
+  for (std::thread& helper : helpers) {
+    helper.join();
+  }
+  iterations += count;
+  since_restart += count;
+}
+
+// One iteration that keeps its plain step. Returns that step's length in the norm in which PDHG contracts.
+double Pdhg::checked_iteration() {
+  before_x = columns.point;
+  before_y = rows.point;
+  double pull = 1.0 / double(since_restart + 2);
+  step_column_slices(columns.view(), rows.point.data(), 0, columns.slices(), pull, true);
+  step_row_slices(rows.view(), columns.reflected.data(), 0, rows.slices(), pull, true);
+  iterations++;
+  since_restart++;
+  double length = columns.squared_distance(before_x) + rows.squared_distance(before_y);
+  for (int j = 0; j < columns.size(); j++) {
+    before_x[j] -= columns.stepped[j];
+  }
+  multiply(rows, before_x);
+  for (int i = 0; i < rows.size(); i++) {
+    length += 2 * products[i] * (before_y[i] - rows.stepped[i]);
+  }
+  return std::sqrt(std::max(length, 0.0));
+}
+
+void Pdhg::multiply(SlicedSide& side, const vector<double>& vector) {
+  products.resize(side.size());
+  multiply_slices(side.view(), vector.data(), products.data());
+}
+
+void Pdhg::measure_errors() {
+  double primal_sum = 0;
+  double dual_sum = 0;
+  double dual_objective = 0;
+  objective = 0;
+  lagrangian = 0;
+  multiply(rows, columns.stepped);
+  for (int i = 0; i < rows.size(); i++) {
+    double y = rows.stepped[i];
+    primal_sum +=
+        squared(larger(0, larger(rows.lower[i] - products[i], products[i] - rows.upper[i])) * row_unit[i]);
+    if (y != 0) {
+      double side = y > 0 ? rows.lower[i] : rows.upper[i];
+      dual_objective += y * side;
+      lagrangian += y * (side - products[i]);
+    }
+  }
+  multiply(columns, rows.stepped);
+  for (int j = 0; j < columns.size(); j++) {
+    double reduced = columns.cost[j] - products[j];
+    double bound = reduced > 0 ? columns.lower[j] : columns.upper[j];
+    objective += columns.cost[j] * columns.stepped[j];
+    if (std::isinf(bound)) {
+      dual_sum += squared(reduced / column_unit[j]);
+    } else {
+      dual_objective += reduced * bound;
+    }
+  }
+  objective *= cost_unit;
+  lagrangian = objective + cost_unit * lagrangian;
+  dual_objective *= cost_unit;
+  primal_error = std::sqrt(primal_sum) / (1 + side_norm);
+  dual_error = cost_unit * std::sqrt(dual_sum) / (1 + cost_norm);
+  gap = std::fabs(objective - dual_objective) / (1 + std::fabs(objective) + std::fabs(dual_objective));
+}
+
+// Also steers the primal weight towards the ratio of the distances that the two sides have gone.
+void Pdhg::restart() {
+  double primal_distance = std::sqrt(columns.squared_distance(columns.anchor));
+  double dual_distance = std::sqrt(rows.squared_distance(rows.anchor));
+  if (primal_distance > 1e-14 && dual_distance > 1e-14) {
+    double error = std::log(dual_distance / primal_distance);
+    weight_error_sum = 0.3 * weight_error_sum + error;
+    primal_weight =
+        std::clamp(primal_weight * std::exp(kProportional * error + kIntegral * weight_error_sum), 1e-8, 1e8);
+    learn_reaches(columns, primal_distance);
+    learn_reaches(rows, dual_distance);
+    set_steps();
+  }
+  for (SlicedSide* side : {&columns, &rows}) {
+    side->point = side->stepped;
+    side->anchor = side->stepped;
+  }
+  since_restart = 0;
+}
+
+vector<double> Pdhg::primal() const {
+  vector<double> x;
+  for (int at : columns.place) {
+    x.push_back(centre[x.size()] + columns.stepped[at] * column_unit[at]);
+  }
+  return x;
+}
+
+vector<double> Pdhg::dual() const {
+  vector<double> y;
+  for (int at : rows.place) {
+    y.push_back(rows.stepped[at] * cost_unit / row_unit[at]);
+  }
+  return y;
+}
+
+vector<double> Pdhg::column_reach() const {
+  vector<double> reach;
+  for (int at : columns.place) {
+    reach.push_back(std::max(columns.reach[at], kLeastHandedOn) * column_unit[at]);
+  }
+  return reach;
+}
+
+vector<double> Pdhg::row_reach() const {
+  vector<double> reach;
+  for (int at : rows.place) {
+    reach.push_back(primal_weight * std::max(rows.reach[at], kLeastHandedOn) * cost_unit / row_unit[at]);
+  }
+  return reach;
+}
+
+double Pdhg::microseconds_per_iteration() const {
+  return 0.5 + double(columns.entries() + rows.entries()) / 600 + double(columns.size() + rows.size()) / 150;
+}
+
+// For any y with the right signs, c x = y A x + (c - A'y) x, and each part has a least value.
+double dual_bound(const LinearProgram& lp, std::span<const double> y, std::span<const double> lower,
+                  std::span<const double> upper) {
+  vector<double> prices(y.begin(), y.end());
+  double total = 0;
+  double size = 0;  // Of the terms, for the rounding errors.
+  for (int i = 0; i < lp.rows(); i++) {
+    double side = prices[i] > 0 ? lp.row_lower[i] : lp.row_upper[i];
+    if (std::isinf(side)) {
+      prices[i] = 0;
+    } else {
+      total += prices[i] * side;
+      size += std::fabs(prices[i] * side);
+    }
+  }
+  for (int j = 0; j < lp.columns(); j++) {
+    double reduced = lp.cost[j];
+    double terms = std::fabs(reduced);
+    for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
+      reduced -= lp.value[e] * prices[lp.index[e]];
+      terms += std::fabs(lp.value[e] * prices[lp.index[e]]);
+    }
+    if (reduced == 0) {
+      continue;
+    }
+    double bound = reduced > 0 ? lower[j] : upper[j];
+    if (std::isinf(bound)) {
+      return -kInfinity;
+    }
+    total += reduced * bound;
+    size += terms * std::fabs(bound);
+  }
+  return std::isfinite(total) ? total - kRoundoff * size : -kInfinity;
+}
+
+}  // namespace gd
