@@ -3,12 +3,14 @@
 import argparse
 from pathlib import Path
 
-from bench import ablation, growth, inside_scip, kernels, race, throughput
+from bench import ablation, first_order, growth, inside_scip, kernels, race, throughput
 from bench.setting import Setting
 
 EXPERIMENTS = {
     "race": race.run_defaults,
     "full-race": race.run,
+    "heuristics": race.run_heuristics,
+    "pdhg": first_order.run,
     "scip": inside_scip.run,
     "paper-dive": inside_scip.run_paper_dive,
     "ablation": ablation.run,

@@ -8,6 +8,7 @@ import numpy as np
 
 from bench import pictures
 from bench.metrics import ratio, shifted_geometric_mean
+from bench.other_peers import NOT_TAKEN
 from bench.runs import Runs
 from bench.setting import Setting, name_of
 
@@ -28,6 +29,31 @@ def run(setting: Setting, solvers: tuple[str, ...] = ("scip-aggressive", "scip-i
 
 def run_defaults(setting: Setting) -> None:
     run(setting, ())
+
+
+def run_heuristics(setting: Setting) -> None:
+    """Against each of the further peers, on the models that it can take."""
+    runs = Runs(setting, ["gpudive", "local-mip", "cp-sat"])
+    setting.table("heuristics", [_pairing(runs, peer) for peer in runs.solvers[1:]])
+
+
+def _pairing(runs: Runs, peer: str) -> dict[str, Any]:
+    paths = [path for path in runs.setting.models if runs.of(peer, path)[0]["status"] != NOT_TAKEN["status"]]
+    row: dict[str, Any] = {"peer": peer, "models": len(paths)}
+    if not paths:
+        return row
+    pairs = [
+        pair for path in paths for pair in zip(runs.of("gpudive", path), runs.of(peer, path), strict=True)
+    ]
+    found = [pair for pair in pairs if pair[1]["trace"]]
+    for side, (label, solver) in enumerate((("own", "gpudive"), ("peer's", peer))):
+        row[f"{label} mean gap %"] = 100 * float(_scores(runs.gaps, solver, paths).mean())
+        row[f"{label} PI"] = shifted_geometric_mean(_scores(runs.integrals, solver, paths).ravel())
+        firsts = (
+            pair[side]["trace"][0][0] if pair[side]["trace"] else runs.setting.seconds for pair in found
+        )
+        row[f"{label} first solution s"] = shifted_geometric_mean(firsts)
+    return row
 
 
 def _scores(measure: Callable[[str, Path], list[float]], solver: str, paths: list[Path]) -> np.ndarray:

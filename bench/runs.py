@@ -14,7 +14,7 @@ from typing import Any
 import pyscipopt
 
 import gpudive
-from bench import metrics, peers
+from bench import metrics, other_peers, peers
 from bench.peers import Run
 from bench.setting import Setting, name_of
 from gpudive._options import usable_cores
@@ -60,6 +60,8 @@ def _scip_with_gpudive(path: Path, seed: int, limit: float) -> Run:
 ONE_CORE: dict[str, Solver] = {
     "scip": peers.run_scip,
     "highs": peers.run_highs,
+    "local-mip": other_peers.run_local_mip,
+    "cp-sat": other_peers.run_cp_sat,
     "scip-aggressive": partial(peers.run_scip, prepare=peers.aggressive),
     "scip-indicatordiving": partial(peers.run_scip, prepare=peers.indicator_diving_alone),
     "indicatordiving-root": partial(peers.run_scip, prepare=peers.indicator_diving_at_once),

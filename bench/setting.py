@@ -54,7 +54,7 @@ class Setting:
             rows = csv.DictReader(file)
             if not {"model", "objective"} <= set(rows.fieldnames or ()):
                 raise ValueError(f"{self.best_known_file} needs the columns 'model' and 'objective'")
-            return {row["model"]: float(row["objective"]) for row in rows}
+            return {row["model"]: float(row["objective"]) for row in rows if row["objective"]}
 
     def own(self, family: str, scale: float = 1.0) -> Path:
         return generators.write(self.out / "models", family, scale * self.scale)

@@ -20,8 +20,8 @@ class Features:
     """Parts that the ablation in bench/ can leave out. Users get all of them."""
 
     presolve: bool = True
+    probing: bool = True
     propagation: bool = True
-    look_ahead: bool = True
     lean_simplex: bool = True
     annealing: bool = True
     without_moves: tuple[str, ...] = ()

@@ -19,20 +19,26 @@ def _allocate(struct: str, width: int, sizes: dict[str, int]) -> dict[str, Any]:
 class Sweeps:
     """The struct Sweeps of engine_types.h, for `width` dives."""
 
-    def __init__(self, model: KernelModel, width: int, stop: _native.Stop) -> None:
+    def __init__(self, model: KernelModel, width: int, stop: _native.Stop | None = None) -> None:
         n, constraints = model.members["n"], model.members["m"] + model.members["k"]
         sizes = dict.fromkeys(("lower", "upper", "level", "order", "bucket", "decisions", "blame"), n)
         sizes |= {"bucket_start": n + 1, "trail": layout.TRAIL_PER_COLUMN * n}
         sizes |= {"rows": constraints, "queue": constraints, "style": 1, "result": 1}
-        self.members = _allocate("Sweeps", width, sizes) | {"stop": stop.flag}
+        self.members: dict[str, Any] = _allocate("Sweeps", width, sizes) | {
+            "stop": stop.flag if stop else np.zeros(1, np.int32)
+        }
         self.lower, self.upper, self.blame = (self.members[name] for name in ("lower", "upper", "blame"))
-        self._model, self._table = model, layout.pack("Sweeps", self.members)
+        self._model, self.table = model, layout.pack("Sweeps", self.members)
 
     def run(self, region: Region, styles: np.ndarray) -> np.ndarray:
         """One dive for each style, guided by the region's centre. Returns their SweepResults."""
         self.members["style"][: len(styles), 0] = styles
-        _native.run_sweeps(self._model.table, region.table, self._table, len(styles))
+        _native.run_sweeps(self._model.table, region.table, self.table, len(styles))
         return self.members["result"][: len(styles), 0].copy()
+
+    def probe(self, region: Region, budget: int) -> bool:
+        """Leaves tighter bounds in the first slot. False if the region has no solution."""
+        return _native.probe(self._model.table, region.table, self.table, budget)
 
 
 class Walkers:
@@ -47,14 +53,14 @@ class Walkers:
         binary = (given["integrality"] > 0) & (region.upper - region.lower == 1)
         reach = np.abs(given["row_value"]) * binary[given["row_column"]]
         priced = region.free[given["cost"][region.free] != 0]
-        self.members = _allocate("Walkers", width, sizes) | {
+        self.members: dict[str, Any] = _allocate("Walkers", width, sizes) | {
             "n_priced": len(priced),
             "priced": priced,
             "flip_reach": np.maximum.reduceat(reach, given["row_start"][:-1]) if m else np.zeros(0),
             "stop": stop.flag,
         }
         self.x, self.best, self.state = self.members["x"], self.members["best"], self.members["state"][:, 0]
-        self._model, self._region, self._table = model, region, layout.pack("Walkers", self.members)
+        self._model, self._region, self.table = model, region, layout.pack("Walkers", self.members)
 
     def run(self) -> None:
-        _native.run_walkers(self._model.table, self._region.table, self._table, len(self.state))
+        _native.run_walkers(self._model.table, self._region.table, self.table, len(self.state))

@@ -1,8 +1,7 @@
 // One reflected Halpern iteration of PDHG, for min c x with l <= x <= u and row_l <= A x <= row_u.
 // All of the columns come before any of the rows. `pull` is the weight of the anchor.
 //
-// Each function works on `Pack::kWidth` neighbouring lines from `first` on: a vector on a CPU, one line in a
-// CUDA thread.
+// Each function works on `Pack::kWidth` neighbouring lines from `first` on.
 #pragma once
 #include "engine_types.h"
 #include "team.h"

@@ -43,7 +43,8 @@ def pivot_work(lp: _native.Relaxation) -> float:
 
 
 def run_in_stints(highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop) -> float:
-    """Pivots for about `work` microseconds, and returns those spent. A callback for Ctrl-C would take the GIL at
+    """Pivots for about `work` microseconds, and returns those spent. A callback for Ctrl-C would take the
+    GIL at
     every pivot, so the solve pauses now and then instead."""
     spent = 0.0
     while True:

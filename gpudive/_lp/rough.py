@@ -30,7 +30,8 @@ class RoughLp:
         self.solver.start_at(start.x[self.columns], start.prices[self._origin])
 
     def estimate(self) -> Estimate:
-        """Where the LP has no column, the start's values stay. So do its reaches: handed on from LP to LP, those
+        """Where the LP has no column, the start's values stay. So do its reaches: handed on from LP to LP,
+        those
         of resting lines would shrink until the lines could not move."""
         start = self._start
         x, prices = start.x.copy(), np.zeros(len(start.prices))

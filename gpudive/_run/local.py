@@ -92,7 +92,9 @@ class Run(BaseRun):
             return
         rngs = np.random.default_rng(options.seed).spawn(options.threads)
         reach = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
-        terrain = Terrain(presolved.model, int(rngs[0].integers(2**62)), reach)
+        terrain = Terrain(
+            presolved.model, int(rngs[0].integers(2**62)), reach, reduce and options.features.probing
+        )
         self.infeasible = terrain.infeasible
         if self.infeasible:
             return

@@ -1,4 +1,5 @@
-"""Finds the continuous columns once a sweep has fixed the integers, and steers the next sweep if it cannot."""
+"""Finds the continuous columns once a sweep has fixed the integers, and steers the next sweep if it
+cannot."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -22,6 +23,7 @@ LARGEST_FOR_HIGHS = 40_000  # Beyond this, PDHG is the quicker way to a feasible
 _STINT = 280  # PDHG iterations: enough for its prices to point along a proof of infeasibility.
 _MOST_STINTS = 16
 _LEAST_PROGRESS = 0.7  # A stint that leaves more of the violation suggests that there is no solution.
+_NEARLY_FEASIBLE = 2e-3  # A relative error at which PDHG may have stalled on an LP that has a solution.
 _STEERED_SHARE = 0.1  # A column is steered if it would help this much, relative to the one that helps most.
 
 
@@ -54,6 +56,9 @@ def complete(worker: Worker, lower: Floats, upper: Floats, start: Estimate, iter
     status, x = _by_simplex(worker, rough) if lp.size <= _LARGEST_FOR_LEAN else (layout.INTERRUPTED, None)
     if x is None:
         x = _by_pdhg(worker, rough, _STINT, 1 if status == layout.INFEASIBLE else _MOST_STINTS)
+    undecided = x is None and status == layout.INTERRUPTED and rough.solver.primal_error < _NEARLY_FEASIBLE
+    if undecided and lp.size <= LARGEST_FOR_HIGHS:
+        _, x = by_highs(worker, lp)
     if x is None:
         proof = rough.estimate().prices[: len(worker.terrain.model.row_lower)]
         return Completed(None, estimate, proof)
@@ -65,7 +70,9 @@ def complete_or_steer(
 ) -> Completed:
     """Where the LP is infeasible, its proof moves some integers, and a sweep makes the others follow."""
     completed = Completed(None, start)
-    only_into_use = worker.rng.random() < 0.6  # That cannot go round in circles, but fails where capacity is short.
+    only_into_use = (
+        worker.rng.random() < 0.6
+    )  # That cannot go round in circles, but fails where capacity is short.
     for left in reversed(range(tries)):
         if swept.broken or worker.stop.due():
             break
@@ -124,7 +131,8 @@ def _whole_point(terrain: Terrain, region: Region, rough: RoughLp, x: Floats) ->
 
 
 def _blamed_by(worker: Worker, point: Floats, proof: Floats, only_into_use: bool) -> Floats:
-    """For the integers that would do most against the proof: how much, from -1 to 1, with the sign of the move."""
+    """For the integers that would do most against the proof: how much, from -1 to 1, with the sign of the
+    move."""
     terrain = worker.terrain
     y, z, on, minimum = terrain.model.switches
     slope = proof @ terrain.model.matrix  # How much a unit more of each column would help.

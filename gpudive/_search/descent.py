@@ -36,7 +36,9 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
     """From the root's estimate. The fixings are spread over the rounds that fit into `work` microseconds."""
     terrain = worker.terrain
     end = worker.work + min(work, 0.6e6 * worker.stop.remaining())
-    node = _Node(terrain.region, terrain.estimate, np.inf, terrain.relaxation.size)
+    node = _Node(
+        terrain.region, terrain.estimate, terrain.model.objective(terrain.x), terrain.relaxation.size
+    )
     round_work, rounds, caution = float(node.size), 0, 1.0
     rises: list[float] = []
     while node.size > SMALL_LP and not worker.stop.due():
@@ -45,6 +47,8 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
         settled, fractional, parts = _classified(terrain, node.region, guide, holds_zeros)
         if rounds_left < 1 or not len(fractional):
             break
+        if caution < 1 and not holds_zeros:
+            settled = settled[:0]  # They may be what caused the setback.
         count = _count_to_round_up(parts, 2 * caution / rounds_left)
         child = _child(worker, node, guide, settled, fractional[:count], up=True)
         rounds, round_work = rounds + 1, worker.work - began
@@ -56,15 +60,15 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
             child = min(filter(None, (child, other)), key=lambda option: option.value, default=None)
         if child is None:
             break
-        if node.value < np.inf:
-            rises.append(abs(child.value - node.value))
+        rises.append(abs(child.value - node.value))
         node, caution = child, min(1, 1.5 * caution)
     return _finish(worker, task, node, rounds)
 
 
 def _is_setback(node: _Node, child: _Node, rises: list[float]) -> bool:
     """Whether the value has risen far more than usual, as it does when the LP has become infeasible."""
-    return bool(rises) and child.value - node.value > max(5 * float(np.median(rises)), 0.01 * abs(node.value))
+    usual = float(np.median(rises)) if rises else 0.1 * abs(node.value)
+    return child.value - node.value > max(5 * usual, 0.01 * abs(node.value))
 
 
 def _finish(worker: Worker, task: Task, node: _Node, rounds: int) -> Report:
@@ -82,7 +86,8 @@ def _finish(worker: Worker, task: Task, node: _Node, rounds: int) -> Report:
 def _classified(
     terrain: Terrain, region: Region, guide: Floats, holds_zeros: bool
 ) -> tuple[Ints, Ints, Floats]:
-    """The integers to hold where they are; the fractional ones, largest fraction first; and those fractions."""
+    """The integers to hold where they are; the fractional ones, largest fraction first; and those
+    fractions."""
     integers = region.free[: region.n_integers]
     use = np.abs(guide[integers] - terrain.rest[integers])
     parts = use - np.floor(use + layout.SETTLED)

@@ -1,5 +1,7 @@
 """Grows the set of columns that a move may change, as a mask of shape (n,)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gpudive import _native
@@ -7,6 +9,24 @@ from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search.terrain import Terrain
 
 _SEEDS = 64  # A neighbourhood that runs out of neighbours starts again elsewhere, at most this often.
+
+
+class Shape(NamedTuple):
+    """Where neighbourhoods start, and how they grow."""
+
+    seeds: Ints
+    spread: float
+    allowed: Bools | None = None
+
+
+def barred_by(terrain: Terrain, x: Floats, allowed: Bools | None) -> Bools:
+    """The integers that are not allowed, and the variables that those hold off."""
+    if allowed is None:
+        return np.zeros(len(x), bool)
+    y, z, _, _ = terrain.model.switches
+    barred = terrain.model.integer & ~allowed
+    barred[y] = barred[z] & (x[z] == terrain.rest[z])
+    return barred
 
 
 def grow(
@@ -23,15 +43,10 @@ def grow(
 
     `spread` is how many more columns to add, per column, once there are enough integers.
     """
-    used, barred = terrain.used(x), np.zeros(len(x), bool)
-    if allowed is not None:
-        y, z, _, _ = terrain.model.switches
-        barred = terrain.model.integer & ~allowed
-        barred[y] = barred[z] & ~used[z]
     members = _native.grow(
         terrain.kernel_model.table,
-        used,
-        barred,
+        terrain.used(x),
+        barred_by(terrain, x, allowed),
         terrain.reluctance,
         seeds.astype(np.int32),
         at_once,

@@ -8,6 +8,7 @@ import numpy as np
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
+from gpudive._kernels.engine import Sweeps
 from gpudive._kernels.tables import KernelModel, Region
 from gpudive._lp.root import Root, SimplexRoot
 from gpudive._lp.rough import Estimate
@@ -15,15 +16,20 @@ from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
 
+_PROBING_BUDGET = 1_500_000  # Entries touched: about 20 ms, by which it delays every first solution.
 _TRICKLE = 1e-3  # Of the usual flow: what a rough LP leaves on a switch that is off.
 
 
 class Terrain:
-    def __init__(self, model: Formulation, seed: int, reach: int = layout.ALL_ROWS) -> None:
+    def __init__(
+        self, model: Formulation, seed: int, reach: int = layout.ALL_ROWS, probing: bool = False
+    ) -> None:
         self.model, self.reach = model, reach
         self.kernel_model = KernelModel(model)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()  # With the bounds that rows imply.
         self.infeasible = not CpuBatch(self.kernel_model, 1).tighten(self.lower, self.upper, reach)
+        if probing and not self.infeasible:
+            self._probe()
         self.x = np.clip(0.0, self.lower, self.upper)  # The root LP's solution, as far as it is known.
         self.region = Region(self.kernel_model, self.lower, self.upper, self.x, seed, reach)
         self.relaxation = self.relax(self.region)
@@ -44,11 +50,16 @@ class Terrain:
             len(self.x), bool
         )  # Binaries that a row of the root LP raises with their flow.
         self.linked[z[links[(links >= 0) & (links % 2 == 0)] // 2]] = True
-        self.assignable = _assignable(model)
-        self.assignable_share = self.assignable[self.integers].sum() / max(len(self.integers), 1)
         self.expected = self.expected_flows(self.x)
         self.reluctance = np.ones(len(self.x))
         self.stakes = np.abs(model.cost)  # What it costs to move each column from `x`, roughly.
+
+    def _probe(self) -> None:
+        scratch = Sweeps(self.kernel_model, 1)
+        region = Region(self.kernel_model, self.lower, self.upper, self.lower, 0)
+        self.infeasible = not scratch.probe(region, _PROBING_BUDGET)
+        if not self.infeasible:
+            self.lower, self.upper = scratch.lower[0].copy(), scratch.upper[0].copy()
 
     def relax(self, region: Region, big_m: Floats | None = None) -> _native.Relaxation:
         caps = np.zeros(0) if big_m is None else big_m
@@ -101,7 +112,7 @@ class Terrain:
     def guide_from(self, x: Floats) -> Floats:
         """An LP's point, in which each switch's binary says how much the flow wants it on.
 
-        At a threshold of 0.25 this is the paper's rounding: on from half of the minimum. Larger flows come first.
+        At a threshold of 0.25 this is the paper's rounding: on from half of the minimum. Large flows lead.
         """
         y, z, on, minimum = self.model.switches
         flow = x[y]
@@ -128,20 +139,3 @@ class Terrain:
         ranks = np.searchsorted(np.sort(dearness[y]), dearness[y]) / max(len(y), 1)
         reluctance[y] = reluctance[z] = 0.2 + 8 * ranks
         return reluctance
-
-
-def _assignable(model: Formulation) -> Bools:
-    """The binaries in equations that pick a few out of several: set partitioning, assignments, paths."""
-    matrix, binary = model.matrix, model.integer & (model.lower == 0) & (model.upper == 1)
-    lengths = np.diff(matrix.indptr)
-    plain = (
-        np.add.reduceat(binary[matrix.indices] & (np.abs(matrix.data) == 1), matrix.indptr[:-1], dtype=int)
-        if matrix.nnz
-        else lengths
-    )
-    picks = (
-        (model.row_lower == model.row_upper) & (plain == lengths) & (model.row_upper != 0) & (lengths >= 3)
-    )
-    assignable = np.zeros(len(binary), bool)
-    assignable[matrix.indices[np.repeat(picks, lengths)]] = True
-    return assignable

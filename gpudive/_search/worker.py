@@ -59,9 +59,10 @@ class Worker:
         self.seconds = dict.fromkeys(TIME_PARTS, 0.0)
         self.threads = 1  # For one PDHG solve.
         self.near_miss: Floats | None = None  # Where a sweep has failed, for a walker to start from.
-        self._lean, self._look_ahead = features.lean_simplex, features.look_ahead
+        self._lean = features.lean_simplex
         self._spare: list[_native.Simplex] = []
-        self._flying: _native.Wave | None = None
+        self._flying: _native.Wave | _native.Series | None = None
+        self._last_flows = terrain.x, terrain.expected
         self.use([self.host])
 
     def clock(self) -> float:
@@ -78,6 +79,32 @@ class Worker:
         began = time.perf_counter()
         yield
         self.seconds[part] += time.perf_counter() - began
+
+    @contextmanager
+    def flying(self, runner: _native.Wave | _native.Series) -> Iterator[None]:
+        """Shows the runner's work on this worker's clock, while it runs and after."""
+        self._flying = runner
+        try:
+            yield
+        finally:
+            self._flying = None
+            self.work += runner.work
+        self.seconds["lp"] += runner.lp_seconds
+        self.seconds["kernels"] += runner.kernel_seconds
+
+    @cached_property
+    def lean_solver(self) -> _native.Simplex:
+        return _native.lean_simplex()
+
+    @property
+    def runs_series(self) -> bool:
+        """Whether re-dives can be left to native code altogether."""
+        return self._lean and not self.on_device
+
+    def expected_flows(self, x: Floats) -> Floats:
+        if x is not self._last_flows[0]:  # Many waves in a row start at one solution.
+            self._last_flows = x, self.terrain.expected_flows(x)
+        return self._last_flows[1]
 
     def rough_lp(self, region: Region, start: Estimate, lp: _native.Relaxation | None = None) -> RoughLp:
         with self.timing("pdhg"):
@@ -197,7 +224,6 @@ class Worker:
     ) -> Report:
         terrain, held = self.terrain, region.lower == region.upper
         held_cost = terrain.model.objective(np.where(held, region.lower, 0))
-        styles["fixing"]["look_ahead"] &= self._look_ahead
         plan = Plan(
             styles.view(np.int64),
             expected[region.free],
@@ -212,14 +238,8 @@ class Worker:
         )
         for group in self.groups:
             group.aim(region)
-        self._flying = wave
-        try:
+        with self.flying(wave):
             wave.run(terrain.kernel_model.table, region.table, plan)
-        finally:
-            self._flying = None
-            self.work += wave.work
-        self.seconds["lp"] += wave.lp_seconds
-        self.seconds["kernels"] += wave.kernel_seconds
 
         trials = wave.trials.reshape(-1, _PENALTY + 1)
         trials[:, OBJECTIVE] += held_cost

@@ -3,6 +3,7 @@
 #include "lp/completion.h"
 #include "lp/pdhg.h"
 #include "lp/relaxation.h"
+#include "search/probing.h"
 #include "search/trim.h"
 #include "sweep.h"
 #include "walker.h"
@@ -20,6 +21,10 @@ void run_walkers(Table model, Table region, Table batch, int slots) {
   for (int slot = 0; slot < slots; slot++) {
     walk(unpack<Model>(model), unpack<Region>(region), unpack<Walkers>(batch), slot);
   }
+}
+
+bool probe(Table model, Table region, Table scratch, long long budget) {
+  return Probing(unpack<Model>(model), unpack<Region>(region), unpack<Sweeps>(scratch)).run(budget);
 }
 
 void require_sizes(bool fit) {
@@ -78,6 +83,7 @@ bool trim_point(Table model, Floats lower, Floats upper, Array<double> x) {
 
 void bind_engine(nb::module_& module) {
   module.def("run_sweeps", run_sweeps, ReleaseGil());
+  module.def("probe", probe, ReleaseGil());
   module.def("run_walkers", run_walkers, ReleaseGil());
   module.def("trim", trim_point, nb::arg("model"), nb::arg("lower"), nb::arg("upper"),
              nb::arg("x").noconvert(), ReleaseGil());

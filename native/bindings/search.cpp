@@ -1,7 +1,7 @@
 #include "bindings/arrays.h"
 #include "search/growth.h"
 #include "search/regions.h"
-#include "search/wave.h"
+#include "search/series.h"
 
 namespace gd::bindings {
 namespace {
@@ -33,12 +33,10 @@ class PythonStepper : public Stepper {
 
 // `batch` follows gpudive._kernels.device.Batch. One that has a `table` is on the CPU.
 std::unique_ptr<Stepper> to_stepper(nb::handle batch) {
-  std::unique_ptr<Stepper> stepper;
   if (nb::hasattr(batch, "table")) {
-    stepper = std::make_unique<CpuStepper>(unpack<Batch>(nb::cast<Table>(batch.attr("table"))));
-  } else {
-    stepper = std::make_unique<PythonStepper>(nb::borrow(batch));
+    return std::make_unique<CpuStepper>(unpack<Batch>(nb::cast<Table>(batch.attr("table"))));
   }
+  auto stepper = std::make_unique<PythonStepper>(nb::borrow(batch));
   stepper->mail.styles = reinterpret_cast<Style*>(borrow<std::int64_t>(batch, "styles"));
   stepper->mail.inbox = borrow<double>(batch, "inbox");
   stepper->mail.progress = reinterpret_cast<Progress*>(borrow<std::int64_t>(batch, "progress"));
@@ -80,6 +78,48 @@ void run_wave(Wave& self, Table model, Table region, nb::handle given) {
   self.run(unpack<Model>(model), unpack<Region>(region), plan);
 }
 
+void construct_series(Series* self, Table model, Table batch, Simplex& simplex, const Stop& stop,
+                      nb::handle x) {
+  new (self) Series(unpack<Model>(model), unpack<Batch>(batch), simplex, stop, to_vector<double>(x));
+}
+
+void run_series(Series& self, nb::handle given) {
+  Table styles = nb::cast<Table>(given.attr("styles"), false);
+  SeriesOrder order{
+      .lower = borrow<const double>(given, "lower"),
+      .upper = borrow<const double>(given, "upper"),
+      .own_lower = borrow<const double>(given, "own_lower"),
+      .own_upper = borrow<const double>(given, "own_upper"),
+      .rest = borrow<const double>(given, "rest"),
+      .reluctance = borrow<const double>(given, "reluctance"),
+      .expected = borrow<const double>(given, "expected"),
+      .barred = borrow<const bool>(given, "barred"),
+      .seeds = to_span(nb::cast<Array<const int>>(given.attr("seeds"), false)),
+      .styles = {reinterpret_cast<const Style*>(styles.data()), styles.nbytes() / sizeof(Style)},
+      .size = nb::cast<int>(given.attr("size")),
+      .spread = nb::cast<double>(given.attr("spread")),
+      .reach = nb::cast<int>(given.attr("reach")),
+      .budget = nb::cast<double>(given.attr("budget")),
+      .temperature = nb::cast<double>(given.attr("temperature")),
+      .seed = nb::cast<long long>(given.attr("seed")),
+  };
+  nb::gil_scoped_release released;
+  self.run(order);
+}
+
+// What a Wave and a Series have in common.
+template <class Runner>
+nb::class_<Runner> bind_runner(nb::module_& module, const char* name) {
+  return nb::class_<Runner>(module, name)
+      .def_prop_ro("trials", [](const Runner& self) { return to_numpy(self.trials); })
+      .def_prop_ro("best", [](const Runner& self) { return to_numpy(self.best); })
+      .def_ro("work", &Runner::work)
+      .def_prop_ro("work_so_far",
+                   [](const Runner& self) { return self.work_so_far.load(std::memory_order_relaxed); })
+      .def_ro("lp_seconds", &Runner::lp_seconds)
+      .def_ro("kernel_seconds", &Runner::kernel_seconds);
+}
+
 void enter_region(Table model, Table region, Table batch, int slots) {
   CpuStepper(unpack<Batch>(batch)).enter(unpack<Model>(model), unpack<Region>(region), slots);
 }
@@ -113,17 +153,15 @@ nb::object grow(Table model, Array<const bool> used, Array<const bool> barred, F
 }  // namespace
 
 void bind_search(nb::module_& module) {
-  nb::class_<Wave>(module, "Wave")
+  bind_runner<Wave>(module, "Wave")
       .def("__init__", construct_wave, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>(),
            nb::keep_alive<1, 5>())
-      .def("run", run_wave)
-      .def_prop_ro("trials", [](const Wave& self) { return to_numpy(self.trials); })
-      .def_prop_ro("best", [](const Wave& self) { return to_numpy(self.best); })
-      .def_ro("work", &Wave::work)
-      .def_prop_ro("work_so_far",
-                   [](const Wave& self) { return self.work_so_far.load(std::memory_order_relaxed); })
-      .def_ro("lp_seconds", &Wave::lp_seconds)
-      .def_ro("kernel_seconds", &Wave::kernel_seconds);
+      .def("run", run_wave);
+  bind_runner<Series>(module, "Series")
+      .def("__init__", construct_series, nb::keep_alive<1, 2>(), nb::keep_alive<1, 4>(),
+           nb::keep_alive<1, 5>())
+      .def("run", run_series)
+      .def_prop_ro("centre", [](const Series& self) { return to_numpy(self.centre); });
   module.def("enter_region", enter_region, ReleaseGil());
   module.def("advance_dives", advance_dives, ReleaseGil());
   module.def("tighten", tighten_bounds, ReleaseGil());

@@ -163,6 +163,7 @@ long long Elimination::eliminate_spikes() {
   }
   for (int c : spikes) {
     reached.reset(m);
+    effort += m / 16;
     add(chosen[c], 1);
     reached.sweep<true>([&](int k) { add(out->lower[k], -spike.values[out->row_at[k]]); });
     spike.drain(spike_entries);

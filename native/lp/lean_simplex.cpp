@@ -8,6 +8,7 @@ namespace gd {
 namespace {
 
 using std::vector;
+constexpr long long kMostEffort = 1e7;  // Of one solve, after which its caller gets to look at the clock.
 
 class LeanSimplex : public Simplex {
  public:
@@ -97,6 +98,9 @@ class LeanSimplex : public Simplex {
       }
       if (!ending) {
         vertex.refactor();
+        if (vertex.factor.effort > kMostEffort) {
+          return kInterrupted;
+        }
       } else if (ending == kInterrupted || !primal.restore_bounds()) {
         return *ending;
       }

@@ -31,7 +31,10 @@ class Stepper {
 // Runs the kernels in the calling thread.
 class CpuStepper : public Stepper {
  public:
-  explicit CpuStepper(const Batch& batch) : batch(batch) {}
+  explicit CpuStepper(const Batch& batch) : batch(batch) {
+    mail = {const_cast<Style*>(batch.style), const_cast<double*>(batch.inbox), batch.progress,
+            batch.n_changes, batch.changes};
+  }
 
   void enter(const Model& model, const Region& region, int slots) override {
     for (int slot = 0; slot < slots; slot++) {

@@ -50,7 +50,7 @@ void Wave::run(const Model& given_model, const Region& given_region, const Plan&
     }
     if (first && plan.follow) {
       // The first dive also pays for reaching the centre, which only later ones make worthwhile.
-      plan.budget = larger(plan.budget, kPayback * work);
+      plan.budget = larger(plan.budget, smaller(kPayback * work, kLongestDive * plan.budget));
       allowed_work = plan.budget;
     }
   }
@@ -114,7 +114,8 @@ void Wave::fly() {
     for (int slot = 0; slot < group.running; slot++) {
       done += group.lps[slot].work;
     }
-    work_so_far.store(done - 1, std::memory_order_relaxed);  // Less one, since `work` is rounded otherwise.
+    clock->store(clock_before + done - 1,
+                 std::memory_order_relaxed);  // Less one, since `work` is rounded otherwise.
     if (goes_on) {
       launch(group);
     }

@@ -36,6 +36,12 @@ class Wave {
   // Adds dives in flight on one device, with a solver each.
   void add_group(std::unique_ptr<Stepper> stepper, const std::vector<Simplex*>& solvers);
 
+  // Shows its progress on another's clock, which stood at `before` when the wave began.
+  void report_to(std::atomic<double>& other_clock, double before) {
+    clock = &other_clock;
+    clock_before = before;
+  }
+
   void run(const Model& given_model, const Region& given_region, const Plan& given_plan);
 
  private:
@@ -49,6 +55,8 @@ class Wave {
   std::deque<Group> groups;
   const Model* model = nullptr;
   const Region* region = nullptr;
+  std::atomic<double>* clock = &work_so_far;
+  double clock_before = 0;
   Plan plan{};
   double best_objective = kInfinity;
   double centre_objective = kInfinity;

@@ -60,3 +60,12 @@ def test_a_solution_lifts_to_a_solution_of_the_formulation(form):
             assert model.excess(x).max(initial=0) <= 1e-6 and model.switched_off(x) == pytest.approx(x)
             assert presolved.user_objective(model.objective(x)) == pytest.approx(result.objective)
     assert lifted
+
+
+@pytest.mark.parametrize(("integer", "factor", "kept"), [(False, 2, 2), (True, 1, 2), (True, 2, 3)])
+def test_presolve_turns_a_slack_into_sides_unless_it_must_be_whole(integer, factor, kept):
+    problem = gpudive.Problem(
+        [-3, -4, 0], [[2, 3, factor], [1, -1, 0]], [11, -1], [11, 1], upper=[9, 9, 2], integer=[1, 1, integer]
+    )
+    assert len(Presolved(problem).model.cost) == kept
+    assert gpudive.solve(problem, prove=True).objective == (-14 if kept == 2 else -10)

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 import gpudive
+from gpudive._lp.root import SimplexRoot
 from gpudive._partners import cuopt
-from gpudive._search.terrain import Terrain
+from gpudive._search.moves import Sweep, Walker
+from gpudive._search.moves.base import Urgency
 from tests.conftest import EXAMPLE
 
 pytestmark = pytest.mark.filterwarnings("error::gpudive.GpudiveWarning", "ignore::DeprecationWarning")
@@ -50,9 +52,11 @@ def test_it_gets_our_incumbent_and_its_solution_joins_the_pool(server, monkeypat
 
 
 def test_its_lp_solution_starts_dives_before_the_root_is_solved(server, monkeypatch):
-    found, solve_root = threading.Event(), Terrain.solve_root
+    found, solve_root = threading.Event(), SimplexRoot.advance
     monkeypatch.setattr(cuopt, "LARGE_NONZEROS", 1)
-    monkeypatch.setattr(Terrain, "solve_root", lambda *given: found.wait(60) and solve_root(*given))
+    monkeypatch.setattr(SimplexRoot, "advance", lambda *given: found.wait(60) and solve_root(*given))
+    for move in (Walker, Sweep):  # They would find the first solution sooner still.
+        monkeypatch.setattr(move, "urgency", lambda *_: Urgency.NEVER)
     seen = []
     note = lambda solution: (seen.append(solution.move), found.set())  # noqa: E731
     solve_until(

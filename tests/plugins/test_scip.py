@@ -77,11 +77,11 @@ class TestHeuristic:
             model.freeTransform()
 
     def test_node_dives_keep_to_local_bounds(self, monkeypatch):
-        from gpudive._search import leads
+        from gpudive._search.worker import Worker
 
-        followed, complete = [], leads.complete
+        followed, complete = [], Worker.complete
 
-        def spy(worker, x, bounds):
+        def spy(worker, x, bounds=None):
             report = complete(worker, x, bounds)
             if bounds and report.solution:
                 tighter = (bounds[0] > worker.terrain.lower) | (bounds[1] < worker.terrain.upper)
@@ -90,7 +90,7 @@ class TestHeuristic:
                 )
             return report
 
-        monkeypatch.setattr(leads, "complete", spy)
+        monkeypatch.setattr(Worker, "complete", spy)
         monkeypatch.setattr(scip_heuristic, "_LEAST_SHARE", 3.0)
         monkeypatch.setattr(scip_heuristic, "_SHORTEST_CALL", 0.02)
         model = varied()

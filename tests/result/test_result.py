@@ -46,6 +46,8 @@ def test_no_solution_has_no_values(tmp_path):
 def test_the_plot_shows_every_move(lots, tmp_path):
     result = gpudive.solve(lots, 300)
     figure = result.plot(tmp_path / "run.png")
-    assert [label.get_text().split()[0] for label in figure.axes[1].get_yticklabels()] == list(result.moves)
+    assert [label.get_text().split()[0] for label in figure.axes[1].get_yticklabels()] == [
+        name for name, stats in result.moves.items() if stats.tries
+    ]
     assert sum(len(dots.get_offsets()) for dots in figure.axes[1].collections) == 300
     assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")

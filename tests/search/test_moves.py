@@ -5,6 +5,7 @@ import pytest
 
 import gpudive
 from gpudive import _native
+from gpudive._api import solve_problem
 from gpudive._options import Features, Options
 from gpudive._run.local import Run
 from gpudive._search.moves import moves_of
@@ -21,17 +22,22 @@ def test_seeds_matter_and_the_search_beats_plain_dives(lots):
 @pytest.mark.parametrize("name", sorted(IMPROVERS))
 def test_each_move_improves_on_its_own(lots, name):
     """Every move gets the same pool: the results of a few single dives."""
-    others = tuple(IMPROVERS - {name} | {"root"})
+    others = tuple({move.name for move in moves_of("adaptive")} - {name})
     options = Options(workers=1, features=Features(without_moves=others))
     run = Run(lots, options, _native.Stop(np.inf))
     for seed in range(3):
         run.suggest("start", gpudive.solve(lots, 1, seed, workers=1, strategy="paper").x)
     run.advance(16 if name.startswith("polish") else 600, lambda found: None)
     tried = run.result().moves
-    assert tried[name].wins and tried.keys() == {"start", "root", name} and tried["root"].tries <= 3
+    assert (
+        tried[name].wins
+        and tried.keys() == {"start", "root-simplex", "root", name}
+        and tried["root"].tries <= 3
+    )
 
 
 def test_repair_finds_what_plain_dives_cannot():
     problem = problem_of("transport", 0.5)
     assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
-    assert gpudive.solve(problem, 300, workers=1).moves["repair"].wins == 1
+    options = Options(300, workers=1, features=Features(without_moves=("walker", "sweep")))
+    assert solve_problem(problem, options, _native.Stop(np.inf)).moves["repair"].wins == 1

@@ -2,17 +2,36 @@
 
 import warnings
 from collections import Counter
+from contextlib import contextmanager, nullcontext
 from math import isinf
+from unittest.mock import patch
 
 import gpudive
+from gpudive._search import descent
+from gpudive._search.moves import refit
+from gpudive._search.moves.base import Urgency
+from gpudive._search.moves.simplex_root import SolveRoot
 from tests.soundness.reference import solved_sketch
 
 WAYS = {
     "adaptive": {"n_dives": 12},
     "paper": {"n_dives": 2, "strategy": "paper"},
+    "without simplex": {"n_dives": 8},
     "adaptive, proved": {"n_dives": 1, "prove": True},
     "paper, proved": {"n_dives": 1, "strategy": "paper", "prove": True},
 }
+
+
+@contextmanager
+def without_simplex():
+    """Makes a small model take a large one's path: simplex never gets to the root, and PDHG dives to the
+    end."""
+    with (
+        patch.object(SolveRoot, "urgency", lambda *_: Urgency.NEVER),
+        patch.object(descent, "SMALL_LP", 0),
+        patch.object(refit, "_SMALLEST", 0),
+    ):
+        yield
 
 
 def judge_all(seeds):
@@ -34,7 +53,7 @@ def judge(seed):
     true_status = "infeasible" if truth is None else "unbounded" if isinf(truth) else "optimal"
     counts = Counter({f"truly {true_status}": 1})
     for way, options in WAYS.items():
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), without_simplex() if way == "without simplex" else nullcontext():
             warnings.simplefilter("ignore", gpudive.GpudiveWarning)
             result = gpudive.solve(model, seed=seed, workers=1, **options)
         if fault := _fault(sketch, truth, true_status, result):

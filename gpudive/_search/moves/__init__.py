@@ -8,8 +8,6 @@ from gpudive._search.moves.nearby import Clusters, Nearby, Wide
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
 from gpudive._search.moves.polish import Polish
-from gpudive._search.moves.pump import Pump
-from gpudive._search.moves.reassign import Reassign
 from gpudive._search.moves.reduced_cost import ReducedCost
 from gpudive._search.moves.refit import Refit
 from gpudive._search.moves.regret import Regret
@@ -40,7 +38,6 @@ def moves_of(strategy: str) -> list[Move]:
         Rens(),
         RoughDive(),
         Sweep(),
-        Pump(),
         Nearby(size=15, spread=8),
         Nearby(size=35, spread=4),
         Nearby(size=100, spread=2),
@@ -52,12 +49,9 @@ def moves_of(strategy: str) -> list[Move]:
         Disagreement(),
         ReducedCost(),
         Rins(),
-        Reassign(),
         Polish("polish", Nearby(size=30, spread=4)),
         Polish("polish-union", Union()),
         Polish("polish-rins", Rins()),
-        Polish("polish-regret", Regret(size=30, spread=6)),
-        Polish("polish-reassign", Reassign(), size=10),
         RootDive(),
         Idle(),
     ]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpudive._model.types import Bools, Floats
+from gpudive._model.types import Floats
 from gpudive._search.moves.redive import Redive
-from gpudive._search.neighbourhoods import grow, seeds_among
+from gpudive._search.neighbourhoods import Shape, seeds_among
 from gpudive._search.records import Task
 from gpudive._search.terrain import Terrain
 
@@ -13,7 +13,7 @@ class Disagreement(Redive):
     name = "disagreement"
     size = 40
 
-    def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:
+    def shape(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Shape:
         others = [member for member in task.pool if member.x is not x] or task.pool
         differs = others[rng.integers(len(others))].x != x
-        return grow(terrain, x, seeds_among(terrain, differs, rng), task.size, 6, rng, allowed=differs)
+        return Shape(seeds_among(terrain, differs, rng), 6, differs)

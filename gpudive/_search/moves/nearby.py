@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpudive._model.types import Bools, Floats
+from gpudive._model.types import Floats
 from gpudive._search import styles
 from gpudive._search.moves.redive import Redive
-from gpudive._search.neighbourhoods import grow, seeds_among
+from gpudive._search.neighbourhoods import Shape, seeds_among
 from gpudive._search.records import Task
 from gpudive._search.terrain import Terrain
 
@@ -15,9 +15,10 @@ class Nearby(Redive):
 
     def __init__(self, size: int, spread: float) -> None:
         self.size, self.spread = size, spread
+        self.first_seconds = max(self.first_seconds, (size - 200) / 1000)  # A large one can take seconds.
 
-    def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:
-        return grow(terrain, x, seeds_among(terrain, x != terrain.rest, rng), task.size, self.spread, rng)
+    def shape(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Shape:
+        return Shape(seeds_among(terrain, x != terrain.rest, rng), self.spread)
 
 
 class Wide(Nearby):

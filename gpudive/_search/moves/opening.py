@@ -14,11 +14,7 @@ _ROUGH, _CAREFUL, _PATIENT = (
     (styles.CAREFUL, np.inf),
     (styles.PATIENT, 10 * WAVE_WORK),
 )
-_LEAST_BUDGET = 6e4
-_LARGEST, _LATEST = (
-    20_000,
-    4.0,
-)  # A large LP whose root has taken this many seconds is too slow for an opening.
+_LEAST_BUDGET, _MOST_BUDGET = 6e4, 3e5  # Microseconds. A wave allows a dive several times its budget.
 
 
 def opening_dives(dives_allowed: float) -> list[tuple[dict[str, float], float]]:
@@ -37,8 +33,6 @@ class Opening(Move):
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         if self._begun == len(opening_dives(board.dives_allowed)) or not board.terrain.simplex_ended:
             return Urgency.NEVER
-        if board.terrain.relaxation.size > _LARGEST and board.clock > _LATEST:
-            return Urgency.NEVER
         # After a failed dive, the next one waits until the repair has found a solution.
         repairing = board.pool.best is None and (self._any_ended or worker.draft.x is not None)
         return Urgency.NEVER if repairing else Urgency.NOW
@@ -50,7 +44,7 @@ class Opening(Move):
     def run(self, worker: Worker, task: Task) -> Report:
         style, budget = task.claimed
         if worker.timed:  # A dive that stalls must not keep the other moves from a first solution.
-            budget = min(budget, _LEAST_BUDGET + expected_work(worker.terrain.relaxation))
+            budget = min(budget, _LEAST_BUDGET + min(expected_work(worker.terrain.relaxation), _MOST_BUDGET))
         return worker.dive_from_root(task.numbered(styles.fixed(style, 1)), np.inf, budget, hurry=True)
 
     def account(self, board: Board, report: Report, seconds: float) -> None:

@@ -9,7 +9,9 @@ from gpudive._model.types import Bools, Floats
 from gpudive._search import styles
 from gpudive._search.board import Board
 from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.neighbourhoods import Shape, grow
 from gpudive._search.records import Report, Task
+from gpudive._search.series import run_series
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import WAVE_WORK, Worker
 
@@ -19,25 +21,31 @@ _ALWAYS_FITS = 200  # Integers. A larger neighbourhood is only for a model that 
 
 
 class Redive(Move):
-    dives = 256
+    dives = 512
     choices = styles.FROM_CENTRE
+
+    @abstractmethod
+    def shape(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Shape:
+        """Of the neighbourhoods of the centre `x`."""
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         too_large = self.size > max(_ALWAYS_FITS, len(board.terrain.integers) / 4)
         return Urgency.NEVER if too_large else super().urgency(board, worker)
 
-    @abstractmethod
     def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:
-        """Which columns may leave the centre `x`."""
+        seeds, spread, allowed = self.shape(terrain, x, task, rng)
+        return grow(terrain, x, seeds, task.size, spread, rng, allowed=allowed)
 
     def run(self, worker: Worker, task: Task) -> Report:
         assert task.centre
         terrain, x = worker.terrain, task.centre.x
+        chosen = task.numbered(styles.drawn(self.choices, task.count, worker.rng))
+        budget = max(WAVE_WORK, len(x) / 4)
+        if worker.runs_series:
+            return run_series(worker, task, self.shape(terrain, x, task, worker.rng), chosen, budget)
         region = worker.region(self.neighbourhood(terrain, x, task, worker.rng), x)
         if region is None or not region.n_integers:
             return Report.empty(layout.DEAD_END)
         in_use = int(np.count_nonzero((region.centre != terrain.rest[region.free])[: region.n_integers]))
-        count = min(task.count, 8 + _DIVES_PER_SWITCH * in_use)
-        chosen = task.numbered(styles.drawn(self.choices, count, worker.rng))
-        budget = max(WAVE_WORK, len(x) / 4)
-        return worker.dive(region, chosen, terrain.expected_flows(x), task.cutoff, budget, task.temperature)
+        chosen = chosen[: 8 + _DIVES_PER_SWITCH * in_use]
+        return worker.dive(region, chosen, worker.expected_flows(x), task.cutoff, budget, task.temperature)

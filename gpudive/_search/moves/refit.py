@@ -19,6 +19,7 @@ _LEAST_ITERATIONS = 300
 
 class Refit(Move):
     name = "refit"
+    first_seconds = 1.0
 
     def __init__(self) -> None:
         self._estimate: Estimate | None = None  # PDHG's, from the last time.

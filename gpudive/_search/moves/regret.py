@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gpudive._model.types import Bools, Floats, Ints
+from gpudive._model.types import Floats, Ints
 from gpudive._search.board import Board
 from gpudive._search.moves.base import Urgency
 from gpudive._search.moves.redive import Redive
-from gpudive._search.neighbourhoods import grow
+from gpudive._search.neighbourhoods import Shape
 from gpudive._search.records import Task
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
@@ -15,7 +15,8 @@ _SEEDS = 16
 
 
 class Regret(Redive):
-    """A solution's distance from the LP's value is mostly a sum over the columns: a cost or reduced cost, times
+    """A solution's distance from the LP's value is mostly a sum over the columns: a cost or reduced cost,
+    times
     how far the column is from where the LP has it. The largest terms show what to change."""
 
     name = "regret"
@@ -26,8 +27,8 @@ class Regret(Redive):
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return super().urgency(board, worker) if board.terrain.guided else Urgency.NEVER
 
-    def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:
-        return grow(terrain, x, regretted(terrain, x, rng), task.size, self.spread, rng)
+    def shape(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Shape:
+        return Shape(regretted(terrain, x, rng), self.spread)
 
 
 def regretted(terrain: Terrain, x: Floats, rng: np.random.Generator) -> Ints:

@@ -19,6 +19,7 @@ _RESTART_AFTER = 60  # Waves. A point that resists this long is probably a bad o
 _POLISH_EVERY = 20
 _SIZES = (8, 20, 50, 100)  # Integers for each violated row. Small ones come first, to keep more of a start.
 _LARGEST_COMPLETED = 10_000  # A larger LP takes too long to solve again for the sake of its cost.
+_ROOT_BUDGET = 4e4  # Microseconds. It grows with the run, in case the dive only needs longer.
 _MOST_ROWS = 8  # Violated rows that one wave works on.
 
 
@@ -63,7 +64,7 @@ def _from_root(worker: Worker, task: Task) -> Report:
     if region is None:
         return Report.empty(layout.DEAD_END)
     chosen = task.numbered(styles.drawn(styles.SOFT_FROM_ROOT, 1, worker.rng))
-    return worker.dive(region, chosen, terrain.expected)
+    return worker.dive(region, chosen, terrain.expected, budget=_ROOT_BUDGET * (1 + 20 * task.patience))
 
 
 def _near_violation(worker: Worker, task: Task, x: Floats) -> Report:

@@ -1,10 +1,13 @@
 """Dives by PDHG, for models on which simplex is slow."""
 
+from gpudive._lp.root import expected_work
 from gpudive._search.board import Board
 from gpudive._search.descent import SMALL_LP, descend
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
+
+_QUICK_ROOT = 1e6  # Microseconds.
 
 
 class RoughDive(Move):
@@ -17,13 +20,14 @@ class RoughDive(Move):
         terrain = board.terrain
         if not terrain.guided or not len(terrain.integers):
             return Urgency.NEVER
-        if terrain.simplex_ended and (board.pool.best or terrain.relaxation.size <= SMALL_LP):
+        quick = expected_work(terrain.relaxation) < _QUICK_ROOT
+        if terrain.simplex_ended and ((quick and board.pool.best) or terrain.relaxation.size <= SMALL_LP):
             return Urgency.NEVER  # Simplex dives are then the better ones.
         return Urgency.BY_MERIT
 
     def claim(self, board: Board) -> float:
         """Its microseconds. Later dives take more care, since the quick ones have had their chance."""
-        return 1e6 * (0.4 + 0.3 * board.clock)
+        return 1e6 * (0.4 + 0.2 * board.clock)
 
     def run(self, worker: Worker, task: Task) -> Report:
         return descend(worker, task, task.claimed, self.holds_zeros)

@@ -10,7 +10,9 @@ from gpudive._search.worker import Worker
 
 # Estimated microseconds that simplex gets before anything else, against the clock and otherwise.
 _HEAD_START, _UNTIMED_HEAD_START = 7e5, 1e7
-_LATER_SHARE = 0.1  # Of the time, once it has given way.
+_DELAY = 0.4  # Otherwise it waits for this share of its expected time, while the other moves find a solution.
+_SECOND_TRY = 0.45  # Of the time limit, for one of several workers, if simplex expects to finish within that.
+_LATER_SHARE = 0.1  # Of the time so far, in any other case.
 
 
 class SolveRoot(Move):
@@ -33,11 +35,15 @@ class SolveRoot(Move):
         if needed < head_start:
             self._stint = head_start - spent
             return Urgency.NOW
+        if board.clock < _DELAY * needed / 1e6:
+            return Urgency.NEVER
+        limit = 1e6 * (worker.stop.elapsed() + worker.stop.remaining()) if worker.timed else np.inf
+        if limit < np.inf and board.workers > 1 and max(2 * spent, needed) < _SECOND_TRY * limit:
+            self._stint = _SECOND_TRY * limit - spent
+            return Urgency.NOW
         self._stint = needed
-        affordable = (
-            spent + needed <= 1e6 * _LATER_SHARE * board.clock and 4 * needed < 1e6 * worker.stop.remaining()
-        )
-        return Urgency.NOW if affordable else Urgency.NEVER
+        affordable = spent + needed <= 1e6 * _LATER_SHARE * board.clock
+        return Urgency.NOW if affordable and 4 * needed < 1e6 * worker.stop.remaining() else Urgency.NEVER
 
     def claim(self, board: Board) -> float:
         self._running = True

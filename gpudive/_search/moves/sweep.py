@@ -48,10 +48,16 @@ class Sweep(Move):
 
 def _drawn(terrain: Terrain, task: Task, rng: np.random.Generator) -> tuple[Floats, dict[str, float]]:
     """A guide and a style. No single one finds a solution of every model."""
-    style = {"noise": rng.choice((0, 0.02, 0.1)), "steered": rng.integers(2), "order": rng.choice(_ORDERS)}
-    if task.centre and rng.random() < 0.5:
+    style: dict[str, float] = {
+        "noise": rng.choice((0, 0.02, 0.1)),
+        "steered": rng.random() < 0.5,
+        "order": rng.choice(_ORDERS),
+    }
+    if task.centre and len(terrain.integers) and rng.random() < 0.5:
         guide = task.centre.x.copy()
-        changed = rng.choice(terrain.integers, min(len(terrain.integers), 1 + rng.integers(5)), replace=False)
+        changed = rng.choice(
+            terrain.integers, min(len(terrain.integers), 1 + int(rng.integers(5))), replace=False
+        )
         guide[changed] = sweeping.cheapest(terrain)[changed]
         return guide, style | {"order": layout.AT_RANDOM, "noise": 0}
     if terrain.guided and rng.random() < 0.5:

@@ -1,0 +1,67 @@
+"""Waves of re-dives on several neighbourhoods of one shape, in one native call."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._model.types import Bools, Floats, Ints
+from gpudive._search.neighbourhoods import Shape, barred_by
+from gpudive._search.pool import Solution
+from gpudive._search.records import OBJECTIVE, Report, Task
+from gpudive._search.worker import Worker
+
+
+class Order(NamedTuple):
+    """What native/search/series.cpp is told. Arrays have shape (n,), but for `seeds` and `styles`."""
+
+    lower: Floats  # With the bounds that rows imply.
+    upper: Floats
+    own_lower: Floats  # The model's.
+    own_upper: Floats
+    rest: Floats
+    reluctance: Floats
+    expected: Floats
+    barred: Bools
+    seeds: Ints  # Each wave starts at the next.
+    styles: np.ndarray  # A Style for each dive, as words.
+    size: int
+    spread: float
+    reach: int
+    budget: float  # Work, for each wave and for all of them.
+    temperature: float
+    seed: int
+
+
+def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray, budget: float) -> Report:
+    assert task.centre
+    terrain, model, x = worker.terrain, worker.terrain.model, task.centre.x
+    order = Order(
+        terrain.lower,
+        terrain.upper,
+        model.lower,
+        model.upper,
+        terrain.rest,
+        terrain.reluctance,
+        worker.expected_flows(x),
+        barred_by(terrain, x, shape.allowed),
+        shape.seeds.astype(np.int32),
+        styles.view(np.int64),
+        task.size,
+        shape.spread,
+        terrain.reach,
+        budget,
+        task.temperature,
+        int(worker.rng.integers(2**62)),
+    )
+    series = _native.Series(terrain.kernel_model.table, worker.host.table, worker.lean_solver, worker.stop, x)
+    with worker.flying(series):
+        series.run(order)
+    worker.work += 300
+    trials, best, last = series.trials.reshape(-1, 4), series.best, series.centre
+    trials[:, OBJECTIVE] += model.offset
+    return Report(
+        trials,
+        Solution(best, float(trials[:, OBJECTIVE].min())) if len(best) else None,
+        Solution(last, model.objective(last)) if (last != x).any() else None,
+    )

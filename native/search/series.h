@@ -1,0 +1,65 @@
+// A series of waves of re-dives on the CPU, each on a neighbourhood of its own. On a small model a wave takes
+// less time than Python would take to prepare it.
+#pragma once
+#include "search/wave.h"
+
+namespace gd {
+
+// The class Order of gpudive/_search/series.py, which explains it. Arrays have one entry for each column.
+struct SeriesOrder {
+  const double* lower;
+  const double* upper;
+  const double* own_lower;
+  const double* own_upper;
+  const double* rest;
+  const double* reluctance;
+  const double* expected;
+  const bool* barred;
+  std::span<const int> seeds;
+  std::span<const Style> styles;
+  int size;
+  double spread;
+  int reach;
+  double budget;
+  double temperature;
+  long long seed;
+};
+
+class Series {
+ public:
+  std::vector<double> trials;  // As a wave's, with the cost of all columns as the objective.
+  std::vector<double> centre;
+  std::vector<double> best;  // Empty if no dive has met its cutoff.
+  double work = 0;
+  std::atomic<double> work_so_far = 0;
+  double lp_seconds = 0;
+  double kernel_seconds = 0;
+
+  Series(const Model& model, const Batch& batch, Simplex& simplex, const Stop& stop,
+         std::vector<double> start)
+      : centre(std::move(start)), model(model), batch(batch), simplex(simplex), stop(stop) {}
+
+  // Ends when the budget or the styles are used up, or as soon as a wave has improved on the start.
+  void run(const SeriesOrder& given);
+
+ private:
+  const Model& model;
+  Batch batch;
+  Simplex& simplex;
+  const Stop& stop;
+  SeriesOrder order{};
+  std::unique_ptr<bool[]> used;
+  std::unique_ptr<bool[]> held;
+  std::vector<double> lower;  // Of the current region.
+  std::vector<double> upper;
+  double best_cost = kInfinity;
+  size_t dives = 0;
+
+  double cost_of(const std::vector<double>& x) const;
+  bool open_neighbourhood(size_t wave, long long seed);
+  void run_wave(long long seed);
+  void collect(const Wave& wave, const Region& region, double held_cost);
+  void record_dead_end();
+};
+
+}  // namespace gd

@@ -1,0 +1,63 @@
+"""PDHG against simplex, and the bounds and feasible points that come from it."""
+
+import numpy as np
+import pytest
+
+from gpudive import _native
+from gpudive._lp.rough import RoughLp
+from gpudive._model.presolve import Presolved
+from gpudive._search.terrain import Terrain
+from tests.conftest import problem_of
+from tests.lp.test_simplex import random_lp
+
+NEVER = _native.Stop(np.inf)
+
+
+def started(problem):
+    terrain = Terrain(Presolved(problem, reduce=False).model, 0)
+    return terrain, RoughLp(terrain.relaxation, terrain.region, terrain.estimate)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_reaches_the_optimum_and_every_bound_on_the_way_is_valid(seed):
+    terrain, rough = started(random_lp(seed))
+    optimum, lp = terrain.rooted().root.objective, rough.lp
+    box = np.maximum(lp.lower, -100), np.minimum(lp.upper, 100)
+    assert np.abs(terrain.rooted().x).max() < 100
+    for iterations in (40, 200, 100_000):
+        converged = rough.solver.run(iterations, 1e-5, NEVER, 1)
+        bound = _native.dual_bound(lp, rough.solver.dual(), *box)
+        assert bound <= optimum + 1e-7
+    assert converged and rough.solver.objective == pytest.approx(optimum, rel=1e-3, abs=1e-2)
+
+
+def test_a_price_that_points_to_a_missing_bound_gives_no_bound():
+    _, rough = started(problem_of("lots", 0.1))
+    lp = rough.lp
+    assert _native.dual_bound(lp, np.zeros(lp.rows), lp.lower, lp.upper) > -np.inf
+    assert _native.dual_bound(lp, np.zeros(lp.rows), lp.lower - np.inf, lp.upper) == -np.inf
+
+
+def test_a_rough_point_becomes_feasible_to_the_checks_tolerance():
+    terrain, rough = started(problem_of("supply-setup", 0.1))
+    rough.solver.run(200, 1e-3, NEVER, 1)
+    assert terrain.model.excess(rough.estimate().x).max() > 1e-4
+    x = terrain.x.copy()
+    x[rough.columns] = rough.solver.make_feasible(rough.lp, 20_000, NEVER, 1)
+    assert terrain.model.excess(x).max() <= 4e-7
+
+
+def test_a_warm_start_needs_fewer_iterations():
+    terrain, cold = started(problem_of("supply-setup", 0.1))
+    assert cold.solver.run(10**5, 1e-4, NEVER, 1)
+    warm = RoughLp(terrain.relaxation, terrain.region, cold.estimate_with_reaches())
+    assert warm.solver.run(10**5, 1e-3, NEVER, 1) and warm.solver.iterations < cold.solver.iterations / 2
+
+
+def test_threads_do_not_change_the_result():
+    problem = problem_of("supply-setup", 5)
+    (_, alone), (_, shared) = started(problem), started(problem)
+    assert len(alone.lp.value) > 100_000  # Fewer entries would get one thread.
+    alone.solver.run(80, 0, NEVER, 1)
+    shared.solver.run(80, 0, NEVER, 2)
+    assert (alone.solver.primal() == shared.solver.primal()).all()
