@@ -9,6 +9,12 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 nanobind_add_module(_native NOMINSIZE NOSTRIP ${sources})
 find_package(Threads REQUIRED)
 target_link_libraries(_native PRIVATE Threads::Threads)
+# In a unity build, the bindings are one unit and the rest another, so that two cores share the work.
+set(bindings ${sources})
+list(FILTER bindings INCLUDE REGEX "/native/bindings/")
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP core)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+set_target_properties(_native PROPERTIES UNITY_BUILD_MODE GROUP)
 target_include_directories(_native PRIVATE native gpudive/_kernels)
 if(NOT MSVC)
   # No fused multiply-add, here or under NVRTC: both devices must round alike.

@@ -26,8 +26,8 @@ _MEMORY_SHARE = 0.5  # Of the free device memory.
 _INSTALL = "pip install '.[cuda13]' (or '.[cuda12]', to match the driver)"
 
 
-def source() -> str:
-    """entry.cu with its headers pasted in, so that CuPy's cache notices a change in any of them."""
+def source(entry: str = "entry.cu") -> str:
+    """The file with its headers pasted in, so that CuPy's cache notices a change in any of them."""
     seen = set()
 
     def pasted(name: str) -> str:
@@ -37,14 +37,14 @@ def source() -> str:
         text = (layout.SOURCES / name).read_text(encoding="utf-8").replace("#pragma once\n", "")
         return re.sub(r'#include "(.+)"\n', lambda match: pasted(match[1]), text)
 
-    return pasted("entry.cu")
+    return pasted(entry)
 
 
-def compile_for(architecture: int) -> bytes:
+def compile_for(architecture: int, entry: str = "entry.cu") -> bytes:
     """The kernels' machine code for, say, 80 (sm_80). Needs CuPy and NVRTC, but no driver or GPU."""
     from cupy_backends.cuda.libs import nvrtc
 
-    program = nvrtc.createProgram(source(), "entry.cu", [], [])
+    program = nvrtc.createProgram(source(entry), entry, [], [])
     try:
         nvrtc.compileProgram(program, [*NVRTC_OPTIONS, f"--gpu-architecture=sm_{architecture}"])
         return nvrtc.getCUBIN(program)

@@ -1,7 +1,5 @@
-// The CUDA entry points. An LP dive gets a block.
+// The CUDA entry points of LP dives: a block for each dive.
 #include "dive.h"
-#include "sweep.h"
-#include "walker.h"
 
 extern "C" __global__ void enter_region(const gd::Model* model, const gd::Region* region,
                                         const gd::Batch* batch) {
@@ -11,15 +9,4 @@ extern "C" __global__ void enter_region(const gd::Model* model, const gd::Region
 extern "C" __global__ void advance_dives(const gd::Model* model, const gd::Region* region,
                                          const gd::Batch* batch) {
   gd::advance(*model, *region, *batch, blockIdx.x);
-}
-
-// The engine without simplex: a thread for each sweep or walker. The batch must be as wide as the grid.
-extern "C" __global__ void run_sweeps(const gd::Model* model, const gd::Region* region,
-                                      const gd::Sweeps* batch) {
-  gd::sweep(*model, *region, *batch, blockIdx.x * blockDim.x + threadIdx.x);
-}
-
-extern "C" __global__ void run_walkers(const gd::Model* model, const gd::Region* region,
-                                       const gd::Walkers* batch) {
-  gd::walk(*model, *region, *batch, blockIdx.x * blockDim.x + threadIdx.x);
 }

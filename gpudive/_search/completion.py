@@ -20,6 +20,7 @@ from gpudive._search.worker import Worker
 # The lean simplex gets this many microseconds, and some for each row and column: enough for an easy LP.
 _LEAN_WORK, _LEAN_WORK_PER_LINE, _LARGEST_FOR_LEAN = 1e4, 1.5, 100_000
 LARGEST_FOR_HIGHS = 40_000  # Beyond this, PDHG is the quicker way to a feasible point.
+_MOST_HIGHS_SECONDS = 2.0
 _STINT = 280  # PDHG iterations: enough for its prices to point along a proof of infeasibility.
 _MOST_STINTS = 16
 _LEAST_PROGRESS = 0.7  # A stint that leaves more of the violation suggests that there is no solution.
@@ -101,6 +102,8 @@ def by_highs(worker: Worker, lp: _native.Relaxation) -> tuple[int, Floats | None
     """A status of the kernels, and the solution."""
     with worker.timing("lp"):
         solver = highs.load(lp, worker.stop, presolve="on", simplex_iteration_limit=1000 + lp.rows // 2)
+        if worker.timed:  # On a dense factorisation, even those pivots can take the whole run.
+            solver.setOptionValue("time_limit", max(0.0, min(_MOST_HIGHS_SECONDS, worker.stop.remaining())))
         solver.run()
     worker.work += 10 * lp.size + max(solver.getInfo().simplex_iteration_count, 0) * highs.pivot_work(lp)
     status = solver.getModelStatus()

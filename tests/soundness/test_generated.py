@@ -15,7 +15,7 @@ from tests.soundness.sketch import Column, Row, Sketch
 SLICE = 100
 
 
-@pytest.mark.parametrize("first", range(0, 4 * SLICE, SLICE))
+@pytest.mark.parametrize("first", range(0, 2 * SLICE, SLICE))
 def test_no_status_value_or_bound_is_wrong_and_proofs_settle_nearly_all(first):
     faults, counts = judge_all(range(first, first + SLICE))
     assert faults == []

@@ -54,7 +54,9 @@ class Walker(Move):
         goes_first = (
             worker.timed and not self._begun and expected_work(board.terrain.relaxation) > _QUICK_ROOT
         )
-        return Urgency.NOW if goes_first and not board.leads else Urgency.BY_MERIT
+        return (
+            Urgency.NOW if goes_first and not board.leads and board.dives_allowed > 10 else Urgency.BY_MERIT
+        )
 
     def claim(self, board: Board) -> Solution | None:
         self._begun = True

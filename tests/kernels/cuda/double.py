@@ -18,8 +18,8 @@ from gpudive._kernels import cuda, layout
 HERE = Path(__file__).parent
 
 
-def build(folder, main, *flags):
-    (folder / "kernels.cu").write_text(cuda.source())
+def build(folder, main, *flags, entry="entry.cu"):
+    (folder / "kernels.cu").write_text(cuda.source(entry))
     target = folder / f"{main}.bin"
     command = [
         "c++",

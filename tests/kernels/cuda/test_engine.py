@@ -5,12 +5,27 @@ import ctypes
 import numpy as np
 import pytest
 
+from gpudive._kernels import cuda
 from gpudive._kernels.engine import Sweeps
 from gpudive._search import comparison
+from tests.kernels.cuda import double
 from tests.kernels.test_engine import NEVER, sweep_styles, walkers_on
 
 pytestmark = pytest.mark.cuda_emulated
 BLOCKS, THREADS = 2, 3
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    return double.build(
+        tmp_path_factory.mktemp("engine"), "emulation", "-shared", "-fPIC", entry="engine_entry.cu"
+    )
+
+
+def test_they_compile_under_nvrtc():
+    pytest.importorskip("cupy_backends")
+    binary = cuda.compile_for(80, "engine_entry.cu")
+    assert b"run_sweeps" in binary and b"run_walkers" in binary
 
 
 def launch(library, name, *tables):

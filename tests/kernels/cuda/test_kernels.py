@@ -20,7 +20,7 @@ WIDTH = 3
 def test_every_kernel_compiles_under_nvrtc(architecture):
     pytest.importorskip("cupy_backends")
     binary = cuda.compile_for(architecture)
-    assert all(name.encode() in binary for name in (*cuda.ENTRY_POINTS, "run_sweeps", "run_walkers"))
+    assert all(name.encode() in binary for name in cuda.ENTRY_POINTS)
 
 
 def walk(terrain, batch, seed):
