@@ -212,10 +212,13 @@ class Sweep {
       }
       bounds.work += model.row_start[i + 1] - model.row_start[i];
     }
-    if (latest < 0) {
-      return bounds.level - 1;
+    double chance = random.uniform(int(fixings), 3);
+    if (latest >= 0) {
+      return chance < 0.7 ? latest : any;
     }
-    return random.uniform(int(fixings), 3) < 0.7 ? latest : any;
+    // The row shows none. Going back by one alone would swap the same two decisions for ever.
+    double back = smaller(floor(1 / (1 - chance)), larger(1, bounds.level - floor_depth));
+    return bounds.level - int(back);
   }
 
   // The repair: the column that has no value left is fixed before the culprit, and propagation then shifts

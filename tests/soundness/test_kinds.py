@@ -39,7 +39,7 @@ def test_a_rewarded_binary_that_is_in_no_row_counts_in_the_bound(value, maximize
     assert_proved(problem, sense * -14)
 
 
-@pytest.mark.parametrize(("outer", "inner"), product([0, 1], repeat=2))
+@pytest.mark.parametrize(("outer", "inner"), list(product([0, 1], repeat=2)))
 def test_a_binary_that_is_switched_and_governs_a_switch(outer, inner):
     # x0 == outer forbids x1 = 1, and x1 == inner forbids x2 > 0. x3 is the dear way to meet a demand of 4.
     problem = gpudive.Problem(
