@@ -40,9 +40,8 @@ def test_repairs_take_a_batch_of_sweeps_through_their_conflicts():
     terrain = terrain_of(problem := queens(8))
     sweeps = Sweeps(terrain.kernel_model, 12, NEVER)
     results = sweeps.run(terrain.region.around(terrain.upper), sweep_styles(12))
-    whole = results["broken"] == 0
-    assert (whole & (results["repairs"] > 0)).sum() >= 6 and (sweeps.lower == sweeps.upper).all()
-    assert [not gpudive.check(problem, x) for x in sweeps.lower] == whole.tolist()
+    assert not results["broken"].any() and results["repairs"].any()
+    assert (sweeps.lower == sweeps.upper).all() and not any(gpudive.check(problem, x) for x in sweeps.lower)
     assert len({x.tobytes() for x in sweeps.lower}) > 6
 
 
