@@ -44,7 +44,8 @@ def run_local_mip(path: Path, seed: int, limit: float) -> Run:
         kind = local_mip.VarType.general_integer if problem.integer[j] else local_mip.VarType.real
         builder.add_var(f"x{j}", lower[j], upper[j], cost, kind)
     for row_lower, row_upper, columns, values in _rows(problem):
-        builder.add_con(max(row_lower, -1e20), min(row_upper, 1e20), columns, values)
+        if columns:  # It refuses an empty row. The check still sees those.
+            builder.add_con(max(row_lower, -1e20), min(row_upper, 1e20), columns, values)
 
     began = time.perf_counter()
     solver = local_mip.LocalMIP(builder.prepare())
