@@ -56,10 +56,10 @@ def complete(worker: Worker, lower: Floats, upper: Floats, start: Estimate, iter
     estimate = rough.estimate()
     status, x = _by_simplex(worker, rough) if lp.size <= _LARGEST_FOR_LEAN else (layout.INTERRUPTED, None)
     if x is None:
-        x = _by_pdhg(worker, rough, _STINT, 1 if status == layout.INFEASIBLE else _MOST_STINTS)
+        x = _by_pdhg(worker, rough, 1 if status == layout.INFEASIBLE else _MOST_STINTS)
     undecided = x is None and status == layout.INTERRUPTED and rough.solver.primal_error < _NEARLY_FEASIBLE
     if undecided and lp.size <= LARGEST_FOR_HIGHS:
-        _, x = by_highs(worker, lp)
+        x = by_highs(worker, lp)
     if x is None:
         proof = rough.estimate().prices[: len(worker.terrain.model.row_lower)]
         return Completed(None, estimate, proof)
@@ -71,9 +71,8 @@ def complete_or_steer(
 ) -> Completed:
     """Where the LP is infeasible, its proof moves some integers, and a sweep makes the others follow."""
     completed = Completed(None, start)
-    only_into_use = (
-        worker.rng.random() < 0.6
-    )  # That cannot go round in circles, but fails where capacity is short.
+    # Steering one way cannot go round in circles, but fails where capacity is short.
+    only_into_use = worker.rng.random() < 0.6
     for left in reversed(range(tries)):
         if swept.broken or worker.stop.due():
             break
@@ -98,26 +97,25 @@ def _by_simplex(worker: Worker, rough: RoughLp) -> tuple[int, Floats | None]:
     return lean.status, lean.x if lean.status == layout.SOLVED else None
 
 
-def by_highs(worker: Worker, lp: _native.Relaxation) -> tuple[int, Floats | None]:
-    """A status of the kernels, and the solution."""
+def by_highs(worker: Worker, lp: _native.Relaxation) -> Floats | None:
+    pivots = 1000 + lp.rows // 2
+    # On a dense factorisation, even those pivots can take the whole run.
+    seconds = _MOST_HIGHS_SECONDS if worker.timed else np.inf
     with worker.timing("lp"):
-        solver = highs.load(lp, worker.stop, presolve="on", simplex_iteration_limit=1000 + lp.rows // 2)
-        if worker.timed:  # On a dense factorisation, even those pivots can take the whole run.
-            solver.setOptionValue("time_limit", max(0.0, min(_MOST_HIGHS_SECONDS, worker.stop.remaining())))
+        solver = highs.load(
+            lp, worker.stop, presolve="on", simplex_iteration_limit=pivots, time_limit=seconds
+        )
         solver.run()
     worker.work += 10 * lp.size + max(solver.getInfo().simplex_iteration_count, 0) * highs.pivot_work(lp)
-    status = solver.getModelStatus()
-    if status == highs.Status.kOptimal:
-        return layout.SOLVED, highs.values(solver)
-    return layout.INFEASIBLE if status == highs.Status.kInfeasible else layout.INTERRUPTED, None
+    return highs.values(solver) if solver.getModelStatus() == highs.Status.kOptimal else None
 
 
-def _by_pdhg(worker: Worker, rough: RoughLp, iterations: int, stints: int) -> Floats | None:
+def _by_pdhg(worker: Worker, rough: RoughLp, stints: int) -> Floats | None:
     """Goes on from stint to stint while the violations shrink."""
     solver, error = rough.solver, np.inf
     for _ in range(stints):
         with worker.timing("pdhg"):
-            x = solver.make_feasible(rough.lp, iterations, worker.stop, worker.threads)
+            x = solver.make_feasible(rough.lp, _STINT, worker.stop, worker.threads)
         worker.work += solver.iterations * solver.microseconds_per_iteration
         if x is not None or solver.primal_error > _LEAST_PROGRESS * error:
             return x

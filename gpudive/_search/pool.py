@@ -38,11 +38,9 @@ class Pool:
         if solution.beats(self.best):
             return True
         has_room = len(self.members) < SIZE or solution.beats(self.members[-1])
-        if not has_room or any(
-            abs(solution.objective - m.objective) <= margin(m.objective) for m in self.members[:1]
-        ):
-            return False
-        return all(solution.beats(member) for member in self._close_to(solution))
+        best = self.best
+        ties = best is not None and abs(solution.objective - best.objective) <= margin(best.objective)
+        return has_room and not ties and all(solution.beats(member) for member in self._close_to(solution))
 
     def add(self, solution: Solution) -> None:
         close = self._close_to(solution)

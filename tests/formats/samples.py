@@ -1,4 +1,8 @@
-"""One small model as an LP file and as an MPS file. Its optimum is 43."""
+"""One small model as an LP file and as an MPS file. Its optimum is 43. And ways to write and save files."""
+
+import bz2
+import gzip
+import lzma
 
 LP = """\\ café is zero or at least 4; pump is a switch behind an indicator.
 Maximize
@@ -53,3 +57,21 @@ ENDATA
 """
 
 OPTIMUM = 43
+
+SAVED = {
+    "plain": str.encode,
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf16": lambda text: text.encode("utf-16"),
+    "utf16_unmarked": lambda text: text.encode("utf-16-be"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "tabs": lambda text: text.replace("  ", "\t").encode(),
+    "unindented": lambda text: "\n".join(line.strip() for line in text.splitlines()).encode(),
+    "gz": lambda text: gzip.compress(text.encode()),
+    "bz2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode("utf-16")),
+}
+
+
+def lp(objective, rows, rest=""):
+    return f"{objective}\nSubject To\n{rows}\n{rest}\nEnd\n"

@@ -1,8 +1,6 @@
 """Model files, as tools write them and as users save them."""
 
-import bz2
 import gzip
-import lzma
 import warnings
 
 import numpy as np
@@ -10,21 +8,7 @@ import pyscipopt
 import pytest
 
 import gpudive
-from tests.formats.samples import LP, MPS, OPTIMUM
-
-SAVED = {
-    "plain": str.encode,
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf16": lambda text: text.encode("utf-16"),
-    "utf16_unmarked": lambda text: text.encode("utf-16-be"),
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "tabs": lambda text: text.replace("  ", "\t").encode(),
-    "unindented": lambda text: "\n".join(line.strip() for line in text.splitlines()).encode(),
-    "gz": lambda text: gzip.compress(text.encode()),
-    "bz2": lambda text: bz2.compress(text.encode()),
-    "xz": lambda text: lzma.compress(text.encode("utf-16")),
-}
+from tests.formats.samples import LP, MPS, OPTIMUM, SAVED, lp
 
 
 def optimum(path):
@@ -51,10 +35,6 @@ def test_a_legacy_code_page_is_named_unless_declared(write):
     with pytest.warns(gpudive.GpudiveWarning, match="line 3.*Windows-1252"):
         assert "café" in gpudive.read(write("m.lp", LP.encode("cp1252"))).names
     assert "café" in gpudive.read(write("m.lp", ("\\ENCODING=ISO-8859-1\n" + LP).encode("latin-1"))).names
-
-
-def lp(objective, rows, rest=""):
-    return f"{objective}\nSubject To\n{rows}\n{rest}\nEnd\n"
 
 
 def mps(bounds, head="NAME m\n", cost=1, rest=""):

@@ -1,34 +1,12 @@
 """Solution files."""
 
-import bz2
-import gzip
-import lzma
-
 import numpy as np
 import pyscipopt
 import pytest
 
 import gpudive
 from tests.conftest import ROOT
-from tests.formats.samples import LP, MPS, OPTIMUM
-
-SAVED = {
-    "plain": str.encode,
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf16": lambda text: text.encode("utf-16"),
-    "utf16_unmarked": lambda text: text.encode("utf-16-be"),
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "tabs": lambda text: text.replace("  ", "\t").encode(),
-    "unindented": lambda text: "\n".join(line.strip() for line in text.splitlines()).encode(),
-    "gz": lambda text: gzip.compress(text.encode()),
-    "bz2": lambda text: bz2.compress(text.encode()),
-    "xz": lambda text: lzma.compress(text.encode("utf-16")),
-}
-
-
-def lp(objective, rows, rest=""):
-    return f"{objective}\nSubject To\n{rows}\n{rest}\nEnd\n"
+from tests.formats.samples import LP, MPS, OPTIMUM, SAVED
 
 
 def mps(bounds, head="NAME m\n", cost=1, rest=""):

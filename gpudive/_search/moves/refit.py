@@ -43,7 +43,7 @@ class Refit(Move):
             return replace(Report.of_one(None), news=(None, best.objective))
         lp = terrain.relax(region)
         if lp.size <= LARGEST_FOR_HIGHS:
-            _, x = by_highs(worker, lp)
+            x = by_highs(worker, lp)
             found = None if x is None else checked(worker, region.complete(x))
             return replace(Report.of_one(found, lp_solves=1), news=(None, (found or best).objective))
         start = replace(self._estimate or terrain.estimate, x=best.x)
