@@ -17,6 +17,7 @@ from scipy import sparse
 
 from gpudive._model.check import violations
 from gpudive._model.problem import Problem
+from gpudive._model.tolerances import INFINITY
 from gpudive._scip import library
 from gpudive._scip.view import view
 
@@ -127,11 +128,16 @@ def indicator_diving_at_once(model: pyscipopt.Model) -> None:
 
 
 def run_scip(
-    path: Path, seed: int, limit: float, prepare: Callable[[pyscipopt.Model], object] | None = None
+    path: Path,
+    seed: int,
+    limit: float,
+    prepare: Callable[[pyscipopt.Model], object] | None = None,
+    gap: float = 0.0,
 ) -> Run:
     model = load(path)
     seen, variables = view(model), model.getVars()
     model.setParams({"limits/time": limit, "randomization/randomseedshift": seed})
+    model.setParam("limits/gap", gap / (1 - gap))  # SCIP divides by the smaller of the two values.
     watcher = _Watcher()
     model.includeEventhdlr(watcher, "watcher", "records incumbents")
     watcher.start = time.perf_counter()
@@ -146,9 +152,14 @@ def run_scip(
         "finders": watcher.finders,
         "seconds": seconds,
         "status": model.getStatus(),
+        "bound": _finite(model.getDualbound()),
         "rejected": int(x is not None and bool(violations(seen.problem, x))),
         "at_end": _heuristics(model),
     }
+
+
+def _finite(bound: float) -> float | None:
+    return bound if abs(bound) < INFINITY else None
 
 
 def _with_big_m(problem: Problem) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
@@ -165,13 +176,14 @@ def _with_big_m(problem: Problem) -> tuple[sparse.csr_array, np.ndarray, np.ndar
     return problem.A + added, problem.row_lower + shift, problem.row_upper + shift
 
 
-def run_highs(path: Path, seed: int, limit: float) -> Run:
+def run_highs(path: Path, seed: int, limit: float, gap: float = 1e-4) -> Run:
     problem = view(load(path)).problem
     matrix, row_lower, row_upper = _with_big_m(problem)
     upper = np.where(problem.semicontinuous, np.minimum(problem.upper, BIG_M), problem.upper)
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, "time_limit": limit, "random_seed": seed}.items():
         highs.setOptionValue(name, value)
+    highs.setOptionValue("mip_rel_gap", gap)
     highs.passModel(
         len(problem.c), matrix.shape[0], matrix.nnz, 2, -1 if problem.maximize else 1, problem.offset,
         problem.c, problem.lower, upper, row_lower, row_upper,
@@ -191,5 +203,6 @@ def run_highs(path: Path, seed: int, limit: float) -> Run:
         "seconds": time.perf_counter() - start,
         "trace": [(seconds, objective) for seconds, objective, _ in found],
         "status": highs.modelStatusToString(highs.getModelStatus()).lower(),
+        "bound": _finite(highs.getInfo().mip_dual_bound),
         "rejected": sum(bool(violations(problem, x)) for _, _, x in found[-1:]),
     }

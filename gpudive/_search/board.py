@@ -1,5 +1,6 @@
 """What the workers of a search share, and what a move looks at to say whether it can run."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 
@@ -41,6 +42,10 @@ class Board:
     def __post_init__(self) -> None:
         self.pool = Pool(self.terrain.integers)
         self.walk = Walk(self.terrain.model)
+
+    @property
+    def cutoff(self) -> float:
+        return self.pool.best.objective if self.pool.best else math.inf
 
     @property
     def improvable(self) -> bool:

@@ -73,7 +73,8 @@ class Devices:
         terrain, rng = worker.terrain, worker.rng
         if worker.stop.remaining() < _TRIAL_SECONDS or not len(terrain.integers):
             return False
-        free = neighbourhoods.grow(terrain, best.x, rng.choice(terrain.integers, 8), _TRIAL_SIZE, 2, rng)
+        shape = neighbourhoods.Shape(rng.choice(terrain.integers, 8), 2)
+        free = neighbourhoods.grow(terrain, best.x, shape, _TRIAL_SIZE, rng)
         chosen = styles.drawn(styles.FROM_CENTRE, _TRIAL_DIVES, rng)
         chosen["number"] = np.arange(_TRIAL_DIVES)
 

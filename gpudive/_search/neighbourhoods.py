@@ -17,6 +17,7 @@ class Shape(NamedTuple):
     seeds: Ints
     spread: float
     allowed: Bools | None = None
+    coupling_delay: float = 1.0  # See native/search/growth.h. Only sub-MIPs heed it.
 
 
 def barred_by(terrain: Terrain, x: Floats, allowed: Bools | None) -> Bools:
@@ -29,20 +30,12 @@ def barred_by(terrain: Terrain, x: Floats, allowed: Bools | None) -> Bools:
     return barred
 
 
-def grow(
-    terrain: Terrain,
-    x: Floats,
-    seeds: Ints,
-    size: int,
-    spread: float,
-    rng: np.random.Generator,
-    at_once: int = 1,
-    allowed: Bools | None = None,
-) -> Bools:
+def grow(terrain: Terrain, x: Floats, shape: Shape, size: int, rng: np.random.Generator, at_once: int = 1) -> Bools:
     """`size` integers near the seeds in the matrix graph, taken from the allowed ones.
 
-    `spread` is how many more columns to add, per column, once there are enough integers.
+    The shape's `spread` is how many more columns to add, per column, once there are enough integers.
     """
+    seeds, spread, allowed, coupling_delay = shape
     members = _native.grow(
         terrain.kernel_model.table,
         terrain.used(x),
@@ -52,6 +45,7 @@ def grow(
         at_once,
         size,
         spread if spread < np.inf else 0,
+        coupling_delay,
         int(rng.integers(2**62)),
     )
     free = np.zeros(len(x), bool) if spread < np.inf else ~terrain.model.integer

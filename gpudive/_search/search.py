@@ -109,8 +109,7 @@ class Search:
             board.walk.step(origin, end, gain, best, board.clock)
         move.account(board, report, seconds)
         if job.by_merit:
-            too_hard = None if report.too_hard is None else report.too_hard or seconds > task.patience
-            self._scheduler.learn(job.arm, gain, seconds, too_hard)
+            self._scheduler.learn(job.arm, gain, seconds, report.too_hard)
         return best is not before
 
     def _offer(self, found: Solution, label: str) -> bool:

@@ -1,76 +1,76 @@
-"""A small, bounded sub-MIP over a region, solved by HiGHS."""
+"""A small, bounded sub-MIP over a region, by the native branch-and-cut search."""
 
-import time
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 
+from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.tables import Region
-from gpudive._lp import highs
 from gpudive._model.types import Floats
+from gpudive._search.completion import checked
 from gpudive._search.pool import Solution
 from gpudive._search.records import Report
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
 
-# Cuts and a few nodes are what a sub-MIP adds to dives. HiGHS's own heuristics cost more than they find.
-_OPTIONS = {
-    "mip_max_nodes": 100,
-    "mip_rel_gap": 0.0,
-    "mip_detect_symmetry": False,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-}
-_SIZE_PER_SECOND = (
-    40_000  # Rows and columns. HiGHS cannot be stopped promptly on a model larger than its time allows.
-)
-_LARGEST_SIZE = 20_000
 LARGEST_SHARE = 0.75  # Of the integers: handing the whole model to a solver is not a move.
+_COLUMNS_PER_SECOND = 100_000  # A larger region would not even have its first LP solved.
+import os
+NOM=os.environ.get("NOM")
+
+class Order(NamedTuple):
+    """What native/search/sub_mip.cpp is told."""
+
+    lower: Floats
+    upper: Floats
+    own_lower: Floats
+    own_upper: Floats
+    penalty: Floats | None
+    cutoff: float
+    budget: float
+    seed: int
 
 
-def _local_m(terrain: Terrain, region: Region, x: Floats, rng: np.random.Generator) -> Floats:
-    """A cap for each switch, for this move only: a multiple of the largest flow in the region."""
+def _capped(terrain: Terrain, region: Region, x: Floats, rng: np.random.Generator) -> Floats:
+    """The model's upper bounds with a cap on each switch, for this move only: a multiple of the largest flow."""
     y = terrain.model.switches.variable
     y = y[region.lower[y] < region.upper[y]]
     largest = max(flows[y].max(initial=0) for flows in (x, terrain.x, terrain.expected))
-    return np.full(len(x), rng.uniform(1.2, 3) * largest)
+    upper = terrain.model.upper.copy()
+    if not NOM:
+        upper[y] = np.minimum(upper[y], np.maximum(rng.uniform(1.2, 3) * largest, terrain.expected[y]))
+    return upper
 
 
-def solve_sub_mip(worker: Worker, region: Region, x: Floats, seconds: float) -> Report:
-    """The solution is HiGHS's own, with its tolerances: a lead, to be completed."""
-    terrain, began = worker.terrain, time.perf_counter()
-    lp = terrain.relax(region, _local_m(terrain, region, x, worker.rng))
-    too_large = lp.size > min(_LARGEST_SIZE, _SIZE_PER_SECOND * min(seconds, worker.stop.remaining()))
-    if lp.infeasible or not region.n_integers or too_large:
+def solve_sub_mip(worker: Worker, region: Region, x: Floats, cutoff: float, seconds: float, penalty: Floats | None = None) -> Report:
+    """Looks for a solution below the cutoff. `x` is a point of the region, or near it.
+
+    With a `penalty`, rows may be violated at that price.
+    """
+    terrain, model = worker.terrain, worker.terrain.model
+    too_large = len(region.free) > _COLUMNS_PER_SECOND * seconds
+    if not region.n_integers or too_large:
         return Report.empty(layout.STOPPED if too_large else layout.PRUNED, too_large)
-    solver = highs.load(
-        lp,
-        worker.stop,
-        np.ones(region.n_integers, bool),
-        random_seed=int(worker.rng.integers(2**31)),
-        time_limit=seconds if worker.timed else np.inf,
-        **_OPTIONS,
-    )
-    highs.interrupt_on(worker.stop, solver.cbMipInterrupt)
-    if not region.members["soft"]:
-        start = highspy.HighsSolution()
-        start.col_value = region.centre
-        solver.setSolution(start)
-    worker.work += 5000 + 15 * lp.size  # In advance, since other workers may wait on this one's clock.
-    solver.run()
-    info = solver.getInfo()
-    worker.seconds["sub_mip"] += time.perf_counter() - began
-    worker.work += max(info.simplex_iteration_count, 0) * (150 + lp.size / 10)
-    report = Report.empty(
-        layout.PRUNED, solver.getModelStatus() not in (highs.Status.kOptimal, highs.Status.kInfeasible)
-    )
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        found = region.complete(highs.values(solver)[: len(region.free)])
+    upper = _capped(terrain, region, x, worker.rng)
+    seed = int(worker.rng.integers(2**62))
+    order = Order(region.lower, region.upper, model.lower, upper, penalty, cutoff - model.offset, 1e6 * seconds, seed)
+    with worker.timing("sub_mip"):
+        solved = _native.SubMip(terrain.kernel_model.table, order, worker.stop)
+    worker.work += solved.work
+    report = Report.empty(layout.PRUNED)
+    if len(found := solved.best):
         found[terrain.integers] = np.round(found[terrain.integers])
-        report.solution = Solution(found, terrain.model.objective(found))
+        found = model.switched_off(np.clip(found, model.lower, model.upper))
+        if penalty is None:
+            report = _exact(worker, region, found, (np.isclose(found, upper) & (upper < model.upper)).any())
+        else:
+            report.solution = Solution(found, model.objective(found))
+    report.too_hard = not solved.finished
     return report
+
+
+def _exact(worker: Worker, region: Region, found: Floats, is_capped: bool) -> Report:
+    """An LP without the caps lets flows grow past them, and removes what the tree's tolerances have left."""
+    solution = None if is_capped else checked(worker, found)
+    return Report.of_one(solution) if solution else worker.complete(found, (region.lower, region.upper))

@@ -12,6 +12,7 @@ from gpudive._kernels.engine import Sweeps
 from gpudive._kernels.tables import KernelModel, Region
 from gpudive._lp.root import Root, SimplexRoot
 from gpudive._lp.rough import Estimate
+from gpudive._lp.tight import Tightening
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
@@ -36,6 +37,7 @@ class Terrain:
         self.integers = self.region.free[: self.region.n_integers]  # Those that are not fixed.
         self.held_cost = model.objective(np.where(self.lower == self.upper, self.lower, 0))
         self.root = Root("unfinished")
+        self.tight: Tightening | None = None
         self.guide = self.x  # The same, for rounding.
         self.guided = False  # Whether `x` comes from an LP solver.
         self.bound = -np.inf
@@ -77,8 +79,7 @@ class Terrain:
         new.expected = self.expected_flows(new.x)
         reduced_costs = np.zeros(len(self.x))
         reduced_costs[self.region.free[lp.position]] = lp.reduced_costs(estimate.prices[lp.origin])
-        new.stakes = np.abs(reduced_costs) + np.abs(self.model.cost) * self.model.integer
-        new.reluctance = new._reluctance(reduced_costs)
+        new._take_reduced_costs(reduced_costs)
         return new
 
     def with_root(self, root: Root) -> "Terrain":
@@ -89,6 +90,20 @@ class Terrain:
             new = self.with_estimate(replace(self.estimate, x=x, prices=prices), root.objective)
         new.root, new.infeasible = root, self.infeasible or root.status == "infeasible"
         return new
+
+    def with_cuts(self, tight: Tightening) -> "Terrain":
+        new = copy(self)
+        new.tight, new.x, new.bound = tight, tight.x, max(self.bound, tight.bound)
+        _, z, on, _ = self.model.switches
+        new.guide = self.guide_from(tight.x)
+        lifted = z[np.abs(tight.x[z] - (1 - on)) > _TRICKLE]  # The cuts have linked these to their flows.
+        new.guide[lifted] = tight.x[lifted]
+        new._take_reduced_costs(tight.reduced_costs)
+        return new
+
+    def _take_reduced_costs(self, reduced_costs: Floats) -> None:
+        self.stakes = np.abs(reduced_costs) + np.abs(self.model.cost) * self.model.integer
+        self.reluctance = self._reluctance(reduced_costs)
 
     def rooted(self) -> "Terrain":
         """With the root LP solved here and now."""

@@ -1,5 +1,6 @@
 // Sparse vectors and matrices.
 #pragma once
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdint>
@@ -18,6 +19,7 @@ using Line = std::vector<Entry>;
 class Bits {
  public:
   void reset(int size) { words.assign((size + 63) / 64, 0); }
+  void clear() { std::fill(words.begin(), words.end(), 0); }
   void add(int i) { words[i >> 6] |= 1ULL << (i & 63); }
 
   // Visits members in order, including those that `visit` adds further on.
@@ -68,14 +70,24 @@ struct Scatter {
     pattern.add(i);
   }
 
+  // A vector that is going to be `dense` does without its pattern until it has been drained.
+  template <bool dense = false>
   void add(std::span<const Entry> line, double factor) {
+    double* own = values.data();
     for (Entry entry : line) {
-      add(entry.index, factor * entry.value);
+      own[entry.index] += factor * entry.value;
+      if (!dense) {
+        pattern.add(entry.index);
+      }
     }
   }
 
   // Moves the non-zeros to `out`, in ascending order, and leaves a vector of zeros.
+  template <bool dense = false>
   void drain(Line& out) {
+    if (dense) {
+      return drain_all(out);
+    }
     out.clear();
     pattern.filter([&](int i) {
       if (std::fabs(values[i]) > kNoise) {
@@ -85,6 +97,31 @@ struct Scatter {
       return false;
     });
   }
+
+ private:
+  // Without a branch on each value, which could not be predicted.
+  void drain_all(Line& out) {
+    out.resize(values.size());
+    size_t count = 0;
+    for (size_t i = 0; i < values.size(); i++) {
+      out[count] = {int(i), values[i]};
+      count += std::fabs(values[i]) > kNoise;
+      values[i] = 0;
+    }
+    out.resize(count);
+    pattern.clear();
+  }
+};
+
+// Predicts whether the next of a series of vectors is dense.
+class Density {
+ public:
+  bool is_high() const { return share > kDenseShare; }
+  void note(size_t non_zeros, size_t size) { share += 0.1 * (double(non_zeros) / double(size + 1) - share); }
+
+ private:
+  static constexpr double kDenseShare = 0.1;  // From here on, a pattern costs more than it saves.
+  double share = 0;
 };
 
 // The rows, or the columns, of a matrix.

@@ -66,5 +66,6 @@ void bind_presolve(nb::module_& module);
 void bind_lp(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_engine(nb::module_& module);
+void bind_cuts(nb::module_& module);
 
 }  // namespace gd::bindings

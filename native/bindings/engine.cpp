@@ -1,6 +1,7 @@
 // The engine without simplex: sweeps, walkers and PDHG.
 #include "bindings/arrays.h"
 #include "lp/completion.h"
+#include "lp/dual_bound.h"
 #include "lp/pdhg.h"
 #include "lp/relaxation.h"
 #include "search/probing.h"
@@ -72,7 +73,7 @@ nb::object make_feasible(Pdhg& self, const Relaxation& lp, long long most_iterat
 double bound_from_prices(const Relaxation& lp, Floats y, Floats lower, Floats upper) {
   require_sizes(y.size() == lp.row_lower.size() && lower.size() == lp.cost.size() &&
                 upper.size() == lp.cost.size());
-  return dual_bound(lp, to_span(y), to_span(lower), to_span(upper)) + lp.offset;
+  return dual_bound(lp, to_span(y), to_span(lower), to_span(upper)).value + lp.offset;
 }
 
 bool trim_point(Table model, Floats lower, Floats upper, Array<double> x) {

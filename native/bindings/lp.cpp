@@ -89,9 +89,13 @@ void bind_lp(nb::module_& module) {
   nb::class_<Forwarder, Simplex>(module, "Forwarder").def(nb::init<nb::object>());
   module.def("lean_simplex", make_lean_simplex);
   module.def("soplex", [](nb::handle resolve) { return make_soplex(to_resolver(resolve)); });
-  nb::class_<Basis>(module, "Basis").def("__init__", [](Basis* self, nb::handle columns, nb::handle rows) {
+  auto construct = [](Basis* self, nb::handle columns, nb::handle rows) {
     new (self) Basis{to_vector<int>(columns), to_vector<int>(rows)};
-  });
+  };
+  nb::class_<Basis>(module, "Basis")
+      .def("__init__", construct)
+      .def_prop_ro("columns", [](const Basis& self) { return to_numpy(self.columns); })
+      .def_prop_ro("rows", [](const Basis& self) { return to_numpy(self.rows); });
   bind_relaxation(module);
 }
 

@@ -43,7 +43,8 @@ class DualSimplex {
       }
       vertex.multiply_row();
       double target = vertex.value[out] < lp.lower[out] ? lp.lower[out] : lp.upper[out];
-      Entry in = entering(target > vertex.value[out] ? -1 : 1);
+      double sign = target > vertex.value[out] ? -1 : 1;
+      Entry in = entering(sign);
       if (in.index < 0) {
         double excess = std::fabs(target - vertex.value[out]);
         if (excess * lp.unit[out] > kAccept) {
@@ -52,6 +53,7 @@ class DualSimplex {
         lp.tolerance[out] = 1.01 * excess;  // A held solution may miss a row by this little.
         continue;
       }
+      in = pass_breakpoints(in, sign, std::fabs(target - vertex.value[out]));
       vertex.solve_column(in.index);
       update_edges(in, length);
       if (!pivot(k, in.index, target)) {
@@ -64,6 +66,12 @@ class DualSimplex {
   static constexpr double kMisjudged = 4;  // A row whose edge proves this much longer is chosen afresh.
   static constexpr double kShortestEdge = 1e-2;
   static constexpr int kPivotsPerLook = 8;  // At the cutoff, which takes a pass over all variables.
+  static constexpr size_t kMostFlips = 64;
+  static constexpr double kSteadyShare = 0.1;  // Of the first pivot's size, which a later one must have.
+  struct Breakpoint {
+    double step;
+    Entry entry;
+  };
   Vertex& vertex;
   ScaledLp& lp;
   Pivoting& pivoting;
@@ -71,6 +79,7 @@ class DualSimplex {
   std::vector<double> shifted;  // Empty between runs.
   bool climbing = false;        // The run began at an optimal basis, so its cost is a bound.
   Line overlaps;
+  std::vector<Breakpoint> breakpoints;
 
   double cost() const {
     return std::inner_product(lp.cost.begin(), lp.cost.end(), vertex.value.begin(), 0.0);
@@ -105,17 +114,59 @@ class DualSimplex {
   }
 
   // A variable helps by rising if its entry in the row has the sign of `sign`.
+  bool helps(Entry entry, double sign) const {
+    bool up = sign * entry.value > 0;
+    return (up ? vertex.rises : vertex.falls)[entry.index] && std::fabs(entry.value) > pivoting.smallest;
+  }
+
+  double room(Entry entry, double sign) const {
+    return std::max(0.0, sign * entry.value > 0 ? shifted[entry.index] : -shifted[entry.index]);
+  }
+
+  // The most by which the variable can move the one that leaves.
+  double help(Entry entry) const { return std::fabs(entry.value) * (lp.upper[entry.index] - lp.lower[entry.index]); }
+
   Entry entering(double sign) {
     RatioTest& test = pivoting.ratio_test;
     test.reset();
     for (Entry entry : vertex.row) {
-      bool up = sign * entry.value > 0;
-      if (!(up ? vertex.rises : vertex.falls)[entry.index] || std::fabs(entry.value) <= pivoting.smallest) {
-        continue;
+      if (helps(entry, sign)) {
+        test.consider(entry, room(entry, sign), kDualTolerance);
       }
-      test.consider(entry, std::max(0.0, up ? shifted[entry.index] : -shifted[entry.index]), kDualTolerance);
     }
     return test.steadiest();
+  }
+
+  // The long-step rule: variables that cannot remove the excess alone go to their other bounds, without a pivot.
+  Entry pass_breakpoints(Entry first, double sign, double excess) {
+    if (help(first) >= excess) {
+      return first;
+    }
+    breakpoints.clear();
+    for (Entry entry : vertex.row) {
+      if (helps(entry, sign)) {
+        breakpoints.push_back({room(entry, sign) / std::fabs(entry.value), entry});
+      }
+    }
+    auto earlier = [](const Breakpoint& a, const Breakpoint& b) { return a.step < b.step; };
+    auto sorted_end = breakpoints.begin() + std::min(breakpoints.size(), kMostFlips);
+    std::partial_sort(breakpoints.begin(), sorted_end, breakpoints.end(), earlier);
+    vertex.factor.effort += 3 * vertex.row.size();
+    auto last = breakpoints.begin();
+    for (; last + 1 != sorted_end && help(last->entry) < excess; ++last) {
+      excess -= help(last->entry);
+    }
+    while (last != breakpoints.begin() && std::fabs(last->entry.value) < kSteadyShare * std::fabs(first.value)) {
+      --last;
+    }
+    if (last == breakpoints.begin()) {
+      return first;
+    }
+    for (auto passed = breakpoints.begin(); passed != last; ++passed) {
+      vertex.change_sides(passed->entry.index);
+    }
+    vertex.follow_bounds();
+    return last->entry;
   }
 
   // Also perturbs the costs, which keeps the method from stalling.

@@ -1,19 +1,32 @@
 #include "lp/factor.h"
 
+#include <utility>
+
 namespace gd {
 
 constexpr double kSingular = 1e-9;
+
+// In two parts, so that each addition need not wait for the last.
+static double dot(std::span<const Entry> line, const std::vector<double>& values) {
+  double even = 0;
+  double odd = 0;
+  size_t e = 0;
+  for (; e + 1 < line.size(); e += 2) {
+    even += line[e].value * values[line[e].index];
+    odd += line[e + 1].value * values[line[e + 1].index];
+  }
+  return even + odd + (e < line.size() ? line[e].value * values[line[e].index] : 0);
+}
 
 long long Elimination::run(const Lines& columns, int m, std::vector<int>& basic, double threshold,
                            Triangles& factors) {
   out = &factors;
   out->lower.clear();
   out->upper.clear();
-  out->diagonal.clear();
+  out->inverse_diagonal.clear();
   out->position.assign(m, -1);
   out->row_at.clear();
   order.clear();
-  spikes.clear();
   chosen.clear();
   for (int variable : basic) {
     chosen.append(columns[variable]);
@@ -22,8 +35,9 @@ long long Elimination::run(const Lines& columns, int m, std::vector<int>& basic,
   active.assign(basic.size(), 1);
 
   peel_columns();
+  out->singletons = int(order.size());
   peel_rows(threshold);
-  long long effort = eliminate_spikes();
+  long long effort = eliminate_nucleus(threshold);
   complete_with_activities(columns.size() - m, basic);
   for (Entry& entry : out->lower.entries) {
     entry.index = out->position[entry.index];
@@ -42,7 +56,7 @@ void Elimination::place(int c, std::span<const Entry> column, Entry pivot) {
   }
   out->lower.close_line();
   out->upper.close_line();
-  out->diagonal.push_back(pivot.value);
+  out->inverse_diagonal.push_back(1 / pivot.value);
   out->position[pivot.index] = int(order.size());
   out->row_at.push_back(pivot.index);
   order.push_back(c);
@@ -85,7 +99,7 @@ void Elimination::peel_columns() {
   }
 }
 
-// Nor do rows with one entry left. Where there is none, the sparsest row is made one.
+// Nor do rows with one entry left, if that entry is stable.
 void Elimination::peel_rows(double threshold) {
   int m = chosen_rows.size();
   count.assign(m, 0);
@@ -97,82 +111,41 @@ void Elimination::peel_rows(double threshold) {
       count[entry.index]++;
     }
   }
+  queue.clear();
   for (int i = 0; i < m; i++) {
-    file_row(i);
+    if (count[i] == 1 && out->position[i] < 0) {
+      queue.push_back(i);
+    }
   }
-  int bucket = 0;
-  while (bucket < kBuckets) {
-    if (buckets[bucket].empty()) {
-      bucket++;
-      continue;
-    }
-    int i = buckets[bucket].back();
-    buckets[bucket].pop_back();
-    bucket = 0;
-    if (out->position[i] < 0 && count[i] > 0) {
-      peel_row(i, threshold);
-    }
+  for (size_t next = 0; next < queue.size(); next++) {
+    peel_row(queue[next], threshold);
   }
 }
 
-// The row's first stable entry becomes its pivot. Its other columns are set aside as spikes.
 void Elimination::peel_row(int i, double threshold) {
   for (auto [c, value] : chosen_rows[i]) {
-    if (!active[c]) {
+    if (!active[c] || std::fabs(value) <= std::max(kSingular, threshold * std::fabs(largest_open(chosen[c]).value))) {
       continue;
     }
-    bool stable =
-        out->position[i] < 0 &&
-        std::fabs(value) > std::max(kSingular, threshold * std::fabs(largest_open(chosen[c]).value));
-    if (stable) {
-      place(c, chosen[c], {i, value});
-    } else {
-      active[c] = 0;
-      spikes.push_back(c);
-    }
+    place(c, chosen[c], {i, value});
     for (Entry entry : chosen[c]) {
-      if (--count[entry.index] < kBuckets) {
-        file_row(entry.index);
+      if (--count[entry.index] == 1 && out->position[entry.index] < 0) {
+        queue.push_back(entry.index);
       }
     }
   }
 }
 
-void Elimination::file_row(int i) {
-  if (out->position[i] < 0 && count[i] > 0) {
-    buckets[std::min(count[i], kBuckets) - 1].push_back(i);
+// A column that depends on others is left out.
+long long Elimination::eliminate_nucleus(double threshold) {
+  if (order.size() == active.size() || order.size() == out->position.size()) {
+    return 0;
   }
-}
-
-// Left-looking elimination with partial pivoting. A spike that depends on earlier columns is left out.
-long long Elimination::eliminate_spikes() {
-  int m = chosen_rows.size();
-  long long effort = 0;
-  Bits reached;  // Positions whose column of L must still be applied.
-  auto add = [&](std::span<const Entry> entries, double factor) {
-    for (Entry entry : entries) {
-      spike.add(entry.index, factor * entry.value);
-      if (out->position[entry.index] >= 0) {
-        reached.add(out->position[entry.index]);
-      }
-    }
-    effort += 2 * entries.size();
-  };
-  if (!spikes.empty()) {
-    spike.reset(m);
+  nucleus.start(chosen, active, out->position);
+  for (auto pivot = nucleus.choose(threshold); pivot.column >= 0; pivot = nucleus.choose(threshold)) {
+    place(pivot.column, nucleus.eliminate(pivot), pivot.entry);
   }
-  for (int c : spikes) {
-    reached.reset(m);
-    effort += m / 16;
-    add(chosen[c], 1);
-    reached.sweep<true>([&](int k) { add(out->lower[k], -spike.values[out->row_at[k]]); });
-    spike.drain(spike_entries);
-    Entry pivot = largest_open(spike_entries);
-    if (std::fabs(pivot.value) > kSingular) {
-      place(c, spike_entries, pivot);
-    }
-  }
-  return effort;
+  return std::exchange(nucleus.effort, 0);
 }
 
 void Elimination::complete_with_activities(int first_activity, std::vector<int>& basic) {
@@ -185,7 +158,7 @@ void Elimination::complete_with_activities(int first_activity, std::vector<int>&
     }
     out->position[i] = int(order.size());
     out->row_at.push_back(i);
-    out->diagonal.push_back(-1);
+    out->inverse_diagonal.push_back(-1);
     out->lower.close_line();
     out->upper.close_line();
     order.push_back(first_activity + i);
@@ -197,61 +170,81 @@ void Factor::build(const Lines& columns, int m, std::vector<int>& basic) {
   right_side.reset(m);
   etas.clear();
   eta_pivots.clear();
-  effort += elimination.run(columns, m, basic, threshold, factors);
+  build_effort = elimination.run(columns, m, basic, threshold, factors);
   factors.lower.transpose_into(lower_rows, m);
   factors.upper.transpose_into(upper_rows, m);
-  build_effort = 12LL * (m + factors.lower.entries.size() + factors.upper.entries.size());
+  build_effort += 12LL * (m + factors.lower.entries.size() + factors.upper.entries.size());
   effort += build_effort;
   wasted = 0;
 }
 
-// Solves with one triangular factor, in place.
-template <bool ascending, bool divide>
+// Solves with one triangular factor, in place. Its diagonal is one, unless it is to `divide`.
+template <bool ascending, bool divide, bool dense>
 void Factor::substitute(const Lines& lines) {
-  right_side.pattern.sweep<ascending>([&](int k) {
+  long long touched = 0;
+  auto eliminate = [&](int k) {
     double& value = right_side.values[k];
     if (std::fabs(value) <= Scatter::kNoise) {
       return;
     }
     if (divide) {
-      value /= factors.diagonal[k];
+      value *= factors.inverse_diagonal[k];
     }
-    right_side.add(lines[k], -value);
-    effort += 3 + lines[k].size();
-  });
+    right_side.add<dense>(lines[k], -value);
+    touched += 3 + lines[k].size();
+  };
+  if (dense) {
+    // The first positions are those of singleton columns, which have no entries in L.
+    int first = divide ? 0 : factors.singletons;
+    for (int step = first; step < lines.size(); step++) {
+      eliminate(ascending ? step : lines.size() - 1 - step + first);
+    }
+  } else {
+    right_side.pattern.sweep<ascending>(eliminate);
+  }
+  effort += dense ? (touched + lines.size()) / 2 : touched;
 }
 
-void Factor::solve(Line& out) {
-  substitute<true, false>(factors.lower);
-  substitute<false, true>(factors.upper);
+template <bool dense>
+void Factor::solve_as(Line& out) {
+  substitute<true, false, dense>(factors.lower);
+  substitute<false, true, dense>(factors.upper);
   for (int t = 0; t < etas.size(); t++) {
     double& value = right_side.values[eta_pivots[t].index];
     if (value == 0) {
       continue;
     }
     value /= eta_pivots[t].value;
-    right_side.add(etas[t], -value);
-    waste(etas[t].size());
+    right_side.add<dense>(etas[t], -value);
+    waste(etas[t].size() / (1 + dense));
   }
-  right_side.drain(out);
+  right_side.drain<dense>(out);
 }
 
-void Factor::solve_transposed(Line& out) {
+void Factor::solve(Line& out) {
+  column_density.is_high() ? solve_as<true>(out) : solve_as<false>(out);
+  column_density.note(out.size(), right_side.values.size());
+}
+
+template <bool dense>
+void Factor::solve_transposed_as(Line& out) {
   for (int t = etas.size() - 1; t >= 0; t--) {
     auto [k, pivot] = eta_pivots[t];
-    double sum = right_side.values[k];
-    for (Entry entry : etas[t]) {
-      sum -= entry.value * right_side.values[entry.index];
-    }
+    double sum = right_side.values[k] - dot(etas[t], right_side.values);
     right_side.values[k] = 0;
     if (sum != 0) {
       right_side.add(k, sum / pivot);
     }
   }
-  waste(etas.entries.size() / 2 + 2 * etas.size());
-  substitute<true, true>(upper_rows);
-  substitute<false, false>(lower_rows);
-  right_side.drain(out);
+  waste(etas.entries.size() / 3 + 2 * etas.size());
+  substitute<true, true, dense>(upper_rows);
+  substitute<false, false, dense>(lower_rows);
+  right_side.drain<dense>(out);
+}
+
+void Factor::solve_transposed(Line& out) {
+  row_density.is_high() ? solve_transposed_as<true>(out) : solve_transposed_as<false>(out);
+  row_density.note(out.size(), right_side.values.size());
   for (Entry& entry : out) {
     entry.index = factors.row_at[entry.index];
   }

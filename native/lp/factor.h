@@ -2,14 +2,13 @@
 //
 // Invariants:
 // - Each row and each basic column has a position from 0 to m - 1. In that order, B = L U E_1 ... E_t, where
-// L
-//   has a unit diagonal, U has `diagonal`, and each E is the identity but for one column. No diagonal entry
+//   L has a unit diagonal, and each E is the identity but for one column. No diagonal entry
 //   is stored in `lower`, `upper` or `etas`.
 // - `right_side` is zero between solves. The caller adds a right side to it, and a solve drains it.
 #pragma once
 #include <algorithm>
 
-#include "base/sparse.h"
+#include "lp/markowitz.h"
 
 namespace gd {
 
@@ -17,7 +16,8 @@ namespace gd {
 struct Triangles {
   Lines lower;
   Lines upper;
-  std::vector<double> diagonal;
+  std::vector<double> inverse_diagonal;  // Of U.
+  int singletons = 0;  // The positions before the first that L changes.
   std::vector<int> position;  // Of each row; -1 while it has no pivot.
   std::vector<int> row_at;    // The inverse.
 };
@@ -31,26 +31,21 @@ class Elimination {
   long long run(const Lines& columns, int m, std::vector<int>& basic, double threshold, Triangles& factors);
 
  private:
-  static constexpr int kBuckets = 8;
   Triangles* out = nullptr;
   Lines chosen;              // The basic columns.
   Lines chosen_rows;         // The same by row.
   std::vector<char> active;  // Whether a column still waits for its pivot.
   std::vector<int> order;    // The columns that have one.
-  std::vector<int> spikes;   // Columns set aside for `eliminate_spikes`.
   std::vector<int> count;    // Entries left in each column, or later in each row.
   std::vector<int> queue;
-  std::vector<int> buckets[kBuckets];  // Rows, by their count. Some entries are out of date.
-  Scatter spike;                       // By row.
-  Line spike_entries;
+  Markowitz nucleus;
 
   void place(int c, std::span<const Entry> column, Entry pivot);
   Entry largest_open(std::span<const Entry> column) const;
   void peel_columns();
   void peel_rows(double threshold);
   void peel_row(int i, double threshold);
-  void file_row(int i);
-  long long eliminate_spikes();
+  long long eliminate_nucleus(double threshold);
   void complete_with_activities(int first_activity, std::vector<int>& basic);
 };
 
@@ -106,14 +101,20 @@ class Factor {
   Lines etas;
   Line eta_pivots;
   Scatter right_side;
+  Density column_density;
+  Density row_density;
 
   void waste(size_t amount) {
     wasted += amount;
     effort += amount;
   }
 
-  template <bool ascending, bool divide>
+  template <bool ascending, bool divide, bool dense>
   void substitute(const Lines& lines);
+  template <bool dense>
+  void solve_as(Line& out);
+  template <bool dense>
+  void solve_transposed_as(Line& out);
 };
 
 }  // namespace gd

@@ -406,38 +406,4 @@ double Pdhg::microseconds_per_iteration() const {
 }
 
 // For any y with the right signs, c x = y A x + (c - A'y) x, and each part has a least value.
-double dual_bound(const LinearProgram& lp, std::span<const double> y, std::span<const double> lower,
-                  std::span<const double> upper) {
-  vector<double> prices(y.begin(), y.end());
-  double total = 0;
-  double size = 0;  // Of the terms, for the rounding errors.
-  for (int i = 0; i < lp.rows(); i++) {
-    double side = prices[i] > 0 ? lp.row_lower[i] : lp.row_upper[i];
-    if (std::isinf(side)) {
-      prices[i] = 0;
-    } else {
-      total += prices[i] * side;
-      size += std::fabs(prices[i] * side);
-    }
-  }
-  for (int j = 0; j < lp.columns(); j++) {
-    double reduced = lp.cost[j];
-    double terms = std::fabs(reduced);
-    for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
-      reduced -= lp.value[e] * prices[lp.index[e]];
-      terms += std::fabs(lp.value[e] * prices[lp.index[e]]);
-    }
-    if (reduced == 0) {
-      continue;
-    }
-    double bound = reduced > 0 ? lower[j] : upper[j];
-    if (std::isinf(bound)) {
-      return -kInfinity;
-    }
-    total += reduced * bound;
-    size += terms * std::fabs(bound);
-  }
-  return std::isfinite(total) ? total - kRoundoff * size : -kInfinity;
-}
-
 }  // namespace gd

@@ -74,9 +74,4 @@ class Pdhg {
   void set_steps();
 };
 
-// A lower bound on the LP's cost from any row prices y, with the columns between the given bounds. It is
-// minus infinity if a reduced cost points to a bound that does not exist.
-double dual_bound(const LinearProgram& lp, std::span<const double> y, std::span<const double> lower,
-                  std::span<const double> upper);
-
 }  // namespace gd

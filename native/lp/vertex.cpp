@@ -87,10 +87,21 @@ void Vertex::rebound(int v, double lower, double upper) {
     return suspects.add(place[v]);
   }
   double rest = resting(v);
+  double cheaper = reduced[v] < 0 ? upper : lower;
+  if (follows_costs && std::fabs(reduced[v]) > kZero && std::isfinite(cheaper)) {
+    rest = cheaper;
+  }
   if (rest != value[v]) {
     factor.add_column(lp.columns[v], rest - value[v]);
     value[v] = rest;
   }
+  note_freedom(v);
+}
+
+void Vertex::change_sides(int v) {
+  double other = rises[v] ? lp.upper[v] : lp.lower[v];
+  factor.add_column(lp.columns[v], other - value[v]);
+  value[v] = other;
   note_freedom(v);
 }
 
@@ -134,12 +145,20 @@ void Vertex::solve_multipliers(int k) {
 }
 
 void Vertex::multiply_row() {
-  for (Entry entry : multipliers) {
-    products.add(lp.rows[entry.index], entry.value);
-    factor.effort += lp.rows[entry.index].size();
+  bool dense = 20 * multipliers.size() > size_t(lp.variables());
+  for (auto [i, multiplier] : multipliers) {
+    dense ? products.add<true>(lp.rows[i], multiplier) : products.add<false>(lp.rows[i], multiplier);
+    factor.effort += lp.rows[i].size() / (1 + dense);
   }
-  products.drain(row);
-  std::erase_if(row, [&](Entry entry) { return place[entry.index] >= 0; });
+  if (dense) {
+    for (int v : basic) {
+      products.values[v] = 0;
+    }
+    products.drain<true>(row);
+  } else {
+    products.drain(row);
+    std::erase_if(row, [&](Entry entry) { return place[entry.index] >= 0; });
+  }
   factor.effort += 3 * row.size();
 }
 

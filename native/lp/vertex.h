@@ -16,6 +16,7 @@ struct Vertex {
   ScaledLp lp;
   Factor factor;
   bool stale = true;       // `basic` is not factorised yet, and may have any size.
+  bool follows_costs = false;  // New bounds move a non-basic variable to the one that costs less.
   std::vector<int> basic;  // The variable at each position.
   std::vector<int> place;  // The position of each variable, or -1.
   std::vector<double> value;
@@ -34,8 +35,9 @@ struct Vertex {
   // Factorises, and computes values and reduced costs afresh.
   void refactor();
 
-  // Changes a variable's bounds. Call `follow_bounds` after the last such change.
+  // Change a variable's bounds, or the bound at which it rests. Call `follow_bounds` after the last change.
   void rebound(int v, double lower, double upper);
+  void change_sides(int v);
   void follow_bounds();
 
   // Takes the new costs, and leaves the list empty.

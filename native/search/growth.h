@@ -45,6 +45,10 @@ class Growth {
     return std::move(members);
   }
 
+  // Stretches the time to cross a row that couples chains: an inequality on several decisions, as a capacity is.
+  // With a large factor the set follows one chain, such as an item; with a small one, it spans them all.
+  void set_coupling_delay(double factor) { coupling_delay = factor; }
+
   bool has(int j) const { return joined[j]; }
 
  private:
@@ -54,6 +58,7 @@ class Growth {
   const double* reluctance;
   Random random;
   double damping;  // Near 1, long rows spread no faster than short ones.
+  double coupling_delay = 1;
   std::vector<char> touched;
   std::vector<char> joined;
   std::vector<char> reached;
@@ -62,6 +67,21 @@ class Growth {
   int n_integers = 0;
   int draws = 0;
   bool integers_closed = false;
+
+  bool is_in_switch(int j) const {
+    int last = model.column_start[j + 1];
+    return last > model.column_start[j] && model.column_constraint[last - 1] >= model.m;
+  }
+
+  bool couples(int i) const {
+    int first = model.row_start[i];
+    int last = model.row_start[i + 1];
+    int decisions = 0;
+    for (int e = first; e < last; e++) {
+      decisions += model.integrality[model.row_column[e]] > 0 || is_in_switch(model.row_column[e]);
+    }
+    return model.row_lower[i] < model.row_upper[i] && (decisions > 2 || (decisions != 1 && last - first > 4));
+  }
 
   void join_next() {
     auto [time, j] = queue.top();
@@ -75,8 +95,7 @@ class Growth {
     }
     int first = model.column_start[j];
     int last = model.column_start[j + 1];
-    bool switched = last > first && model.column_constraint[last - 1] >= model.m;
-    if (integers_closed && switched && !used[j]) {
+    if (integers_closed && is_in_switch(j) && !used[j]) {
       return;  // Its binary holds it off.
     }
     joined[j] = 1;
@@ -105,6 +124,7 @@ class Growth {
       busy += used[model.row_column[e]];
     }
     double pace = std::pow(busy, damping);
+    double stretch = coupling_delay != 1 && couples(i) ? coupling_delay : 1;
     for (int e = first; e < last; e++) {
       int j = model.row_column[e];
       if (joined[j] || barred[j]) {
@@ -113,7 +133,7 @@ class Growth {
       bool enclosed = touched[j] || model.column_start[j + 1] - model.column_start[j] == 1;
       touched[j] = 1;
       double delay = used[j] ? pace : reluctance[j] * (enclosed ? 1 : last - first);
-      queue.push({-time + delay * std::log(1 - random.uniform(draws++)), j});
+      queue.push({-time + stretch * delay * std::log(1 - random.uniform(draws++)), j});
     }
   }
 };

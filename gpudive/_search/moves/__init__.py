@@ -1,6 +1,9 @@
 """The moves of the search, one kind in each file. `base.Move` is their interface."""
 
 from gpudive._search.moves.base import Move
+from gpudive._search.moves.chains import Chains
+from gpudive._search.moves.cuts import AddCuts
+from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.disagreement import Disagreement
 from gpudive._search.moves.idle import Idle
 from gpudive._search.moves.lead import FollowLead
@@ -33,6 +36,7 @@ def moves_of(strategy: str) -> list[Move]:
         EstimateRoot(),
         Opening(),
         Restart(),
+        AddCuts(),
         Repair(),
         Refit(),
         Rens(),
@@ -49,9 +53,15 @@ def moves_of(strategy: str) -> list[Move]:
         Disagreement(),
         ReducedCost(),
         Rins(),
-        Polish("polish", Nearby(size=30, spread=4)),
-        Polish("polish-union", Union()),
-        Polish("polish-rins", Rins()),
+        Polish("polish", Nearby(size=30, spread=4), 0.15),
+        Polish("polish-long", Nearby(size=30, spread=4), 1),
+        Polish("polish-wide", Wide(), 0.5),
+        Polish("polish-along", Chains(along=True), 0.5),
+        Polish("polish-across", Chains(along=False), 0.5),
+        Polish("polish-regret", Regret(30, 6), 0.3),
+        Polish("polish-union", Union(), 1),
+        Polish("polish-rins", Rins(), 1, size=100),
+        Kernel(),
         RootDive(),
         Idle(),
     ]

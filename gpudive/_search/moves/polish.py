@@ -1,7 +1,5 @@
 """A sub-MIP on a part of the centre."""
 
-import numpy as np
-
 from gpudive._kernels import layout
 from gpudive._search.board import Board
 from gpudive._search.moves.base import Move, Urgency
@@ -15,10 +13,11 @@ class Polish(Move):
     """On the neighbourhoods of a re-dive, in a size that follows how hard they prove."""
 
     largest_share = LARGEST_SHARE
-    first_seconds = 0.05
+    first_seconds = 0.03
 
-    def __init__(self, name: str, around: Redive, size: int = 30) -> None:
-        self.name, self._around, self.size = name, around, size
+    def __init__(self, name: str, around: Redive, patience: float, size: int = 30) -> None:
+        """`patience` is its share of the time that a slow move may take."""
+        self.name, self._around, self._patience, self.size = name, around, patience, size
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return self._around.urgency(board, worker)
@@ -26,15 +25,7 @@ class Polish(Move):
     def run(self, worker: Worker, task: Task) -> Report:
         assert task.centre
         x = task.centre.x
-        free = self._around.neighbourhood(worker.terrain, x, task, worker.rng)
-        region = worker.region(free, x)
+        region = worker.region(self._around.neighbourhood(worker.terrain, x, task, worker.rng), x)
         if region is None:
             return Report.empty(layout.DEAD_END)
-        report = solve_sub_mip(worker, region, x, 2 * task.patience)
-        if report.solution is None or not report.solution.beats(task.centre):
-            return Report(report.trials, too_hard=report.too_hard)
-        # An LP without the local M gives exact zeros, and lets flows grow past that M.
-        bounds = np.where(free, -np.inf, x), np.where(free, np.inf, x)
-        exact = worker.complete(report.solution.x, bounds)
-        exact.too_hard = report.too_hard
-        return exact
+        return solve_sub_mip(worker, region, x, task.cutoff, self._patience * task.patience)

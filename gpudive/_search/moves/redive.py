@@ -33,8 +33,7 @@ class Redive(Move):
         return Urgency.NEVER if too_large else super().urgency(board, worker)
 
     def neighbourhood(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Bools:
-        seeds, spread, allowed = self.shape(terrain, x, task, rng)
-        return grow(terrain, x, seeds, task.size, spread, rng, allowed=allowed)
+        return grow(terrain, x, self.shape(terrain, x, task, rng), task.size, rng)
 
     def run(self, worker: Worker, task: Task) -> Report:
         assert task.centre

@@ -8,7 +8,7 @@ from gpudive._search import styles
 from gpudive._search.board import Board
 from gpudive._search.completion import checked
 from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.neighbourhoods import grow
+from gpudive._search.neighbourhoods import Shape, grow
 from gpudive._search.records import OUTCOME, VIOLATED, Report, Task
 from gpudive._search.sub_mip import LARGEST_SHARE, solve_sub_mip
 from gpudive._search.terrain import Terrain
@@ -75,12 +75,12 @@ def _near_violation(worker: Worker, task: Task, x: Floats) -> Report:
     draft.raise_prices(violated)
     seeds = np.array([_column_of(terrain, i, x, rng) for i in rng.permutation(violated)[:_MOST_ROWS]])
     size = int(len(seeds) * rng.choice(_SIZES[: draft.waves]))
-    free = grow(terrain, x, seeds, size, rng.choice((4, np.inf)), rng, at_once=len(seeds))
+    free = grow(terrain, x, Shape(seeds, rng.choice((4, np.inf))), size, rng, at_once=len(seeds))
     region = worker.region(free, x, draft.penalty)
     if region is None:
         return Report.empty(layout.DEAD_END)
     if draft.waves % _POLISH_EVERY == 0 and region.n_integers < LARGEST_SHARE * len(terrain.integers):
-        return solve_sub_mip(worker, region, x, task.patience)
+        return solve_sub_mip(worker, region, x, np.inf, task.patience, draft.penalty)
     inside = np.intersect1d(violated, region.members["rows"])
     current = terrain.model.objective(x) + float((draft.penalty * terrain.model.excess(x))[inside].sum())
     chosen = task.numbered(styles.drawn(styles.SOFT_FROM_CENTRE, task.count, rng))

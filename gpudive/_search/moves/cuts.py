@@ -1,0 +1,66 @@
+"""Tightens the root LP, for the bound and as a better guide."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpudive._lp.tight import CutLoop
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.terrain import Terrain
+from gpudive._search.worker import Worker
+
+# Of the time so far. It is in proportion to how much of the gap the last rounds have closed.
+_LEAST_SHARE, _MOST_SHARE = 0.04, 0.3
+_FULL_CLOSING = 0.25
+_PATIENCE = 1.0  # Seconds for which cuts wait for a first solution.
+
+
+class AddCuts(Move):
+    name = "cuts"
+    dives = 0
+
+    def __init__(self) -> None:
+        self._loop: CutLoop | None = None
+        self._running = False
+        self._seconds = 0.0
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        terrain, loop = board.terrain, self._loop
+        if self._running or terrain.root.status != "solved" or not len(terrain.integers):
+            return Urgency.NEVER
+        if (board.pool.best is None and board.clock < _PATIENCE) or (loop and loop.has_stalled(board.cutoff)):
+            return Urgency.NEVER
+        closing = loop.closing(board.cutoff) if loop else 1.0
+        share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
+        return Urgency.NOW if self._seconds <= share * board.clock else Urgency.NEVER
+
+    def claim(self, board: Board) -> float:
+        self._running = True
+        return board.cutoff
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        with worker.timing("cuts"):
+            before = self._loop.lp.work if self._loop else 0.0
+            self._loop = loop = self._loop or _new_loop(worker.terrain, worker)
+            news = loop.advance(1e6 * task.patience, task.claimed)
+        worker.work += 100 + loop.lp.work - before
+        return Report.without_dives(news)
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        self._running = False
+        self._seconds += seconds
+        if report.news:
+            board.terrain = board.terrain.with_cuts(report.news)
+
+
+def _new_loop(terrain: Terrain, worker: Worker) -> CutLoop:
+    model = terrain.model
+    held = model.integer | (terrain.lower == terrain.upper)
+    lower, upper = np.where(held, terrain.lower, model.lower), np.where(held, terrain.upper, model.upper)
+    loop = CutLoop(replace(model, lower=lower, upper=upper), worker.stop, int(worker.rng.integers(2**62)))
+    if terrain.root.basis:
+        lp = terrain.relaxation
+        loop.start_at(terrain.root.basis, terrain.region.free[lp.position], lp.origin)
+    return loop

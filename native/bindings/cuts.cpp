@@ -1,0 +1,79 @@
+#include "bindings/arrays.h"
+#include "bindings/formulation.h"
+#include "search/sub_mip.h"
+
+namespace gd::bindings {
+namespace {
+
+// (values, columns, starts) of a sparse matrix, and the sides.
+nb::tuple list_cuts(const TightLp& lp) {
+  Lines rows;
+  std::vector<double> sides;
+  for (const cuts::Cut& cut : lp.cuts()) {
+    rows.append(cut.terms);
+    sides.push_back(cut.side);
+  }
+  return nb::make_tuple(to_csr(rows), to_numpy(std::move(sides)));
+}
+
+void bind_tight_lp(nb::module_& module) {
+  auto construct = [](TightLp* self, nb::handle given, const Stop& stop, long long seed) {
+    Formulation model = to_formulation(given);
+    nb::gil_scoped_release released;
+    new (self) TightLp(std::move(model), stop, seed);
+  };
+  auto start_at = [](TightLp& self, Array<const int> columns, Array<const int> rows) {
+    self.start_at(to_span(columns), to_span(rows));
+  };
+  nb::class_<TightLp>(module, "TightLp")
+      .def("__init__", construct, nb::keep_alive<1, 3>())
+      .def("start_at", start_at)
+      .def("solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
+      .def("add_cuts", &TightLp::add_cuts, ReleaseGil())
+      .def("retire_slack_cuts", &TightLp::retire_slack_cuts, ReleaseGil())
+      .def("proved_bound", &TightLp::proved_bound, ReleaseGil())
+      .def("apply_cutoff", [](TightLp& self, double cutoff) { self.apply_cutoff(cutoff, true); }, ReleaseGil())
+      .def("cuts", list_cuts)
+      .def_ro("objective", &TightLp::objective)
+      .def_prop_ro("refuted", &TightLp::is_refuted)
+      .def_prop_ro("size", &TightLp::size)
+      .def_prop_ro("work", &TightLp::work)
+      .def_prop_ro("x", [](const TightLp& self) { return to_numpy(self.x); })
+      .def_prop_ro("reduced_costs", [](const TightLp& self) { return to_numpy(self.reduced_costs()); })
+      .def_prop_ro("lower", [](const TightLp& self) { return to_numpy(self.domain.lower); })
+      .def_prop_ro("upper", [](const TightLp& self) { return to_numpy(self.domain.upper); });
+}
+
+void construct_sub_mip(SubMip* self, Table model, nb::handle given, const Stop& stop) {
+  SubMipOrder order{
+      .lower = borrow<const double>(given, "lower"),
+      .upper = borrow<const double>(given, "upper"),
+      .own_lower = borrow<const double>(given, "own_lower"),
+      .own_upper = borrow<const double>(given, "own_upper"),
+      .penalty = given.attr("penalty").is_none() ? nullptr : borrow<const double>(given, "penalty"),
+      .cutoff = nb::cast<double>(given.attr("cutoff")),
+      .budget = nb::cast<double>(given.attr("budget")),
+      .seed = nb::cast<long long>(given.attr("seed")),
+  };
+  nb::gil_scoped_release released;
+  new (self) SubMip(unpack<Model>(model), order, stop);
+}
+
+}  // namespace
+
+void bind_cuts(nb::module_& module) {
+  bind_tight_lp(module);
+  nb::class_<SubMip>(module, "SubMip")
+      .def("__init__", construct_sub_mip)
+      .def_ro("finished", &SubMip::finished)
+      .def_ro("nodes", &SubMip::nodes)
+      .def_ro("work", &SubMip::work)
+      .def_prop_ro("best", [](const SubMip& self) { return to_numpy(self.best); });
+  nb::class_<Tree>(module, "Tree")
+      .def(nb::init<TightLp&, double, long long>(), nb::keep_alive<1, 2>())
+      .def("search", &Tree::search, ReleaseGil())
+      .def_ro("nodes", &Tree::nodes)
+      .def_prop_ro("best", [](const Tree& self) { return to_numpy(self.best); });
+}
+
+}  // namespace gd::bindings

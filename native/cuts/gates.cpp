@@ -1,0 +1,51 @@
+#include "cuts/gates.h"
+
+namespace gd::cuts {
+namespace {
+
+constexpr double kShut = 1e-9;  // What rounding leaves of the range of a column that is held.
+
+// Adds the columns that stay at their lower bounds while the literal is 0. Some may be added twice.
+void probe_literal(Literal literal, Propagator& domain, const std::vector<double>& lower, Line& gated) {
+  size_t mark = domain.mark();
+  domain.restrict(literal.column, 1 - literal.on, 1 - literal.on);
+  if (domain.propagate()) {
+    for (const auto& change : domain.changes_since(mark)) {
+      int j = change.column;
+      if (j != literal.column && domain.upper[j] <= lower[j] + kShut) {
+        gated.push_back({j, 0});
+      }
+    }
+  }
+  domain.undo(mark);
+}
+
+}  // namespace
+
+Lines find_gates(const Formulation& model, Propagator& domain, long long budget) {
+  int n = int(model.cost.size());
+  std::vector<double> lower = domain.lower;
+  long long end = domain.effort + budget;
+  Lines gated;  // By the literal's key.
+  for (int key = 0; key < 2 * n; key++) {
+    Literal literal = Literal::of_key(key);
+    bool governs = false;
+    for (Entry entry : domain.switches_of[literal.column]) {
+      const Switch& governed = model.switches[entry.index];
+      if (governed.z == literal.column && governed.on == literal.on) {
+        gated.entries.push_back({governed.y, 0});
+        governs = true;
+      }
+    }
+    bool counts = model.integer[literal.column] && lower[literal.column] == 0 && !domain.is_fixed(literal.column);
+    if ((governs || literal.on) && counts && domain.effort < end) {
+      probe_literal(literal, domain, lower, gated.entries);
+    }
+    gated.close_line();
+  }
+  Lines gates;
+  gated.transpose_into(gates, n);
+  return gates;
+}
+
+}  // namespace gd::cuts

@@ -1,0 +1,342 @@
+#include "cuts/tight_lp.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lp/dual_bound.h"
+
+namespace gd {
+namespace {
+
+constexpr double kEntriesPerMicrosecond = 250;
+constexpr long long kProbesPerEntry = 40;      // Effort for gates, per entry of the matrix.
+constexpr long long kSeparationPerEntry = 150;  // The same for each kind of cut in a round.
+constexpr int kMostIdleRounds = 2;
+constexpr size_t kMostRetired = 5000;
+constexpr size_t kMostTableauSummands = 60;  // A longer sum gives a dense cut.
+constexpr int kPivotsPerStint = 200;
+constexpr double kWidestTableauRatio = 1e6;
+
+bool has_whole_activity(std::span<const Entry> row, const std::vector<int>& integer) {
+  return std::ranges::all_of(row, [&](Entry term) { return integer[term.index] && term.value == std::round(term.value); });
+}
+
+}  // namespace
+
+TightLp::TightLp(Formulation given, const Stop& stop, long long seed)
+    : model(std::move(given)),
+      domain(model),
+      x(n()),
+      stop(stop),
+      random(seed, 0, 0),
+      rows(model.rows),
+      own_lower(model.lower),
+      own_upper(model.upper) {
+  refuted = !domain.propagate();
+  program.cost = model.cost;
+  program.lower = own_lower;
+  program.upper = own_upper;
+  program.row_lower = model.row_lower;
+  program.row_upper = model.row_upper;
+  add_links();
+  lasting_rows = rows.size();
+  simplex.stay_dual_feasible();
+  load({std::vector<int>(n(), kAtLower), std::vector<int>(rows.size(), kBasic)});
+}
+
+double TightLp::work() const {
+  return double(simplex.work) + double(effort + domain.effort) / kEntriesPerMicrosecond;
+}
+
+void TightLp::add_row(std::span<const Entry> terms, double lower, double upper) {
+  rows.append(terms);
+  program.row_lower.push_back(lower);
+  program.row_upper.push_back(upper);
+}
+
+// y <= maximum * (z is on). The rows for the minimum are seldom needed, and come as cuts.
+void TightLp::add_links() {
+  for (auto [y, z, on, minimum] : model.switches) {
+    double maximum = domain.upper[y];
+    bool linked = maximum < cuts::kLargestLink && maximum > kFeasible && !domain.is_fixed(z);
+    link_row.push_back(linked ? rows.size() : kNoLink);
+    if (linked) {
+      add_row(Line{{y, 1}, {z, on ? -maximum : maximum}}, -kInfinity, on ? 0 : maximum);
+    }
+  }
+}
+
+void TightLp::load(const Basis& basis) {
+  Lines columns;
+  rows.transpose_into(columns, n());
+  program.start = std::move(columns.start);
+  program.index.clear();
+  program.value.clear();
+  for (Entry entry : columns.entries) {
+    program.index.push_back(entry.index);
+    program.value.push_back(entry.value);
+  }
+  simplex.load(program);
+  simplex.set_basis(basis);
+  effort += 15 * (rows.entries.size() + size());
+}
+
+void TightLp::start_at(std::span<const int> columns, std::span<const int> origins) {
+  int m = model.rows.size();
+  Basis basis{{columns.begin(), columns.end()}, std::vector<int>(rows.size(), kBasic)};
+  for (int i = 0; i < m; i++) {
+    basis.rows[i] = origins[i] < 0 ? kBasic : origins[i];
+  }
+  for (size_t s = 0; s < link_row.size(); s++) {
+    const Switch& governed = model.switches[s];
+    int known = origins[m + 2 * s];
+    // The root relaxation states the link of a lone switch as a slope. That amounts to a tight row.
+    bool has_slope = columns[governed.z] < 0 && link_row[s] != kNoLink && model.cost[governed.z] != 0;
+    if (has_slope && basis.columns[governed.z] < 0) {
+      basis.columns[governed.z] = kBasic;
+      known = kAtUpper;
+    }
+    if (link_row[s] != kNoLink && known >= 0) {
+      basis.rows[link_row[s]] = known;
+    }
+  }
+  for (int j = 0; j < n(); j++) {
+    if (basis.columns[j] < 0) {
+      basis.columns[j] = model.cost[j] < 0 ? kAtUpper : kAtLower;
+    }
+  }
+  simplex.set_basis(basis);
+}
+
+// Continuous columns keep their own bounds, since implied ones would only make the LP degenerate.
+void TightLp::follow_domain() {
+  std::vector<double> lower = own_lower;
+  std::vector<double> upper = own_upper;
+  for (int j = 0; j < n(); j++) {
+    if (model.integer[j]) {
+      lower[j] = domain.lower[j];
+      upper[j] = domain.upper[j];
+    }
+  }
+  for (size_t s = 0; s < link_row.size(); s++) {
+    auto [y, z, on, minimum] = model.switches[s];
+    if (domain.is_fixed(z) && domain.lower[z] == on) {
+      lower[y] = larger(lower[y], minimum);
+    } else if (domain.is_fixed(z) && link_row[s] == kNoLink) {
+      upper[y] = 0;
+    }
+  }
+  std::vector<int> changed;
+  std::vector<double> new_lower;
+  std::vector<double> new_upper;
+  for (int j = 0; j < n(); j++) {
+    lower[j] = smaller(lower[j], upper[j]);
+    if (lower[j] != program.lower[j] || upper[j] != program.upper[j]) {
+      changed.push_back(j);
+      new_lower.push_back(lower[j]);
+      new_upper.push_back(upper[j]);
+    }
+  }
+  program.lower = std::move(lower);
+  program.upper = std::move(upper);
+  if (!changed.empty()) {
+    simplex.set_bounds(changed, new_lower, new_upper);
+  }
+  effort += 3 * n();
+}
+
+Status TightLp::solve(double work_limit, double cutoff) {
+  if (refuted) {
+    return kInfeasible;
+  }
+  follow_domain();
+  simplex.cutoff = cutoff;
+  long long pivots = 0;
+  Status status = kInterrupted;
+  while (status == kInterrupted && work() < work_limit && !stop.due()) {
+    status = simplex.solve(false, kPivotsPerStint, x, pivots);
+    if (status == kInterrupted && pivots > 1000 + 10LL * size()) {
+      status = kFailed;  // It is stalling.
+    }
+  }
+  if (status == kSolved) {
+    objective = std::inner_product(x.begin(), x.end(), model.cost.begin(), 0.0);
+  }
+  return status == kSolved && objective > cutoff ? kCutOff : status;
+}
+
+cuts::Point TightLp::point() const {
+  cuts::Point point{n(), model.rows.size(), rows, domain.columns, x, domain.lower, domain.upper,
+                    {model.integer.begin(), model.integer.end()}, std::vector<cuts::Literal>(n()), std::vector<cuts::Floor>(n())};
+  for (int i = 0; i < rows.size(); i++) {
+    double activity = 0;
+    for (Entry term : rows[i]) {
+      activity += term.value * x[term.index];
+    }
+    bool whole = i < model.rows.size() && has_whole_activity(rows[i], model.integer);
+    point.value.push_back(activity);
+    point.lower.push_back(whole ? std::ceil(program.row_lower[i] - kFeasible) : program.row_lower[i]);
+    point.upper.push_back(whole ? std::floor(program.row_upper[i] + kFeasible) : program.row_upper[i]);
+    point.integer.push_back(whole);
+  }
+  for (int j = 0; j < n(); j++) {
+    for (Entry entry : gates[j]) {
+      auto gate = cuts::Literal::of_key(entry.index);
+      if (!domain.is_fixed(gate.column) && (!point.gates[j] || point.level(gate) < point.level(point.gates[j]))) {
+        point.gates[j] = gate;
+      }
+    }
+  }
+  for (auto [y, z, on, minimum] : model.switches) {
+    cuts::Floor& floor = point.floors[y];
+    cuts::Literal literal{z, on};
+    bool asks_more = !floor.literal || minimum * point.level(literal) > floor.minimum * point.level(floor.literal);
+    if (minimum > 0 && !domain.is_fixed(z) && asks_more) {
+      floor = {literal, minimum};
+    }
+  }
+  return point;
+}
+
+void TightLp::add_tableau_cuts(const cuts::Point& point, cuts::Separation& separation, long long budget) {
+  std::vector<std::pair<double, int>> candidates;  // The most fractional first, roughly.
+  for (int j = 0; j < n(); j++) {
+    double part = std::fabs(x[j] - std::round(x[j]));
+    if (model.integer[j] && part > 0.02) {
+      candidates.push_back({-part * (0.5 + random.uniform(j, rounds)), j});
+    }
+  }
+  std::ranges::sort(candidates);
+  long long end = separation.effort() + effort + budget;
+  for (auto [rank, j] : candidates) {
+    if (separation.effort() + effort > end) {
+      return;
+    }
+    Line multipliers = simplex.tableau_multipliers(j);
+    effort += 50 + 20 * multipliers.size() + point.variables() / 16;
+    if (multipliers.empty() || multipliers.size() > kMostTableauSummands) {
+      continue;
+    }
+    auto size_of = [](Entry entry) { return std::fabs(entry.value); };
+    if (size_of(std::ranges::max(multipliers, {}, size_of)) < kWidestTableauRatio) {
+      separation.add_rounding_of(multipliers);
+    }
+  }
+}
+
+// Returns their number.
+int TightLp::adopt_violated_bounds() {
+  int count = 0;
+  for (int j = 0; j < n(); j++) {
+    double tolerance = 1e-4 * (1 + std::fabs(x[j]));
+    if (x[j] > domain.upper[j] + tolerance || x[j] < domain.lower[j] - tolerance) {
+      (x[j] > domain.upper[j] ? own_upper : own_lower)[j] = std::clamp(x[j], domain.lower[j], domain.upper[j]);
+      count++;
+    }
+  }
+  return count;
+}
+
+// Returns the basis of the rows that stay.
+Basis TightLp::retire_cuts(int most_idle) {
+  Basis basis = simplex.basis();
+  std::vector<cuts::Cut> all = cuts();
+  std::vector<int> statuses(basis.rows.begin() + lasting_rows, basis.rows.end());
+  std::vector<int> was_idle = std::exchange(idle, {});
+  rows.start.resize(lasting_rows + 1);
+  rows.entries.resize(rows.start.back());
+  program.row_lower.resize(lasting_rows);
+  program.row_upper.resize(lasting_rows);
+  basis.rows.resize(lasting_rows);
+  for (size_t c = 0; c < all.size(); c++) {
+    int rounds_idle = statuses[c] == kBasic ? was_idle[c] + 1 : 0;
+    if (rounds_idle > most_idle) {
+      retired.push_back(std::move(all[c]));
+      continue;
+    }
+    add_row(all[c].terms, all[c].side, kInfinity);
+    basis.rows.push_back(statuses[c]);
+    idle.push_back(rounds_idle);
+  }
+  if (retired.size() > kMostRetired) {
+    retired.erase(retired.begin(), retired.end() - kMostRetired);
+  }
+  return basis;
+}
+
+void TightLp::retire_slack_cuts() {
+  load(retire_cuts(0));
+}
+
+int TightLp::add_cuts() {
+  long long entries = 1000 + model.rows.entries.size() + 2 * model.switches.size();
+  if (rounds++ == 0) {
+    gates = cuts::find_gates(model, domain, kProbesPerEntry * entries);
+  }
+  cuts::Point here = point();
+  long long budget = kSeparationPerEntry * entries;
+  cuts::Separation separation(here, static_cast<long long>(random.uniform(rounds) * 1e15), budget);
+  separation.revive(retired);
+  separation.add_links();
+  separation.add_paths();
+  separation.add_roundings();
+  add_tableau_cuts(here, separation, budget / 4);
+  std::vector<cuts::Cut> chosen = separation.choose(entries);
+  effort += separation.effort();
+
+  Basis basis = retire_cuts(kMostIdleRounds);
+  for (const cuts::Cut& cut : chosen) {
+    add_row(cut.terms, cut.side, kInfinity);
+    basis.rows.push_back(kBasic);
+    idle.push_back(0);
+  }
+  load(basis);
+  return int(chosen.size()) + adopt_violated_bounds();
+}
+
+std::vector<cuts::Cut> TightLp::cuts() const {
+  std::vector<cuts::Cut> all;
+  for (int i = lasting_rows; i < rows.size(); i++) {
+    all.push_back({{rows[i].begin(), rows[i].end()}, program.row_lower[i]});
+  }
+  return all;
+}
+
+double TightLp::proved_bound() const {
+  return dual_bound(program, simplex.prices(), domain.lower, domain.upper).value;
+}
+
+// A column that leaves the bound that its reduced cost prefers raises the cost by at least that rate.
+void TightLp::apply_cutoff(double cutoff, bool globally) {
+  auto [bound, rates] = globally ? dual_bound(program, simplex.prices(), domain.lower, domain.upper)
+                                 : DualBound{objective, simplex.reduced_costs()};
+  double room = cutoff - bound + kRoundoff * std::fabs(cutoff);
+  if (!(room >= 0 && room < kInfinity)) {
+    return;
+  }
+  effort += globally ? 6 * rows.entries.size() : 2 * n();
+  for (int j = 0; j < n(); j++) {
+    double range = domain.upper[j] - domain.lower[j];
+    if (std::fabs(rates[j]) < kFeasible || !(globally || model.integer[j])) {
+      continue;
+    }
+    double step = room / std::fabs(rates[j]);
+    step = model.integer[j] ? std::floor(step + kFeasible) : step + kFeasible;
+    double from = rates[j] > 0 ? domain.lower[j] : domain.upper[j];
+    if (step < (model.integer[j] ? range : (1 - kLeastGain) * range) && step < kLargestBound && std::isfinite(from)) {
+      domain.restrict(j, rates[j] > 0 ? from : from - step, rates[j] > 0 ? from + step : from);
+    }
+  }
+  if (globally) {
+    Line costs;
+    for (int j = 0; j < n(); j++) {
+      if (model.cost[j] != 0) {
+        costs.push_back({j, model.cost[j]});
+      }
+    }
+    domain.apply_row(costs, -kInfinity, cutoff);
+    refuted |= !domain.propagate();
+  }
+}
+
+}  // namespace gd

@@ -1,0 +1,80 @@
+// The LP of a formulation, made tighter by cuts and by the bounds that a cutoff implies.
+//
+// Its cuts and bounds hold for every solution whose cost is at most the lowest cutoff so far. Costs leave out
+// the formulation's offset.
+#pragma once
+#include "base/stop.h"
+#include "cuts/separation.h"
+#include "lp/lean_simplex.h"
+
+namespace gd {
+
+class TightLp {
+ public:
+  const Formulation model;
+  Propagator domain;  // The LP follows its bounds. Cuts may be added only while those hold globally.
+  std::vector<double> x;
+  double objective = -kInfinity;
+
+  TightLp(Formulation given, const Stop& stop, long long seed);
+  TightLp(const TightLp&) = delete;
+
+  // Whether propagation has shown that there is no solution within the cutoff.
+  bool is_refuted() const { return refuted; }
+
+  // From a basis of the root relaxation: by column, and by Relaxation::origin. -1 where it has none.
+  void start_at(std::span<const int> columns, std::span<const int> rows);
+
+  // kInterrupted once `work()` has passed `work_limit`. The next call then goes on.
+  Status solve(double work_limit, double cutoff = kInfinity);
+
+  // The next five need a solved LP.
+
+  // Adds a round of cuts and retires idle ones. Returns the number of new ones.
+  int add_cuts();
+  void retire_slack_cuts();
+
+  // What the LP's prices prove, however inexact its solution is. It may be minus infinity.
+  double proved_bound() const;
+
+  // Narrows the columns that the cutoff leaves little room. `globally` adds the continuous ones.
+  void apply_cutoff(double cutoff, bool globally);
+
+  std::vector<double> reduced_costs() const { return simplex.reduced_costs(); }
+
+  std::vector<cuts::Cut> cuts() const;
+  int size() const { return program.columns() + program.rows(); }
+
+  // Estimated microseconds so far.
+  double work() const;
+
+ private:
+  static constexpr int kNoLink = -1;
+  const Stop& stop;
+  Random random;
+  int rounds = 0;
+  bool refuted = false;
+  Lines rows;                 // The model's, the links, and then the cuts.
+  int lasting_rows = 0;       // Those before the cuts.
+  std::vector<int> link_row;  // Of each switch, if its maximum gives it one.
+  std::vector<int> idle;      // For each cut, the rounds in a row in which it was slack.
+  std::vector<cuts::Cut> retired;
+  Lines gates;
+  LinearProgram program;  // With the bounds that the simplex has.
+  std::vector<double> own_lower;
+  std::vector<double> own_upper;
+  LeanSimplex simplex;
+  long long effort = 0;  // Entries touched outside the simplex and the domain.
+
+  int n() const { return int(model.cost.size()); }
+  void add_row(std::span<const Entry> terms, double lower, double upper);
+  void add_links();
+  void load(const Basis& basis);
+  void follow_domain();
+  cuts::Point point() const;
+  void add_tableau_cuts(const cuts::Point& point, cuts::Separation& separation, long long budget);
+  int adopt_violated_bounds();
+  Basis retire_cuts(int most_idle);
+};
+
+}  // namespace gd

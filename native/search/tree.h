@@ -1,0 +1,68 @@
+// A small branch-and-cut search that branches on switches without a big M. It is a heuristic: it trusts the lean
+// simplex, and so proves nothing.
+#pragma once
+#include "cuts/tight_lp.h"
+
+namespace gd {
+
+class Tree {
+ public:
+  std::vector<double> best;
+  long long nodes = 0;
+
+  // Looks for solutions that cost less than `cutoff`. The LP's domain is as before once the tree is gone.
+  Tree(TightLp& lp, double cutoff, long long seed);
+  ~Tree() { lp.domain.undo(root_mark); }
+
+  bool has_solution() const { return found; }
+
+  // Returns whether no node is left. `work_limit` is on the LP's clock.
+  bool search(double work_limit);
+
+ private:
+  struct Node {
+    int parent;
+    int column;  // Its own decision: the column is at least `value` if up, and at most otherwise.
+    bool up;
+    double value;
+    double distance;  // By which that moves the column from the parent's solution.
+    double bound;     // The parent's objective.
+    double estimate;  // Of its best solution.
+  };
+  struct Candidate {
+    int column;
+    double floor;
+    double part;  // Between 0 and 1. For a switch that is violated but whole, a guess.
+  };
+  struct Rate {  // Of the objective's rise, per unit by which branching moves a column.
+    double total = 0;
+    double count = 0;
+  };
+  TightLp& lp;
+  const Formulation& model;
+  Random random;
+  size_t root_mark;
+  bool found = false;
+  double cutoff;
+  double step;  // The least by which one solution can beat another.
+  std::vector<int> locks;  // Bit 0: a row can break if the column falls. Bit 1: if it rises.
+  std::vector<Node> all;
+  std::vector<int> open;  // A heap, by estimate.
+  std::vector<Rate> rates;  // At 2 * column + up.
+  Rate usual[2];
+  std::vector<Candidate> candidates;
+
+  double limit() const { return cutoff < kInfinity ? cutoff - larger(step, 1e-7 * std::fabs(cutoff)) : cutoff; }
+  double rate(int column, bool up) const;
+  void learn(const Node& node, double objective);
+  bool decide(const Node& node);
+  bool enter(int node);
+  void push(int node);
+  int pop();
+  bool round_switch(int z, double& value) const;
+  bool find_candidates(std::vector<double>& rounded);
+  void try_solution(std::vector<double> x);
+  int branch(int node);
+};
+
+}  // namespace gd
