@@ -11,6 +11,10 @@ from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import margin
 from gpudive._model.types import Floats, Ints
 
+_SIMPLEX_WORK, _SIMPLEX_WORK_PER_LINE = 2e4, 10  # Microseconds for one round.
+_ITERATIONS, _TOLERANCE = 400, 1e-5  # PDHG's, for one round.
+_LAST_ITERATIONS = 2000  # The bound that prices prove lags far behind their accuracy.
+_LAST_SHARE = 0.15  # Of the time so far. With less left, a round may be the last.
 _ROUNDS_JUDGED = 6
 _LEAST_CLOSING = 0.01  # Of the gap. If those rounds close less together, cutting has stalled.
 
@@ -32,9 +36,10 @@ class CutLoop:
     def __init__(self, model: Formulation, stop: _native.Stop, seed: int) -> None:
         self.lp = _native.TightLp(model, stop, seed)
         self.failed = False  # The LP cannot be solved, so there will be no more news.
-        self._model = model
+        self._model, self._stop = model, stop
         self._values: list[float] = []  # Of the LP, after each round.
-        self._solved = False
+        self._is_rough = False
+        self._certified_at = _ROUNDS_JUDGED  # The rounds so far, at the last long solve.
 
     def start_at(self, basis: _native.Basis, columns: Ints, rows: Ints) -> None:
         """From a relaxation's basis, the model's column for each of its own, and the origin of each row."""
@@ -57,20 +62,32 @@ class CutLoop:
 
     def advance(self, work: float, incumbent: float) -> Tightening | None:
         """Goes on for about this much work. Returns the state after the last round that it finishes."""
-        lp, end, news = self.lp, self.lp.work + work, None
+        lp, end, solved = self.lp, self.lp.work + work, False
         while lp.work < end and not self.has_stalled(incumbent):
-            if self._solved:
-                if incumbent < np.inf:
-                    lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
+            if incumbent < np.inf:
+                lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
+            if self._values:
                 lp.add_cuts()
-            status = lp.solve(end)
-            self._solved = status == layout.SOLVED
-            self.failed = status not in (layout.SOLVED, layout.INTERRUPTED)
-            if not self._solved:
-                break
-            self._values.append(lp.objective + self._model.offset)
-            news = self._state(incumbent)
-        return news
+            solved = self._solve() == layout.SOLVED and not self._stop.due()
+            self.failed = not solved
+            if solved:
+                self._values.append(lp.objective + self._model.offset)
+        is_last = self.has_stalled(incumbent) or self._stop.remaining() < _LAST_SHARE * self._stop.elapsed()
+        if solved and self._is_rough and (is_last or len(self._values) >= 2 * self._certified_at):
+            self._certified_at = len(self._values)
+            lp.solve_roughly(_LAST_ITERATIONS, _TOLERANCE / 100)
+        return self._state(incumbent) if solved else None
+
+    def _solve(self) -> int:
+        """By simplex, which is exact and gives tableau cuts, until a round takes longer than PDHG would."""
+        lp = self.lp
+        if not self._is_rough:
+            status = lp.solve(lp.work + _SIMPLEX_WORK + _SIMPLEX_WORK_PER_LINE * lp.size)
+            self._is_rough = status not in (layout.SOLVED, layout.INFEASIBLE)
+        if self._is_rough:
+            lp.solve_roughly(_ITERATIONS, _TOLERANCE)
+            return layout.INFEASIBLE if lp.refuted or not np.isfinite(lp.objective) else layout.SOLVED
+        return status
 
     def _state(self, incumbent: float) -> Tightening:
         lp = self.lp

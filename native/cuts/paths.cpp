@@ -1,6 +1,7 @@
 #include "cuts/paths.h"
 
 #include <algorithm>
+#include "base/knob.h"
 #include <bit>
 
 namespace gd::cuts {
@@ -75,10 +76,13 @@ void PathFinder::add_node(int row, double multiplier) {
     }
     Flow& flow = flows[v];
     double coefficient = multiplier * value * direction[v];
-    if (amount[v] > kAtBound) {
-      if (!(flow.into | flow.out_of)) {
-        used.push_back(v);
-      }
+    if (amount[v] > kAtBound && !(flow.into | flow.out_of)) {
+      used.push_back(v);
+      Literal gate = point.gate(v);
+      double toll = std::fabs(coefficient) * amount[v];
+      flow.followed = toll > least_followed && (!gate || point.level(gate) >= least_level);
+    }
+    if (flow.followed) {
       (coefficient > 0 ? before : after) |= coefficient > 0 ? flow.out_of : flow.into;
     }
     (coefficient > 0 ? flow.into : flow.out_of) |= self;
@@ -95,9 +99,14 @@ void PathFinder::add_node(int row, double multiplier) {
   effort += 20 + 6 * point.rows[row].size() + nodes.size();
 }
 
-// Only a flow that nowhere leaves the set is replaced by its gate.
-Literal PathFinder::entrance_gate(int v) const {
-  return direction[v] > 0 && !flows[v].out_of ? point.gate(v) : Literal{};
+// The variable's coefficient, if every link that is used but not followed has to be counted.
+double PathFinder::inflow(int v, bool by_reach) const {
+  return by_reach && !flows[v].followed && amount[v] > kAtBound ? flows[v].inflow : net[v];
+}
+
+Literal PathFinder::entrance_gate(int v, bool by_reach) const {
+  bool enters = flows[v].into && inflow(v, by_reach) == flows[v].inflow;
+  return enters && direction[v] > 0 ? point.gate(v) : Literal{};
 }
 
 // Gives a weight to each gate whose literal asks less of the LP than its flows do.
@@ -107,7 +116,7 @@ void PathFinder::group_by_gate(const std::vector<int>& variables, bool by_reach)
   }
   entered.clear();
   for (int v : variables) {
-    Literal gate = entrance_gate(v);
+    Literal gate = entrance_gate(v, by_reach);
     if (!gate) {
       continue;
     }
@@ -116,8 +125,8 @@ void PathFinder::group_by_gate(const std::vector<int>& variables, bool by_reach)
       entered.push_back(gate.key());
     }
     entrance.into |= flows[v].into;
-    entrance.amount += net[v] * amount[v];
-    entrance.capacity += net[v] * (point.upper[v] - point.lower[v]);
+    entrance.amount += flows[v].inflow * amount[v];
+    entrance.capacity += flows[v].inflow * (point.upper[v] - point.lower[v]);
   }
   for (int key : entered) {
     Entrance& entrance = entrances[key];
@@ -136,7 +145,7 @@ double PathFinder::violation(bool by_reach) {
   group_by_gate(used, by_reach);
   double met = 0;
   for (int v : used) {
-    met += entrance_gate(v) ? 0 : larger(0, net[v]) * amount[v];
+    met += entrance_gate(v, by_reach) ? 0 : larger(0, inflow(v, by_reach)) * amount[v];
   }
   for (int key : entered) {
     const Entrance& entrance = entrances[key];
@@ -159,7 +168,7 @@ void PathFinder::add_cut(bool by_reach) {
   }
   double side = demand;
   for (int v : net.indices()) {
-    Literal gate = entrance_gate(v);
+    Literal gate = entrance_gate(v, by_reach);
     if (gate && entrances[gate.key()].weight >= 0) {
       continue;
     }
@@ -184,7 +193,7 @@ int PathFinder::next_variable() const {
     if (v >= point.n || flows[v].stuck || size <= kAtBound) {
       continue;
     }
-    if (Literal gate = entrance_gate(v); gate && demand > 0) {
+    if (Literal gate = entrance_gate(v, false); gate && demand > 0) {
       size = smaller(size, demand * point.level(gate));
     }
     std::pair rank{net[v] < 0, size};
@@ -211,7 +220,8 @@ bool PathFinder::extend(int v) {
   for (auto [i, value] : column.first(std::min(column.size(), kMostRowsTried))) {
     double multiplier = -net[v] * direction[v] / value;
     auto is_undone = [&, i = i](const Node& node) { return node.row == i && node.multiplier * multiplier < 0; };
-    if (!std::isfinite(row_demand[i]) || std::fabs(std::log(std::fabs(multiplier))) > std::log(kLargestMultiplier) ||
+    bool is_capacity = net[v] > 0 && !point.is_equation(i) && KNOB(CAP,1) && multiplier * value * direction[v] < 0 && point.gate(v);
+    if (is_capacity || !std::isfinite(row_demand[i]) || std::fabs(std::log(std::fabs(multiplier))) > std::log(kLargestMultiplier) ||
         std::ranges::any_of(nodes, is_undone)) {
       continue;
     }
@@ -253,24 +263,30 @@ void PathFinder::separate(int row, double sign) {
     return;
   }
   clear();
+  double share = random.uniform(draws++);
+  least_followed = share < KNOB(P0,0.5) ? 0 : KNOB(TH,1) * random.uniform(draws++) * std::fabs(row_demand[row]);
+  least_level = random.uniform(draws++) < KNOB(G0,0.5) ? 0 : KNOB(GL,1) * random.uniform(draws++);
   add_node(row, sign);
   std::vector<Node> best;
   double best_violation = kLeastViolation;
   bool best_by_reach = false;
   int roundings = 0;
+  int steps_upstream = 0;
   while (true) {
     bool has_demand = demand > 100 * demand_error;
     double by_reach = has_demand ? violation(true) : 0;
-    if (by_reach > best_violation * (best.empty() ? 1 : 1.1)) {
+    if (by_reach > best_violation * (best.empty() ? 1 : KNOB(BET,1.1))) {
       best = nodes;
+      steps_upstream = 0;
       best_violation = by_reach;
       best_by_reach = violation(false) < kPlainShare * by_reach;
     }
     int v = next_variable();
-    if (has_demand && nodes.size() > 1 && (v < 0 || net[v] > 0) && roundings++ < kRoundings) {
+    if (has_demand && nodes.size() > 1 && (v < 0 || net[v] > 0) && roundings++ < KNOB(PR,3)) {
       round_set();
     }
-    size_t most_nodes = best.empty() ? kMostNodes : std::min(kMostNodes, best.size() + kPatience);
+    bool upstream = v >= 0 && net[v] > 0;
+    size_t most_nodes = best.empty() ? kMostNodes : std::min(kMostNodes, best.size() + size_t(KNOB(PAT,16)));
     if (nodes.size() >= most_nodes || net.indices().size() > kMostVariables) {
       break;
     }
@@ -278,7 +294,7 @@ void PathFinder::separate(int row, double sign) {
       flows[v].stuck = true;
       v = next_variable();
     }
-    if (v < 0) {
+    if (v < 0 || (steps_upstream += upstream) > KNOB(UP,4)) {
       break;
     }
   }

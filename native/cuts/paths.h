@@ -6,7 +6,7 @@
 //     sum over chosen gates of (the demand that its flows can reach) * literal + other inflow >= demand.
 //
 // To see why, take away the nodes that the open gates reach. Nothing flows from them to the rest, so the
-// rest's demand is met by the other inflow. A link between nodes that is unused in the LP is not followed.
+// rest's demand is met by the other inflow. A link between nodes that the LP hardly uses is not followed.
 // It counts as inflow instead, wherever it leaves what a gate reaches.
 #pragma once
 #include <cstdint>
@@ -36,6 +36,7 @@ class PathFinder {
     Nodes into = 0;
     Nodes out_of = 0;
     double inflow = 0;  // The sum of its positive coefficients.
+    bool followed = false;
     bool stuck = false;  // No row can take it further.
   };
   struct Entrance {  // The flows into the set that share a gate.
@@ -53,6 +54,8 @@ class PathFinder {
   std::vector<double> amount;     // and how far it is from there.
   std::vector<double> row_demand;  // By row, for a multiplier of one. NaN if it has a variable without bounds.
   std::vector<Node> nodes;
+  double least_followed = 0;  // The flow from which a link is followed.
+  double least_level = 0;  // The same for its gate.
   double demand = 0;
   double demand_error = 0;
   Sum net;
@@ -63,7 +66,8 @@ class PathFinder {
   Line row_terms;
 
   double bound(int v) const { return direction[v] > 0 ? point.lower[v] : point.upper[v]; }
-  Literal entrance_gate(int v) const;
+  double inflow(int v, bool by_reach) const;
+  Literal entrance_gate(int v, bool by_reach) const;
   void clear();
   void add_node(int row, double multiplier);
   Nodes reach_of(Nodes start) const;

@@ -30,16 +30,18 @@ void Propagator::enqueue(int constraint) {
 }
 
 void Propagator::restrict(int j, double low, double high) {
-  if (low <= lower[j] && high >= upper[j]) {
-    return;
-  }
-  if (low > upper[j] + kFeasible || high < lower[j] - kFeasible) {
+  if (larger(low, lower[j]) > smaller(high, upper[j]) + kFeasible) {
     conflict = true;
     return;
   }
+  low = std::clamp(low, lower[j], upper[j]);
+  high = std::clamp(high, low, upper[j]);
+  if (low == lower[j] && high == upper[j]) {
+    return;
+  }
   trail.push_back({j, lower[j], upper[j]});
-  lower[j] = std::clamp(low, lower[j], upper[j]);
-  upper[j] = std::clamp(high, lower[j], upper[j]);
+  lower[j] = low;
+  upper[j] = high;
   for (Entry entry : switches_of[j]) {
     enqueue(model.rows.size() + entry.index);
   }

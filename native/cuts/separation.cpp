@@ -1,6 +1,7 @@
 #include "cuts/separation.h"
 
 #include <algorithm>
+#include "base/knob.h"
 #include <numeric>
 
 namespace gd::cuts {
@@ -189,6 +190,7 @@ std::vector<Cut> Separation::choose(size_t entries) {
   Sum cosines(int(list.cuts.size()));
   size_t taken = 0;
   for (Cut& cut : list.cuts) {
+    if (cut.depth < KNOB(REL,0) * list.cuts[0].depth) continue;
     if (taken > entries) {
       break;
     }
@@ -200,7 +202,7 @@ std::vector<Cut> Separation::choose(size_t entries) {
       }
       own_effort += 5 + 2 * chosen_in[j].size();
     }
-    if (std::ranges::any_of(cosines.indices(), [&](int c) { return cosines[c] > kMostParallel; })) {
+    if (std::ranges::any_of(cosines.indices(), [&](int c) { return cosines[c] > KNOB(PAR,0.9); })) {
       continue;
     }
     for (auto [j, value] : direction) {

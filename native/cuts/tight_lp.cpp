@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "lp/dual_bound.h"
+#include "base/knob.h"
+#include "lp/pdhg.h"
 
 namespace gd {
 namespace {
@@ -45,7 +46,7 @@ TightLp::TightLp(Formulation given, const Stop& stop, long long seed)
 }
 
 double TightLp::work() const {
-  return double(simplex.work) + double(effort + domain.effort) / kEntriesPerMicrosecond;
+  return double(simplex.work) + rough_work + double(effort + domain.effort) / kEntriesPerMicrosecond;
 }
 
 void TightLp::add_row(std::span<const Entry> terms, double lower, double upper) {
@@ -67,6 +68,7 @@ void TightLp::add_links() {
 }
 
 void TightLp::load(const Basis& basis) {
+  row_prices.resize(rows.size());
   Lines columns;
   rows.transpose_into(columns, n());
   program.start = std::move(columns.start);
@@ -76,8 +78,10 @@ void TightLp::load(const Basis& basis) {
     program.index.push_back(entry.index);
     program.value.push_back(entry.value);
   }
-  simplex.load(program);
-  simplex.set_basis(basis);
+  if (!is_rough) {
+    simplex.load(program);
+    simplex.set_basis(basis);
+  }
   effort += 15 * (rows.entries.size() + size());
 }
 
@@ -159,10 +163,32 @@ Status TightLp::solve(double work_limit, double cutoff) {
       status = kFailed;  // It is stalling.
     }
   }
+  if (KNOB(V,0)) fprintf(stderr,"piv %lld rows %d nnz %zu work %.0f obj %g\n",pivots,rows.size(),rows.entries.size(),work()/1000,objective);
   if (status == kSolved) {
+    row_prices = simplex.prices();
     objective = std::inner_product(x.begin(), x.end(), model.cost.begin(), 0.0);
   }
   return status == kSolved && objective > cutoff ? kCutOff : status;
+}
+
+void TightLp::solve_roughly(int most_iterations, double tolerance) {
+  is_rough = true;
+  program.lower = domain.lower;
+  program.upper = domain.upper;
+  Pdhg solver(program, {}, {});
+  solver.start_at(x, row_prices);
+  solver.run(most_iterations, tolerance, stop, 1);
+  rough_work += double(solver.iterations + 30) * solver.microseconds_per_iteration();
+  x = solver.primal();
+  for (int j = 0; j < n(); j++) {
+    double near = 1e-7 * std::fabs(x[j]);  // PDHG keeps its bounds in single precision.
+    if (x[j] - near <= domain.lower[j] || x[j] + near >= domain.upper[j]) {
+      x[j] = x[j] - near <= domain.lower[j] ? domain.lower[j] : domain.upper[j];
+    }
+  }
+  objective = solver.lagrangian;
+  row_prices = solver.dual();
+  if (KNOB(V,0)) fprintf(stderr,"it %lld rows %d nnz %zu work %.0f obj %g proved %g err %g %g %g\n",solver.iterations,rows.size(),rows.entries.size(),work()/1000,objective,proved_bound(),solver.primal_error,solver.dual_error,solver.gap);
 }
 
 cuts::Point TightLp::point() const {
@@ -173,6 +199,10 @@ cuts::Point TightLp::point() const {
     for (Entry term : rows[i]) {
       activity += term.value * x[term.index];
     }
+    if (is_rough && row_prices[i] != 0) {
+      activity = row_prices[i] > 0 ? program.row_lower[i] : program.row_upper[i];
+    }
+    activity = std::clamp(activity, program.row_lower[i], larger(program.row_lower[i], program.row_upper[i]));
     bool whole = i < model.rows.size() && has_whole_activity(rows[i], model.integer);
     point.value.push_back(activity);
     point.lower.push_back(whole ? std::ceil(program.row_lower[i] - kFeasible) : program.row_lower[i]);
@@ -239,7 +269,10 @@ int TightLp::adopt_violated_bounds() {
 
 // Returns the basis of the rows that stay.
 Basis TightLp::retire_cuts(int most_idle) {
-  Basis basis = simplex.basis();
+  Basis basis = is_rough ? Basis{} : simplex.basis();
+  for (int i = 0; is_rough && i < rows.size(); i++) {
+    basis.rows.push_back(row_prices[i] == 0 ? kBasic : kAtLower);
+  }
   std::vector<cuts::Cut> all = cuts();
   std::vector<int> statuses(basis.rows.begin() + lasting_rows, basis.rows.end());
   std::vector<int> was_idle = std::exchange(idle, {});
@@ -254,10 +287,12 @@ Basis TightLp::retire_cuts(int most_idle) {
       retired.push_back(std::move(all[c]));
       continue;
     }
+    row_prices[rows.size()] = row_prices[lasting_rows + c];
     add_row(all[c].terms, all[c].side, kInfinity);
     basis.rows.push_back(statuses[c]);
     idle.push_back(rounds_idle);
   }
+  row_prices.resize(rows.size());
   if (retired.size() > kMostRetired) {
     retired.erase(retired.begin(), retired.end() - kMostRetired);
   }
@@ -274,23 +309,25 @@ int TightLp::add_cuts() {
     gates = cuts::find_gates(model, domain, kProbesPerEntry * entries);
   }
   cuts::Point here = point();
-  long long budget = kSeparationPerEntry * entries;
+  auto as_long_as_the_lp = static_cast<long long>(KNOB(BS,0.6) * (work() - last_round_ended) * kEntriesPerMicrosecond);
+  long long budget = std::clamp(as_long_as_the_lp, (long long)KNOB(BUD,150) * entries, 2000 * entries);
   cuts::Separation separation(here, static_cast<long long>(random.uniform(rounds) * 1e15), budget);
   separation.revive(retired);
   separation.add_links();
   separation.add_paths();
-  separation.add_roundings();
-  add_tableau_cuts(here, separation, budget / 4);
+  if (rounds >= KNOB(MIR,0)) separation.add_roundings();
+  if (!is_rough && rounds >= KNOB(GOM,0)) add_tableau_cuts(here, separation, budget / 4);
   std::vector<cuts::Cut> chosen = separation.choose(entries);
   effort += separation.effort();
 
-  Basis basis = retire_cuts(kMostIdleRounds);
+  Basis basis = retire_cuts(KNOB(IDLE,2));
   for (const cuts::Cut& cut : chosen) {
     add_row(cut.terms, cut.side, kInfinity);
     basis.rows.push_back(kBasic);
     idle.push_back(0);
   }
   load(basis);
+  last_round_ended = work();
   return int(chosen.size()) + adopt_violated_bounds();
 }
 
@@ -303,13 +340,12 @@ std::vector<cuts::Cut> TightLp::cuts() const {
 }
 
 double TightLp::proved_bound() const {
-  return dual_bound(program, simplex.prices(), domain.lower, domain.upper).value;
+  return dual_bound(program, row_prices, domain.lower, domain.upper).value;
 }
 
 // A column that leaves the bound that its reduced cost prefers raises the cost by at least that rate.
-void TightLp::apply_cutoff(double cutoff, bool globally) {
-  auto [bound, rates] = globally ? dual_bound(program, simplex.prices(), domain.lower, domain.upper)
-                                 : DualBound{objective, simplex.reduced_costs()};
+void TightLp::apply_reduced_costs(const DualBound& known, double cutoff, bool globally) {
+  const auto& [bound, rates] = known;
   double room = cutoff - bound + kRoundoff * std::fabs(cutoff);
   if (!(room >= 0 && room < kInfinity)) {
     return;
@@ -327,16 +363,24 @@ void TightLp::apply_cutoff(double cutoff, bool globally) {
       domain.restrict(j, rates[j] > 0 ? from : from - step, rates[j] > 0 ? from + step : from);
     }
   }
-  if (globally) {
-    Line costs;
-    for (int j = 0; j < n(); j++) {
-      if (model.cost[j] != 0) {
-        costs.push_back({j, model.cost[j]});
-      }
+}
+
+void TightLp::apply_cutoff_at_node(double cutoff) {
+  apply_reduced_costs({objective, simplex.reduced_costs()}, cutoff, false);
+}
+
+void TightLp::apply_cutoff(double cutoff) {
+  Line costs;
+  for (int j = 0; j < n(); j++) {
+    if (model.cost[j] != 0) {
+      costs.push_back({j, model.cost[j]});
     }
-    domain.apply_row(costs, -kInfinity, cutoff);
-    refuted |= !domain.propagate();
   }
+  domain.apply_row(costs, -kInfinity, cutoff);
+  if (domain.propagate()) {
+    apply_reduced_costs(dual_bound(program, row_prices, domain.lower, domain.upper), cutoff, true);
+  }
+  refuted |= !domain.propagate();
 }
 
 }  // namespace gd

@@ -5,6 +5,7 @@
 #pragma once
 #include "base/stop.h"
 #include "cuts/separation.h"
+#include "lp/dual_bound.h"
 #include "lp/lean_simplex.h"
 
 namespace gd {
@@ -28,6 +29,10 @@ class TightLp {
   // kInterrupted once `work()` has passed `work_limit`. The next call then goes on.
   Status solve(double work_limit, double cutoff = kInfinity);
 
+  // By PDHG, from its last point. On a large LP with many cuts, that is many times quicker. The simplex must
+  // not be used after it.
+  void solve_roughly(int most_iterations, double tolerance);
+
   // The next five need a solved LP.
 
   // Adds a round of cuts and retires idle ones. Returns the number of new ones.
@@ -37,10 +42,11 @@ class TightLp {
   // What the LP's prices prove, however inexact its solution is. It may be minus infinity.
   double proved_bound() const;
 
-  // Narrows the columns that the cutoff leaves little room. `globally` adds the continuous ones.
-  void apply_cutoff(double cutoff, bool globally);
+  // Narrows the columns that the cutoff leaves little room. At a node, only the integers, by the simplex's word.
+  void apply_cutoff(double cutoff);
+  void apply_cutoff_at_node(double cutoff);
 
-  std::vector<double> reduced_costs() const { return simplex.reduced_costs(); }
+  std::vector<double> reduced_costs() const { return program.reduced_costs(row_prices.data()); }
 
   std::vector<cuts::Cut> cuts() const;
   int size() const { return program.columns() + program.rows(); }
@@ -53,6 +59,7 @@ class TightLp {
   const Stop& stop;
   Random random;
   int rounds = 0;
+  double last_round_ended = 0;
   bool refuted = false;
   Lines rows;                 // The model's, the links, and then the cuts.
   int lasting_rows = 0;       // Those before the cuts.
@@ -64,9 +71,13 @@ class TightLp {
   std::vector<double> own_lower;
   std::vector<double> own_upper;
   LeanSimplex simplex;
+  bool is_rough = false;
+  std::vector<double> row_prices;
+  double rough_work = 0;
   long long effort = 0;  // Entries touched outside the simplex and the domain.
 
   int n() const { return int(model.cost.size()); }
+  void apply_reduced_costs(const DualBound& known, double cutoff, bool globally);
   void add_row(std::span<const Entry> terms, double lower, double upper);
   void add_links();
   void load(const Basis& basis);

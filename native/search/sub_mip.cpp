@@ -1,6 +1,7 @@
 #include "search/sub_mip.h"
 
 #include "search/regions.h"
+#include "base/knob.h"
 
 namespace gd {
 namespace {
@@ -80,16 +81,16 @@ Status cut_root(TightLp& lp, double cutoff, double budget) {
   int weak_rounds = 0;
   for (int round = 0; round < kMostCuttingRounds && status == kSolved && weak_rounds < 2; round++) {
     double before = lp.objective;
-    lp.apply_cutoff(cutoff, true);
+    lp.apply_cutoff(cutoff);
     if (lp.is_refuted()) {
       return kCutOff;
     }
-    if (lp.work() > kCuttingShare * budget || lp.add_cuts() == 0) {
+    if (lp.work() > KNOB(CS,0.5) * budget || lp.add_cuts() == 0) {
       break;
     }
     status = lp.solve(budget, cutoff);
     double gap = cutoff < kInfinity ? cutoff - before : lp.objective - first;
-    weak_rounds = lp.objective - before <= kLeastClosing * gap ? weak_rounds + 1 : 0;
+    weak_rounds = lp.objective - before <= KNOB(LC,0.02) * gap ? weak_rounds + 1 : 0;
   }
   if (status == kSolved) {
     lp.retire_slack_cuts();
@@ -110,7 +111,9 @@ SubMip::SubMip(const Model& model, const SubMipOrder& order, const Stop& stop) {
   }
   double cutoff = order.cutoff - presolved.model.offset;
   TightLp lp(std::move(presolved.model), stop, order.seed);
+  int size0=lp.size(); lp.solve(order.budget); double w0=lp.work(), o0=lp.objective;
   Status status = cut_root(lp, cutoff, order.budget - work);
+ double w1=lp.work(), o1=lp.objective;
   finished = status == kCutOff || status == kInfeasible;
   if (status == kSolved) {
     Tree tree(lp, cutoff, order.seed);
@@ -126,6 +129,7 @@ SubMip::SubMip(const Model& model, const SubMipOrder& order, const Stop& stop) {
       }
     }
   }
+  if (KNOB(SM,0)) fprintf(stderr,"cols %zu size %d->%d pre %.0f lp %.0f cut %.0f tree %.0f / %.0f gap %.4g -> %.4g nodes %lld fin %d found %d\n",columns.size(),size0,lp.size(),work/1e3,w0/1e3,(w1-w0)/1e3,(lp.work()-w1)/1e3,order.budget/1e3,cutoff-o0,cutoff-o1,nodes,finished,!best.empty());
   work += lp.work();
 }
 

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <numeric>
+#include "base/knob.h"
 
 namespace gd {
 namespace {
 
 constexpr double kWhole = 1e-6;
 constexpr double kRoundingTolerance = 1e-5;  // The caller solves the LP of a solution again, more exactly.
-constexpr double kUpFrom = 0.3;  // A switch too many costs little, and one too few may leave no solution.
+constexpr double kUpFrom = 0.3;
 constexpr double kLeastPart = 0.05;
 
 // Nearly 1 if every cost is a whole number on an integer column.
@@ -58,23 +59,10 @@ void Tree::learn(const Node& node, double objective) {
   }
 }
 
-bool Tree::decide(const Node& node) {
+void Tree::decide(const Node& node) {
   if (node.column >= 0) {
     lp.domain.restrict(node.column, node.up ? node.value : -kInfinity, node.up ? kInfinity : node.value);
   }
-  return lp.domain.propagate();
-}
-
-// From anywhere in the tree.
-bool Tree::enter(int node) {
-  lp.domain.undo(root_mark);
-  for (; node >= 0; node = all[node].parent) {
-    const Node& own = all[node];
-    if (own.column >= 0) {
-      lp.domain.restrict(own.column, own.up ? own.value : -kInfinity, own.up ? kInfinity : own.value);
-    }
-  }
-  return lp.domain.propagate();
 }
 
 void Tree::push(int node) {
@@ -131,7 +119,7 @@ bool Tree::find_candidates(std::vector<double>& rounded) {
       continue;
     }
     double floor = smaller(std::floor(x), lp.domain.upper[j] - 1);
-    candidates.push_back({int(j), floor, whole ? 0.5 : std::clamp(x - floor, kLeastPart, 1 - kLeastPart)});
+    candidates.push_back({int(j), floor, whole ? 0.5 : x - floor});
   }
   return likely || candidates.size() < 4;
 }
@@ -167,41 +155,76 @@ int Tree::branch(int node) {
   Candidate chosen{};
   double best_score = -1;
   double estimate = lp.objective;
-  double least = 1e-3 * (rate(0, false) + rate(0, true)) + 1e-9;
+  double least = 1e-9;
   for (Candidate candidate : candidates) {
     double down = rate(candidate.column, false) * candidate.part;
     double up = rate(candidate.column, true) * (1 - candidate.part);
     estimate += smaller(down, up);
     double score = larger(down, least) * larger(up, least) * (1 + 0.2 * random.uniform(candidate.column));
+    if (KNOB(DV,0) && cutoff == kInfinity) score = candidate.part + 1e-3*random.uniform(candidate.column);
     if (score > best_score) {
       best_score = score;
       chosen = candidate;
     }
   }
-  double distances[2] = {chosen.part, 1 - chosen.part};
+  double distances[2] = {larger(chosen.part, KNOB(LP,0.05)), larger(1 - chosen.part, KNOB(LP,0.05))};
   double rises[2] = {rate(chosen.column, false) * distances[0], rate(chosen.column, true) * distances[1]};
   int first = int(all.size());
   for (int up : {0, 1}) {
     double own = estimate - smaller(rises[0], rises[1]) + rises[up];
     all.push_back({node, chosen.column, bool(up), chosen.floor + up, distances[up], lp.objective, own});
   }
-  bool up_first = chosen.part >= kUpFrom;
-  push(first + !up_first);
+  bool up_first = prefers_up(chosen);
+  plunge.push_back({first + !up_first, lp.domain.mark()});
   return first + up_first;
 }
 
+// Towards use: a switch too many costs little, and one too few may leave no solution.
+bool Tree::prefers_up(Candidate candidate) const {
+  for (Entry entry : lp.domain.switches_of[candidate.column]) {
+    const Switch& governed = model.switches[entry.index];
+    if (governed.z == candidate.column) {
+      return (lp.x[governed.y] >= KNOB(MS,0.3) * governed.minimum) == governed.on;
+    }
+  }
+  return candidate.floor == 0 ? candidate.part >= KNOB(UF,0) : candidate.part >= kUpFrom;
+}
+
+// After a dead end: the nearest sibling while the plunge has backtracks left, and otherwise the best open
+// node. -1 if none is left. Leaves the domain at the node, but for its own decision.
+int Tree::next_node() {
+  while (!plunge.empty() && backtracks < (cutoff < kInfinity ? KNOB(BT,3) : KNOB(BT0,50))) {
+    auto [node, mark] = plunge.back();
+    plunge.pop_back();
+    if (all[node].bound <= limit()) {
+      backtracks++;
+      lp.domain.undo(mark);
+      return node;
+    }
+  }
+  for (; !plunge.empty(); plunge.pop_back()) {
+    push(plunge.back().node);
+  }
+  backtracks = 0;
+  int node = pop();
+  lp.domain.undo(root_mark);
+  for (int above = node < 0 ? -1 : all[node].parent; above >= 0; above = all[above].parent) {
+    decide(all[above]);
+  }
+  return node;
+}
+
 bool Tree::search(double work_limit) {
-  int child = -1;
   while (true) {
-    bool plunges = child >= 0;
-    int node = plunges ? std::exchange(child, -1) : pop();
+    int node = due >= 0 ? std::exchange(due, -1) : next_node();
     if (node < 0) {
       return true;
     }
     nodes++;
-    Status status = (plunges ? decide(all[node]) : enter(node)) ? lp.solve(work_limit, limit()) : kInfeasible;
+    decide(all[node]);
+    Status status = lp.domain.propagate() ? lp.solve(work_limit, limit()) : kInfeasible;
     if (status == kInterrupted) {
-      push(node);
+      due = node;
       return false;
     }
     learn(all[node], status == kSolved ? lp.objective : limit());
@@ -213,8 +236,8 @@ bool Tree::search(double work_limit) {
       try_solution(std::move(rounded));
     }
     if (!candidates.empty() && lp.objective <= limit()) {
-      lp.apply_cutoff(limit(), false);
-      child = branch(node);
+      lp.apply_cutoff_at_node(limit());
+      due = lp.domain.propagate() ? branch(node) : -1;
     }
   }
 }

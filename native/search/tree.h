@@ -34,6 +34,10 @@ class Tree {
     double floor;
     double part;  // Between 0 and 1. For a switch that is violated but whole, a guess.
   };
+  struct Sibling {
+    int node;
+    size_t mark;  // Of the domain at its parent.
+  };
   struct Rate {  // Of the objective's rise, per unit by which branching moves a column.
     double total = 0;
     double count = 0;
@@ -48,6 +52,9 @@ class Tree {
   std::vector<int> locks;  // Bit 0: a row can break if the column falls. Bit 1: if it rises.
   std::vector<Node> all;
   std::vector<int> open;  // A heap, by estimate.
+  std::vector<Sibling> plunge;  // Those that the plunge under way has passed.
+  int backtracks = 0;
+  int due = -1;  // The next node, if the domain is at its parent.
   std::vector<Rate> rates;  // At 2 * column + up.
   Rate usual[2];
   std::vector<Candidate> candidates;
@@ -55,8 +62,9 @@ class Tree {
   double limit() const { return cutoff < kInfinity ? cutoff - larger(step, 1e-7 * std::fabs(cutoff)) : cutoff; }
   double rate(int column, bool up) const;
   void learn(const Node& node, double objective);
-  bool decide(const Node& node);
-  bool enter(int node);
+  void decide(const Node& node);
+  bool prefers_up(Candidate candidate) const;
+  int next_node();
   void push(int node);
   int pop();
   bool round_switch(int z, double& value) const;
