@@ -1,7 +1,9 @@
 """`solve` and `check`: they choose the parts of a run and join them."""
 
+import math
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 from gpudive import _native
@@ -13,13 +15,14 @@ from gpudive._model.problem import Problem
 from gpudive._options import Options
 from gpudive._partners.cuopt import Partner, import_client
 from gpudive._partners.dask import Archipelago
-from gpudive._partners.prove import prove_with_scip
+from gpudive._partners.proof.schedule import Proof
+from gpudive._result.bounds import BoundTrace
 from gpudive._result.result import Result, Solution
 from gpudive._run.display import Display
 from gpudive._run.local import Run
+from gpudive._run.supervisor import BaseRun, Watch
 
-# With `prove` and a time limit, the dives get this share of it at most, and stop sooner once they stall.
-_DIVING_SHARE = 0.5
+_WORTHWHILE = 0.1  # Of the gap: what a batch of dives must close for a larger one to follow.
 
 
 def solve(
@@ -35,6 +38,7 @@ def solve(
     *,
     start: Any = None,
     prove: bool = False,
+    gap: float | None = None,
     cuopt: str | None = None,
     client: Any = None,
 ) -> Result:
@@ -47,13 +51,14 @@ def solve(
     on_incumbent: called on this thread with each improving, checked Solution.
     display: show progress on standard error.
     start: a solution to improve, as a mapping, an array or a file. It may be partial or infeasible.
-    prove: after the dives, let SCIP go on for the remaining time.
+    prove: let HiGHS or SCIP work on a proof of optimality.
+    gap: the same, but stop once `result.gap` is at most this, such as 0.01.
     cuopt: the URL of a cuOpt server to work beside the dives.
     client: a Dask client, to run an island of dives on each of its workers.
 
     Ctrl-C ends the run and returns the best solution so far.
     """
-    options = Options(n_dives, seed, time_limit, workers, device, strategy)
+    options = Options(n_dives, seed, time_limit, workers, device, strategy, gap=gap)
     stop = start_clock(options, cuopt is not None, client is not None)
     problem, store = load(model)
     result = solve_problem(problem, options, stop, on_incumbent, display, start, prove, cuopt, client)
@@ -92,33 +97,43 @@ def solve_problem(
         run.suggest("start", start_point(problem, start))
     with ExitStack() as stack:
         shown = stack.enter_context(Display(options.dives, options.seconds)) if display else None
+        proof = stack.enter_context(Proof(run)) if prove or options.has_gap else None
+        bounds = BoundTrace(problem.maximize)
 
         def watch(found: Solution | None) -> None:
             if found and on_incumbent:
                 on_incumbent(found)
             on_tick()
+            bound = (proof or run).bound()
+            bounds.note(stop.elapsed(), bound)
             if shown:
-                shown.update(stop.elapsed(), run.ledger.dives, run.incumbents.best, run.bound())
+                shown.update(stop.elapsed(), run.ledger.dives, run.incumbents.best, bound)
 
         def watch_dives(found: Solution | None) -> None:
             watch(found)
-            if (
-                prove
-                and options.timed
-                and (run.stalled() or stop.elapsed() > _DIVING_SHARE * options.seconds)
-            ):
-                stop.request()
+            if proof and options.timed:
+                proof.tend()
 
         with ExitStack() as partners:
             if cuopt is not None:
                 partners.enter_context(Partner(cuopt, run))
-            run.advance(options.dives, watch_dives)
+            _dive(run, watch_dives)
         run.pass_on_news(watch)
-        result = run.result()
-        if prove and not run.interrupted and result.status in ("feasible", "no_solution"):
-            stop.extend(options.seconds - stop.elapsed())
-            result = prove_with_scip(run, result, watch)
-    return result
+        result = proof.conclude(watch) if proof else run.result()
+    return replace(result, bound_trace=bounds.ending_at(result.seconds, result.bound))
+
+
+def _dive(run: BaseRun, watch: Watch) -> None:
+    """If a gap is the only limit, the dives go on for as long as they narrow it."""
+    options = run.options
+    dives, before = options.dives, math.inf
+    run.advance(dives, watch)
+    while options.has_gap and not options.timed and options.n_dives is None and not run.interrupted:
+        gap = run.result().gap
+        if gap is None or gap >= (1 - _WORTHWHILE) * before:
+            return
+        dives, before = 4 * dives, gap
+        run.advance(dives, watch)
 
 
 def check(model: Any, solution: Any, *, limit: int = 20) -> list[str]:

@@ -46,7 +46,11 @@ struct Bounds {
       own.level[j] = -1;
     }
     for (int r = 0; r < region.n_rows; r++) {
-      measure(region.rows[r]);
+      int i = region.rows[r];
+      measure(i);
+      if (model.row_choice[i] >= 0) {
+        measure(model.row_choice[i]);  // The region leaves it out if it is decided.
+      }
     }
     for (int s = 0; s < model.k; s++) {
       own.rows[model.m + s] = RowRange{};
@@ -146,7 +150,7 @@ struct Bounds {
       }
       if (!narrowing) {
         row.widest = larger(row.widest, fabs(a) * (upper - lower));
-      } else if (tight) {
+      } else if (tight || model.row_choice[i] >= 0) {
         enqueue(i);
       }
     }
@@ -227,8 +231,55 @@ struct Bounds {
     return true;
   }
 
+  // Exactly one option of a choice is 1, so together they add one of their coefficients to a row, not a sum.
+  // `sign` is 1 for the upper side.
+  GD_FN bool propagate_choice(int i, double sign, double side) {
+    int choice = model.row_choice[i];
+    Activity rest;
+    double least = infinity();  // That an open option adds.
+    int options = 0;
+    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+      int j = model.row_column[e];
+      if (model.column_choice[j] != choice) {
+        rest.add(sign * model.row_value[e], own.lower[j], own.upper[j]);
+      } else if (own.upper[j] > 0) {
+        least = smaller(least, sign * model.row_value[e]);
+        options++;
+      }
+    }
+    work += 2 * (model.row_start[i + 1] - model.row_start[i]);
+    if (options < own.rows[choice].most) {
+      least = smaller(least, 0);  // An option outside the row is still open.
+    }
+    double room = side - least - rest.least + kRoundoff * (rest.size + fabs(least));
+    if (options == 0 || rest.open_below > 1 || (rest.open_below == 0 && room < -kFeasible)) {
+      return options == 0 || rest.open_below > 1;
+    }
+    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+      int j = model.row_column[e];
+      double a = sign * model.row_value[e];
+      if (is_fixed(j)) {
+        continue;
+      }
+      if (model.column_choice[j] != choice) {
+        tighten(j, a, rest.open_below == 0 ? larger(room, 0) : room, int(rest.open_below));
+      } else if (rest.open_below == 0 && a - least > room + kFeasible) {
+        narrow(j, 0, 0);
+      }
+    }
+    return true;
+  }
+
   GD_FN bool propagate_row(int i) {
     const RowRange& row = own.rows[i];
+    if (model.row_choice[i] >= 0) {
+      if (model.row_upper[i] < infinity() && !propagate_choice(i, 1, model.row_upper[i])) {
+        return false;
+      }
+      if (model.row_lower[i] > -infinity() && !propagate_choice(i, -1, -model.row_lower[i])) {
+        return false;
+      }
+    }
     if (!propagate_side(i, 1, model.row_upper[i] - row.least, row.open_below)) {
       return false;
     }

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from gpudive import _native
 from gpudive._kernels import layout
+from gpudive._model.choices import choices_of
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
@@ -35,8 +36,11 @@ class KernelModel:
         np.maximum.at(largest, a.indices, np.abs(a.data))
         reach = np.repeat([layout.ALL_ROWS, layout.SWITCHES], [m, k])
         reach[np.repeat(np.arange(m), sizes)[model.integer[a.indices]]] = layout.ROWS_WITH_INTEGERS
+        row_choice, column_choice = choices_of(model)
         given = {
             "row_reach": reach,
+            "row_choice": row_choice,
+            "column_choice": column_choice,
             "row_start": a.indptr,
             "row_column": a.indices,
             "row_value": a.data,

@@ -22,6 +22,7 @@ class Root:
     x: Floats | None = None  # By LP column.
     prices: Floats | None = None  # By LP row.
     basis: _native.Basis | None = None
+    work: float = 0.0  # Microseconds that it took.
 
 
 def expected_work(lp: _native.Relaxation) -> float:
@@ -30,8 +31,9 @@ def expected_work(lp: _native.Relaxation) -> float:
 
 
 class SimplexRoot:
-    def __init__(self, lp: _native.Relaxation, stop: _native.Stop) -> None:
-        self._lp, self._stop = lp, stop
+    def __init__(self, lp: _native.Relaxation, stop: _native.Stop, timed: bool = False) -> None:
+        """If `timed`, its work is measured: on a dense basis, a pivot takes many times its estimate."""
+        self._lp, self._stop, self._timed = lp, stop, timed
         self._solver: Any = None
         self.work = 0.0  # Estimated microseconds so far.
 
@@ -60,10 +62,10 @@ class SimplexRoot:
         solution = solver.getSolution()
         x = np.array(solution.col_value)
         basis = _basis(lp, solver, x, np.array(solution.row_value))
-        return Root("solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis)
+        return Root("solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis, self.work)
 
     def _pivot(self, work: float) -> Any:
-        self.work += highs.run_in_stints(self._solver, self._lp, work, self._stop)
+        self.work += highs.run_in_stints(self._solver, self._lp, work, self._stop, self._timed)
         return self._solver.getModelStatus()
 
 

@@ -1,12 +1,14 @@
 """The root LP with cuts, round by round."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from gpudive import _native
 from gpudive._kernels import layout
+from gpudive._lp.rough import Estimate
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import margin
 from gpudive._model.types import Floats, Ints
@@ -19,17 +21,28 @@ _ROUNDS_JUDGED = 6
 _LEAST_CLOSING = 0.01  # Of the gap. If those rounds close less together, cutting has stalled.
 
 
+class Cuts(NamedTuple):
+    """Rows `terms >= side`, in compressed form."""
+
+    values: Floats
+    columns: Ints
+    starts: Ints
+    sides: Floats
+
+    def matrix(self, n: int) -> sparse.csr_array:
+        return sparse.csr_array((self.values, self.columns, self.starts), shape=(len(self.sides), n))
+
+
 @dataclass(frozen=True)
 class Tightening:
     """All of it holds for every solution that is at least as good as the incumbent was at the time."""
 
-    x: Floats  # (n,) This and the next are the LP's.
+    estimate: Estimate  # The LP's solution.
     reduced_costs: Floats
     bound: float  # At most the incumbent's objective.
     lower: Floats  # (n,)
     upper: Floats
-    cuts: sparse.csr_array  # cuts @ x >= sides
-    sides: Floats
+    cuts: Cuts
 
 
 class CutLoop:
@@ -38,7 +51,7 @@ class CutLoop:
         self.failed = False  # The LP cannot be solved, so there will be no more news.
         self._model, self._stop = model, stop
         self._values: list[float] = []  # Of the LP, after each round.
-        self._is_rough = False
+        self._is_rough = True  # Until it has a basis.
         self._certified_at = _ROUNDS_JUDGED  # The rounds so far, at the last long solve.
 
     def start_at(self, basis: _native.Basis, columns: Ints, rows: Ints) -> None:
@@ -48,6 +61,7 @@ class CutLoop:
         by_origin = np.full(len(model.row_lower) + 2 * len(model.switches.on), -1, np.int32)
         by_column[columns], by_origin[rows] = basis.columns, basis.rows
         self.lp.start_at(by_column, by_origin)
+        self._is_rough = False
 
     def closing(self, incumbent: float) -> float:
         """The share of the gap that the last rounds have closed."""
@@ -93,11 +107,10 @@ class CutLoop:
         lp = self.lp
         cuts, sides = lp.cuts()
         return Tightening(
-            np.clip(lp.x, self._model.lower, self._model.upper),
+            Estimate(np.clip(lp.x, self._model.lower, self._model.upper), lp.prices),
             lp.reduced_costs,
             min(lp.proved_bound() + self._model.offset, incumbent),
             lp.lower,
             lp.upper,
-            sparse.csr_array(cuts, shape=(len(sides), len(self._model.cost))),
-            sides,
+            Cuts(*cuts, sides),
         )

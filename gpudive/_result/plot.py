@@ -39,17 +39,9 @@ def _objectives(axes: Any, result: Any) -> None:
     if result.trace:
         seconds, objectives = np.transpose([*result.trace, (result.seconds, result.objective)])
         axes.step(seconds, objectives, where="post", color="#0072b2", label="incumbent", zorder=3)
-    if result.bound is not None:
-        known_from = (
-            result.dives[0].seconds if result.dives and "scip" not in result.moves else result.seconds
-        )
-        axes.plot(
-            [min(known_from, 0.97 * result.seconds), result.seconds],
-            [result.bound] * 2,
-            "k--",
-            lw=1,
-            label="bound",
-        )
+    if result.bound_trace:
+        seconds, bounds = np.transpose([*result.bound_trace, (result.seconds, result.bound)])
+        axes.step(seconds, bounds, "k--", where="post", lw=1, label="bound")
     limits = axes.get_ylim()  # Poor dives must not flatten the incumbent's curve.
     found = np.reshape(
         [(dive.seconds, dive.objective) for dive in result.dives if dive.objective is not None], (-1, 2)

@@ -53,6 +53,7 @@ class Result:
     seconds: float
     time_split: dict[str, float]
     interrupted: bool
+    bound_trace: list[tuple[float, float]] = field(default_factory=list)
 
     @property
     def objective(self) -> float | None:
@@ -79,7 +80,8 @@ class Result:
     def to_json(self) -> str:
         """Strict JSON, in the format of docs/formats.md."""
         names = ("status", "objective", "bound", "gap", "seconds", "device", "interrupted", "trace")
-        stored = {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
+        stored: dict[str, Any] = {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
+        stored["bound_trace"] = self.bound_trace
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
         return json.dumps(
             stored | {"dives": len(self.dives), "moves": moves, "values": self.values}, allow_nan=False

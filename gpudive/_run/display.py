@@ -7,7 +7,7 @@ from gpudive._result.result import Solution, relative_gap
 
 
 class Display:
-    """One line, redrawn on a terminal; elsewhere, a line for each incumbent, a few a second at most."""
+    """One line, redrawn on a terminal; elsewhere, a line for each change, a few a second at most."""
 
     def __init__(self, dives: float, seconds: float) -> None:
         from rich.console import Console  # Imported late: most calls from Python never draw.
@@ -20,7 +20,7 @@ class Display:
         self._task = self._bar.add_task("", total=1)
         self._live = self._console.is_terminal and not self._console.is_dumb_terminal
         self._drawn = -math.inf
-        self._shown: Solution | None = None
+        self._shown: tuple[Solution | None, str | None] = None, None
 
     def __enter__(self) -> "Display":
         if self._live:
@@ -32,13 +32,15 @@ class Display:
             self._bar.stop()
 
     def update(self, now: float, dives: int, best: Solution | None, bound: float | None) -> None:
-        if now < self._drawn + (0.1 if self._live else 0.5) or (not self._live and best is self._shown):
-            return
-        self._drawn, self._shown = now, best
         gap = relative_gap(best.objective if best else None, bound)
+        news = best, None if gap is None else f"{gap:.1e}"
+        if now < self._drawn + (0.1 if self._live else 0.5) or (not self._live and news == self._shown):
+            return
+        self._drawn, self._shown = now, news
         line = f"{now:5.1f} s  {dives:,} dives  " + (
             f"best {best.objective:.10g}" if best else "no solution yet"
         )
+        line += "" if bound is None else f"  bound {bound:.7g}"
         line += "" if gap is None else f"  gap {gap:.2%}"
         if self._live:
             done = max(dives / self._dives, now / self._seconds)

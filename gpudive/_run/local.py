@@ -20,7 +20,7 @@ from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._search import pool
-from gpudive._search.board import Board, Lead
+from gpudive._search.board import Board, Lead, Seats
 from gpudive._search.devices import Devices
 from gpudive._search.search import Search
 from gpudive._search.terrain import Terrain
@@ -40,6 +40,7 @@ class Run(BaseRun):
         self._workers: list[Worker] = []
         self._leads: deque[Lead] = deque()
         self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions before presolve.
+        self._seats = Seats(options.threads)
         self._lock = threading.Lock()
 
     def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
@@ -62,6 +63,16 @@ class Run(BaseRun):
     @property
     def finished(self) -> bool:
         return self.infeasible or (self.search is not None and self.search.board.finished)
+
+    @property
+    def is_tightening(self) -> bool:
+        return self.search is not None and self.search.board.is_tightening
+
+    def release_core(self) -> None:
+        self._seats.count -= 1
+
+    def resume(self) -> None:
+        self._seats.count = self.options.threads
 
     def advance(self, dives: float, watch: Watch) -> None:
         self.supervise(lambda: self.search_for(dives), watch)
@@ -108,7 +119,11 @@ class Run(BaseRun):
         with self._lock:
             self.presolved = presolved
             self._pass_on_suggestions()
-        self.search = Search(Board(terrain, self._leads, options.threads), options, accept, self.ledger)
+
+        def suffices(objective: float, bound: float) -> bool:
+            return options.accepts(presolved.user_objective(objective), presolved.user_objective(bound))
+
+        self.search = Search(Board(terrain, self._leads, self._seats, suffices), options, accept, self.ledger)
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)

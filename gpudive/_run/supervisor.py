@@ -45,20 +45,29 @@ class BaseRun(ABC):
     @abstractmethod
     def result(self) -> Result: ...
 
-    def stalled(self) -> bool:
-        """Whether the search has gone as long without a real gain as it took to make the last one."""
+    @property
+    def is_tightening(self) -> bool:
+        """Whether cuts are still raising the bound."""
+        return False
+
+    def release_core(self) -> None:  # noqa: B027
+        """Lets one of this machine's workers leave. `advance` ends with the last one."""
+
+    def resume(self) -> None:  # noqa: B027
+        """Calls those workers back, for the next `advance`."""
+
+    def stalled(self, ratio: float = 2) -> bool:
+        """Whether the run has lasted `ratio` times as long as it took to make the last real gain."""
         trace, now = self.incumbents.trace, self.stop.elapsed()
         if self.rooted_at is None:
             return False
         if not trace:
-            return now > 1.5 + 4 * self.rooted_at
+            return now > ratio * (0.75 + 2 * self.rooted_at)
         best = trace[-1][1]
         reached = next(seconds for seconds, value in trace if abs(value - best) <= _WORTHWHILE * abs(best))
-        return now > 2 * max(reached, self.rooted_at) + 0.03
+        return now > ratio * max(reached, self.rooted_at) + 0.03
 
-    def supervise(
-        self, job: Callable[[], None], watch: Watch, interrupt: Callable[[], None] = lambda: None
-    ) -> None:
+    def supervise(self, job: Callable[[], None], watch: Watch) -> None:
         """Runs `job` on another thread. However this ends, that thread has ended first."""
         failures: list[BaseException] = []
         ended = threading.Event()
@@ -89,7 +98,6 @@ class BaseRun(ABC):
                 try:
                     if not ended.is_set():
                         self.stop.request()
-                        interrupt()
                     if ended.wait(_POLL_SECONDS):
                         thread.join()
                 except KeyboardInterrupt:  # A second Ctrl-C must not lose what the first one kept.

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from gpudive._model.tolerances import OPTIMALITY
@@ -23,13 +24,21 @@ class Lead:
     bounds: tuple[Floats, Floats] | None = None
 
 
+@dataclass
+class Seats:
+    """The number of workers that may stay. The others leave their cores to provers."""
+
+    count: int
+
+
 @dataclass(eq=False)
 class Board:
-    """It changes only in a worker's turn, but for `leads`, to which any thread may add."""
+    """It changes only in a worker's turn, but for `leads` and `seats`, which any thread may change."""
 
     terrain: Terrain
     leads: deque[Lead]
-    workers: int
+    seats: Seats
+    suffices: Callable[[float, float], bool]  # Whether an objective and a bound are close enough to stop.
     pool: Pool = field(init=False)
     walk: Walk = field(init=False)
     clock: float = 0.0  # Seconds of all workers; estimated from their work, in a run without a time limit.
@@ -38,10 +47,15 @@ class Board:
     unbounded: bool = False
     guided_at: float | None = None  # When the root LP was first solved, if only roughly.
     root_is_near: bool = False  # Simplex is at work on the root LP, and expects to finish soon.
+    is_tightening: bool = False  # Cuts are still closing the gap quickly.
 
     def __post_init__(self) -> None:
         self.pool = Pool(self.terrain.integers)
         self.walk = Walk(self.terrain.model)
+
+    @property
+    def workers(self) -> int:
+        return self.seats.count
 
     @property
     def cutoff(self) -> float:
@@ -66,4 +80,5 @@ class Board:
 
     @property
     def finished(self) -> bool:
-        return self.optimal or self.unbounded or self.terrain.infeasible
+        is_close = self.pool.best is not None and self.suffices(self.cutoff, self.terrain.bound)
+        return self.optimal or is_close or self.unbounded or self.terrain.infeasible

@@ -1,6 +1,6 @@
 """A dive that fixes in bulk by a sweep, and re-solves by PDHG."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,16 @@ from gpudive._model.types import Floats, Ints
 from gpudive._search import styles, sweeping
 from gpudive._search.completion import complete_or_steer
 from gpudive._search.records import Report, Task
+from gpudive._search.sub_mip import solve_sub_mip
 from gpudive._search.sweeping import sweep
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
 
 SMALL_LP = 6000  # Rows and columns from which the lean simplex takes over.
-_ITERATIONS = 80  # For each round. More give a truer LP, and leave time for fewer rounds.
+import os
+E=os.environ.get
+_SMALL_MIP = int(E("SMIP",1200))  # With cuts, a sub-MIP takes over instead.
+_ITERATIONS = int(E("ITS",80))  # For each round. More give a truer LP, and leave time for fewer rounds.
 _LEAST_ROUNDS = 3
 _LEAST_FRACTION = 0.01  # Smaller ones are mostly PDHG's noise.
 # The last rounding leans towards "on": a unit too many costs little, and one too few may leave no solution.
@@ -36,12 +40,12 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
     """From the root's estimate. The fixings are spread over the rounds that fit into `work` microseconds."""
     terrain = worker.terrain
     end = worker.work + min(work, 0.6e6 * worker.stop.remaining())
-    node = _Node(
-        terrain.region, terrain.estimate, terrain.model.objective(terrain.x), terrain.relaxation.size
-    )
+    start = terrain.tight.estimate if terrain.tight else terrain.estimate
+    size = terrain.relaxation.size + len(start.prices) - len(terrain.estimate.prices)
+    node = _Node(terrain.region, start, terrain.model.objective(start.x), size)
     round_work, rounds, caution = float(node.size), 0, 1.0
     rises: list[float] = []
-    while node.size > SMALL_LP and not worker.stop.due():
+    while not _is_small(terrain, node) and not worker.stop.due():
         began, guide = worker.work, terrain.guide_from(node.estimate.x)
         rounds_left = max((end - began) / round_work, _LEAST_ROUNDS - rounds)
         settled, fractional, parts = _classified(terrain, node.region, guide, holds_zeros)
@@ -65,6 +69,10 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
     return _finish(worker, task, node, rounds)
 
 
+def _is_small(terrain: Terrain, node: _Node) -> bool:
+    return node.size <= (_SMALL_MIP if terrain.tight else SMALL_LP)
+
+
 def _is_setback(node: _Node, child: _Node, rises: list[float]) -> bool:
     """Whether the value has risen far more than usual, as it does when the LP has become infeasible."""
     usual = float(np.median(rises)) if rises else 0.1 * abs(node.value)
@@ -73,14 +81,24 @@ def _is_setback(node: _Node, child: _Node, rises: list[float]) -> bool:
 
 def _finish(worker: Worker, task: Task, node: _Node, rounds: int) -> Report:
     terrain = worker.terrain
+    if terrain.tight and node.size <= SMALL_LP:
+        report = _by_sub_mip(worker, task, node)
+        if report.solution:
+            return report
     if node.size <= SMALL_LP:
         chosen = task.numbered(styles.fixed(styles.CAREFUL, 1))
         return worker.dive(node.region.around(node.estimate.x), chosen, terrain.expected, budget=1e5)
     swept = sweep(
         worker, node.region, terrain.guide_from(node.estimate.x), threshold=worker.rng.choice(_THRESHOLDS)
     )
-    completed = complete_or_steer(worker, swept, node.estimate, 2 * _ITERATIONS, _TRIES)
+    without_cuts = replace(node.estimate, prices=node.estimate.prices[: len(terrain.estimate.prices)])
+    completed = complete_or_steer(worker, swept, without_cuts, 2 * _ITERATIONS, _TRIES)
     return Report.of_one(completed.solution, len(terrain.integers), rounds)
+
+
+def _by_sub_mip(worker: Worker, task: Task, node: _Node) -> Report:
+    report = solve_sub_mip(worker, node.region, node.estimate.x, np.inf, task.patience)
+    return replace(report, too_hard=None)
 
 
 def _classified(

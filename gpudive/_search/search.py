@@ -54,7 +54,7 @@ class Search:
         board = self.board
         while not worker.stop.due():
             with turns.turn(index):
-                if self._left <= 0 or self._paused or board.finished:
+                if self._left <= 0 or self._paused or board.finished or index >= board.workers:
                     return
                 job = self._assign(worker)
             began, work = time.perf_counter(), worker.work

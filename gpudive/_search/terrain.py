@@ -18,6 +18,7 @@ from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
 
 _PROBING_BUDGET = 1_500_000  # Entries touched: about 20 ms, by which it delays every first solution.
+_QUICK_ROOT = 7e5  # Microseconds.
 _TRICKLE = 1e-3  # Of the usual flow: what a rough LP leaves on a switch that is off.
 
 
@@ -63,17 +64,17 @@ class Terrain:
         if not self.infeasible:
             self.lower, self.upper = scratch.lower[0].copy(), scratch.upper[0].copy()
 
-    def relax(self, region: Region, big_m: Floats | None = None) -> _native.Relaxation:
-        caps = np.zeros(0) if big_m is None else big_m
-        return _native.Relaxation(
-            self.kernel_model.table, region.table, self.model.lower, self.model.upper, caps
-        )
+    def relax(self, region: Region, with_cuts: bool = False) -> _native.Relaxation:
+        cuts = self.tight.cuts if with_cuts and self.tight else None
+        return _native.Relaxation(self.kernel_model.table, region.table, self.model.lower, self.model.upper, cuts)
 
     def with_estimate(self, estimate: Estimate, bound: float) -> "Terrain":
         """`bound` is on the cost of the free columns."""
         lp, new = self.relaxation, copy(self)
-        new.estimate, new.x, new.guided = estimate, estimate.x, True
-        new.bound = max(self.bound, bound + self.held_cost)
+        new.estimate, new.guided, new.bound = estimate, True, max(self.bound, bound + self.held_cost)
+        if self.tight:
+            return new  # The LP with cuts is the better guide.
+        new.x = estimate.x
         new.guide = self.guide_from(new.x)
         new.region = self.region.around(new.x)
         new.expected = self.expected_flows(new.x)
@@ -93,11 +94,10 @@ class Terrain:
 
     def with_cuts(self, tight: Tightening) -> "Terrain":
         new = copy(self)
-        new.tight, new.x, new.bound = tight, tight.x, max(self.bound, tight.bound)
-        _, z, on, _ = self.model.switches
-        new.guide = self.guide_from(tight.x)
-        lifted = z[np.abs(tight.x[z] - (1 - on)) > _TRICKLE]  # The cuts have linked these to their flows.
-        new.guide[lifted] = tight.x[lifted]
+        new.tight, new.x, new.bound = tight, tight.estimate.x, max(self.bound, tight.bound)
+        new.linked = self.linked.copy()
+        new.linked[tight.cuts.columns] = True
+        new.guide = new.guide_from(new.x)
         new._take_reduced_costs(tight.reduced_costs)
         return new
 
@@ -112,6 +112,11 @@ class Terrain:
     @property
     def simplex_ended(self) -> bool:
         return self.root.status != "unfinished"
+
+    @property
+    def simplex_is_quick(self) -> bool:
+        """Whether a dive from the simplex root takes no longer than one by PDHG."""
+        return self.simplex_ended and self.root.work < _QUICK_ROOT
 
     def used(self, x: Floats) -> Bools:
         return np.abs(x - self.rest) > FEASIBILITY

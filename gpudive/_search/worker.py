@@ -107,8 +107,10 @@ class Worker:
         return self._last_flows[1]
 
     def rough_lp(self, region: Region, start: Estimate, lp: _native.Relaxation | None = None) -> RoughLp:
+        """With the cuts, if the start has prices for them."""
         with self.timing("pdhg"):
-            rough = RoughLp(lp or self.terrain.relax(region), region, start)
+            with_cuts = len(start.prices) > len(self.terrain.estimate.prices)
+            rough = RoughLp(lp or self.terrain.relax(region, with_cuts), region, start)
         self.work += 200 + 30 * rough.solver.microseconds_per_iteration
         return rough
 

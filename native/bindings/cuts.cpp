@@ -28,6 +28,7 @@ void bind_tight_lp(nb::module_& module) {
   nb::class_<TightLp>(module, "TightLp")
       .def("__init__", construct, nb::keep_alive<1, 3>())
       .def("start_at", start_at)
+      .def("start_near", [](TightLp& self, Floats x, Floats prices) { self.start_near(to_span(x), to_span(prices)); })
       .def("solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
       .def("solve_roughly", &TightLp::solve_roughly, ReleaseGil())
       .def("add_cuts", &TightLp::add_cuts, ReleaseGil())
@@ -41,6 +42,7 @@ void bind_tight_lp(nb::module_& module) {
       .def_prop_ro("work", &TightLp::work)
       .def_prop_ro("x", [](const TightLp& self) { return to_numpy(self.x); })
       .def_prop_ro("reduced_costs", [](const TightLp& self) { return to_numpy(self.reduced_costs()); })
+      .def_prop_ro("prices", [](const TightLp& self) { return to_numpy(self.prices()); })
       .def_prop_ro("lower", [](const TightLp& self) { return to_numpy(self.domain.lower); })
       .def_prop_ro("upper", [](const TightLp& self) { return to_numpy(self.domain.upper); });
 }
@@ -70,11 +72,6 @@ void bind_cuts(nb::module_& module) {
       .def_ro("nodes", &SubMip::nodes)
       .def_ro("work", &SubMip::work)
       .def_prop_ro("best", [](const SubMip& self) { return to_numpy(self.best); });
-  nb::class_<Tree>(module, "Tree")
-      .def(nb::init<TightLp&, double, long long>(), nb::keep_alive<1, 2>())
-      .def("search", &Tree::search, ReleaseGil())
-      .def_ro("nodes", &Tree::nodes)
-      .def_prop_ro("best", [](const Tree& self) { return to_numpy(self.best); });
 }
 
 }  // namespace gd::bindings

@@ -1,6 +1,7 @@
 // Passing a formulation and its parts between Python and C++.
 #pragma once
 #include "bindings/arrays.h"
+#include "lp/relaxation.h"
 #include "presolve/presolve.h"
 
 namespace gd::bindings {
@@ -44,6 +45,15 @@ nb::object gather(const std::vector<Struct>& structs, Member Struct::* member) {
     values.push_back(one.*member);
   }
   return to_numpy(std::move(values));
+}
+
+// From the class Cuts of gpudive/_lp/tight.py, or None.
+inline CutRows to_cut_rows(nb::handle given) {
+  if (given.is_none()) {
+    return {};
+  }
+  return {int(nb::cast<Floats>(given.attr("sides")).size()), borrow<const int>(given, "starts"), borrow<const int>(given, "columns"),
+          borrow<const double>(given, "values"), borrow<const double>(given, "sides")};
 }
 
 // What SciPy makes a sparse matrix of.

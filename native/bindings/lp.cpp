@@ -1,6 +1,6 @@
 #include <nanobind/stl/unique_ptr.h>
 
-#include "bindings/arrays.h"
+#include "bindings/formulation.h"
 #include "lp/relaxation.h"
 
 namespace gd::bindings {
@@ -54,12 +54,13 @@ class Forwarder : public Simplex {
 };
 
 void bind_relaxation(nb::module_& module) {
-  auto construct = [](Relaxation* self, Table model, Table region, Floats lower, Floats upper, Floats big_m) {
-    const double* caps = big_m.size() ? big_m.data() : nullptr;
-    new (self) Relaxation(unpack<Model>(model), unpack<Region>(region), lower.data(), upper.data(), caps);
+  auto construct = [](Relaxation* self, Table model, Table region, Floats lower, Floats upper, nb::handle given) {
+    CutRows cuts = to_cut_rows(given);
+    nb::gil_scoped_release released;
+    new (self) Relaxation(unpack<Model>(model), unpack<Region>(region), lower.data(), upper.data(), cuts);
   };
   auto type = nb::class_<Relaxation>(module, "Relaxation");
-  type.def("__init__", construct, ReleaseGil());
+  type.def("__init__", construct, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   type.def("crash", [](const Relaxation& self, Floats x) { return self.crash(x.data()); }, ReleaseGil());
   type.def_ro("infeasible", &Relaxation::infeasible);
   type.def_ro("offset", &Relaxation::offset);

@@ -112,6 +112,17 @@ void TightLp::start_at(std::span<const int> columns, std::span<const int> origin
   simplex.set_basis(basis);
 }
 
+void TightLp::start_near(std::span<const double> point, std::span<const double> prices) {
+  int m = model.rows.size();
+  x.assign(point.begin(), point.end());
+  std::copy_n(prices.begin(), m, row_prices.begin());
+  for (size_t s = 0; s < link_row.size(); s++) {
+    if (link_row[s] != kNoLink) {
+      row_prices[link_row[s]] = prices[m + 2 * s];
+    }
+  }
+}
+
 // Continuous columns keep their own bounds, since implied ones would only make the LP degenerate.
 void TightLp::follow_domain() {
   std::vector<double> lower = own_lower;
@@ -337,6 +348,15 @@ std::vector<cuts::Cut> TightLp::cuts() const {
     all.push_back({{rows[i].begin(), rows[i].end()}, program.row_lower[i]});
   }
   return all;
+}
+
+std::vector<double> TightLp::prices() const {
+  std::vector<double> prices(row_prices.begin(), row_prices.begin() + model.rows.size());
+  for (int row : link_row) {
+    prices.insert(prices.end(), {row == kNoLink ? 0 : row_prices[row], 0});
+  }
+  prices.insert(prices.end(), row_prices.begin() + lasting_rows, row_prices.end());
+  return prices;
 }
 
 double TightLp::proved_bound() const {

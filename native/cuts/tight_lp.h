@@ -26,6 +26,9 @@ class TightLp {
   // From a basis of the root relaxation: by column, and by Relaxation::origin. -1 where it has none.
   void start_at(std::span<const int> columns, std::span<const int> rows);
 
+  // The same for PDHG, from a point and its prices.
+  void start_near(std::span<const double> point, std::span<const double> prices);
+
   // kInterrupted once `work()` has passed `work_limit`. The next call then goes on.
   Status solve(double work_limit, double cutoff = kInfinity);
 
@@ -48,6 +51,8 @@ class TightLp {
 
   std::vector<double> reduced_costs() const { return program.reduced_costs(row_prices.data()); }
 
+  // By Relaxation::origin.
+  std::vector<double> prices() const;
   std::vector<cuts::Cut> cuts() const;
   int size() const { return program.columns() + program.rows(); }
 

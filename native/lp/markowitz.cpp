@@ -1,6 +1,7 @@
 #include "lp/markowitz.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gd {
 
@@ -88,25 +89,33 @@ Markowitz::Pivot Markowitz::choose(double threshold) {
       best = {c, entry};
     }
   };
+  // A line without a stable entry is set aside until an elimination changes it. Otherwise every search would
+  // pass it again.
+  auto ends_search = [&](CountLists& lists, int line, int count) {
+    if (best.column < 0) {
+      lists.remove(line);
+      lists.insert(line, 0);
+    }
+    return best.column >= 0 && (++searched >= kLinesSearched || least_fill <= size_t(count - 1) * (count - 1));
+  };
   for (int count = 1; count <= largest_count; count++) {
-    auto is_good_enough = [&] {
-      return best.column >= 0 && (++searched >= kLinesSearched || least_fill <= size_t(count - 1) * (count - 1));
-    };
-    for (int c = columns_by_count.first(count); c >= 0; c = columns_by_count.after(c)) {
+    for (int next = columns_by_count.first(count); next >= 0;) {
+      int c = std::exchange(next, columns_by_count.after(next));
       for (Entry entry : open[c]) {
         consider(c, entry);
       }
       effort += 2 * count;
-      if (is_good_enough()) {
+      if (ends_search(columns_by_count, c, count)) {
         return best;
       }
     }
-    for (int i = rows_by_count.first(count); i >= 0; i = rows_by_count.after(i)) {
+    for (int next = rows_by_count.first(count); next >= 0;) {
+      int i = std::exchange(next, rows_by_count.after(next));
       for (int c : rows[i]) {
         consider(c, *std::ranges::find(open[c], i, &Entry::index));
         effort += open[c].size();
       }
-      if (is_good_enough()) {
+      if (ends_search(rows_by_count, i, count)) {
         return best;
       }
     }

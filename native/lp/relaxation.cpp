@@ -14,8 +14,8 @@ constexpr double kLargestM = 1e7;  // A row with a larger M tightens nothing and
 class Builder {
  public:
   Builder(const Model& model, const Region& region, Relaxation& lp, const double* own_lower,
-          const double* own_upper, const double* big_m)
-      : model(model), region(region), lp(lp), own_upper(own_upper), big_m(big_m), position_of(model.n, -1) {
+          const double* own_upper)
+      : model(model), region(region), lp(lp), own_upper(own_upper), position_of(model.n, -1) {
     columns.reserve(region.n_free);
     for (int p = 0; p < region.n_free; p++) {
       int j = region.free[p];
@@ -26,9 +26,17 @@ class Builder {
     }
   }
 
-  void build() {
+  void build(const CutRows& cuts) {
     for (int r = 0; r < region.n_rows; r++) {
-      add_row(r);
+      int i = region.rows[r];
+      Terms terms{model.row_column, model.row_value, model.row_start[i], model.row_start[i + 1]};
+      add_row(i, terms, model.row_lower[i], model.row_upper[i], region.soft ? region.penalty[r] : 0);
+    }
+    for (int c = 0; c < cuts.count; c++) {
+      Terms terms{cuts.column, cuts.value, cuts.start[c], cuts.start[c + 1]};
+      if (std::any_of(cuts.column + terms.first, cuts.column + terms.last, [&](int j) { return position_of[j] >= 0; })) {
+        add_row(int(model.m + 2 * model.k) + c, terms, cuts.side[c], kInfinity, 0);
+      }
     }
     for (int p = 0; p < region.n_free; p++) {
       if (is_switch_binary(model, region.free[p]) && !add_binary(p)) {
@@ -60,6 +68,12 @@ class Builder {
     bool in_rows = false;
     bool held_at[2] = {false, false};  // Whether a row can break as the column leaves 0, or 1.
   };
+  struct Terms {
+    const int* column;
+    const double* value;
+    int first;
+    int last;
+  };
   struct Cell {
     int row;
     int column;
@@ -69,7 +83,6 @@ class Builder {
   const Region& region;
   Relaxation& lp;
   const double* own_upper;
-  const double* big_m;
   vector<int> position_of;
   vector<Column> columns;
   vector<Cell> cells;
@@ -99,23 +112,22 @@ class Builder {
   }
 
   // Leaves out a row that cannot bind, and makes a row with one continuous column a bound.
-  void add_row(int r) {
-    int i = region.rows[r];
+  void add_row(int origin, Terms terms, double row_lower, double row_upper, double weight) {
     size_t first = cells.size();
     double held = 0;
     Activity activity;
-    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
-      int j = model.row_column[e];
+    for (int e = terms.first; e < terms.last; e++) {
+      int j = terms.column[e];
       int p = position_of[j];
       if (p < 0) {
-        held += model.row_value[e] * region.lower[j];
+        held += terms.value[e] * region.lower[j];
       } else {
-        cells.push_back({lp.rows(), p, model.row_value[e]});
-        activity.add(model.row_value[e], columns[p].lower, columns[p].upper);
+        cells.push_back({lp.rows(), p, terms.value[e]});
+        activity.add(terms.value[e], columns[p].lower, columns[p].upper);
       }
     }
-    double lower = model.row_lower[i] - held;
-    double upper = model.row_upper[i] - held;
+    double lower = row_lower - held;
+    double upper = row_upper - held;
     if (cells.size() == first + 1 && cells.back().column >= region.n_integers && !region.soft) {
       bound_column(cells.back(), lower, upper);
       return cells.pop_back();
@@ -132,7 +144,7 @@ class Builder {
       column.held_at[positive] |= binds_below;
       column.held_at[!positive] |= binds_above;
     }
-    close_row(i, lower, upper, region.soft ? region.penalty[r] : 0);
+    close_row(origin, lower, upper, weight);
   }
 
   void bound_column(Cell only, double lower, double upper) {
@@ -160,7 +172,7 @@ class Builder {
     double cost = columns[p].cost;
     int idle = cost == 0 ? 1 - model.switch_on[model.governed[first]] : cost < 0;
     Relaxation::Binary binary{p, idle, cost, {}};
-    bool needed = columns[p].in_rows || big_m;
+    bool needed = columns[p].in_rows;
     for (int e = first; e < first + count; e++) {
       needed |= add_switch(binary, model.governed[e], count == 1);
     }
@@ -185,10 +197,10 @@ class Builder {
     int on = model.switch_on[s];
     double setup = on ? z.cost : -z.cost;
     double minimum = model.switch_minimum[s];
-    double maximum = big_m ? smaller(region.upper[j], larger(big_m[j], minimum)) : region.upper[j];
+    double maximum = region.upper[j];
     bool alone = only_switch && !z.in_rows && setup >= 0;
-    bool upper_row = big_m || (!alone && own_upper[j] < kInfinity && maximum <= kLargestM);
-    bool lower_row = minimum > 0 && (big_m || setup < 0 || z.held_at[on] || (!only_switch && upper_row));
+    bool upper_row = !alone && own_upper[j] < kInfinity && maximum <= kLargestM;
+    bool lower_row = minimum > 0 && (setup < 0 || z.held_at[on] || (!only_switch && upper_row));
     if (upper_row) {
       add_link(s, binary.position, maximum, false);
     }
@@ -253,9 +265,9 @@ BasisStatus status_at(double x, double lower, double upper) {
 }  // namespace
 
 Relaxation::Relaxation(const Model& model, const Region& region, const double* own_lower,
-                       const double* own_upper, const double* big_m)
+                       const double* own_upper, const CutRows& cuts)
     : n_free(int(region.n_free)), n_integers(int(region.n_integers)), column(region.n_free, -1) {
-  Builder(model, region, *this, own_lower, own_upper, big_m).build();
+  Builder(model, region, *this, own_lower, own_upper).build(cuts);
 }
 
 Basis Relaxation::crash(const double* x) const {

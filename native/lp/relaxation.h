@@ -7,6 +7,15 @@
 
 namespace gd {
 
+// Rows beyond the model's, each of them `terms >= side`.
+struct CutRows {
+  int count = 0;
+  const int* start = nullptr;
+  const int* column = nullptr;
+  const double* value = nullptr;
+  const double* side = nullptr;
+};
+
 struct Relaxation : LinearProgram {
   struct Switch {
     int y;  // Its LP column.
@@ -26,17 +35,16 @@ struct Relaxation : LinearProgram {
   int n_integers;
   std::vector<int> position;  // Of each LP column in `free`. Slack columns follow these.
   std::vector<int> column;    // The inverse, or -1 for a binary that the LP does without.
-  std::vector<int>
-      origin;  // Of each LP row: its row in the model, or m + 2 s (+ 1 for the minimum) for switch s.
+  // Of each LP row: its row in the model, m + 2 s (+ 1 for the minimum) for switch s, or m + 2 k + c for cut c.
+  std::vector<int> origin;
   std::vector<Binary> binaries;
   bool infeasible = false;
   double offset = 0;  // The cost of the binaries that the LP does without, each at its idle value.
 
   // `own_lower` and `own_upper` are the model's bounds. The LP prefers them to the region's tighter,
-  // implied ones, which would only make it degenerate. With `big_m` (n), every switch gets its rows,
-  // capped at that value: the relaxation of a sub-MIP.
+  // implied ones, which would only make it degenerate.
   Relaxation(const Model& model, const Region& region, const double* own_lower, const double* own_upper,
-             const double* big_m);
+             const CutRows& cuts);
 
   // Calls basic whatever lies between its bounds at x (n_free). Only the lean simplex can complete that.
   Basis crash(const double* x) const;

@@ -111,6 +111,9 @@ Presolved presolve(Formulation whole, bool reduce) {
     reduce_fully(model);
   }
   clean_up(model);
+  if (reduce && !model.infeasible) {
+    merge_cliques(model);
+  }
 
   Presolved out;
   out.infeasible = model.infeasible;

@@ -11,6 +11,9 @@ void round_sides(Workspace& model, Row& row);
 void substitute_in_equation(Workspace& model, Row& row);
 void remove_slacks(Workspace& model);
 
+// cliques.cpp: so does this. It comes last, since it leaves `rows_of` out of date.
+void merge_cliques(Workspace& model);
+
 // dual.cpp: these may remove solutions, but keep one that is at least as good as each.
 void fix_by_locks(Workspace& model);
 void merge_binaries(Workspace& model);

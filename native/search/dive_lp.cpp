@@ -26,6 +26,7 @@ void DiveLp::start(const Style& new_style, const Region& region, const double* e
   pivots = 0;
   work = 0;
   work_limit = most_work;
+  left_at_start = stop.remaining();
   integer_lower.resize(lp.n_integers);
   integer_upper.resize(lp.n_integers);
   for (int p = 0; p < lp.n_integers; p++) {

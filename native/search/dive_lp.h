@@ -37,6 +37,7 @@ class DiveLp {
   const Stop& stop;
   Style style{};
   double work_limit = 0;
+  double left_at_start = 0;  // Seconds; infinite without a time limit.
   bool loaded = false;
   const Basis* pending = nullptr;     // The basis of the next solve, if it is not the last one's.
   std::vector<double> integer_lower;  // By position in the region.
@@ -49,7 +50,11 @@ class DiveLp {
   std::vector<int> changed;  // The columns in which the two differ,
   Columns changes;           // and their new values.
 
-  bool exhausted() const { return work > work_limit || stop.due(); }
+  // Against the clock, seconds count too: on a dense basis, SoPlex takes many times its estimate.
+  bool exhausted() const {
+    double left = stop.remaining();
+    return work > work_limit || left <= 0 || (left < kInfinity && 1e6 * (left_at_start - left) > work_limit);
+  }
   bool is_open(const Relaxation::Binary& binary) const {
     return integer_lower[binary.position] < integer_upper[binary.position];
   }

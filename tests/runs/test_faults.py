@@ -44,10 +44,10 @@ def test_ctrl_c_returns_the_best_solution(lots):
 
 
 def test_ctrl_c_ends_a_proof(monkeypatch):
-    from gpudive._partners.prove import _Proof
+    from gpudive._partners.proof.prover import Prover
 
-    begin = _Proof.eventinit
-    monkeypatch.setattr(_Proof, "eventinit", lambda self: (begin(self), _thread.interrupt_main()))
+    begin = Prover.start
+    monkeypatch.setattr(Prover, "start", lambda self: (begin(self), _thread.interrupt_main()))
     result = gpudive.solve(problem_of("lots", 0.5), 4, prove=True)
     assert result.interrupted and result.status == "feasible" and not own_threads()
 

@@ -7,7 +7,7 @@ from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.disagreement import Disagreement
 from gpudive._search.moves.idle import Idle
 from gpudive._search.moves.lead import FollowLead
-from gpudive._search.moves.nearby import Clusters, Nearby, Wide
+from gpudive._search.moves.nearby import Clusters, Nearby, Tight, Wide
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
 from gpudive._search.moves.polish import Polish
@@ -39,13 +39,14 @@ def moves_of(strategy: str) -> list[Move]:
         AddCuts(),
         Repair(),
         Refit(),
+        Sweep(),
         Rens(),
         RoughDive(),
-        Sweep(),
         Nearby(size=15, spread=8),
         Nearby(size=35, spread=4),
         Nearby(size=100, spread=2),
         Nearby(size=600, spread=2),
+        Tight(size=60, spread=4),
         Regret(size=30, spread=8),
         Regret(size=120, spread=4),
         Wide(),

@@ -14,7 +14,8 @@ from gpudive._search.worker import Worker
 # Of the time so far. It is in proportion to how much of the gap the last rounds have closed.
 _LEAST_SHARE, _MOST_SHARE = 0.04, 0.3
 _FULL_CLOSING = 0.25
-_PATIENCE = 1.0  # Seconds for which cuts wait for a first solution.
+_FIRST_ROUNDS_PER_ENTRY = 1e-5  # Seconds. Cutting begins once its share would pay for a few rounds.
+_PATIENCE = 3.0  # Seconds for which cuts wait for a first solution.
 
 
 class AddCuts(Move):
@@ -28,13 +29,14 @@ class AddCuts(Move):
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         terrain, loop = board.terrain, self._loop
-        if self._running or terrain.root.status != "solved" or not len(terrain.integers):
+        if self._running or not terrain.guided or board.root_is_near or not len(terrain.integers):
             return Urgency.NEVER
         if (board.pool.best is None and board.clock < _PATIENCE) or (loop and loop.has_stalled(board.cutoff)):
             return Urgency.NEVER
         closing = loop.closing(board.cutoff) if loop else 1.0
         share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
-        return Urgency.NOW if self._seconds <= share * board.clock else Urgency.NEVER
+        first_rounds = 0 if loop else _FIRST_ROUNDS_PER_ENTRY * terrain.model.matrix.nnz
+        return Urgency.NOW if self._seconds + first_rounds <= share * board.clock else Urgency.NEVER
 
     def claim(self, board: Board) -> float:
         self._running = True
@@ -51,6 +53,7 @@ class AddCuts(Move):
     def account(self, board: Board, report: Report, seconds: float) -> None:
         self._running = False
         self._seconds += seconds
+        board.is_tightening = bool(report.news and self._loop and self._loop.closing(board.cutoff) > _FULL_CLOSING)
         if report.news:
             board.terrain = board.terrain.with_cuts(report.news)
 
@@ -60,6 +63,7 @@ def _new_loop(terrain: Terrain, worker: Worker) -> CutLoop:
     held = model.integer | (terrain.lower == terrain.upper)
     lower, upper = np.where(held, terrain.lower, model.lower), np.where(held, terrain.upper, model.upper)
     loop = CutLoop(replace(model, lower=lower, upper=upper), worker.stop, int(worker.rng.integers(2**62)))
+    loop.lp.start_near(terrain.x, terrain.estimate.prices)
     if terrain.root.basis:
         lp = terrain.relaxation
         loop.start_at(terrain.root.basis, terrain.region.free[lp.position], lp.origin)

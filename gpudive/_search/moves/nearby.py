@@ -4,6 +4,9 @@ import numpy as np
 
 from gpudive._model.types import Floats
 from gpudive._search import styles
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Urgency
+from gpudive._search.worker import Worker
 from gpudive._search.moves.redive import Redive
 from gpudive._search.neighbourhoods import Shape, seeds_among
 from gpudive._search.records import Task
@@ -40,3 +43,14 @@ class Clusters(Nearby):
 
     def __init__(self) -> None:
         super().__init__(200, 3)
+
+
+class Tight(Nearby):
+    """The LPs have the root's cuts, which charge the set-up costs better than slopes do."""
+
+    name = "nearby-cuts"
+    with_cuts = True
+    choices = styles.FROM_CENTRE | {"pricing": (0, 0, 0.3)}
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return super().urgency(board, worker) if board.terrain.tight and worker.runs_series else Urgency.NEVER

@@ -33,6 +33,8 @@ class Opening(Move):
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         if self._begun == len(opening_dives(board.dives_allowed)) or not board.terrain.simplex_ended:
             return Urgency.NEVER
+        if worker.timed and not board.terrain.simplex_is_quick:
+            return Urgency.NEVER
         # After a failed dive, the next one waits until the repair has found a solution.
         repairing = board.pool.best is None and (self._any_ended or worker.draft.x is not None)
         return Urgency.NEVER if repairing else Urgency.NOW

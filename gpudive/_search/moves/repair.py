@@ -31,7 +31,7 @@ class Repair(Move):
         self._seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        if board.improvable or not (board.terrain.simplex_ended or worker.draft.x is not None):
+        if board.improvable or not (_can_start(worker, board.terrain) or worker.draft.x is not None):
             return Urgency.NEVER
         return Urgency.NOW if self._seconds <= _SHARE * board.clock else Urgency.NEVER
 
@@ -40,7 +40,7 @@ class Repair(Move):
         draft.waves += 1
         if draft.waves > _RESTART_AFTER or not len(worker.terrain.integers):
             draft.restart_from(None)
-        if draft.x is None and not worker.terrain.simplex_ended:
+        if draft.x is None and not _can_start(worker, worker.terrain):
             return Report.without_dives()
         report = _from_root(worker, task) if draft.x is None else _near_violation(worker, task, draft.x)
         # What solves a region is no solution while rows outside it are violated.
@@ -56,6 +56,10 @@ class Repair(Move):
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
         self._seconds += seconds
+
+
+def _can_start(worker: Worker, terrain: Terrain) -> bool:
+    return terrain.simplex_is_quick if worker.timed else terrain.simplex_ended
 
 
 def _from_root(worker: Worker, task: Task) -> Report:

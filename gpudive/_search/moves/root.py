@@ -8,6 +8,8 @@ from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
+_ROOTS_PER_DIVE = 20  # A slow dive waits until the run has lasted this many solves of the root.
+
 
 class RootDive(Move):
     """For a first solution, and then for the pool."""
@@ -16,7 +18,9 @@ class RootDive(Move):
     first_seconds = 0.1
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.BY_MERIT if board.terrain.simplex_ended else Urgency.NEVER
+        affordable = _ROOTS_PER_DIVE * board.terrain.root.work < 1e6 * board.clock
+        can_run = board.terrain.simplex_is_quick or (board.terrain.simplex_ended and (affordable or not worker.timed))
+        return Urgency.BY_MERIT if can_run else Urgency.NEVER
 
     def most_dives(self, board: Board, worker: Worker) -> int:
         return worker.width if board.pool.best else 1
@@ -33,7 +37,7 @@ class Restart(RootDive):
     essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.NOW if board.walk.wants_restart and board.terrain.simplex_ended else Urgency.NEVER
+        return Urgency.NOW if board.walk.wants_restart and super().urgency(board, worker) else Urgency.NEVER
 
     def claim(self, board: Board) -> None:
         board.walk.wants_restart = False

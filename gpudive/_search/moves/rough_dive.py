@@ -1,13 +1,10 @@
 """Dives by PDHG, for models on which simplex is slow."""
 
-from gpudive._lp.root import expected_work
 from gpudive._search.board import Board
 from gpudive._search.descent import SMALL_LP, descend
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
-
-_QUICK_ROOT = 1e6  # Microseconds.
 
 
 class RoughDive(Move):
@@ -20,8 +17,10 @@ class RoughDive(Move):
         terrain = board.terrain
         if not terrain.guided or not len(terrain.integers):
             return Urgency.NEVER
-        quick = expected_work(terrain.relaxation) < _QUICK_ROOT
-        if terrain.simplex_ended and ((quick and board.pool.best) or terrain.relaxation.size <= SMALL_LP):
+        if terrain.tight:
+            return Urgency.BY_MERIT
+        is_small = terrain.simplex_ended and terrain.relaxation.size <= SMALL_LP
+        if is_small or (terrain.simplex_is_quick and board.pool.best):
             return Urgency.NEVER  # Simplex dives are then the better ones.
         return Urgency.BY_MERIT
 

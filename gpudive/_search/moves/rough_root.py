@@ -28,7 +28,8 @@ class EstimateRoot(Move):
         self._seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        if self._running or board.root_is_near or board.terrain.simplex_ended or self._error <= _FINISHED:
+        is_outdone = board.terrain.simplex_ended or board.terrain.tight is not None
+        if self._running or board.root_is_near or is_outdone or self._error <= _FINISHED:
             return Urgency.NEVER
         early = self._error > _GOOD_ENOUGH and self._iterations < _EARLY_ITERATIONS
         share = _EARLY_SHARE if early else _LATER_SHARE
@@ -50,9 +51,7 @@ class EstimateRoot(Move):
             np.minimum(lp.upper, terrain.upper[rough.columns]),
         )
         bound = _native.dual_bound(lp, rough.solver.dual(), lower, upper)
-        return Report.without_dives(
-            (terrain.with_estimate(rough.estimate_with_reaches(), bound), worker.stop.elapsed())
-        )
+        return Report.without_dives((rough.estimate_with_reaches(), bound, worker.stop.elapsed()))
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
         assert self._rough
@@ -61,5 +60,6 @@ class EstimateRoot(Move):
         self._error = max(solver.primal_error, solver.dual_error, solver.gap)
         self._seconds += seconds
         if not board.terrain.simplex_ended:
-            board.terrain, now = report.news
+            estimate, bound, now = report.news
+            board.terrain = board.terrain.with_estimate(estimate, bound)
             board.guided_at = board.guided_at or now

@@ -11,7 +11,7 @@ from gpudive._search.worker import Worker
 # Estimated microseconds that simplex gets before anything else, against the clock and otherwise.
 _HEAD_START, _UNTIMED_HEAD_START = 7e5, 1e7
 _DELAY = 0.4  # Otherwise it waits for this share of its expected time, while the other moves find a solution.
-_SECOND_TRY = 0.45  # Of the time limit, for one of several workers, if simplex expects to finish within that.
+_SECOND_TRY = 0.25  # Of the time limit, for one of several workers, if simplex expects to finish within that.
 _LATER_SHARE = 0.1  # Of the time so far, in any other case.
 
 
@@ -51,7 +51,7 @@ class SolveRoot(Move):
         return self._stint
 
     def run(self, worker: Worker, task: Task) -> Report:
-        self._solver = solver = self._solver or SimplexRoot(worker.terrain.relaxation, worker.stop)
+        self._solver = solver = self._solver or SimplexRoot(worker.terrain.relaxation, worker.stop, worker.timed)
         before = solver.work
         with worker.timing("lp"):
             root = solver.advance(task.claimed)

@@ -19,7 +19,6 @@ _TRIES = 6  # LPs for one dive: after each that is infeasible, its proof steers 
 
 class Sweep(Move):
     name = "sweep"
-    first_seconds = 0.03
 
     def __init__(self) -> None:
         self._begun = 0

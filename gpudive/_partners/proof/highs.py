@@ -1,0 +1,105 @@
+"""HiGHS as a prover. It is usually the quicker one, but needs a derived maximum on every switch."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from gpudive._lp.highs import Status, configured
+from gpudive._model.digits import Digits
+from gpudive._model.formulation import Formulation
+from gpudive._model.types import Floats
+from gpudive._partners.proof.prover import WIND_DOWN, Prover
+
+_SMALLEST, _LARGEST = 1e-6, 1e6  # Coefficients outside of these upset its tolerances.
+_LARGEST_VALUE = 1e9  # The same for costs, bounds and sides.
+
+
+def suits_highs(model: Formulation) -> bool:
+    coefficients = np.abs(np.append(model.matrix.data, model.upper[model.switches.variable]))
+    values = np.abs(np.concatenate([model.cost, model.lower, model.upper, model.row_lower, model.row_upper]))
+    return bool(
+        model.integer.any()
+        and ((coefficients == 0) | ((coefficients >= _SMALLEST) & (coefficients <= _LARGEST))).all()
+        and (values[np.isfinite(values)] <= _LARGEST_VALUE).all()
+        and Digits(model).model is model
+    )
+
+
+def _with_links(model: Formulation) -> tuple[sparse.csr_array, Floats, Floats]:
+    """The rows and their sides, with `minimum * is_on <= y <= maximum * is_on` for each switch."""
+    y, z, on, minimum = model.switches
+    blocks, lower, upper = [model.matrix], [model.row_lower], [model.row_upper]
+    for levels, is_maximum in ((model.upper[y], True), (minimum, False)):
+        chosen = np.flatnonzero((levels > 0) | is_maximum)
+        count, level = len(chosen), levels[chosen]
+        values = np.append(np.ones(count), np.where(on[chosen], -level, level))
+        places = np.tile(np.arange(count), 2), np.append(y[chosen], z[chosen])
+        blocks.append(sparse.csr_array((values, places), (count, len(model.cost))))
+        side, endless = np.where(on[chosen], 0, level), np.full(count, np.inf)
+        lower.append(-endless if is_maximum else side)
+        upper.append(side if is_maximum else endless)
+    return sparse.vstack(blocks, "csr"), np.concatenate(lower), np.concatenate(upper)
+
+
+class HighsProver(Prover):
+    name = "highs"
+    patience = 0.1  # It hears no interrupt inside its presolve or an LP, and is then left to end by itself.
+
+    def _solve(self) -> None:
+        highs = self._load()
+        if (start := self._news()) is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        highs.cbMipInterrupt.subscribe(self._on_progress)
+        highs.cbMipImprovingSolution.subscribe(self._on_solution)
+        if self.run.options.timed:
+            highs.cbMipUserSolution.subscribe(self._on_request)
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if self.stop.due():
+            return
+        if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+            self.claimed_bound = None
+            return
+        if highs.getSolution().value_valid:
+            self._take(np.array(highs.getSolution().col_value))
+        self._note_bound(info.mip_dual_bound)
+        self.status = "optimal" if status == Status.kOptimal else "unknown"
+
+    def _load(self) -> Any:
+        model, options = self.statement.model, self.run.options
+        matrix, row_lower, row_upper = _with_links(model)
+        import os
+        highs = configured(
+            time_limit=max(0.0, (1 - WIND_DOWN) * self.stop.remaining()),
+            random_seed=options.seed % 2**31,
+            mip_rel_gap=float(options.gap or 0),
+            mip_abs_gap=0.0,
+            **eval(os.environ.get("HO","{}"))
+        )
+        highs.passModel(
+            len(model.cost), len(row_lower), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, model.offset,
+            model.cost, model.lower, model.upper, row_lower, row_upper,
+            matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+            model.integer.astype(np.int32),
+        )  # fmt: skip
+        return highs
+
+    def _note_bound(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.claimed_bound = self.statement.form.user_objective(bound)
+
+    def _on_progress(self, event: Any) -> None:
+        if not self.stop.due():
+            self._note_bound(event.data_out.mip_dual_bound)
+        event.interrupt(self.stop.due() or self._certifies())
+
+    def _on_solution(self, event: Any) -> None:
+        if not self.stop.due():
+            self._take(np.array(event.data_out.mip_solution))
+
+    def _on_request(self, event: Any) -> None:
+        if (x := self._news()) is not None:
+            event.data_in.setSolution(x)

@@ -1,0 +1,178 @@
+"""Decides when each prover starts, and what its claims amount to."""
+
+import warnings
+from dataclasses import replace
+from types import TracebackType
+
+import numpy as np
+
+from gpudive._model.errors import GpudiveWarning
+from gpudive._options import DEFAULT_DIVES
+from gpudive._partners.proof.highs import HighsProver, suits_highs
+from gpudive._partners.proof.prover import Prover
+from gpudive._partners.proof.scip import ScipProver
+from gpudive._partners.proof.statement import plain, tightened
+from gpudive._result.dives import MoveStats
+from gpudive._result.result import Result, settled_bound
+from gpudive._run.supervisor import BaseRun, Watch
+
+SMALL_MODEL = 100  # Columns. Below this, a proof that rests on nothing of ours costs no more time.
+import os
+_EARLY = float(os.environ.get("EARLY",1.0))  # Seconds after the root LP at which a prover takes one of several cores, at the latest.
+_DIVING_SHARE = 0.5  # Of the time limit: the same for the only core.
+_LONG_STALL = float(os.environ.get("LS",4))  # The last core goes to a second prover once the run has lasted this many times as long as its gains.
+_LEAST_SECONDS = 2.0  # But no sooner than this after the first one began.
+# Where the dives have no bound: how far below the incumbent each attempt's floor lies, in multiples of it.
+_FLOOR_DEPTHS = (1e2, 1e4, 1e6)
+_SECONDS_PER_DECISION = 2e-3  # For which the dives do not count as stalled.
+_POLL_SECONDS = 0.01
+
+
+class Proof:
+    """With a time limit, provers work beside the dives. Without, they follow them, to be reproducible."""
+
+    def __init__(self, run: BaseRun) -> None:
+        self._run = run
+        self._provers: list[Prover] = []
+        self._began = 0.0
+        decisions = np.count_nonzero(run.problem.integer | run.problem.semicontinuous)
+        self._least_seconds = _SECONDS_PER_DECISION * decisions
+
+    def __enter__(self) -> "Proof":
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._dismiss()
+
+    def bound(self) -> float | None:
+        bounds = [bound for bound in (self._run.bound(), *(p.bound for p in self._provers)) if bound is not None]
+        return (min if self._run.problem.maximize else max)(bounds, default=None)
+
+    @property
+    def _is_settled(self) -> bool:
+        best = self._run.incumbents.best
+        if best and self._run.options.accepts(best.objective, self.bound()):
+            return True
+        return any(prover.proves_optimum or prover.proves_infeasibility for prover in self._provers)
+
+    def tend(self) -> None:
+        """Called many times a second while the dives of a timed run go on."""
+        run = self._run
+        if run.stop.due():
+            return
+        if self._is_settled or any(prover.ended.is_set() for prover in self._provers):
+            run.stop.request()
+        elif self._is_due() and self._start_next():
+            run.release_core()
+
+    def _is_due(self) -> bool:
+        run, now = self._run, self._run.stop.elapsed()
+        if self._provers:
+            has_core = len(self._provers) < min(run.options.threads, 2)
+            is_idle = run.options.threads > 2 or run.stalled(_LONG_STALL)
+            return has_core and is_idle and now > self._began + _LEAST_SECONDS
+        if now > _DIVING_SHARE * run.options.seconds:
+            return True
+        if run.options.threads > 1 and run.rooted_at is not None and now > _EARLY + 2 * run.rooted_at:
+            return True
+        return now > self._least_seconds and run.stalled() and not run.is_tightening
+
+    def _start_next(self) -> bool:
+        """HiGHS if it can take the model, and then SCIP. False if both have been started."""
+        run, names = self._run, [prover.name for prover in self._provers]
+        if "scip" in names:
+            return False
+        statement = tightened(run) if len(run.problem.c) >= SMALL_MODEL else None
+        if statement is None:
+            self._start(ScipProver(run, plain(run), _FLOOR_DEPTHS[0] if run.bound() is None else None))
+        elif not names and suits_highs(statement.model) and not os.environ.get("NOH"):
+            self._start(HighsProver(run, statement))
+        else:
+            self._start(ScipProver(run, statement))
+        return True
+
+    def _start(self, prover: Prover) -> None:
+        self._provers.append(prover)
+        self._began = self._run.stop.elapsed()
+        prover.start()
+
+    def _await(self, watch: Watch) -> None:
+        def wait() -> None:
+            for prover in list(self._provers):
+                while not prover.ended.wait(_POLL_SECONDS):
+                    if self._run.stop.due() or (self._run.options.timed and self._is_settled):
+                        return
+
+        self._run.supervise(wait, watch)
+
+    def _dismiss(self) -> None:
+        for prover in self._provers:
+            waited = 0.0
+            while not prover.ended.is_set() and (prover.patience is None or waited < prover.patience):
+                try:
+                    prover.interrupt()
+                    prover.ended.wait(_POLL_SECONDS)
+                    waited += _POLL_SECONDS
+                except KeyboardInterrupt:  # A second Ctrl-C must not lose what the first one kept.
+                    self._run.interrupted = True
+
+    def _can_go_on(self) -> bool:
+        run = self._run
+        is_open = not run.interrupted and not run.stop.due() and not self._is_settled
+        return is_open and run.result().status in ("feasible", "no_solution")
+
+    def conclude(self, watch: Watch) -> Result:
+        """After the dives: lets the provers use the time that is left."""
+        run = self._run
+        run.stop.extend(run.options.seconds - run.stop.elapsed())
+        if self._can_go_on():
+            while len(self._provers) < (min(run.options.threads, 2) if run.options.timed else 1):
+                if not self._start_next():
+                    break
+            self._await(watch)
+        self._retry(watch)
+        self._dismiss()
+        run.pass_on_news(watch)
+        return self._verdict(run.result())
+
+    def _retry(self, watch: Watch) -> None:
+        """While the checked solutions do not bear out the last claim, asks SCIP more carefully."""
+        run, depths = self._run, list(_FLOOR_DEPTHS[1:])
+        while self._can_go_on():
+            last = self._provers[-1]
+            if last.last is not None and (last.rejected or last.status == "floored"):
+                # An LP can clean up what leans on a solver's tolerances, and only our own test proves a ray.
+                run.suggest(last.name, last.last)
+                run.resume()
+                run.advance(DEFAULT_DIVES, watch)
+            if not self._can_go_on() or (last.statement.is_plain and not (last.status == "floored" and depths)):
+                return
+            if last.status == "unknown" and run.options.timed and last.stop.remaining() < 0.1 * last.seconds:
+                return  # Its time was up.
+            self._start(ScipProver(run, plain(run), depths.pop(0) if last.status == "floored" else None))
+            self._await(watch)
+
+    def _verdict(self, dived: Result) -> Result:
+        run, status = self._run, dived.status
+        if status in ("feasible", "no_solution"):
+            if any(prover.proves_optimum for prover in self._provers):
+                status = "optimal"
+            elif any(prover.proves_infeasibility for prover in self._provers):
+                status = "infeasible"
+            elif self._provers and not self._is_settled:
+                _warn_of_claim(self._provers[-1])
+        moves = dived.moves | {"scip": MoveStats()} if self._provers else dived.moves
+        for name in {prover.name for prover in self._provers}:
+            own = [prover for prover in self._provers if prover.name == name]
+            seconds = sum(prover.seconds or prover.stop.elapsed() for prover in own)
+            moves[name] = MoveStats(len(own), sum(prover.wins for prover in own), seconds)
+        bound = settled_bound(run.problem, status, run.incumbents.best, self.bound())
+        return replace(dived, status=status, bound=bound, moves=moves)
+
+
+def _warn_of_claim(prover: Prover) -> None:
+    if prover.status.startswith("failed"):
+        warnings.warn(f"the proof {prover.status}; the result is the dives'", GpudiveWarning, stacklevel=6)
+    elif prover.statement.is_plain and (prover.is_refuted or prover.status not in ("unknown", "floored")):
+        message = f"SCIP ends as {prover.status}, but the checked solutions do not bear that out"
+        warnings.warn(message, GpudiveWarning, stacklevel=6)
