@@ -9,7 +9,10 @@ from gpudive._search.board import Board
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.worker import Worker
 
-_EVEN_SHARE = 0.3  # Of the time, split evenly, so that a move whose hour comes later is noticed.
+import os
+E=lambda k,v: float(os.environ.get(k,v))
+HALF=E("HALF",0.1);FD=E("FD",0.2)
+_EVEN_SHARE = E("EV",0.4)  # Of the time, split evenly, so that a move whose hour comes later is noticed.
 _MEMORY = 0.3  # Of the time so far: results fade by 1/e over this span.
 _GAIN_POWER = 0.7  # At 1, a lucky gain would take all the time; at 0, so would many tiny ones.
 
@@ -21,11 +24,13 @@ class Arm:
     size: float = 0.0
     reward: float = 0.0  # This and the next fade as the run goes on.
     seconds: float = 0.0
+    share: float = 0.0  # Of the time, when last it could run.
+    debt: float = 0.0  # Seconds that it has had beyond its share.
     running: int = 0
-    usual: float = 0.01  # The seconds of its last task.
+    usual: float = 0.0  # The seconds of its last task.
 
     def __post_init__(self) -> None:
-        self.size, self.seconds = min(self.move.size, self.largest), self.move.first_seconds
+        self.size, self.usual = min(self.move.size, self.largest), self.move.first_seconds
 
 
 class Scheduler:
@@ -43,7 +48,8 @@ class Scheduler:
         arms = [arm for arm, urgency in zip(self._arms, urgencies, strict=True) if urgency == highest]
         if highest != Urgency.BY_MERIT:
             return arms[0], False
-        arm = _furthest_behind(arms)
+        self._share_among(arms)
+        arm = min(arms, key=lambda arm: (arm.debt + (arm.running + HALF) * arm.usual) / arm.share)
         arm.running += 1
         return arm, True
 
@@ -53,6 +59,8 @@ class Scheduler:
         for other in self._arms:
             other.reward *= fade
             other.seconds *= fade
+            other.debt = (other.debt - other.share * seconds) * fade**FD
+        arm.debt += seconds
         arm.running -= 1
         arm.seconds += seconds
         arm.usual = seconds
@@ -63,11 +71,13 @@ class Scheduler:
         if too_hard is not None:
             arm.size = max(1.0, min(arm.largest, arm.size * (0.7 if too_hard else 1.25)))
 
-
-def _furthest_behind(arms: list[Arm]) -> Arm:
-    """Behind its share of the time."""
-    rates = [arm.reward / (arm.seconds + 0.02) for arm in arms]
-    total = sum(rates)
-    shares = [_EVEN_SHARE / len(rates) + (1 - _EVEN_SHARE) * rate / (total + 1e-300) for rate in rates]
-    ahead = [(arm.seconds + arm.running * arm.usual) / share for arm, share in zip(arms, shares, strict=True)]
-    return arms[ahead.index(min(ahead))]
+    def _share_among(self, arms: list[Arm]) -> None:
+        rates = [arm.reward / (arm.seconds + 0.02) for arm in arms]
+        total = sum(rates) + 1e-300
+        for arm in self._arms:
+            arm.share = 0.0
+        for arm, rate in zip(arms, rates, strict=True):
+            arm.share = _EVEN_SHARE / len(arms) + (1 - _EVEN_SHARE) * rate / total
+        scale = sum(arm.share for arm in arms)
+        for arm in arms:
+            arm.share /= scale

@@ -12,6 +12,7 @@ class RoughDive(Move):
 
     name = "rough-dive"
     holds_zeros = False
+    first_seconds = 0.2
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         terrain = board.terrain
