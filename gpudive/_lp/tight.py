@@ -74,22 +74,24 @@ class CutLoop:
     def has_stalled(self, incumbent: float) -> bool:
         return self.failed or self.closing(incumbent) < _LEAST_CLOSING
 
-    def advance(self, work: float, incumbent: float) -> Tightening | None:
+    def advance(self, work: float, incumbent: float, meter: _native.Meter) -> Tightening | None:
         """Goes on for about this much work. Returns the state after the last round that it finishes."""
-        lp, end, solved = self.lp, self.lp.work + work, False
-        while lp.work < end and not self.has_stalled(incumbent):
+        lp, began, solved = self.lp, self.lp.work, False
+        while lp.work < began + work and not self.has_stalled(incumbent):
             if incumbent < np.inf:
                 lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
             if self._values:
                 lp.add_cuts()
             solved = self._solve() == layout.SOLVED and not self._stop.due()
             self.failed = not solved
+            meter.show(lp.work - began)
             if solved:
                 self._values.append(lp.objective + self._model.offset)
         is_last = self.has_stalled(incumbent) or self._stop.remaining() < _LAST_SHARE * self._stop.elapsed()
         if solved and self._is_rough and (is_last or len(self._values) >= 2 * self._certified_at):
             self._certified_at = len(self._values)
             lp.solve_roughly(_LAST_ITERATIONS, _TOLERANCE / 100)
+        meter.show(100 + lp.work - began)
         return self._state(incumbent) if solved else None
 
     def _solve(self) -> int:

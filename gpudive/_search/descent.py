@@ -11,7 +11,7 @@ from gpudive._model.types import Floats, Ints
 from gpudive._search import styles, sweeping
 from gpudive._search.completion import complete_or_steer
 from gpudive._search.records import Report, Task
-from gpudive._search.sub_mip import solve_sub_mip
+from gpudive._search.parts import solve_sub_mip
 from gpudive._search.sweeping import sweep
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker

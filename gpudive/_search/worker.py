@@ -61,7 +61,7 @@ class Worker:
         self.near_miss: Floats | None = None  # Where a sweep has failed, for a walker to start from.
         self._lean = features.lean_simplex
         self._spare: list[_native.Simplex] = []
-        self._flying: _native.Wave | _native.Series | None = None
+        self._flying: _native.Wave | _native.Series | _native.Meter | None = None
         self._last_flows = terrain.x, terrain.expected
         self.use([self.host])
 
@@ -91,6 +91,17 @@ class Worker:
             self.work += runner.work
         self.seconds["lp"] += runner.lp_seconds
         self.seconds["kernels"] += runner.kernel_seconds
+
+    @contextmanager
+    def metered(self, part: str) -> Iterator[_native.Meter]:
+        """The same for work that shows on a meter. The meter's last reading counts."""
+        self._flying = meter = _native.Meter()
+        try:
+            with self.timing(part):
+                yield meter
+        finally:
+            self._flying = None
+            self.work += meter.work_so_far
 
     @cached_property
     def lean_solver(self) -> _native.Simplex:

@@ -67,5 +67,6 @@ void bind_lp(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_engine(nb::module_& module);
 void bind_cuts(nb::module_& module);
+void bind_parts(nb::module_& module);
 
 }  // namespace gd::bindings

@@ -1,6 +1,6 @@
 #include "bindings/arrays.h"
 #include "bindings/formulation.h"
-#include "search/sub_mip.h"
+#include "cuts/tight_lp.h"
 
 namespace gd::bindings {
 namespace {
@@ -16,7 +16,9 @@ nb::tuple list_cuts(const TightLp& lp) {
   return nb::make_tuple(to_csr(rows), to_numpy(std::move(sides)));
 }
 
-void bind_tight_lp(nb::module_& module) {
+}  // namespace
+
+void bind_cuts(nb::module_& module) {
   auto construct = [](TightLp* self, nb::handle given, const Stop& stop, long long seed) {
     Formulation model = to_formulation(given);
     nb::gil_scoped_release released;
@@ -32,7 +34,6 @@ void bind_tight_lp(nb::module_& module) {
       .def("solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
       .def("solve_roughly", &TightLp::solve_roughly, ReleaseGil())
       .def("add_cuts", &TightLp::add_cuts, ReleaseGil())
-      .def("retire_slack_cuts", &TightLp::retire_slack_cuts, ReleaseGil())
       .def("proved_bound", &TightLp::proved_bound, ReleaseGil())
       .def("apply_cutoff", &TightLp::apply_cutoff, ReleaseGil())
       .def("cuts", list_cuts)
@@ -45,33 +46,6 @@ void bind_tight_lp(nb::module_& module) {
       .def_prop_ro("prices", [](const TightLp& self) { return to_numpy(self.prices()); })
       .def_prop_ro("lower", [](const TightLp& self) { return to_numpy(self.domain.lower); })
       .def_prop_ro("upper", [](const TightLp& self) { return to_numpy(self.domain.upper); });
-}
-
-void construct_sub_mip(SubMip* self, Table model, nb::handle given, const Stop& stop) {
-  SubMipOrder order{
-      .lower = borrow<const double>(given, "lower"),
-      .upper = borrow<const double>(given, "upper"),
-      .own_lower = borrow<const double>(given, "own_lower"),
-      .own_upper = borrow<const double>(given, "own_upper"),
-      .penalty = given.attr("penalty").is_none() ? nullptr : borrow<const double>(given, "penalty"),
-      .cutoff = nb::cast<double>(given.attr("cutoff")),
-      .budget = nb::cast<double>(given.attr("budget")),
-      .seed = nb::cast<long long>(given.attr("seed")),
-  };
-  nb::gil_scoped_release released;
-  new (self) SubMip(unpack<Model>(model), order, stop);
-}
-
-}  // namespace
-
-void bind_cuts(nb::module_& module) {
-  bind_tight_lp(module);
-  nb::class_<SubMip>(module, "SubMip")
-      .def("__init__", construct_sub_mip)
-      .def_ro("finished", &SubMip::finished)
-      .def_ro("nodes", &SubMip::nodes)
-      .def_ro("work", &SubMip::work)
-      .def_prop_ro("best", [](const SubMip& self) { return to_numpy(self.best); });
 }
 
 }  // namespace gd::bindings

@@ -25,4 +25,5 @@ NB_MODULE(_native, module) {
   gd::bindings::bind_search(module);
   gd::bindings::bind_engine(module);
   gd::bindings::bind_cuts(module);
+  gd::bindings::bind_parts(module);
 }

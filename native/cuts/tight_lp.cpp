@@ -170,6 +170,9 @@ Status TightLp::solve(double work_limit, double cutoff) {
   Status status = kInterrupted;
   while (status == kInterrupted && work() < work_limit && !stop.due()) {
     status = simplex.solve(false, kPivotsPerStint, x, pivots);
+    if (meter) {
+      meter->show(work());
+    }
     if (status == kInterrupted && pivots > 1000 + 10LL * size()) {
       status = kFailed;  // It is stalling.
     }

@@ -3,6 +3,7 @@
 // Its cuts and bounds hold for every solution whose cost is at most the lowest cutoff so far. Costs leave out
 // the formulation's offset.
 #pragma once
+#include "base/meter.h"
 #include "base/stop.h"
 #include "cuts/separation.h"
 #include "lp/dual_bound.h"
@@ -16,6 +17,7 @@ class TightLp {
   Propagator domain;  // The LP follows its bounds. Cuts may be added only while those hold globally.
   std::vector<double> x;
   double objective = -kInfinity;
+  Meter* meter = nullptr;  // Shows `work()` during a solve.
 
   TightLp(Formulation given, const Stop& stop, long long seed);
   TightLp(const TightLp&) = delete;

@@ -15,6 +15,7 @@ class DualSimplex {
   DualSimplex(Vertex& vertex, Pivoting& pivoting) : vertex(vertex), lp(vertex.lp), pivoting(pivoting) {}
 
   void forget_edges() { edge.assign(lp.variables(), 1); }
+  std::vector<double>& edges() { return edge; }
   void forget_shifts() { shifted.clear(); }
 
   // `cutoff` is infinite where the LP's cost is no bound.
@@ -22,8 +23,9 @@ class DualSimplex {
     while (true) {
       int k = leaving();
       if (k < 0) {
+        bool is_dear = !shifted.empty() && climbing && headroom < 0 && cost() > cutoff;
         shifted.clear();
-        return kSolved;
+        return is_dear ? kCutOff : kSolved;
       }
       if (pivoting.left <= 0) {
         return kInterrupted;
@@ -31,8 +33,11 @@ class DualSimplex {
       if (shifted.empty()) {
         shift_costs(cutoff);
       }
-      if (climbing && pivoting.left % kPivotsPerLook == 0 && cost() > cutoff) {
-        return kCutOff;
+      if (climbing && (headroom < 0 || pivoting.left % kPivotsPerLook == 0)) {
+        headroom = cutoff - cost();
+        if (headroom < 0) {
+          return kCutOff;
+        }
       }
 
       int out = vertex.basic[k];
@@ -78,11 +83,12 @@ class DualSimplex {
   std::vector<double> edge;     // For each basic variable, about the squared length of its row of B^-1.
   std::vector<double> shifted;  // Empty between runs.
   bool climbing = false;        // The run began at an optimal basis, so its cost is a bound.
+  double headroom = 0;          // About how far that cost is below the cutoff.
   Line overlaps;
   std::vector<Breakpoint> breakpoints;
 
   double cost() const {
-    return std::inner_product(lp.cost.begin(), lp.cost.end(), vertex.value.begin(), 0.0);
+    return std::transform_reduce(lp.cost.begin(), lp.cost.end(), vertex.value.begin(), 0.0);
   }
 
   static double squared_length(const Line& line) {
@@ -172,13 +178,21 @@ class DualSimplex {
   // Also perturbs the costs, which keeps the method from stalling.
   void shift_costs(double cutoff) {
     shifted.resize(lp.variables());
-    climbing = cutoff < kInfinity;
-    for (int v = 0; v < lp.variables(); v++) {
-      double side = vertex.rises[v] - vertex.falls[v];
-      double perturbation = (64 + (v * 37LL & 63)) * 1e-7;
-      climbing &= side * vertex.reduced[v] > -100 * kDualTolerance;
-      shifted[v] = side * (std::max(side * vertex.reduced[v], 0.0) + perturbation);
+    headroom = -1;
+    // Plain pointers let the compiler vectorise the loop, which is a large part of a short solve.
+    const char* rises = vertex.rises.data();
+    const char* falls = vertex.falls.data();
+    const double* reduced = vertex.reduced.data();
+    double* __restrict out = shifted.data();
+    double wrong = 0;
+    for (int v = 0, count = lp.variables(); v < count; v++) {
+      double side = rises[v] - falls[v];
+      double room = side * reduced[v];
+      double perturbation = (64 + ((v & 63) * 37 & 63)) * 1e-7;
+      wrong += room <= -100 * kDualTolerance;
+      out[v] = side * ((room > 0 ? room : 0.0) + perturbation);
     }
+    climbing = cutoff < kInfinity && wrong == 0;
   }
 
   // Forrest and Goldfarb's recurrence. `length` is the squared length of the multipliers.
@@ -205,6 +219,7 @@ class DualSimplex {
       return false;
     }
     double step = shifted[in] / entry;
+    headroom -= std::fabs(step * (vertex.value[vertex.basic[k]] - target));
     for (Entry other : vertex.row) {
       shifted[other.index] -= step * other.value;
     }

@@ -167,6 +167,7 @@ void Elimination::complete_with_activities(int first_activity, std::vector<int>&
 }
 
 void Factor::build(const Lines& columns, int m, std::vector<int>& basic) {
+  builds++;
   right_side.reset(m);
   etas.clear();
   eta_pivots.clear();

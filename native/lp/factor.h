@@ -87,11 +87,25 @@ class Factor {
     etas.close_line();
   }
 
+  // Returns to a copy that was taken right after a build. That is cheap unless another build has followed.
+  void return_to(const Factor& built) {
+    long long spent = effort;
+    if (builds != built.builds) {
+      *this = built;
+      spent += build_effort / 12;
+    }
+    etas.clear();
+    eta_pivots.clear();
+    wasted = 0;
+    effort = spent;
+  }
+
  private:
   static constexpr double kThreshold =
       0.06;  // Of a pivot, relative to its column: sparsity against accuracy.
   static constexpr int kMostUpdates = 500;
   double threshold = kThreshold;
+  long long builds = 0;
   long long build_effort = 0;
   long long wasted = 0;  // The effort that has gone into etas since the last build.
   Elimination elimination;

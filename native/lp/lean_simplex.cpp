@@ -56,13 +56,33 @@ Status LeanSimplex::solve(bool /*primal*/, int most_pivots, vector<double>& x, l
     status = optimise();
   }
   resuming = status == kInterrupted;
-  for (int j = 0; j < vertex.lp.n; j++) {
+  for (int j = 0; j < vertex.lp.n && status != kCutOff && status != kInfeasible; j++) {
     x[j] = vertex.value[j] * vertex.lp.unit[j];
   }
   int pivots_done = most_pivots - pivoting.left;
   pivots += pivots_done;
   work += estimated_microseconds(std::exchange(vertex.factor.effort, 0), pivots_done);
   return status;
+}
+
+void LeanSimplex::mark() {
+  vertex.refactor();
+  marked.state = vertex;
+  marked.factor = vertex.factor;
+  marked.lower = vertex.lp.lower;
+  marked.upper = vertex.lp.upper;
+  marked.edges = dual.edges();
+}
+
+void LeanSimplex::return_to_mark() {
+  resuming = false;
+  primal.forget_bounds();
+  static_cast<VertexState&>(vertex) = marked.state;
+  vertex.factor.return_to(marked.factor);
+  vertex.factor.effort += vertex.lp.variables();
+  vertex.lp.lower = marked.lower;
+  vertex.lp.upper = marked.upper;
+  dual.edges() = marked.edges;
 }
 
 void LeanSimplex::reset_pricing() {

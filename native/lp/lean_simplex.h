@@ -19,6 +19,10 @@ class LeanSimplex : public Simplex {
   // From now on, a column whose bounds widen rests where its reduced cost wants it, not where it was.
   void stay_dual_feasible() { vertex.follows_costs = true; }
 
+  // Keeps a solved state, with its bounds, and returns to it.
+  void mark();
+  void return_to_mark();
+
   // The rest describe the last solve, in the LP's own units.
   Basis basis() const;
   std::vector<double> prices() const;
@@ -28,11 +32,19 @@ class LeanSimplex : public Simplex {
   Line tableau_multipliers(int column);
 
  private:
+  struct Mark {
+    VertexState state;
+    Factor factor;
+    std::vector<double> lower;
+    std::vector<double> upper;
+    std::vector<double> edges;
+  };
   Vertex vertex;
   Pivoting pivoting;
   DualSimplex dual{vertex, pivoting};
   PrimalSimplex primal{vertex, pivoting};
   Line new_costs;
+  Mark marked;
   bool resuming = false;  // The last solve ran out of pivots, and nothing has changed since.
 
   void reset_pricing();

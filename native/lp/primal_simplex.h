@@ -13,7 +13,7 @@ class PrimalSimplex {
 
   void reset_pricing() {
     stalls = 0;
-    weight.assign(lp.variables(), 1);
+    weight.clear();
   }
 
   void forget_bounds() { widened.clear(); }
@@ -32,6 +32,7 @@ class PrimalSimplex {
   }
 
   Ending run() {
+    weight.resize(lp.variables(), 1);
     while (true) {
       int in = entering();
       if (in < 0) {

@@ -12,11 +12,8 @@
 
 namespace gd {
 
-struct Vertex {
-  ScaledLp lp;
-  Factor factor;
-  bool stale = true;       // `basic` is not factorised yet, and may have any size.
-  bool follows_costs = false;  // New bounds move a non-basic variable to the one that costs less.
+// What a pivot changes, but for the factors.
+struct VertexState {
   std::vector<int> basic;  // The variable at each position.
   std::vector<int> place;  // The position of each variable, or -1.
   std::vector<double> value;
@@ -25,6 +22,13 @@ struct Vertex {
   std::vector<char> falls;
   Bits suspects;
   Bits attractive;
+};
+
+struct Vertex : VertexState {
+  ScaledLp lp;
+  Factor factor;
+  bool stale = true;       // `basic` is not factorised yet, and may have any size.
+  bool follows_costs = false;  // New bounds move a non-basic variable to the one that costs less.
   Line column;       // B^-1 a, by position.
   Line multipliers;  // A row of B^-1, by row.
   Line row;          // That row of B^-1 A, by non-basic variable.

@@ -1,5 +1,6 @@
 """The moves of the search, one kind in each file. `base.Move` is their interface."""
 
+from gpudive._search.moves.anneal import Anneal
 from gpudive._search.moves.base import Move
 from gpudive._search.moves.chains import Chains
 from gpudive._search.moves.cuts import AddCuts
@@ -29,6 +30,10 @@ def moves_of(strategy: str) -> list[Move]:
     """New moves for one search. Of two that are equally urgent, the earlier one runs."""
     if strategy == "paper":
         return [SolveRoot(gives_way=False), FollowLead(), PaperDive(), Idle()]
+    import os
+    if os.environ.get("ARMS"):
+        inf=float("inf"); A=Anneal; P=Polish; C=Chains; N=Nearby
+        return [Walker(),SolveRoot(),FollowLead(),EstimateRoot(),Opening(),Repair(),Refit(),*eval(os.environ["ARMS"]),Idle()]
     return [
         Walker(),
         SolveRoot(),

@@ -43,11 +43,9 @@ class AddCuts(Move):
         return board.cutoff
 
     def run(self, worker: Worker, task: Task) -> Report:
-        with worker.timing("cuts"):
-            before = self._loop.lp.work if self._loop else 0.0
+        with worker.metered("cuts") as meter:
             self._loop = loop = self._loop or _new_loop(worker.terrain, worker)
-            news = loop.advance(1e6 * task.patience, task.claimed)
-        worker.work += 100 + loop.lp.work - before
+            news = loop.advance(1e6 * task.patience, task.claimed, meter)
         return Report.without_dives(news)
 
     def account(self, board: Board, report: Report, seconds: float) -> None:

@@ -5,7 +5,7 @@ from gpudive._search.board import Board
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.moves.redive import Redive
 from gpudive._search.records import Report, Task
-from gpudive._search.sub_mip import LARGEST_SHARE, solve_sub_mip
+from gpudive._search.parts import LARGEST_SHARE, solve_sub_mip
 from gpudive._search.worker import Worker
 
 

@@ -10,7 +10,7 @@ from gpudive._search.completion import checked
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.neighbourhoods import Shape, grow
 from gpudive._search.records import OUTCOME, VIOLATED, Report, Task
-from gpudive._search.sub_mip import LARGEST_SHARE, solve_sub_mip
+from gpudive._search.parts import LARGEST_SHARE, solve_sub_mip
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import WAVE_WORK, Worker
 

@@ -1,0 +1,79 @@
+#include "search/part.h"
+
+#include "search/regions.h"
+
+namespace gd {
+
+// To the row that is being added: a penalised column for each finite side.
+void Part::add_slacks(const Model& whole, int i, double penalty) {
+  for (double sign : {1.0, -1.0}) {
+    if (std::isfinite(sign > 0 ? whole.row_lower[i] : whole.row_upper[i])) {
+      model.rows.entries.push_back({int(columns.size()), sign});
+      columns.push_back(-1);
+      model.cost.push_back(penalty);
+      model.lower.push_back(0);
+      model.upper.push_back(kInfinity);
+      model.integer.push_back(0);
+    }
+  }
+}
+
+Part::Part(const Model& whole, const PartOrder& order) : held(order.lower, whole.n) {
+  OpenPart open = open_part(whole, order.lower, order.upper);
+  std::vector<int> position(whole.n, -1);
+  auto include = [&](int j) {
+    if (position[j] < 0) {
+      bool keeps_own = whole.integrality[j] == 0 && order.lower[j] < order.upper[j];
+      position[j] = int(columns.size());
+      columns.push_back(j);
+      model.cost.push_back(whole.cost[j]);
+      model.lower.push_back(keeps_own ? order.own_lower[j] : order.lower[j]);
+      model.upper.push_back(keeps_own ? order.own_upper[j] : order.upper[j]);
+      model.integer.push_back(whole.integrality[j] > 0);
+    }
+    return position[j];
+  };
+  for (int j : open.free) {
+    include(j);
+  }
+  for (int i : open.rows) {
+    double activity = 0;
+    for (int e = whole.row_start[i]; e < whole.row_start[i + 1]; e++) {
+      int j = whole.row_column[e];
+      if (position[j] < 0) {
+        activity += whole.row_value[e] * order.lower[j];
+      } else {
+        model.rows.entries.push_back({position[j], whole.row_value[e]});
+      }
+    }
+    if (order.penalty) {
+      add_slacks(whole, i, order.penalty[i]);
+    }
+    model.rows.close_line();
+    model.row_lower.push_back(whole.row_lower[i] - activity);
+    model.row_upper.push_back(whole.row_upper[i] - activity);
+  }
+  for (int s = 0; s < whole.k; s++) {
+    int y = whole.switch_variable[s];
+    int z = whole.switch_binary[s];
+    if (order.lower[y] < order.upper[y] || order.lower[z] < order.upper[z]) {
+      model.switches.push_back({include(y), include(z), whole.switch_on[s], whole.switch_minimum[s]});
+    }
+  }
+  for (int j = 0; j < whole.n; j++) {
+    model.offset += position[j] < 0 ? whole.cost[j] * order.lower[j] : 0;
+  }
+  work = 100 + double(whole.n + whole.k) / 100 + 0.1 * double(model.rows.entries.size());
+}
+
+std::vector<double> Part::completed(std::span<const double> values) const {
+  std::vector<double> x(held.begin(), held.end());
+  for (size_t c = 0; c < columns.size(); c++) {
+    if (columns[c] >= 0) {
+      x[columns[c]] = values[c];
+    }
+  }
+  return x;
+}
+
+}  // namespace gd

@@ -1,0 +1,40 @@
+// A region of the model as a formulation of its own, for a sub-MIP or an annealing.
+#pragma once
+#include "presolve/presolve.h"
+
+namespace gd {
+
+struct PartOrder {
+  const double* lower;  // (n) As are the next three. A column whose bounds meet is held.
+  const double* upper;
+  const double* own_lower;  // The model's, which presolve makes more of than of implied ones.
+  const double* own_upper;
+  const double* penalty;  // (m) Per unit by which a row is violated. Null if the rows must hold.
+  double budget;          // Estimated microseconds.
+  long long seed;
+};
+
+struct Part {
+  Formulation model;
+  std::vector<int> columns;  // The place of each in the whole model, or -1.
+  double work = 0;           // Of making it.
+
+  Part(const Model& whole, const PartOrder& order);
+
+  // (n) The held values, with these for the part's columns.
+  std::vector<double> completed(std::span<const double> values) const;
+
+ private:
+  std::span<const double> held;
+
+  void add_slacks(const Model& whole, int i, double penalty);
+};
+
+struct PartOutcome {
+  std::vector<double> best;  // (n) To the lean simplex's tolerances. Empty if nothing was found.
+  bool finished = false;     // Nothing better is left in the region.
+  long long steps = 0;       // Nodes of a tree, or steps of an annealing.
+  double work = 0;
+};
+
+}  // namespace gd
