@@ -73,11 +73,12 @@ class Scheduler:
 
     def _share_among(self, arms: list[Arm]) -> None:
         rates = [arm.reward / (arm.seconds + 0.02) for arm in arms]
+        weights = sum(arm.move.weight for arm in arms)
         total = sum(rates) + 1e-300
         for arm in self._arms:
             arm.share = 0.0
         for arm, rate in zip(arms, rates, strict=True):
-            arm.share = _EVEN_SHARE / len(arms) + (1 - _EVEN_SHARE) * rate / total
+            arm.share = _EVEN_SHARE * arm.move.weight / weights + (1 - _EVEN_SHARE) * rate / total
         scale = sum(arm.share for arm in arms)
         for arm in arms:
             arm.share /= scale

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive import _native
-from gpudive._lp.tight import Cuts
 from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search.neighbourhoods import Shape, barred_by
 from gpudive._search.pool import Solution
@@ -24,7 +23,6 @@ class Order(NamedTuple):
     reluctance: Floats
     expected: Floats
     barred: Bools
-    cuts: Cuts | None
     seeds: Ints  # Each wave starts at the next.
     styles: np.ndarray  # A Style for each dive, as words.
     size: int
@@ -35,7 +33,7 @@ class Order(NamedTuple):
     seed: int
 
 
-def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray, budget: float, with_cuts: bool) -> Report:
+def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray, budget: float) -> Report:
     assert task.centre
     terrain, model, x = worker.terrain, worker.terrain.model, task.centre.x
     order = Order(
@@ -47,7 +45,6 @@ def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray, bud
         terrain.reluctance,
         worker.expected_flows(x),
         barred_by(terrain, x, shape.allowed),
-        terrain.tight.cuts if with_cuts and terrain.tight else None,
         shape.seeds.astype(np.int32),
         styles.view(np.int64),
         task.size,

@@ -1,4 +1,4 @@
-#include "bindings/formulation.h"
+#include "bindings/arrays.h"
 #include "search/growth.h"
 #include "search/regions.h"
 #include "search/series.h"
@@ -94,7 +94,6 @@ void run_series(Series& self, nb::handle given) {
       .reluctance = borrow<const double>(given, "reluctance"),
       .expected = borrow<const double>(given, "expected"),
       .barred = borrow<const bool>(given, "barred"),
-      .cuts = to_cut_rows(given.attr("cuts")),
       .seeds = to_span(nb::cast<Array<const int>>(given.attr("seeds"), false)),
       .styles = {reinterpret_cast<const Style*>(styles.data()), styles.nbytes() / sizeof(Style)},
       .size = nb::cast<int>(given.attr("size")),

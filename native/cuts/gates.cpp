@@ -6,10 +6,10 @@ namespace {
 constexpr double kShut = 1e-9;  // What rounding leaves of the range of a column that is held.
 
 // Adds the columns that stay at their lower bounds while the literal is 0. Some may be added twice.
-void probe_literal(Literal literal, Propagator& domain, const std::vector<double>& lower, Line& gated) {
+void probe_literal(Literal literal, Propagator& domain, const std::vector<double>& lower, long long budget, Line& gated) {
   size_t mark = domain.mark();
   domain.restrict(literal.column, 1 - literal.on, 1 - literal.on);
-  if (domain.propagate()) {
+  if (domain.propagate(budget)) {
     for (const auto& change : domain.changes_since(mark)) {
       int j = change.column;
       if (j != literal.column && domain.upper[j] <= lower[j] + kShut) {
@@ -25,7 +25,8 @@ void probe_literal(Literal literal, Propagator& domain, const std::vector<double
 Lines find_gates(const Formulation& model, Propagator& domain, long long budget) {
   int n = int(model.cost.size());
   std::vector<double> lower = domain.lower;
-  long long end = domain.effort + budget;
+  long long end = domain.effort + 2 * budget;
+  long long per_probe = budget / (1 + std::ranges::count(model.integer, 1));
   Lines gated;  // By the literal's key.
   for (int key = 0; key < 2 * n; key++) {
     Literal literal = Literal::of_key(key);
@@ -39,7 +40,7 @@ Lines find_gates(const Formulation& model, Propagator& domain, long long budget)
     }
     bool counts = model.integer[literal.column] && lower[literal.column] == 0 && !domain.is_fixed(literal.column);
     if ((governs || literal.on) && counts && domain.effort < end) {
-      probe_literal(literal, domain, lower, gated.entries);
+      probe_literal(literal, domain, lower, per_probe, gated.entries);
     }
     gated.close_line();
   }

@@ -15,7 +15,7 @@ struct Literal {
   static Literal of_key(int key) { return {key / 2, key % 2}; }
 };
 
-// For each column, the keys of the literals that gate it. Probing stops once it has touched `budget` entries.
+// For each column, the keys of the literals that gate it. Probing touches about `budget` entries.
 Lines find_gates(const Formulation& model, Propagator& domain, long long budget);
 
 }  // namespace gd::cuts

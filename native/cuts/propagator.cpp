@@ -119,7 +119,8 @@ void Propagator::apply_switch(const Switch& governed) {
   }
 }
 
-bool Propagator::propagate() {
+bool Propagator::propagate(long long most_effort) {
+  long long end = effort + most_effort;
   int m = model.rows.size();
   size_t most_visits = kVisitsPerConstraint * queued.size();
   for (size_t next = 0; next < queue.size(); next++) {
@@ -130,7 +131,7 @@ bool Propagator::propagate() {
     }
     if (constraint >= m) {
       apply_switch(model.switches[constraint - m]);
-    } else if (next < most_visits) {
+    } else if (next < most_visits && effort < end) {
       apply_row(model.rows[constraint], model.row_lower[constraint], model.row_upper[constraint]);
     }
   }

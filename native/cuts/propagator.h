@@ -6,6 +6,7 @@ namespace gd {
 
 class Propagator {
  public:
+  static constexpr long long kEndless = 1LL << 60;
   struct Change {
     int column;
     double lower;  // As they were before.
@@ -29,8 +30,8 @@ class Propagator {
   // Narrows the columns of a row that need not be the model's.
   void apply_row(std::span<const Entry> row, double row_lower, double row_upper);
 
-  // False on a conflict, after which only `undo` may follow.
-  bool propagate();
+  // False on a conflict, after which only `undo` may follow. It gives up once it has touched `most_effort` entries.
+  bool propagate(long long most_effort = kEndless);
 
   size_t mark() const { return trail.size(); }
   std::span<const Change> changes_since(size_t mark) const { return std::span(trail).subspan(mark); }

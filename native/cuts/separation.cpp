@@ -45,6 +45,7 @@ Separation::Separation(const Point& point, long long seed, long long budget)
       list(point, longest_cut(point)),
       rounder(point, list),
       paths(point, list, rounder, seed),
+      echelons(point, list),
       sum(point.variables()) {}
 
 // Only rows with a fractional integer or a flow through a gate that is not fully open can start a cut.
@@ -91,6 +92,11 @@ void Separation::add_paths() {
     return;
   }
   long long end = effort() + budget;
+  for (int i = 0; i < point.model_rows && effort() < end && KNOB(ECH,1); i++) {
+    echelons.separate(i, 1);
+    echelons.separate(i, -1);
+  }
+  end = effort() + budget;
   for (int i : shuffled_rows(0)) {
     if (effort() > end) {
       return;

@@ -1,5 +1,6 @@
 // One round of separation: every kind of cut, and the choice among what they find.
 #pragma once
+#include "cuts/echelons.h"
 #include "cuts/paths.h"
 
 namespace gd::cuts {
@@ -25,7 +26,7 @@ class Separation {
   // The deepest for their length that differ from each other, with about `entries` terms in all.
   std::vector<Cut> choose(size_t entries);
 
-  long long effort() const { return own_effort + rounder.effort + paths.effort; }
+  long long effort() const { return own_effort + rounder.effort + paths.effort + echelons.effort; }
 
  private:
   const Point& point;
@@ -35,6 +36,7 @@ class Separation {
   CutList list;
   Rounder rounder;
   PathFinder paths;
+  Echelons echelons;
   Sum sum;
   Line terms;
 

@@ -203,7 +203,8 @@ PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& co
     is_cold = progress > 0.5;
     double wanted = cooling.heat * std::pow(kLastHeat, progress);
     bool went_up = lp.cost > before + 1e-3 * temperature;
-    temperature *= std::exp(KNOB(RS,0.01) * (wanted - went_up) / std::sqrt(wanted));
+    double response = KNOB(RS,0.01) + KNOB(R0,0.25) / (1 + double(outcome.steps) / 30);
+    temperature *= std::exp(response * (wanted - went_up) / std::sqrt(wanted));
     temperature = smaller(temperature, std::fabs(start_cost) + 1);
     progress = larger(work() / order.budget, double(outcome.steps) / most_steps);
     meter.show(work());

@@ -95,7 +95,7 @@ void Series::run_wave(long long seed) {
                 .upper = upper.data(),
                 .centre = own_centre.data(),
                 .penalty = nullptr};
-  Relaxation lp(model, region, order.own_lower, order.own_upper, order.cuts);
+  Relaxation lp(model, region, order.own_lower, order.own_upper, {});
   if (lp.columns() + lp.rows() > kLargestLp) {
     work += lp.columns() + lp.rows();
     return record_dead_end();

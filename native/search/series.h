@@ -15,7 +15,6 @@ struct SeriesOrder {
   const double* reluctance;
   const double* expected;
   const bool* barred;
-  CutRows cuts;
   std::span<const int> seeds;
   std::span<const Style> styles;
   int size;

@@ -8,7 +8,7 @@ from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.disagreement import Disagreement
 from gpudive._search.moves.idle import Idle
 from gpudive._search.moves.lead import FollowLead
-from gpudive._search.moves.nearby import Clusters, Nearby, Tight, Wide
+from gpudive._search.moves.nearby import Clusters, Nearby, Wide
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
 from gpudive._search.moves.polish import Polish
@@ -51,7 +51,6 @@ def moves_of(strategy: str) -> list[Move]:
         Nearby(size=35, spread=4),
         Nearby(size=100, spread=2),
         Nearby(size=600, spread=2),
-        Tight(size=60, spread=4),
         Regret(size=30, spread=8),
         Regret(size=120, spread=4),
         Wide(),
@@ -60,13 +59,13 @@ def moves_of(strategy: str) -> list[Move]:
         ReducedCost(),
         Rins(),
         Polish("polish", Nearby(size=30, spread=4), 0.15),
-        Polish("polish-long", Nearby(size=30, spread=4), 1),
         Polish("polish-wide", Wide(), 0.5),
         Polish("polish-along", Chains(along=True), 0.5),
         Polish("polish-across", Chains(along=False), 0.5),
         Polish("polish-regret", Regret(30, 6), 0.3),
         Polish("polish-union", Union(), 1),
-        Polish("polish-rins", Rins(), 1, size=100),
+        Anneal("descend", Nearby(size=1, spread=8), patience=2, sweeps=3, heat=0.02),
+        Anneal("anneal", Nearby(size=1, spread=8), patience=8, sweeps=6, heat=0.06),
         Kernel(),
         RootDive(),
         Idle(),

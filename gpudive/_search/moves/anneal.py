@@ -12,6 +12,7 @@ from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
 _LEAST_SIZE = 20
+_MOST_SWEEPS = 1000  # On a small model, the steps end before the time does, at least early in a run.
 _FIRST_PACE = 1e6  # Integers times steps per second, until that is known. Larger LPs take longer steps.
 
 
@@ -19,7 +20,8 @@ class Anneal(Move):
     """Its region is as large as its time allows, at `sweeps` steps for each integer."""
 
     size = _LEAST_SIZE
-    first_seconds = 0.03
+    first_seconds = 0.1
+    weight = 4
 
     def __init__(self, name: str, around: Redive, patience: float, sweeps: float, heat: float) -> None:
         """`patience` is its share of the time that a slow move may take."""
@@ -40,7 +42,7 @@ class Anneal(Move):
         region = worker.region(free, x)
         if region is None or not region.n_integers:
             return Report.empty(layout.DEAD_END)
-        report, steps_per_second = anneal(worker, region, x, seconds, self._heat, 3 * self._sweeps)
+        report, steps_per_second = anneal(worker, region, x, seconds, self._heat, 3 * self._sweeps + _MOST_SWEEPS * seconds * task.patience)
         report.news = steps_per_second * min(size, len(worker.terrain.integers))
         return report
 

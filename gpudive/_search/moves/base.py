@@ -24,6 +24,7 @@ class Move(ABC):
     dives = 1  # The most in one task.
     size = 0  # Integer columns in its neighbourhood, at first; 0 if it does not start from the centre.
     largest_share = float("inf")  # Of the model's integers, to which that size may grow.
+    weight = 1.0  # In the part of the time that goes to moves whatever their recent gains.
     first_seconds = 0.0  # A guess at one task's time, which delays the first.
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:

@@ -43,14 +43,3 @@ class Clusters(Nearby):
 
     def __init__(self) -> None:
         super().__init__(200, 3)
-
-
-class Tight(Nearby):
-    """The LPs have the root's cuts, which charge the set-up costs better than slopes do."""
-
-    name = "nearby-cuts"
-    with_cuts = True
-    choices = styles.FROM_CENTRE | {"pricing": (0, 0, 0.3)}
-
-    def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return super().urgency(board, worker) if board.terrain.tight and worker.runs_series else Urgency.NEVER

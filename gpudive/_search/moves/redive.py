@@ -22,7 +22,6 @@ _ALWAYS_FITS = 200  # Integers. A larger neighbourhood is only for a model that 
 
 class Redive(Move):
     dives = 512
-    with_cuts = False
     choices = styles.FROM_CENTRE
 
     @abstractmethod
@@ -42,7 +41,7 @@ class Redive(Move):
         chosen = task.numbered(styles.drawn(self.choices, task.count, worker.rng))
         budget = max(WAVE_WORK, len(x) / 4)
         if worker.runs_series:
-            return run_series(worker, task, self.shape(terrain, x, task, worker.rng), chosen, budget, self.with_cuts)
+            return run_series(worker, task, self.shape(terrain, x, task, worker.rng), chosen, budget)
         region = worker.region(self.neighbourhood(terrain, x, task, worker.rng), x)
         if region is None or not region.n_integers:
             return Report.empty(layout.DEAD_END)

@@ -18,7 +18,7 @@ class RoughDive(Move):
         terrain = board.terrain
         if not terrain.guided or not len(terrain.integers):
             return Urgency.NEVER
-        if terrain.tight:
+        if terrain.tight and self.holds_zeros:
             return Urgency.BY_MERIT
         is_small = terrain.simplex_ended and terrain.relaxation.size <= SMALL_LP
         if is_small or (terrain.simplex_is_quick and board.pool.best):
