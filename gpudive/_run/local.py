@@ -123,7 +123,8 @@ class Run(BaseRun):
         def suffices(objective: float, bound: float) -> bool:
             return options.accepts(presolved.user_objective(objective), presolved.user_objective(bound))
 
-        self.search = Search(Board(terrain, self._leads, self._seats, suffices), options, accept, self.ledger)
+        board = Board(terrain, self._leads, self._seats, suffices, wants_bound=options.has_gap)
+        self.search = Search(board, options, accept, self.ledger)
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)

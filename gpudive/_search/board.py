@@ -12,6 +12,8 @@ from gpudive._search.terrain import Terrain
 from gpudive._search.walk import Walk
 
 _UNGUIDED_SHARE = 0.1
+_LEAP = 0.02  # A relative gain.
+_WIDE_GAP = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,9 @@ class Board:
     unbounded: bool = False
     guided_at: float | None = None  # When the root LP was first solved, if only roughly.
     root_is_near: bool = False  # Simplex is at work on the root LP, and expects to finish soon.
+    guides: int = 0  # How often the root LP has become a much better guide to dives by PDHG.
+    leap: tuple[float, float] = (0.0, math.inf)  # The clock and the objective at the last large gain.
+    wants_bound: bool = False  # The user has asked for a gap.
     is_tightening: bool = False  # Cuts are still closing the gap quickly.
 
     def __post_init__(self) -> None:
@@ -65,6 +70,20 @@ class Board:
     def improvable(self) -> bool:
         """Whether there is a solution, with integers to change."""
         return self.pool.best is not None and len(self.terrain.integers) > 0
+
+    @property
+    def has_wide_gap(self) -> bool:
+        """Whether the incumbent is far above the root LP, as far as that is known."""
+        best = self.pool.best
+        return best is None or best.objective - self.terrain.model.objective(self.terrain.x) > _WIDE_GAP * abs(best.objective)
+
+    @property
+    def has_slowed(self) -> bool:
+        return self.clock > 2 * self.leap[0]
+
+    def note_incumbent(self) -> None:
+        if self.cutoff < self.leap[1] - _LEAP * abs(self.cutoff):
+            self.leap = self.clock, self.cutoff
 
     @property
     def saves_dives(self) -> bool:

@@ -49,7 +49,7 @@ class Scheduler:
         if highest != Urgency.BY_MERIT:
             return arms[0], False
         self._share_among(arms)
-        arm = min(arms, key=lambda arm: (arm.debt + (arm.running + HALF) * arm.usual) / arm.share)
+        arm = min(arms, key=lambda arm: (arm.debt + arm.running * max(arm.usual, 0.01) + HALF * arm.usual) / arm.share)
         arm.running += 1
         return arm, True
 

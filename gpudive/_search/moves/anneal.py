@@ -20,7 +20,6 @@ class Anneal(Move):
     """Its region is as large as its time allows, at `sweeps` steps for each integer."""
 
     size = _LEAST_SIZE
-    first_seconds = 0.1
     weight = 4
 
     def __init__(self, name: str, around: Redive, patience: float, sweeps: float, heat: float) -> None:
@@ -28,6 +27,7 @@ class Anneal(Move):
         self.name, self._around, self._patience = name, around, patience
         self._sweeps, self._heat = sweeps, heat
         self._pace = _FIRST_PACE
+        self.first_seconds = 0.05 * max(0, patience - 2)
 
     def claim(self, board: Board) -> float:
         return self._pace

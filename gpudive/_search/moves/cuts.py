@@ -14,7 +14,9 @@ from gpudive._search.worker import Worker
 # Of the time so far. It is in proportion to how much of the gap the last rounds have closed.
 _LEAST_SHARE, _MOST_SHARE = 0.04, 0.3
 _FULL_CLOSING = 0.25
-_FIRST_ROUNDS_PER_ENTRY = 1e-5  # Seconds. Cutting begins once its share would pay for a few rounds.
+# Cutting begins once its share would pay this many seconds for each entry of the matrix. The first figure is
+# where a bound is asked for or a wide gap is not closing; otherwise, other moves have more to gain at first.
+_EAGER_COST, _USUAL_COST = 1e-5, 5e-5
 _PATIENCE = 3.0  # Seconds for which cuts wait for a first solution.
 
 
@@ -25,6 +27,7 @@ class AddCuts(Move):
     def __init__(self) -> None:
         self._loop: CutLoop | None = None
         self._running = False
+        self._has_settled = False
         self._seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
@@ -35,7 +38,9 @@ class AddCuts(Move):
             return Urgency.NEVER
         closing = loop.closing(board.cutoff) if loop else 1.0
         share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
-        first_rounds = 0 if loop else _FIRST_ROUNDS_PER_ENTRY * terrain.model.matrix.nnz
+        is_eager = board.wants_bound or (board.has_wide_gap and board.has_slowed)
+        share *= 1 + board.wants_bound
+        first_rounds = 0 if loop else (_EAGER_COST if is_eager else _USUAL_COST) * terrain.model.matrix.nnz
         return Urgency.NOW if self._seconds + first_rounds <= share * board.clock else Urgency.NEVER
 
     def claim(self, board: Board) -> float:
@@ -51,7 +56,11 @@ class AddCuts(Move):
     def account(self, board: Board, report: Report, seconds: float) -> None:
         self._running = False
         self._seconds += seconds
-        board.is_tightening = bool(report.news and self._loop and self._loop.closing(board.cutoff) > _FULL_CLOSING)
+        assert self._loop
+        board.is_tightening = bool(report.news) and self._loop.closing(board.cutoff) > _FULL_CLOSING
+        if report.news and not board.is_tightening and not self._has_settled:
+            self._has_settled = True
+            board.guides += 1
         if report.news:
             board.terrain = board.terrain.with_cuts(report.news)
 

@@ -14,6 +14,8 @@ class Kernel(Move):
     """Holds the integers that the LP leaves unused, and some of those that it uses fully."""
 
     name = "lp-kernel"
+    weight = 0.4
+    first_seconds = 0.1
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return Urgency.BY_MERIT if board.terrain.tight else Urgency.NEVER

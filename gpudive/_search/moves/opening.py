@@ -19,6 +19,8 @@ _LEAST_BUDGET, _MOST_BUDGET = 6e4, 3e5  # Microseconds. A wave allows a dive sev
 
 def opening_dives(dives_allowed: float) -> list[tuple[dict[str, float], float]]:
     """The style and the budget of each."""
+    if dives_allowed == np.inf:
+        return [_ROUGH, _CAREFUL]
     return [_PATIENT] if dives_allowed == 1 else [_ROUGH, _CAREFUL, _PATIENT]
 
 

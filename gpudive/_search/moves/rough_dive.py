@@ -1,4 +1,4 @@
-"""Dives by PDHG, for models on which simplex is slow."""
+"""Dives by PDHG, for models on which simplex is slow, and for the LP with cuts."""
 
 from gpudive._search.board import Board
 from gpudive._search.descent import SMALL_LP, descend
@@ -6,31 +6,49 @@ from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
+_EAGER_SHARE = 0.2  # Of the time so far. Within it, each better guide gets a dive at once.
+
 
 class RoughDive(Move):
     """Rounds the largest fractions up, and leaves the integers at zero free until the end."""
 
     name = "rough-dive"
     holds_zeros = False
-    first_seconds = 0.2
+    first_seconds = 0.3
+
+    def __init__(self) -> None:
+        self._guides_seen = 0
+        self._seconds = 0.0
+        self._running = 0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
+        if not self._suits(board):
+            return Urgency.NEVER
+        has_news = board.pool.best is not None and not self._running and self._guides_seen < board.guides
+        is_due = has_news and board.has_wide_gap and self._seconds <= _EAGER_SHARE * board.clock
+        return Urgency.NOW if is_due else Urgency.BY_MERIT
+
+    def _suits(self, board: Board) -> bool:
         terrain = board.terrain
         if not terrain.guided or not len(terrain.integers):
-            return Urgency.NEVER
+            return False
         if terrain.tight and self.holds_zeros:
-            return Urgency.BY_MERIT
+            return True
         is_small = terrain.simplex_ended and terrain.relaxation.size <= SMALL_LP
-        if is_small or (terrain.simplex_is_quick and board.pool.best):
-            return Urgency.NEVER  # Simplex dives are then the better ones.
-        return Urgency.BY_MERIT
+        return not (is_small or (terrain.simplex_is_quick and board.pool.best))  # Simplex dives are then better.
 
     def claim(self, board: Board) -> float:
         """Its microseconds. Later dives take more care, since the quick ones have had their chance."""
+        self._guides_seen = board.guides
+        self._running += 1
         return 1e6 * (0.4 + 0.2 * board.clock)
 
     def run(self, worker: Worker, task: Task) -> Report:
         return descend(worker, task, task.claimed, self.holds_zeros)
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        self._running -= 1
+        self._seconds += seconds
 
 
 class Rens(RoughDive):

@@ -13,6 +13,7 @@ _FIRST_ITERATIONS = 120
 _GROWTH = 0.5  # Each stint adds this share of the iterations so far.
 _GOOD_ENOUGH, _FINISHED = 1e-3, 1e-5  # Relative errors.
 _EARLY_SHARE, _LATER_SHARE = 0.5, 0.08  # Of the time, before and after it is good enough.
+_BETTER_GUIDE = 3  # Times the iterations.
 _EARLY_ITERATIONS = 2000  # An LP that needs more is unlikely to repay them.
 
 
@@ -25,6 +26,7 @@ class EstimateRoot(Move):
         self._running = False
         self._error = np.inf
         self._iterations = 0
+        self._announced = 0  # The iterations behind the last guide that counted as a new one.
         self._seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
@@ -63,3 +65,6 @@ class EstimateRoot(Move):
             estimate, bound, now = report.news
             board.terrain = board.terrain.with_estimate(estimate, bound)
             board.guided_at = board.guided_at or now
+            if self._iterations >= _BETTER_GUIDE * self._announced:
+                board.guides += 1
+                self._announced = self._iterations

@@ -63,4 +63,5 @@ class SolveRoot(Move):
         self._running = board.root_is_near = False
         if root.status != "unfinished":
             board.terrain = board.terrain.with_root(root)
+            board.guides += not board.terrain.simplex_is_quick
             board.guided_at = board.guided_at or now
