@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from bench import ablation, first_order, growth, inside_scip, kernels, race, throughput
+from bench import ablation, certify, first_order, growth, inside_scip, kernels, race, throughput
 from bench.setting import Setting
 
 EXPERIMENTS = {
     "race": race.run_defaults,
     "full-race": race.run,
     "heuristics": race.run_heuristics,
+    "certify": certify.run,
     "pdhg": first_order.run,
     "scip": inside_scip.run,
     "paper-dive": inside_scip.run_paper_dive,

@@ -67,7 +67,10 @@ def _model_row(runs: Runs, path: Path) -> dict[str, Any]:
     solvers = ("gpudive", *_DEFAULTS)
     gaps = {f"{solver} gap %": 100 * float(np.mean(runs.gaps(solver, path))) for solver in solvers}
     integrals = {f"{solver} PI": float(np.mean(runs.integrals(solver, path))) for solver in solvers}
-    return {"model": name_of(path)} | gaps | integrals
+    bounds = {
+        f"{solver} bound %": 100 * float(np.mean(runs.bound_distances(solver, path))) for solver in solvers
+    }
+    return {"model": name_of(path)} | gaps | integrals | bounds
 
 
 def _summary(runs: Runs, group: str, solver: str) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from gpudive._options import usable_cores
 
 Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the time limit.
 
+CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
 _STARTED = time.time()
 
 
@@ -44,6 +45,7 @@ def described(result: gpudive.Result) -> Run:
     return {
         "trace": result.trace,
         "status": result.status,
+        "bound": result.bound,
         "dives": len(result.dives),
         "moves": moves,
         "rejected": 0,
@@ -66,9 +68,11 @@ ONE_CORE: dict[str, Solver] = {
     "scip-indicatordiving": partial(peers.run_scip, prepare=peers.indicator_diving_alone),
     "indicatordiving-root": partial(peers.run_scip, prepare=peers.indicator_diving_at_once),
     "scip-gpudive": _scip_with_gpudive,
+    "scip-to-gap": partial(peers.run_scip, gap=CERTIFIED),
+    "highs-to-gap": partial(peers.run_highs, gap=CERTIFIED),
     "paper-dive": partial(run_gpudive, n_dives=1, workers=1, strategy="paper"),
 }
-ALL_CORES: dict[str, Solver] = {"gpudive": run_gpudive}
+ALL_CORES: dict[str, Solver] = {"gpudive": run_gpudive, "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED)}
 
 
 def processes(count: int) -> ProcessPoolExecutor:
@@ -132,6 +136,11 @@ class Runs:
 
     def gaps(self, solver: str, path: Path) -> list[float]:
         return [self.gap(path, run, self.final(run)) for run in self.of(solver, path)]
+
+    def bound_distances(self, solver: str, path: Path) -> list[float]:
+        """From the best value, measured as a primal gap is."""
+        best = self.best(path)
+        return [metrics.primal_gap(best, run["bound"], run["maximize"]) for run in self.of(solver, path)]
 
     def integrals(self, solver: str, path: Path) -> list[float]:
         best, limit = self.best(path), self.setting.seconds

@@ -37,7 +37,6 @@ class Options:
     strategy: str = "adaptive"
     features: Features = field(default_factory=Features)
     gap: float | None = None
-    absolute_gap: float | None = None  # For the front ends whose libraries have one.
 
     def __post_init__(self) -> None:
         for name, least in (("n_dives", 1), ("seed", 0), ("workers", 1)):
@@ -53,24 +52,24 @@ class Options:
             isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0
         ):
             raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
-        for name in ("gap", "absolute_gap"):
-            value = getattr(self, name)
-            if value is not None and (isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0):
-                raise ValueError(f"{name} must be a number of at least 0, such as 0.01, not {value!r}")
+        gap = self.gap
+        if gap is not None and (
+            isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) < math.inf
+        ):
+            raise ValueError(f"gap must be a number of at least 0, such as 0.01 for 1%, not {gap!r}")
         for name, choices in (("device", DEVICES), ("strategy", STRATEGIES)):
             if getattr(self, name) not in choices:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
 
     @property
     def has_gap(self) -> bool:
-        return self.gap is not None or self.absolute_gap is not None
+        return self.gap is not None
 
     def accepts(self, objective: float, bound: float | None) -> bool:
         """Whether the gap that was asked for has been reached. A gap of zero is left to a proof."""
-        if bound is None or not math.isfinite(bound):
+        if not self.gap or bound is None or not math.isfinite(bound):
             return False
-        allowed = max((self.gap or 0) * max(abs(objective), abs(bound)), self.absolute_gap or 0)
-        return allowed > 0 and abs(objective - bound) <= allowed
+        return abs(objective - bound) <= self.gap * max(abs(objective), abs(bound))
 
     @property
     def timed(self) -> bool:

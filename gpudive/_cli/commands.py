@@ -27,7 +27,9 @@ _EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbou
 
 
 def solve(given: Namespace) -> int:
-    options = Options(given.dives, given.seed, given.time_limit, given.workers, given.device, given.strategy, gap=given.gap)
+    options = Options(
+        given.dives, given.seed, given.time_limit, given.workers, given.device, given.strategy, gap=given.gap
+    )
     for path in filter(None, (given.output, given.plot)):
         _require_writable(Path(path), Path(given.file))
     if given.plot:

@@ -27,15 +27,15 @@ struct Model {
   long long n;
   long long m;
   long long k;
-  const int* row_start;          // (m + 1)
-  const int* row_column;         // (non-zeros)
-  const double* row_value;       // (non-zeros)
-  const double* row_lower;       // (m)
-  const double* row_upper;       // (m)
-  const int* row_reach;          // (m + k) The least Reach that includes each constraint.
-  const int* row_choice;  // (m) The choice that most of the row's columns belong to, or -1.
+  const int* row_start;      // (m + 1)
+  const int* row_column;     // (non-zeros)
+  const double* row_value;   // (non-zeros)
+  const double* row_lower;   // (m)
+  const double* row_upper;   // (m)
+  const int* row_reach;      // (m + k) The least Reach that includes each constraint.
+  const int* row_choice;     // (m) The choice that most of the row's columns belong to, or -1.
   const int* column_choice;  // (n) A choice is a row that makes exactly one of its binaries 1. -1 for none.
-  const int* column_start;       // (n + 1)
+  const int* column_start;   // (n + 1)
   const int* column_constraint;  // The constraints of each column, rows first.
   const double* column_value;    // Their coefficients; 0 for a switch.
   const double* cost;            // (n)

@@ -62,7 +62,9 @@ class SimplexRoot:
         solution = solver.getSolution()
         x = np.array(solution.col_value)
         basis = _basis(lp, solver, x, np.array(solution.row_value))
-        return Root("solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis, self.work)
+        return Root(
+            "solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis, self.work
+        )
 
     def _pivot(self, work: float) -> Any:
         self.work += highs.run_in_stints(self._solver, self._lp, work, self._stop, self._timed)

@@ -13,13 +13,12 @@ from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import margin
 from gpudive._model.types import Floats, Ints
 
-import os
-_SIMPLEX_WORK, _SIMPLEX_WORK_PER_LINE = float(os.environ.get("SW",2e4)), 10  # Microseconds for one round.
+_SIMPLEX_WORK, _SIMPLEX_WORK_PER_LINE = 2e4, 10  # Microseconds for one round.
 _ITERATIONS, _TOLERANCE = 400, 1e-5  # PDHG's, for one round.
 _LAST_ITERATIONS = 2000  # The bound that prices prove lags far behind their accuracy.
 _LAST_SHARE = 0.15  # Of the time so far. With less left, a round may be the last.
 _ROUNDS_JUDGED = 6
-_LEAST_CLOSING = float(os.environ.get("LCL",0.01))  # Of the gap. If those rounds close less together, cutting has stalled.
+_LEAST_CLOSING = 0.01  # Of the gap. If those rounds close less together, cutting has stalled.
 
 
 class Cuts(NamedTuple):

@@ -15,10 +15,16 @@ class PulpSolver(LpSolver):
     name = "GPUDIVE"
 
     def __init__(
-        self, msg: bool = False, timeLimit: float | None = None, warmStart: bool = False, **options: Any
+        self,
+        msg: bool = False,
+        timeLimit: float | None = None,
+        warmStart: bool = False,
+        *,
+        gapRel: float | None = None,
+        **options: Any,
     ) -> None:
         super().__init__(msg=msg, timeLimit=timeLimit)
-        self._options, self._warm = options, warmStart
+        self._options, self._warm = {"gap": gapRel} | options, warmStart
         self.result: Result | None = None
 
     def available(self) -> bool:

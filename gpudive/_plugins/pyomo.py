@@ -7,8 +7,9 @@ from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCon
 
 from gpudive._adapters.models import load
 from gpudive._api import solve
-from gpudive._result.result import Result
+from gpudive._result.result import Result, is_within
 
+_GAP_NAMES = ("mip_rel_gap", "mipgap", "MIPGap", "rel_gap", "ratioGap")  # What other solvers call `gap`.
 _STATUSES = {
     "optimal": (SolverStatus.ok, TerminationCondition.optimal),
     "feasible": (SolverStatus.ok, TerminationCondition.feasible),
@@ -57,12 +58,15 @@ class PyomoSolver:
             else None
         )
         own: dict[str, Any] = {"time_limit": timelimit, "display": tee, "start": start or None}
-        self.result = result = solve(problem, **own | dict(self.options) | (options or {}) | more)
+        given = dict(self.options) | (options or {}) | more
+        own |= {"gap" if name in _GAP_NAMES else name: value for name, value in given.items()}
+        self.result = result = solve(problem, **own)
         if load_solutions:
             store(result.status, result.x)
         results = SolverResults()
         results.solver.name, results.solver.wallclock_time = "gpudive", result.seconds
-        results.solver.status, results.solver.termination_condition = _STATUSES[result.status]
+        status = "optimal" if is_within(result, own.get("gap")) else result.status
+        results.solver.status, results.solver.termination_condition = _STATUSES[status]
         sides = ("lower_bound", "upper_bound") if problem.maximize else ("upper_bound", "lower_bound")
         for side, value in zip(sides, (result.objective, result.bound), strict=True):
             if value is not None:

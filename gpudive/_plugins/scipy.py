@@ -9,8 +9,9 @@ from scipy import sparse
 from gpudive._api import solve
 from gpudive._model.errors import GpudiveWarning, ModelError
 from gpudive._model.problem import Problem
+from gpudive._result.result import is_within
 
-_OPTIONS = {"disp": "display"} | {
+_OPTIONS = {"disp": "display", "mip_rel_gap": "gap"} | {
     name: name for name in ("time_limit", "n_dives", "seed", "workers", "device", "strategy", "prove")
 }
 _STATUSES = {
@@ -28,7 +29,7 @@ def milp(
     """Solves what `scipy.optimize.milp` solves, and semi-continuous variables with no upper bound too.
 
     It dives and then proves; `options={"prove": False}` asks for the dives alone. The other options are
-    `time_limit`, `disp`, `n_dives`, `seed`, `workers`, `device` and `strategy`.
+    `time_limit`, `mip_rel_gap`, `disp`, `n_dives`, `seed`, `workers`, `device` and `strategy`.
     """
     from scipy.optimize import Bounds, OptimizeResult  # Slow to import, and needed only here.
 
@@ -54,7 +55,7 @@ def milp(
     known: dict[str, Any] = {_OPTIONS[name]: value for name, value in options.items() if name in _OPTIONS}
     known.setdefault("prove", True)
     result = solve(problem, **known)
-    status, message = _STATUSES[result.status]
+    status, message = _STATUSES["optimal" if is_within(result, known.get("gap")) else result.status]
     solved = status < 2 and result.x is not None
     return OptimizeResult(
         status=status,

@@ -12,7 +12,9 @@ class BoundTrace:
         if bound is None:
             return
         then, known = self._points[-1] if self._points else (0.0, None)
-        if known is None or (self._sense * bound > self._sense * known and seconds > (1 + _LEAST_STEP) * then):
+        if known is None or (
+            self._sense * bound > self._sense * known and seconds > (1 + _LEAST_STEP) * then
+        ):
             self._points.append((seconds, bound))
 
     def ending_at(self, seconds: float, bound: float | None) -> list[tuple[float, float]]:

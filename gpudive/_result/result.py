@@ -80,7 +80,9 @@ class Result:
     def to_json(self) -> str:
         """Strict JSON, in the format of docs/formats.md."""
         names = ("status", "objective", "bound", "gap", "seconds", "device", "interrupted", "trace")
-        stored: dict[str, Any] = {"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names}
+        stored: dict[str, Any] = {"format_version": FORMAT_VERSION} | {
+            name: getattr(self, name) for name in names
+        }
         stored["bound_trace"] = self.bound_trace
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
         return json.dumps(
@@ -128,6 +130,11 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return abs(objective - bound) / max(abs(objective), abs(bound)) if objective != bound else 0.0
+
+
+def is_within(result: Result, gap: float | None) -> bool:
+    """Whether a gap was asked for and has been reached, which other libraries call optimal."""
+    return gap is not None and result.gap is not None and result.gap <= gap
 
 
 def distinct(problem: Problem, solutions: list[Solution | None]) -> list[Solution]:

@@ -75,7 +75,9 @@ class Board:
     def has_wide_gap(self) -> bool:
         """Whether the incumbent is far above the root LP, as far as that is known."""
         best = self.pool.best
-        return best is None or best.objective - self.terrain.model.objective(self.terrain.x) > _WIDE_GAP * abs(best.objective)
+        return best is None or best.objective - self.terrain.model.objective(
+            self.terrain.x
+        ) > _WIDE_GAP * abs(best.objective)
 
     @property
     def has_slowed(self) -> bool:

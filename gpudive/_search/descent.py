@@ -10,17 +10,15 @@ from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._model.types import Floats, Ints
 from gpudive._search import styles, sweeping
 from gpudive._search.completion import complete_or_steer
-from gpudive._search.records import Report, Task
 from gpudive._search.parts import solve_sub_mip
+from gpudive._search.records import Report, Task
 from gpudive._search.sweeping import sweep
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
 
 SMALL_LP = 6000  # Rows and columns from which the lean simplex takes over.
-import os
-E=os.environ.get
-_SMALL_MIP = int(E("SMIP",1200))  # With cuts, a sub-MIP takes over instead.
-_ITERATIONS = int(E("ITS",80))  # For each round. More give a truer LP, and leave time for fewer rounds.
+_SMALL_MIP = 1200  # With cuts, a sub-MIP takes over instead.
+_ITERATIONS = 80  # For each round. More give a truer LP, and leave time for fewer rounds.
 _LEAST_ROUNDS = 3
 _LEAST_FRACTION = 0.01  # Smaller ones are mostly PDHG's noise.
 # The last rounding leans towards "on": a unit too many costs little, and one too few may leave no solution.

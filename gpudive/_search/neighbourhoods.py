@@ -30,7 +30,9 @@ def barred_by(terrain: Terrain, x: Floats, allowed: Bools | None) -> Bools:
     return barred
 
 
-def grow(terrain: Terrain, x: Floats, shape: Shape, size: int, rng: np.random.Generator, at_once: int = 1) -> Bools:
+def grow(
+    terrain: Terrain, x: Floats, shape: Shape, size: int, rng: np.random.Generator, at_once: int = 1
+) -> Bools:
     """`size` integers near the seeds in the matrix graph, taken from the allowed ones.
 
     The shape's `spread` is how many more columns to add, per column, once there are enough integers.

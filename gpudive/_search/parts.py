@@ -29,7 +29,9 @@ class Order(NamedTuple):
     seed: int
 
 
-def solve_sub_mip(worker: Worker, region: Region, x: Floats, cutoff: float, seconds: float, penalty: Floats | None = None) -> Report:
+def solve_sub_mip(
+    worker: Worker, region: Region, x: Floats, cutoff: float, seconds: float, penalty: Floats | None = None
+) -> Report:
     """Looks for a solution below the cutoff. `x` is a point of the region, or near it.
 
     With a `penalty`, rows may be violated at that price.
@@ -39,18 +41,24 @@ def solve_sub_mip(worker: Worker, region: Region, x: Floats, cutoff: float, seco
         return Report.empty(layout.STOPPED if too_large else layout.PRUNED, too_large)
     terrain, order = worker.terrain, _order(worker, region, x, seconds, penalty)
     with worker.metered("sub_mip") as meter:
-        outcome = _native.solve_sub_mip(terrain.kernel_model.table, order, cutoff - terrain.model.offset, worker.stop, meter)
+        outcome = _native.solve_sub_mip(
+            terrain.kernel_model.table, order, cutoff - terrain.model.offset, worker.stop, meter
+        )
         meter.show(outcome.work)
     report = _reported(worker, order, outcome.best)
     report.too_hard = not outcome.finished
     return report
 
 
-def anneal(worker: Worker, region: Region, x: Floats, seconds: float, heat: float, sweeps: float) -> tuple[Report, float]:
+def anneal(
+    worker: Worker, region: Region, x: Floats, seconds: float, heat: float, sweeps: float
+) -> tuple[Report, float]:
     """From the solution `x`; see native/search/annealing.h. Also returns the steps per second."""
     order = _order(worker, region, x, seconds, None)
     with worker.metered("lp") as meter:
-        outcome = _native.anneal(worker.terrain.kernel_model.table, order, x, heat, sweeps, worker.stop, meter)
+        outcome = _native.anneal(
+            worker.terrain.kernel_model.table, order, x, heat, sweeps, worker.stop, meter
+        )
         meter.show(outcome.work)
     return _reported(worker, order, outcome.best), 1e6 * outcome.steps / outcome.work
 

@@ -9,11 +9,10 @@ from gpudive._search.board import Board
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.worker import Worker
 
-import os
-E=lambda k,v: float(os.environ.get(k,v))
-HALF=E("HALF",0.1);FD=E("FD",0.2)
-_EVEN_SHARE = E("EV",0.4)  # Of the time, split evenly, so that a move whose hour comes later is noticed.
+_EVEN_SHARE = 0.4  # Of the time, split by weight, so that a move whose hour comes later is noticed.
 _MEMORY = 0.3  # Of the time so far: results fade by 1/e over this span.
+_FORGIVENESS = 0.2  # Debts fade too, at this share of that pace.
+_CAUTION = 0.1  # A move waits until it has earned this share of a task.
 _GAIN_POWER = 0.7  # At 1, a lucky gain would take all the time; at 0, so would many tiny ones.
 
 
@@ -32,6 +31,10 @@ class Arm:
     def __post_init__(self) -> None:
         self.size, self.usual = min(self.move.size, self.largest), self.move.first_seconds
 
+    def wait(self) -> float:
+        """The seconds until its next task is due."""
+        return (self.debt + self.running * max(self.usual, 0.01) + _CAUTION * self.usual) / self.share
+
 
 class Scheduler:
     """Takes the most urgent move. Those that run by merit share the time by recent reward per second."""
@@ -49,7 +52,7 @@ class Scheduler:
         if highest != Urgency.BY_MERIT:
             return arms[0], False
         self._share_among(arms)
-        arm = min(arms, key=lambda arm: (arm.debt + arm.running * max(arm.usual, 0.01) + HALF * arm.usual) / arm.share)
+        arm = min(arms, key=Arm.wait)
         arm.running += 1
         return arm, True
 
@@ -59,7 +62,7 @@ class Scheduler:
         for other in self._arms:
             other.reward *= fade
             other.seconds *= fade
-            other.debt = (other.debt - other.share * seconds) * fade**FD
+            other.debt = (other.debt - other.share * seconds) * fade**_FORGIVENESS
         arm.debt += seconds
         arm.running -= 1
         arm.seconds += seconds

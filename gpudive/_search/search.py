@@ -18,7 +18,6 @@ from gpudive._search.turns import Turns
 from gpudive._search.unbounded import is_unbounded_at
 from gpudive._search.worker import Worker
 
-LOG=[]
 _LEAST_TASKS = 24  # A small number of dives is spread over at least this many neighbourhoods.
 
 
@@ -109,8 +108,6 @@ class Search:
         if origin and best and local:
             end = report.last if best is before or task.temperature else None
             board.walk.step(origin, end, gain, best, board.clock)
-        if LOG and job.by_merit:
-            LOG[0].append((move.name, board.clock, seconds, before.objective if before else None, best.objective if best else None, gain))
         move.account(board, report, seconds)
         if job.by_merit:
             self._scheduler.learn(job.arm, gain, seconds, report.too_hard)

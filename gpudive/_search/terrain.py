@@ -66,7 +66,9 @@ class Terrain:
 
     def relax(self, region: Region, with_cuts: bool = False) -> _native.Relaxation:
         cuts = self.tight.cuts if with_cuts and self.tight else None
-        return _native.Relaxation(self.kernel_model.table, region.table, self.model.lower, self.model.upper, cuts)
+        return _native.Relaxation(
+            self.kernel_model.table, region.table, self.model.lower, self.model.upper, cuts
+        )
 
     def with_estimate(self, estimate: Estimate, bound: float) -> "Terrain":
         """`bound` is on the cost of the free columns."""

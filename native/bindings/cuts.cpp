@@ -30,8 +30,10 @@ void bind_cuts(nb::module_& module) {
   nb::class_<TightLp>(module, "TightLp")
       .def("__init__", construct, nb::keep_alive<1, 3>())
       .def("start_at", start_at)
-      .def("start_near", [](TightLp& self, Floats x, Floats prices) { self.start_near(to_span(x), to_span(prices)); })
-      .def("solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
+      .def("start_near",
+           [](TightLp& self, Floats x, Floats prices) { self.start_near(to_span(x), to_span(prices)); })
+      .def(
+          "solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
       .def("solve_roughly", &TightLp::solve_roughly, ReleaseGil())
       .def("add_cuts", &TightLp::add_cuts, ReleaseGil())
       .def("proved_bound", &TightLp::proved_bound, ReleaseGil())

@@ -52,13 +52,15 @@ inline CutRows to_cut_rows(nb::handle given) {
   if (given.is_none()) {
     return {};
   }
-  return {int(nb::cast<Floats>(given.attr("sides")).size()), borrow<const int>(given, "starts"), borrow<const int>(given, "columns"),
-          borrow<const double>(given, "values"), borrow<const double>(given, "sides")};
+  return {int(nb::cast<Floats>(given.attr("sides")).size()), borrow<const int>(given, "starts"),
+          borrow<const int>(given, "columns"), borrow<const double>(given, "values"),
+          borrow<const double>(given, "sides")};
 }
 
 // What SciPy makes a sparse matrix of.
 inline nb::tuple to_csr(const Lines& rows) {
-  return nb::make_tuple(gather(rows.entries, &Entry::value), gather(rows.entries, &Entry::index), to_numpy(rows.start));
+  return nb::make_tuple(gather(rows.entries, &Entry::value), gather(rows.entries, &Entry::index),
+                        to_numpy(rows.start));
 }
 
 }  // namespace gd::bindings

@@ -54,7 +54,8 @@ class Forwarder : public Simplex {
 };
 
 void bind_relaxation(nb::module_& module) {
-  auto construct = [](Relaxation* self, Table model, Table region, Floats lower, Floats upper, nb::handle given) {
+  auto construct = [](Relaxation* self, Table model, Table region, Floats lower, Floats upper,
+                      nb::handle given) {
     CutRows cuts = to_cut_rows(given);
     nb::gil_scoped_release released;
     new (self) Relaxation(unpack<Model>(model), unpack<Region>(region), lower.data(), upper.data(), cuts);

@@ -24,7 +24,8 @@ PartOutcome run_sub_mip(Table model, nb::handle given, double cutoff, const Stop
   return solve_sub_mip(unpack<Model>(model), order, cutoff, stop, meter);
 }
 
-PartOutcome run_annealing(Table model, nb::handle given, Floats start, double heat, double sweeps, const Stop& stop, Meter& meter) {
+PartOutcome run_annealing(Table model, nb::handle given, Floats start, double heat, double sweeps,
+                          const Stop& stop, Meter& meter) {
   PartOrder order = to_part_order(given);
   nb::gil_scoped_release released;
   return anneal(unpack<Model>(model), order, {start.data(), heat, sweeps}, stop, meter);
@@ -33,7 +34,10 @@ PartOutcome run_annealing(Table model, nb::handle given, Floats start, double he
 }  // namespace
 
 void bind_parts(nb::module_& module) {
-  nb::class_<Meter>(module, "Meter").def(nb::init<>()).def("show", &Meter::show).def_prop_ro("work_so_far", &Meter::work_so_far);
+  nb::class_<Meter>(module, "Meter")
+      .def(nb::init<>())
+      .def("show", &Meter::show)
+      .def_prop_ro("work_so_far", &Meter::work_so_far);
   nb::class_<PartOutcome>(module, "PartOutcome")
       .def_ro("finished", &PartOutcome::finished)
       .def_ro("steps", &PartOutcome::steps)

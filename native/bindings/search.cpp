@@ -140,7 +140,8 @@ nb::tuple list_open_part(Table model, Floats lower, Floats upper) {
 }
 
 nb::object grow(Table model, Array<const bool> used, Array<const bool> barred, Floats reluctance,
-                Array<const int> seeds, size_t at_once, int integers, double spread, double coupling_delay, long long seed) {
+                Array<const int> seeds, size_t at_once, int integers, double spread, double coupling_delay,
+                long long seed) {
   std::vector<int> members;
   {
     nb::gil_scoped_release released;

@@ -14,7 +14,12 @@ constexpr double kLeastShortfall = 0.01;  // Of the demand.
 }  // namespace
 
 Echelons::Echelons(const Point& point, CutList& list)
-    : point(point), list(list), is_plain(point.model_rows), is_production(point.n), net(point.variables()), inflows(point.variables()) {
+    : point(point),
+      list(list),
+      is_plain(point.model_rows),
+      is_production(point.n),
+      net(point.variables()),
+      inflows(point.variables()) {
   for (int i = 0; i < point.model_rows; i++) {
     is_plain[i] = std::ranges::none_of(point.rows[i], [&](Entry term) { return point.integer[term.index]; });
   }
@@ -65,7 +70,8 @@ void Echelons::add_balance(int row, double multiplier, int depth) {
     }
   });
   for (auto [j, value] : point.rows[row]) {
-    if (multiplier * value < 0 && is_production[j] && depth < kMostLevels && rows_added < kMostRowsPerPeriod) {
+    if (multiplier * value < 0 && is_production[j] && depth < kMostLevels &&
+        rows_added < kMostRowsPerPeriod) {
       if (Entry home = home_of(j); home.index >= 0) {
         add_balance(home.index, -multiplier * value / home.value, depth + 1);
       }

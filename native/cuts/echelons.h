@@ -1,8 +1,9 @@
 // (l,S) inequalities on echelon stock, for products that go into other products. They need no M.
 //
 // An item's echelon balance is its own balance plus those of the products that use it, in the multiples that
-// cancel their production. Add up the echelon balances of some periods in a row. If a gate opens in period t, its
-// literal times the demand from t on makes up for that demand, and what came before was met by other inflow:
+// cancel their production. Add up the echelon balances of some periods in a row. If a gate opens in period t,
+// its literal times the demand from t on makes up for that demand, and what came before was met by other
+// inflow:
 //
 //     sum over chosen flows of (the demand from its period on) * literal + other inflow >= demand.
 //
@@ -50,7 +51,9 @@ class Echelons {
   void clear();
   double weight(int v) const { return larger(0, demand - inflows[v].demand_before); }
   double as_flow(int v) const { return inflows[v].coefficient * direction(v) * (point.value[v] - bound(v)); }
-  bool is_chosen(int v) const { return point.gate(v) && weight(v) * point.level(point.gate(v)) <= as_flow(v); }
+  bool is_chosen(int v) const {
+    return point.gate(v) && weight(v) * point.level(point.gate(v)) <= as_flow(v);
+  }
   double violation();
   void add_cut();
 };

@@ -6,7 +6,8 @@ namespace {
 constexpr double kShut = 1e-9;  // What rounding leaves of the range of a column that is held.
 
 // Adds the columns that stay at their lower bounds while the literal is 0. Some may be added twice.
-void probe_literal(Literal literal, Propagator& domain, const std::vector<double>& lower, long long budget, Line& gated) {
+void probe_literal(Literal literal, Propagator& domain, const std::vector<double>& lower, long long budget,
+                   Line& gated) {
   size_t mark = domain.mark();
   domain.restrict(literal.column, 1 - literal.on, 1 - literal.on);
   if (domain.propagate(budget)) {
@@ -38,7 +39,8 @@ Lines find_gates(const Formulation& model, Propagator& domain, long long budget)
         governs = true;
       }
     }
-    bool counts = model.integer[literal.column] && lower[literal.column] == 0 && !domain.is_fixed(literal.column);
+    bool counts =
+        model.integer[literal.column] && lower[literal.column] == 0 && !domain.is_fixed(literal.column);
     if ((governs || literal.on) && counts && domain.effort < end) {
       probe_literal(literal, domain, lower, per_probe, gated.entries);
     }

@@ -1,7 +1,6 @@
 #include "cuts/paths.h"
 
 #include <algorithm>
-#include "base/knob.h"
 #include <bit>
 
 namespace gd::cuts {
@@ -9,12 +8,15 @@ namespace {
 
 constexpr size_t kMostNodes = 64;
 constexpr size_t kMostVariables = 3000;
-constexpr size_t kMostRowsTried = 12;    // To take one variable further.
-constexpr size_t kPatience = 16;         // Nodes added without a better cut.
+constexpr size_t kMostRowsTried = 12;     // To take one variable further.
+constexpr size_t kPatience = 16;          // Nodes added without a better cut.
 constexpr double kLeastViolation = 0.01;  // Of the demand.
-constexpr double kPlainShare = 0.8;  // A cut-set is sparser than a path, and is taken if it is nearly as deep.
+constexpr double kPlainShare =
+    0.8;  // A cut-set is sparser than a path, and is taken if it is nearly as deep.
 constexpr double kLargestMultiplier = 1e4;
-constexpr int kRoundings = 3;  // Of the sets without outflow that one start leads to.
+constexpr double kDeeper = 1.1;        // A larger set must be so much more violated, to pay for its length.
+constexpr int kMostStepsUpstream = 4;  // Without a better cut.
+constexpr int kRoundings = 3;          // Of the sets without outflow that one start leads to.
 
 }  // namespace
 
@@ -207,7 +209,8 @@ int PathFinder::next_variable() const {
 
 double PathFinder::outflow_of(int row, double multiplier) {
   double total = 0;
-  point.for_terms(row, [&](int v, double value) { total += larger(0, -multiplier * value * direction[v]) * amount[v]; });
+  point.for_terms(
+      row, [&](int v, double value) { total += larger(0, -multiplier * value * direction[v]) * amount[v]; });
   effort += 2 * point.rows[row].size();
   return total;
 }
@@ -219,13 +222,18 @@ bool PathFinder::extend(int v) {
   double least_doubt = kInfinity;
   for (auto [i, value] : column.first(std::min(column.size(), kMostRowsTried))) {
     double multiplier = -net[v] * direction[v] / value;
-    auto is_undone = [&, i = i](const Node& node) { return node.row == i && node.multiplier * multiplier < 0; };
-    bool is_capacity = net[v] > 0 && !point.is_equation(i) && KNOB(CAP,1) && multiplier * value * direction[v] < 0 && point.gate(v);
-    if (is_capacity || !std::isfinite(row_demand[i]) || std::fabs(std::log(std::fabs(multiplier))) > std::log(kLargestMultiplier) ||
+    auto is_undone = [&, i = i](const Node& node) {
+      return node.row == i && node.multiplier * multiplier < 0;
+    };
+    bool is_capacity =
+        net[v] > 0 && !point.is_equation(i) && multiplier * value * direction[v] < 0 && point.gate(v);
+    if (is_capacity || !std::isfinite(row_demand[i]) ||
+        std::fabs(std::log(std::fabs(multiplier))) > std::log(kLargestMultiplier) ||
         std::ranges::any_of(nodes, is_undone)) {
       continue;
     }
-    double doubt = 2 * !point.is_equation(i) + (multiplier * nodes[0].multiplier < 0) + 1.2 * random.uniform(draws++);
+    double doubt =
+        2 * !point.is_equation(i) + (multiplier * nodes[0].multiplier < 0) + 1.2 * random.uniform(draws++);
     if (column.size() > 2) {
       doubt += squash(outflow_of(i, multiplier) / (std::fabs(net[v]) * amount[v]));
     }
@@ -263,9 +271,9 @@ void PathFinder::separate(int row, double sign) {
     return;
   }
   clear();
-  double share = random.uniform(draws++);
-  least_followed = share < KNOB(P0,0.5) ? 0 : KNOB(TH,1) * random.uniform(draws++) * std::fabs(row_demand[row]);
-  least_level = random.uniform(draws++) < KNOB(G0,0.5) ? 0 : KNOB(GL,1) * random.uniform(draws++);
+  auto threshold = [&] { return larger(0, 2 * random.uniform(draws++) - 1); };  // None, every other time.
+  least_followed = threshold() * std::fabs(row_demand[row]);
+  least_level = threshold();
   add_node(row, sign);
   std::vector<Node> best;
   double best_violation = kLeastViolation;
@@ -275,18 +283,18 @@ void PathFinder::separate(int row, double sign) {
   while (true) {
     bool has_demand = demand > 100 * demand_error;
     double by_reach = has_demand ? violation(true) : 0;
-    if (by_reach > best_violation * (best.empty() ? 1 : KNOB(BET,1.1))) {
+    if (by_reach > best_violation * (best.empty() ? 1 : kDeeper)) {
       best = nodes;
       steps_upstream = 0;
       best_violation = by_reach;
       best_by_reach = violation(false) < kPlainShare * by_reach;
     }
     int v = next_variable();
-    if (has_demand && nodes.size() > 1 && (v < 0 || net[v] > 0) && roundings++ < KNOB(PR,3)) {
+    if (has_demand && nodes.size() > 1 && (v < 0 || net[v] > 0) && roundings++ < kRoundings) {
       round_set();
     }
     bool upstream = v >= 0 && net[v] > 0;
-    size_t most_nodes = best.empty() ? kMostNodes : std::min(kMostNodes, best.size() + size_t(KNOB(PAT,16)));
+    size_t most_nodes = best.empty() ? kMostNodes : std::min(kMostNodes, best.size() + kPatience);
     if (nodes.size() >= most_nodes || net.indices().size() > kMostVariables) {
       break;
     }
@@ -294,7 +302,7 @@ void PathFinder::separate(int row, double sign) {
       flows[v].stuck = true;
       v = next_variable();
     }
-    if (v < 0 || (steps_upstream += upstream) > KNOB(UP,4)) {
+    if (v < 0 || (steps_upstream += upstream) > kMostStepsUpstream) {
       break;
     }
   }

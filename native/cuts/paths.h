@@ -52,15 +52,16 @@ class PathFinder {
   int draws = 0;
   std::vector<double> direction;  // By variable: from which bound it is measured,
   std::vector<double> amount;     // and how far it is from there.
-  std::vector<double> row_demand;  // By row, for a multiplier of one. NaN if it has a variable without bounds.
+  std::vector<double>
+      row_demand;  // By row, for a multiplier of one. NaN if it has a variable without bounds.
   std::vector<Node> nodes;
   double least_followed = 0;  // The flow from which a link is followed.
-  double least_level = 0;  // The same for its gate.
+  double least_level = 0;     // The same for its gate.
   double demand = 0;
   double demand_error = 0;
   Sum net;
   std::vector<Flow> flows;
-  std::vector<int> used;  // The variables of the set whose amount is not zero.
+  std::vector<int> used;            // The variables of the set whose amount is not zero.
   std::vector<Entrance> entrances;  // By the literal's key.
   std::vector<int> entered;
   Line row_terms;

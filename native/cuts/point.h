@@ -9,7 +9,7 @@
 
 namespace gd::cuts {
 
-constexpr double kAtBound = 1e-6;  // A variable that is closer to a bound than this rests on it.
+constexpr double kAtBound = 1e-6;     // A variable that is closer to a bound than this rests on it.
 constexpr double kLargestLink = 1e7;  // A row with a larger M tightens nothing and upsets the LP solver.
 
 // y >= minimum * literal
@@ -22,8 +22,8 @@ struct Point {
   int n;
   int model_rows;  // They come first. Links and cuts follow.
   const Lines& rows;
-  const Lines& columns;        // Of the model's rows.
-  std::vector<double> value;   // By variable, as are the next three.
+  const Lines& columns;       // Of the model's rows.
+  std::vector<double> value;  // By variable, as are the next three.
   std::vector<double> lower;
   std::vector<double> upper;
   std::vector<char> integer;
@@ -33,7 +33,9 @@ struct Point {
   int variables() const { return int(value.size()); }
   bool is_fixed(int v) const { return lower[v] == upper[v]; }
   bool is_equation(int i) const { return is_fixed(n + i); }
-  double level(Literal literal) const { return literal.on ? value[literal.column] : 1 - value[literal.column]; }
+  double level(Literal literal) const {
+    return literal.on ? value[literal.column] : 1 - value[literal.column];
+  }
   Literal gate(int v) const { return v < n ? gates[v] : Literal{}; }
   Floor floor(int v) const { return v < n ? floors[v] : Floor{}; }
   double room(int v) const { return smaller(value[v] - lower[v], upper[v] - value[v]); }

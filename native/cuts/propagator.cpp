@@ -60,7 +60,9 @@ void Propagator::propose(int j, double low, double high, double allowance) {
     return restrict(j, std::ceil(low - allowance - kFeasible), std::floor(high + allowance + kFeasible));
   }
   double range = upper[j] - lower[j];
-  auto least_gain = [&](double bound) { return kLeastGain * (range < kInfinity ? range : 1 + std::fabs(bound)); };
+  auto least_gain = [&](double bound) {
+    return kLeastGain * (range < kInfinity ? range : 1 + std::fabs(bound));
+  };
   // A lower bound that is only a tolerance away from zero must not turn a switch on.
   bool rises = low - allowance > lower[j] && low - lower[j] > least_gain(low);
   bool falls = upper[j] - high > least_gain(high);
@@ -76,7 +78,8 @@ void Propagator::apply_row(std::span<const Entry> row, double row_lower, double 
   double error = kRoundoff * activity.size;
   double room_above = row_upper - activity.least + error;
   double room_below = activity.most - row_lower + error;
-  if ((!activity.open_below && room_above < -kFeasible) || (!activity.open_above && room_below < -kFeasible)) {
+  if ((!activity.open_below && room_above < -kFeasible) ||
+      (!activity.open_above && room_below < -kFeasible)) {
     conflict = true;
     return;
   }
@@ -100,7 +103,8 @@ void Propagator::apply_row(std::span<const Entry> row, double row_lower, double 
       low = (std::isinf(most) ? 0 : most) - room_below;
     }
     if (high < most || low > least) {
-      propose(j, (value > 0 ? low : high) / value, (value > 0 ? high : low) / value, kFeasible / std::fabs(value));
+      propose(j, (value > 0 ? low : high) / value, (value > 0 ? high : low) / value,
+              kFeasible / std::fabs(value));
     }
   }
   effort += 2 * row.size();

@@ -30,7 +30,8 @@ class Propagator {
   // Narrows the columns of a row that need not be the model's.
   void apply_row(std::span<const Entry> row, double row_lower, double row_upper);
 
-  // False on a conflict, after which only `undo` may follow. It gives up once it has touched `most_effort` entries.
+  // False on a conflict, after which only `undo` may follow. It gives up once it has touched `most_effort`
+  // entries.
   bool propagate(long long most_effort = kEndless);
 
   size_t mark() const { return trail.size(); }

@@ -8,8 +8,9 @@ namespace {
 
 constexpr size_t kMostDivisors = 8;
 constexpr size_t kMostComplements = 12;
-constexpr double kLeastRemainder = 0.01;  // Of the divisor. Closer to a multiple, rounding errors could decide.
-constexpr double kLeastJump = 1e-4;       // The remainder in the row's units: well above its tolerance.
+constexpr double kLeastRemainder =
+    0.01;                            // Of the divisor. Closer to a multiple, rounding errors could decide.
+constexpr double kLeastJump = 1e-4;  // The remainder in the row's units: well above its tolerance.
 constexpr double kLargestQuotient = 1e6;
 constexpr double kLeastMerit = 5e-3;
 
@@ -117,7 +118,8 @@ bool Rounder::measure_integers() {
   }
   auto resting = std::ranges::partition(integers, [](const Excess& term) { return term.value > kAtBound; });
   moving = integers.size() - resting.size();
-  std::sort(integers.begin(), resting.begin(), [](const Excess& a, const Excess& b) { return a.value > b.value; });
+  std::sort(integers.begin(), resting.begin(),
+            [](const Excess& a, const Excess& b) { return a.value > b.value; });
   return any_fractional;
 }
 
@@ -220,7 +222,9 @@ bool Rounder::round() {
 // Binaries whose weights exceed the capacity cannot all be 1. Any other one that weighs as much as the h
 // heaviest of them takes the place of h (Balas, 1975).
 bool Rounder::cover() {
-  auto is_binary = [&](const Excess& term) { return point.upper[term.variable] - point.lower[term.variable] == 1; };
+  auto is_binary = [&](const Excess& term) {
+    return point.upper[term.variable] - point.lower[term.variable] == 1;
+  };
   if (!continuous.empty() || !std::ranges::all_of(integers, is_binary)) {
     return false;
   }
@@ -229,7 +233,8 @@ bool Rounder::cover() {
       complement(term);
     }
   }
-  std::ranges::sort(integers, {}, [](const Excess& term) { return std::pair(-term.value, term.coefficient); });
+  std::ranges::sort(integers, {},
+                    [](const Excess& term) { return std::pair(-term.value, term.coefficient); });
   double capacity = -side + kLeastJump + kFeasible * std::fabs(side);
   std::vector<double> weights;
   double total = 0;

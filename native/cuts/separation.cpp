@@ -1,7 +1,6 @@
 #include "cuts/separation.h"
 
 #include <algorithm>
-#include "base/knob.h"
 #include <numeric>
 
 namespace gd::cuts {
@@ -9,9 +8,9 @@ namespace {
 
 constexpr size_t kMostSummands = 6;
 constexpr size_t kLongestSum = 1500;
-constexpr double kWidestRatio = 1e4;     // Of the multipliers in a sum.
-constexpr double kMostParallel = 0.9;    // The cosine of two cuts, of which only one is taken.
-constexpr double kUsualLength = 30;      // Longer cuts must be deeper, to pay for their cost in the LP.
+constexpr double kWidestRatio = 1e4;   // Of the multipliers in a sum.
+constexpr double kMostParallel = 0.9;  // The cosine of two cuts, of which only one is taken.
+constexpr double kUsualLength = 30;    // Longer cuts must be deeper, to pay for their cost in the LP.
 constexpr double kLeastRevivedDepth = 0.01;
 
 size_t longest_cut(const Point& point) {
@@ -72,7 +71,8 @@ void Separation::add_links() {
   for (int j = 0; j < point.n; j++) {
     double range = point.upper[j] - point.lower[j];
     Literal gate = point.gates[j];
-    if (gate && range < kLargestLink && point.value[j] - point.lower[j] > range * point.level(gate) + kAtBound) {
+    if (gate && range < kLargestLink &&
+        point.value[j] - point.lower[j] > range * point.level(gate) + kAtBound) {
       list.add(gate, range);
       list.add(j, -1);
       list.close(-point.lower[j]);
@@ -92,7 +92,7 @@ void Separation::add_paths() {
     return;
   }
   long long end = effort() + budget;
-  for (int i = 0; i < point.model_rows && effort() < end && KNOB(ECH,1); i++) {
+  for (int i = 0; i < point.model_rows && effort() < end; i++) {
     echelons.separate(i, 1);
     echelons.separate(i, -1);
   }
@@ -136,7 +136,8 @@ bool Separation::cancel_a_variable(std::vector<int>& rows) {
     for (auto [i, value] : point.columns[j]) {
       double multiplier = -coefficient / value;
       double slack = std::fabs(multiplier) * point.room(point.n + i);
-      double doubt = slack / distance + 0.1 * squash(point.rows[i].size() / 20.0) + 0.1 * random.uniform(i, j + 2);
+      double doubt =
+          slack / distance + 0.1 * squash(point.rows[i].size() / 20.0) + 0.1 * random.uniform(i, j + 2);
       bool is_tame = std::fabs(multiplier) < kWidestRatio && std::fabs(multiplier) > 1 / kWidestRatio;
       if (slack < distance && doubt < least_doubt && is_tame && std::ranges::find(rows, i) == rows.end()) {
         least_doubt = doubt;
@@ -196,7 +197,6 @@ std::vector<Cut> Separation::choose(size_t entries) {
   Sum cosines(int(list.cuts.size()));
   size_t taken = 0;
   for (Cut& cut : list.cuts) {
-    if (cut.depth < KNOB(REL,0) * list.cuts[0].depth) continue;
     if (taken > entries) {
       break;
     }
@@ -208,7 +208,7 @@ std::vector<Cut> Separation::choose(size_t entries) {
       }
       own_effort += 5 + 2 * chosen_in[j].size();
     }
-    if (std::ranges::any_of(cosines.indices(), [&](int c) { return cosines[c] > KNOB(PAR,0.9); })) {
+    if (std::ranges::any_of(cosines.indices(), [&](int c) { return cosines[c] > kMostParallel; })) {
       continue;
     }
     for (auto [j, value] : direction) {

@@ -3,15 +3,16 @@
 #include <algorithm>
 #include <numeric>
 
-#include "base/knob.h"
 #include "lp/pdhg.h"
 
 namespace gd {
 namespace {
 
 constexpr double kEntriesPerMicrosecond = 250;
-constexpr long long kProbesPerEntry = 40;      // Effort for gates, per entry of the matrix.
+constexpr long long kProbesPerEntry = 40;       // Effort for gates, per entry of the matrix.
 constexpr long long kSeparationPerEntry = 150;  // The same for each kind of cut in a round.
+constexpr long long kMostSeparationPerEntry = 2000;
+constexpr double kSeparationShare = 0.6;  // Of the last solve's work, between those two limits.
 constexpr int kMostIdleRounds = 2;
 constexpr size_t kMostRetired = 5000;
 constexpr size_t kMostTableauSummands = 60;  // A longer sum gives a dense cut.
@@ -19,7 +20,8 @@ constexpr int kPivotsPerStint = 200;
 constexpr double kWidestTableauRatio = 1e6;
 
 bool has_whole_activity(std::span<const Entry> row, const std::vector<int>& integer) {
-  return std::ranges::all_of(row, [&](Entry term) { return integer[term.index] && term.value == std::round(term.value); });
+  return std::ranges::all_of(
+      row, [&](Entry term) { return integer[term.index] && term.value == std::round(term.value); });
 }
 
 }  // namespace
@@ -177,7 +179,6 @@ Status TightLp::solve(double work_limit, double cutoff) {
       status = kFailed;  // It is stalling.
     }
   }
-  if (KNOB(V,0)) fprintf(stderr,"piv %lld rows %d nnz %zu work %.0f obj %g\n",pivots,rows.size(),rows.entries.size(),work()/1000,objective);
   if (status == kSolved) {
     row_prices = simplex.prices();
     objective = std::inner_product(x.begin(), x.end(), model.cost.begin(), 0.0);
@@ -202,12 +203,19 @@ void TightLp::solve_roughly(int most_iterations, double tolerance) {
   }
   objective = solver.lagrangian;
   row_prices = solver.dual();
-  if (KNOB(V,0)) fprintf(stderr,"it %lld rows %d nnz %zu work %.0f obj %g proved %g err %g %g %g\n",solver.iterations,rows.size(),rows.entries.size(),work()/1000,objective,proved_bound(),solver.primal_error,solver.dual_error,solver.gap);
 }
 
 cuts::Point TightLp::point() const {
-  cuts::Point point{n(), model.rows.size(), rows, domain.columns, x, domain.lower, domain.upper,
-                    {model.integer.begin(), model.integer.end()}, std::vector<cuts::Literal>(n()), std::vector<cuts::Floor>(n())};
+  cuts::Point point{n(),
+                    model.rows.size(),
+                    rows,
+                    domain.columns,
+                    x,
+                    domain.lower,
+                    domain.upper,
+                    {model.integer.begin(), model.integer.end()},
+                    std::vector<cuts::Literal>(n()),
+                    std::vector<cuts::Floor>(n())};
   for (int i = 0; i < rows.size(); i++) {
     double activity = 0;
     for (Entry term : rows[i]) {
@@ -226,7 +234,8 @@ cuts::Point TightLp::point() const {
   for (int j = 0; j < n(); j++) {
     for (Entry entry : gates[j]) {
       auto gate = cuts::Literal::of_key(entry.index);
-      if (!domain.is_fixed(gate.column) && (!point.gates[j] || point.level(gate) < point.level(point.gates[j]))) {
+      if (!domain.is_fixed(gate.column) &&
+          (!point.gates[j] || point.level(gate) < point.level(point.gates[j]))) {
         point.gates[j] = gate;
       }
     }
@@ -234,7 +243,8 @@ cuts::Point TightLp::point() const {
   for (auto [y, z, on, minimum] : model.switches) {
     cuts::Floor& floor = point.floors[y];
     cuts::Literal literal{z, on};
-    bool asks_more = !floor.literal || minimum * point.level(literal) > floor.minimum * point.level(floor.literal);
+    bool asks_more =
+        !floor.literal || minimum * point.level(literal) > floor.minimum * point.level(floor.literal);
     if (minimum > 0 && !domain.is_fixed(z) && asks_more) {
       floor = {literal, minimum};
     }
@@ -274,7 +284,8 @@ int TightLp::adopt_violated_bounds() {
   for (int j = 0; j < n(); j++) {
     double tolerance = 1e-4 * (1 + std::fabs(x[j]));
     if (x[j] > domain.upper[j] + tolerance || x[j] < domain.lower[j] - tolerance) {
-      (x[j] > domain.upper[j] ? own_upper : own_lower)[j] = std::clamp(x[j], domain.lower[j], domain.upper[j]);
+      (x[j] > domain.upper[j] ? own_upper : own_lower)[j] =
+          std::clamp(x[j], domain.lower[j], domain.upper[j]);
       count++;
     }
   }
@@ -323,18 +334,22 @@ int TightLp::add_cuts() {
     gates = cuts::find_gates(model, domain, kProbesPerEntry * entries);
   }
   cuts::Point here = point();
-  auto as_long_as_the_lp = static_cast<long long>(KNOB(BS,0.6) * (work() - last_round_ended) * kEntriesPerMicrosecond);
-  long long budget = std::clamp(as_long_as_the_lp, (long long)KNOB(BUD,150) * entries, 2000 * entries);
+  auto as_long_as_the_lp =
+      static_cast<long long>(kSeparationShare * (work() - last_round_ended) * kEntriesPerMicrosecond);
+  long long budget =
+      std::clamp(as_long_as_the_lp, kSeparationPerEntry * entries, kMostSeparationPerEntry * entries);
   cuts::Separation separation(here, static_cast<long long>(random.uniform(rounds) * 1e15), budget);
   separation.revive(retired);
   separation.add_links();
   separation.add_paths();
-  if (rounds >= KNOB(MIR,0)) separation.add_roundings();
-  if (!is_rough && rounds >= KNOB(GOM,0)) add_tableau_cuts(here, separation, budget / 4);
+  separation.add_roundings();
+  if (!is_rough) {
+    add_tableau_cuts(here, separation, budget / 4);
+  }
   std::vector<cuts::Cut> chosen = separation.choose(entries);
   effort += separation.effort();
 
-  Basis basis = retire_cuts(KNOB(IDLE,2));
+  Basis basis = retire_cuts(kMostIdleRounds);
   for (const cuts::Cut& cut : chosen) {
     add_row(cut.terms, cut.side, kInfinity);
     basis.rows.push_back(kBasic);
@@ -382,7 +397,8 @@ void TightLp::apply_reduced_costs(const DualBound& known, double cutoff, bool gl
     double step = room / std::fabs(rates[j]);
     step = model.integer[j] ? std::floor(step + kFeasible) : step + kFeasible;
     double from = rates[j] > 0 ? domain.lower[j] : domain.upper[j];
-    if (step < (model.integer[j] ? range : (1 - kLeastGain) * range) && step < kLargestBound && std::isfinite(from)) {
+    if (step < (model.integer[j] ? range : (1 - kLeastGain) * range) && step < kLargestBound &&
+        std::isfinite(from)) {
       domain.restrict(j, rates[j] > 0 ? from : from - step, rates[j] > 0 ? from + step : from);
     }
   }

@@ -47,7 +47,8 @@ class TightLp {
   // What the LP's prices prove, however inexact its solution is. It may be minus infinity.
   double proved_bound() const;
 
-  // Narrows the columns that the cutoff leaves little room. At a node, only the integers, by the simplex's word.
+  // Narrows the columns that the cutoff leaves little room. At a node, only the integers, by the simplex's
+  // word.
   void apply_cutoff(double cutoff);
   void apply_cutoff_at_node(double cutoff);
 

@@ -130,7 +130,9 @@ class DualSimplex {
   }
 
   // The most by which the variable can move the one that leaves.
-  double help(Entry entry) const { return std::fabs(entry.value) * (lp.upper[entry.index] - lp.lower[entry.index]); }
+  double help(Entry entry) const {
+    return std::fabs(entry.value) * (lp.upper[entry.index] - lp.lower[entry.index]);
+  }
 
   Entry entering(double sign) {
     RatioTest& test = pivoting.ratio_test;
@@ -143,7 +145,8 @@ class DualSimplex {
     return test.steadiest();
   }
 
-  // The long-step rule: variables that cannot remove the excess alone go to their other bounds, without a pivot.
+  // The long-step rule: variables that cannot remove the excess alone go to their other bounds, without a
+  // pivot.
   Entry pass_breakpoints(Entry first, double sign, double excess) {
     if (help(first) >= excess) {
       return first;
@@ -162,7 +165,8 @@ class DualSimplex {
     for (; last + 1 != sorted_end && help(last->entry) < excess; ++last) {
       excess -= help(last->entry);
     }
-    while (last != breakpoints.begin() && std::fabs(last->entry.value) < kSteadyShare * std::fabs(first.value)) {
+    while (last != breakpoints.begin() &&
+           std::fabs(last->entry.value) < kSteadyShare * std::fabs(first.value)) {
       --last;
     }
     if (last == breakpoints.begin()) {

@@ -124,7 +124,8 @@ void Elimination::peel_rows(double threshold) {
 
 void Elimination::peel_row(int i, double threshold) {
   for (auto [c, value] : chosen_rows[i]) {
-    if (!active[c] || std::fabs(value) <= std::max(kSingular, threshold * std::fabs(largest_open(chosen[c]).value))) {
+    if (!active[c] ||
+        std::fabs(value) <= std::max(kSingular, threshold * std::fabs(largest_open(chosen[c]).value))) {
       continue;
     }
     place(c, chosen[c], {i, value});

@@ -17,9 +17,9 @@ struct Triangles {
   Lines lower;
   Lines upper;
   std::vector<double> inverse_diagonal;  // Of U.
-  int singletons = 0;  // The positions before the first that L changes.
-  std::vector<int> position;  // Of each row; -1 while it has no pivot.
-  std::vector<int> row_at;    // The inverse.
+  int singletons = 0;                    // The positions before the first that L changes.
+  std::vector<int> position;             // Of each row; -1 while it has no pivot.
+  std::vector<int> row_at;               // The inverse.
 };
 
 // Finds the pivots. It is kept from one factorisation to the next, for its memory.

@@ -22,7 +22,7 @@ void LeanSimplex::set_basis(const Basis& basis) {
 }
 
 void LeanSimplex::set_bounds(const vector<int>& columns, const vector<double>& lower,
-                const vector<double>& upper) {
+                             const vector<double>& upper) {
   resuming = false;
   primal.restore_bounds();
   for (size_t c = 0; c < columns.size(); c++) {
@@ -66,7 +66,9 @@ Status LeanSimplex::solve(bool /*primal*/, int most_pivots, vector<double>& x, l
 }
 
 void LeanSimplex::mark() {
+  vertex.widen();
   vertex.refactor();
+  vertex.narrow();
   marked.state = vertex;
   marked.factor = vertex.factor;
   marked.lower = vertex.lp.lower;
@@ -78,6 +80,7 @@ void LeanSimplex::return_to_mark() {
   resuming = false;
   primal.forget_bounds();
   static_cast<VertexState&>(vertex) = marked.state;
+  vertex.forget_revived();
   vertex.factor.return_to(marked.factor);
   vertex.factor.effort += vertex.lp.variables();
   vertex.lp.lower = marked.lower;
@@ -121,7 +124,10 @@ Basis LeanSimplex::basis() const {
   Basis basis;
   for (int v = 0; v < lp.variables(); v++) {
     bool at_upper = lp.lower[v] == lp.upper[v] ? vertex.reduced[v] < 0 : vertex.value[v] == lp.upper[v];
-    (v < lp.n ? basis.columns : basis.rows).push_back(vertex.place[v] >= 0 ? kBasic : at_upper ? kAtUpper : kAtLower);
+    (v < lp.n ? basis.columns : basis.rows)
+        .push_back(vertex.place[v] >= 0 ? kBasic
+                   : at_upper           ? kAtUpper
+                                        : kAtLower);
   }
   return basis;
 }

@@ -1,6 +1,6 @@
-// A revised simplex method for re-dives and trees. Their LPs take a handful of pivots per solve, and a general
-// solver spends most of its time setting up and verifying each one. This one keeps its factors, values and
-// reduced costs from solve to solve. Its word proves nothing: a bound goes through `dual_bound`.
+// A revised simplex method for re-dives and trees. Their LPs take a handful of pivots per solve, and a
+// general solver spends most of its time setting up and verifying each one. This one keeps its factors,
+// values and reduced costs from solve to solve. Its word proves nothing: a bound goes through `dual_bound`.
 #pragma once
 #include "lp/dual_simplex.h"
 #include "lp/primal_simplex.h"
@@ -19,7 +19,8 @@ class LeanSimplex : public Simplex {
   // From now on, a column whose bounds widen rests where its reduced cost wants it, not where it was.
   void stay_dual_feasible() { vertex.follows_costs = true; }
 
-  // Keeps a solved state, with its bounds, and returns to it.
+  // Keeps a solved state, with its bounds, and returns to it. Solves from there neglect the fixed columns,
+  // so prices and reduced costs hold only right after `mark`.
   void mark();
   void return_to_mark();
 

@@ -31,7 +31,8 @@ void CountLists::remove(int member) {
   }
 }
 
-void Markowitz::start(const Lines& chosen, const std::vector<char>& active, const std::vector<int>& position) {
+void Markowitz::start(const Lines& chosen, const std::vector<char>& active,
+                      const std::vector<int>& position) {
   int m = int(position.size());
   int n = chosen.size();
   open.resize(std::max<size_t>(open.size(), n));
@@ -96,7 +97,8 @@ Markowitz::Pivot Markowitz::choose(double threshold) {
       lists.remove(line);
       lists.insert(line, 0);
     }
-    return best.column >= 0 && (++searched >= kLinesSearched || least_fill <= size_t(count - 1) * (count - 1));
+    return best.column >= 0 &&
+           (++searched >= kLinesSearched || least_fill <= size_t(count - 1) * (count - 1));
   };
   for (int count = 1; count <= largest_count; count++) {
     for (int next = columns_by_count.first(count); next >= 0;) {

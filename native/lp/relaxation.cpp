@@ -34,7 +34,8 @@ class Builder {
     }
     for (int c = 0; c < cuts.count; c++) {
       Terms terms{cuts.column, cuts.value, cuts.start[c], cuts.start[c + 1]};
-      if (std::any_of(cuts.column + terms.first, cuts.column + terms.last, [&](int j) { return position_of[j] >= 0; })) {
+      if (std::any_of(cuts.column + terms.first, cuts.column + terms.last,
+                      [&](int j) { return position_of[j] >= 0; })) {
         add_row(int(model.m + 2 * model.k) + c, terms, cuts.side[c], kInfinity, 0);
       }
     }

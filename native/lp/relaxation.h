@@ -35,7 +35,8 @@ struct Relaxation : LinearProgram {
   int n_integers;
   std::vector<int> position;  // Of each LP column in `free`. Slack columns follow these.
   std::vector<int> column;    // The inverse, or -1 for a binary that the LP does without.
-  // Of each LP row: its row in the model, m + 2 s (+ 1 for the minimum) for switch s, or m + 2 k + c for cut c.
+  // Of each LP row: its row in the model, m + 2 s (+ 1 for the minimum) for switch s, or m + 2 k + c for cut
+  // c.
   std::vector<int> origin;
   std::vector<Binary> binaries;
   bool infeasible = false;

@@ -15,6 +15,7 @@ double entry_at(const Line& line, int index) {
 
 void Vertex::load(const LinearProgram& given) {
   lp.load(given);
+  widen();
   factor.forget_care();
   value.assign(lp.variables(), 0);
   products.reset(lp.variables());
@@ -80,6 +81,9 @@ void Vertex::refactor() {
 void Vertex::rebound(int v, double lower, double upper) {
   lp.lower[v] = lower;
   lp.upper[v] = upper;
+  if (is_narrow && !is_live[v] && lower < upper && std::ranges::find(revived, v) == revived.end()) {
+    revived.push_back(v);
+  }
   if (stale) {
     return;
   }
@@ -144,11 +148,50 @@ void Vertex::solve_multipliers(int k) {
   factor.solve_transposed(multipliers);
 }
 
+void Vertex::narrow() {
+  is_narrow = true;
+  revived.clear();
+  is_live.resize(lp.variables());
+  for (int v = 0; v < lp.variables(); v++) {
+    is_live[v] = lp.lower[v] < lp.upper[v];
+  }
+  live_rows.clear();
+  for (int i = 0; i < lp.m; i++) {
+    for (Entry entry : lp.rows[i]) {
+      if (is_live[entry.index]) {
+        live_rows.entries.push_back(entry);
+      }
+    }
+    live_rows.close_line();
+  }
+  factor.effort += lp.rows.entries.size();
+}
+
+void Vertex::add_revived() {
+  residual.assign(lp.m, 0);
+  for (auto [i, multiplier] : multipliers) {
+    residual[i] = multiplier;
+  }
+  for (int v : revived) {
+    double product = 0;
+    for (auto [i, entry] : lp.columns[v]) {
+      product += entry * residual[i];
+    }
+    products.add(v, product);
+    factor.effort += lp.columns[v].size();
+  }
+  factor.effort += multipliers.size() + lp.m / 16;
+}
+
 void Vertex::multiply_row() {
   bool dense = 20 * multipliers.size() > size_t(lp.variables());
+  const Lines& rows = is_narrow ? live_rows : lp.rows;
   for (auto [i, multiplier] : multipliers) {
-    dense ? products.add<true>(lp.rows[i], multiplier) : products.add<false>(lp.rows[i], multiplier);
-    factor.effort += lp.rows[i].size() / (1 + dense);
+    dense ? products.add<true>(rows[i], multiplier) : products.add<false>(rows[i], multiplier);
+    factor.effort += rows[i].size() / (1 + dense);
+  }
+  if (is_narrow && !revived.empty()) {
+    add_revived();
   }
   if (dense) {
     for (int v : basic) {

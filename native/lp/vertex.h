@@ -27,11 +27,11 @@ struct VertexState {
 struct Vertex : VertexState {
   ScaledLp lp;
   Factor factor;
-  bool stale = true;       // `basic` is not factorised yet, and may have any size.
+  bool stale = true;           // `basic` is not factorised yet, and may have any size.
   bool follows_costs = false;  // New bounds move a non-basic variable to the one that costs less.
-  Line column;       // B^-1 a, by position.
-  Line multipliers;  // A row of B^-1, by row.
-  Line row;          // That row of B^-1 A, by non-basic variable.
+  Line column;                 // B^-1 a, by position.
+  Line multipliers;            // A row of B^-1, by row.
+  Line row;                    // That row of B^-1 A, by non-basic variable.
 
   void load(const LinearProgram& given);
   void set_basis(const Basis& basis);
@@ -46,6 +46,12 @@ struct Vertex : VertexState {
 
   // Takes the new costs, and leaves the list empty.
   void adopt_costs(Line& new_costs);
+
+  // Leaves the fixed variables out of `row`, until they get new bounds or `widen` is called. Their reduced
+  // costs then go out of date, and only `refactor` after `widen` restores them.
+  void narrow();
+  void widen() { is_narrow = false; }
+  void forget_revived() { revived.clear(); }
 
   // Each fills the member that it is named after.
   void solve_column(int v);
@@ -67,6 +73,12 @@ struct Vertex : VertexState {
  private:
   Scatter products;
   std::vector<double> residual;
+  bool is_narrow = false;
+  Lines live_rows;
+  std::vector<char> is_live;
+  std::vector<int> revived;
+
+  void add_revived();
 
   double resting(int v) const;
   void note_freedom(int v);

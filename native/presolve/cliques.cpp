@@ -44,7 +44,11 @@ std::vector<Clique> cliques_of(const Workspace& model) {
 class Merger {
  public:
   explicit Merger(Workspace& model)
-      : model(model), cliques(cliques_of(model)), holding(2 * model.n), seen_at(2 * model.n), shared(cliques.size()) {
+      : model(model),
+        cliques(cliques_of(model)),
+        holding(2 * model.n),
+        seen_at(2 * model.n),
+        shared(cliques.size()) {
     for (size_t c = 0; c < cliques.size(); c++) {
       for (int literal : cliques[c].literals) {
         holding[literal].push_back(int(c));

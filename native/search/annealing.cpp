@@ -4,7 +4,6 @@
 
 #include "lp/lean_simplex.h"
 #include "search/flips.h"
-#include "base/knob.h"
 
 namespace gd {
 namespace {
@@ -12,7 +11,9 @@ namespace {
 constexpr double kLastHeat = 0.05;          // Of the first.
 constexpr double kFirstTemperature = 1e-4;  // Of the region's cost.
 constexpr double kResponse = 0.01;          // Of the temperature, to the share of the steps that go uphill.
-constexpr int kPivotsPerLook = 200;         // At the clock.
+constexpr double kFirstResponse = 0.25;  // It is quicker during the first steps, to find the model's scale.
+constexpr double kFirstSteps = 30;
+constexpr int kPivotsPerLook = 200;  // At the clock.
 
 // The LP in which all integers are held. A row with one continuous column is only a bound on it.
 class HeldLp {
@@ -22,7 +23,12 @@ class HeldLp {
   double cost = 0;
 
   HeldLp(const Formulation& model, const Links& links, std::vector<double> start)
-      : x(std::move(start)), model(model), links(links), lower(model.lower), upper(model.upper), trial(x.size()) {
+      : x(std::move(start)),
+        model(model),
+        links(links),
+        lower(model.lower),
+        upper(model.upper),
+        trial(x.size()) {
     for (size_t j = 0; j < x.size(); j++) {
       rebound(int(j));
     }
@@ -68,7 +74,8 @@ class HeldLp {
     while (status == kInterrupted && work() < budget && !stop.due()) {
       status = simplex.solve(false, kPivotsPerLook, trial, pivots);
     }
-    double value = status == kSolved ? std::transform_reduce(trial.begin(), trial.end(), model.cost.begin(), 0.0) : 0;
+    double value =
+        status == kSolved ? std::transform_reduce(trial.begin(), trial.end(), model.cost.begin(), 0.0) : 0;
     if (status != kSolved || value > cutoff) {
       if (cutoff < kInfinity) {
         simplex.return_to_mark();
@@ -79,8 +86,8 @@ class HeldLp {
       x[j] = model.integer[j] ? x[j] : trial[j];
     }
     cost = value;
-    reduced = simplex.reduced_costs();
     simplex.mark();
+    reduced = simplex.reduced_costs();
     effort += 8 * x.size();
     return true;
   }
@@ -167,7 +174,8 @@ class HeldLp {
 
 }  // namespace
 
-PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& cooling, const Stop& stop, Meter& meter) {
+PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& cooling, const Stop& stop,
+                   Meter& meter) {
   Part part(model, order);
   std::vector<double> start;
   for (int j : part.columns) {
@@ -186,7 +194,7 @@ PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& co
   std::vector<double> best = lp.x;
   double least = lp.cost;
   double start_cost = lp.cost - kRoundoff * std::fabs(lp.cost);
-  double temperature = KNOB(T0,1e-4) * std::fabs(lp.cost) + kZero;
+  double temperature = kFirstTemperature * std::fabs(lp.cost) + kZero;
   double most_steps = smaller(cooling.sweeps * double(flips.count()), 1e9);
   bool is_cold = false;
   for (double progress = 0; progress < 1 && !stop.due(); outcome.steps++) {
@@ -203,7 +211,7 @@ PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& co
     is_cold = progress > 0.5;
     double wanted = cooling.heat * std::pow(kLastHeat, progress);
     bool went_up = lp.cost > before + 1e-3 * temperature;
-    double response = KNOB(RS,0.01) + KNOB(R0,0.25) / (1 + double(outcome.steps) / 30);
+    double response = kResponse + kFirstResponse / (1 + double(outcome.steps) / kFirstSteps);
     temperature *= std::exp(response * (wanted - went_up) / std::sqrt(wanted));
     temperature = smaller(temperature, std::fabs(start_cost) + 1);
     progress = larger(work() / order.budget, double(outcome.steps) / most_steps);

@@ -1,5 +1,5 @@
-// Simulated annealing over the integers of a region. One warm LP finds the continuous columns for each step, and
-// the dual simplex gives a step up as soon as it costs more than the temperature allows.
+// Simulated annealing over the integers of a region. One warm LP finds the continuous columns for each step,
+// and the dual simplex gives a step up as soon as it costs more than the temperature allows.
 #pragma once
 #include "base/meter.h"
 #include "base/stop.h"
@@ -14,6 +14,7 @@ struct Cooling {
 };
 
 // Gives the best solution on the way or, if none beats the start, the best of the colder half.
-PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& cooling, const Stop& stop, Meter& meter);
+PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& cooling, const Stop& stop,
+                   Meter& meter);
 
 }  // namespace gd

@@ -5,12 +5,12 @@
 namespace gd {
 namespace {
 
-constexpr size_t kLongestLink = 3;  // A row with one integer and so few terms ties the others to it.
-constexpr size_t kShortRow = 8;     // A longer one says little about which columns belong together,
+constexpr size_t kLongestLink = 3;      // A row with one integer and so few terms ties the others to it.
+constexpr size_t kShortRow = 8;         // A longer one says little about which columns belong together,
 constexpr double kLongRowShare = 0.15;  // and a walk crosses it only this often.
 constexpr int kLongestWalk = 12;
 constexpr double kArrivalShare = 0.7;  // Of the integers that a walk meets: where it ends.
-constexpr int kRivals = 4;             // Unused neighbours, of which the one with the best prices is taken.
+constexpr int kRivals = 6;             // Unused neighbours, of which the one with the best prices is taken.
 constexpr double kUsedShare = 0.6;     // Of the steps: those that must begin at an integer in use.
 constexpr int kMostPicks = 40;
 constexpr double kSecondShare = 0.85;   // Of the steps: those that try for a second integer,
@@ -62,7 +62,8 @@ void Links::follow_row(const Formulation& model, int j, Entry entry) {
   }
 }
 
-Flips::Flips(const Formulation& model, const Links& links, std::vector<double>& x, const std::vector<double>& reduced, long long seed)
+Flips::Flips(const Formulation& model, const Links& links, std::vector<double>& x,
+             const std::vector<double>& reduced, long long seed)
     : model(model), links(links), x(x), reduced(reduced), random(seed, 0, 0), seed(seed) {
   for (size_t j = 0; j < x.size(); j++) {
     if (model.integer[j] && model.lower[j] < model.upper[j]) {
@@ -173,7 +174,8 @@ bool Flips::propose() {
     return false;
   }
   int opposite = is_used(first) && x[first] > step[0].value ? -1 : 1;
-  for (int walks = 0; walks < kMostWalks && draw() < (step.size() == 1 ? kSecondShare : kFurtherShare); walks++) {
+  for (int walks = 0; walks < kMostWalks && draw() < (step.size() == 1 ? kSecondShare : kFurtherShare);
+       walks++) {
     int other = neighbour_of(any_of(step).index);
     if (other >= 0) {
       change(other, step.size() % 2 == 1 && draw() < kOpposedShare ? opposite : 0);

@@ -1,4 +1,5 @@
-// Proposes the steps of an annealing: changes by one, to a few integers that lie near each other in the matrix.
+// Proposes the steps of an annealing: changes by one, to a few integers that lie near each other in the
+// matrix.
 #pragma once
 #include "presolve/presolve.h"
 
@@ -24,7 +25,8 @@ class Flips {
   long long effort = 0;  // Entries touched.
 
   // Steps are made in `x`. The reduced costs are those of the LP in which all integers are held at `x`.
-  Flips(const Formulation& model, const Links& links, std::vector<double>& x, const std::vector<double>& reduced, long long seed);
+  Flips(const Formulation& model, const Links& links, std::vector<double>& x,
+        const std::vector<double>& reduced, long long seed);
 
   size_t count() const { return integers.size(); }
 

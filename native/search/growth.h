@@ -45,8 +45,8 @@ class Growth {
     return std::move(members);
   }
 
-  // Stretches the time to cross a row that couples chains: an inequality on several decisions, as a capacity is.
-  // With a large factor the set follows one chain, such as an item; with a small one, it spans them all.
+  // Stretches the time to cross a row that couples chains: an inequality on several decisions, as a capacity
+  // is. With a large factor the set follows one chain, such as an item; with a small one, it spans them all.
   void set_coupling_delay(double factor) { coupling_delay = factor; }
 
   bool has(int j) const { return joined[j]; }

@@ -1,12 +1,11 @@
 #include "search/sub_mip.h"
 
 #include "search/tree.h"
-#include "base/knob.h"
 
 namespace gd {
 namespace {
 
-constexpr double kCuttingShare = 0.5;  // Of the budget, at most.
+constexpr double kCuttingShare = 0.5;   // Of the budget, at most.
 constexpr double kLeastClosing = 0.02;  // Of the gap. Two rounds in a row that close less end the cutting.
 constexpr int kMostCuttingRounds = 25;
 
@@ -21,12 +20,12 @@ Status cut_root(TightLp& lp, double cutoff, double budget) {
     if (lp.is_refuted()) {
       return kCutOff;
     }
-    if (lp.work() > KNOB(CS,0.5) * budget || lp.add_cuts() == 0) {
+    if (lp.work() > kCuttingShare * budget || lp.add_cuts() == 0) {
       break;
     }
     status = lp.solve(budget, cutoff);
     double gap = cutoff < kInfinity ? cutoff - before : lp.objective - first;
-    weak_rounds = lp.objective - before <= KNOB(LC,0.02) * gap ? weak_rounds + 1 : 0;
+    weak_rounds = lp.objective - before <= kLeastClosing * gap ? weak_rounds + 1 : 0;
   }
   if (status == kSolved) {
     lp.retire_slack_cuts();
@@ -36,7 +35,8 @@ Status cut_root(TightLp& lp, double cutoff, double budget) {
 
 }  // namespace
 
-PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop, Meter& meter) {
+PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop,
+                          Meter& meter) {
   Part part(model, order);
   PartOutcome outcome;
   outcome.work = part.work + 0.5 * double(part.model.rows.entries.size() + part.columns.size());

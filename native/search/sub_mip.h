@@ -7,6 +7,7 @@
 namespace gd {
 
 // Looks for solutions that cost less than the cutoff.
-PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop, Meter& meter);
+PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop,
+                          Meter& meter);
 
 }  // namespace gd

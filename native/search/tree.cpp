@@ -2,15 +2,17 @@
 
 #include <algorithm>
 #include <numeric>
-#include "base/knob.h"
 
 namespace gd {
 namespace {
 
 constexpr double kWhole = 1e-6;
 constexpr double kRoundingTolerance = 1e-5;  // The caller solves the LP of a solution again, more exactly.
-constexpr double kUpFrom = 0.3;
+constexpr double kUpFrom = 0.3;              // The fraction from which a plunge rounds up.
+constexpr double kLeastRise = 1e-9;
 constexpr double kLeastPart = 0.05;
+constexpr int kBacktracks = 3;        // In one plunge,
+constexpr int kFirstBacktracks = 50;  // and while no solution is known.
 
 // Nearly 1 if every cost is a whole number on an integer column.
 double least_improvement(const Formulation& model) {
@@ -155,19 +157,18 @@ int Tree::branch(int node) {
   Candidate chosen{};
   double best_score = -1;
   double estimate = lp.objective;
-  double least = 1e-9;
   for (Candidate candidate : candidates) {
     double down = rate(candidate.column, false) * candidate.part;
     double up = rate(candidate.column, true) * (1 - candidate.part);
     estimate += smaller(down, up);
-    double score = larger(down, least) * larger(up, least) * (1 + 0.2 * random.uniform(candidate.column));
-    if (KNOB(DV,0) && cutoff == kInfinity) score = candidate.part + 1e-3*random.uniform(candidate.column);
+    double score =
+        larger(down, kLeastRise) * larger(up, kLeastRise) * (1 + 0.2 * random.uniform(candidate.column));
     if (score > best_score) {
       best_score = score;
       chosen = candidate;
     }
   }
-  double distances[2] = {larger(chosen.part, KNOB(LP,0.05)), larger(1 - chosen.part, KNOB(LP,0.05))};
+  double distances[2] = {larger(chosen.part, kLeastPart), larger(1 - chosen.part, kLeastPart)};
   double rises[2] = {rate(chosen.column, false) * distances[0], rate(chosen.column, true) * distances[1]};
   int first = int(all.size());
   for (int up : {0, 1}) {
@@ -184,16 +185,16 @@ bool Tree::prefers_up(Candidate candidate) const {
   for (Entry entry : lp.domain.switches_of[candidate.column]) {
     const Switch& governed = model.switches[entry.index];
     if (governed.z == candidate.column) {
-      return (lp.x[governed.y] >= KNOB(MS,0.3) * governed.minimum) == governed.on;
+      return (lp.x[governed.y] >= kUpFrom * governed.minimum) == governed.on;
     }
   }
-  return candidate.floor == 0 ? candidate.part >= KNOB(UF,0) : candidate.part >= kUpFrom;
+  return candidate.floor == 0 || candidate.part >= kUpFrom;
 }
 
 // After a dead end: the nearest sibling while the plunge has backtracks left, and otherwise the best open
 // node. -1 if none is left. Leaves the domain at the node, but for its own decision.
 int Tree::next_node() {
-  while (!plunge.empty() && backtracks < (cutoff < kInfinity ? KNOB(BT,3) : KNOB(BT0,50))) {
+  while (!plunge.empty() && backtracks < (cutoff < kInfinity ? kBacktracks : kFirstBacktracks)) {
     auto [node, mark] = plunge.back();
     plunge.pop_back();
     if (all[node].bound <= limit()) {

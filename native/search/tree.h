@@ -1,5 +1,5 @@
-// A small branch-and-cut search that branches on switches without a big M. It is a heuristic: it trusts the lean
-// simplex, and so proves nothing.
+// A small branch-and-cut search that branches on switches without a big M. It is a heuristic: it trusts the
+// lean simplex, and so proves nothing.
 #pragma once
 #include "cuts/tight_lp.h"
 
@@ -48,18 +48,20 @@ class Tree {
   size_t root_mark;
   bool found = false;
   double cutoff;
-  double step;  // The least by which one solution can beat another.
+  double step;             // The least by which one solution can beat another.
   std::vector<int> locks;  // Bit 0: a row can break if the column falls. Bit 1: if it rises.
   std::vector<Node> all;
-  std::vector<int> open;  // A heap, by estimate.
+  std::vector<int> open;        // A heap, by estimate.
   std::vector<Sibling> plunge;  // Those that the plunge under way has passed.
   int backtracks = 0;
-  int due = -1;  // The next node, if the domain is at its parent.
+  int due = -1;             // The next node, if the domain is at its parent.
   std::vector<Rate> rates;  // At 2 * column + up.
   Rate usual[2];
   std::vector<Candidate> candidates;
 
-  double limit() const { return cutoff < kInfinity ? cutoff - larger(step, 1e-7 * std::fabs(cutoff)) : cutoff; }
+  double limit() const {
+    return cutoff < kInfinity ? cutoff - larger(step, 1e-7 * std::fabs(cutoff)) : cutoff;
+  }
   double rate(int column, bool up) const;
   void learn(const Node& node, double objective);
   void decide(const Node& node);

@@ -1,9 +1,15 @@
-"""Proofs after the dives."""
+"""Proofs, and stops at a certified gap."""
+
+import json
 
 import pyscipopt
 import pytest
 
 import gpudive
+from gpudive._cli import main
+from gpudive._partners.proof import schedule
+from gpudive._partners.proof.highs import HighsProver
+from tests.conftest import EXAMPLE, problem_of
 
 
 def test_a_proof_that_runs_out_of_time_still_tightens_the_bound(lots):
@@ -24,3 +30,65 @@ def test_a_failure_inside_scip_costs_one_warning(lots, monkeypatch):
     with pytest.warns(gpudive.GpudiveWarning, match="error in LP solver"):
         result = gpudive.solve(lots, 2, prove=True)
     assert result.status == "feasible" and result.bound < result.objective
+
+
+@pytest.fixture(scope="module")
+def small():
+    return problem_of("lots", 0.06)
+
+
+@pytest.mark.parametrize(
+    "limits", [{"workers": 1}, {"workers": 1, "time_limit": 200}, {"workers": 3, "time_limit": 200}]
+)
+def test_a_run_ends_at_the_gap_and_is_not_called_optimal(lots, limits):
+    result = gpudive.solve(lots, gap=0.2, **limits)
+    assert result.status == "feasible" and 0 < result.gap <= 0.2 and result.seconds < 150
+
+
+def test_without_a_time_limit_a_stop_at_the_gap_is_reproducible(small):
+    first, second = (gpudive.solve(small, 20, gap=0.02, workers=2) for _ in range(2))
+    assert first.gap <= 0.02 and (first.objective, first.bound) == (second.objective, second.bound)
+
+
+@pytest.mark.parametrize("limit", [None, 200])
+def test_both_provers_reach_the_optimum_of_the_plain_model(small, monkeypatch, limit):
+    results = {}
+    for name, size, suits in (("plain", 10**9, False), ("scip", 0, False), ("highs", 0, True)):
+        monkeypatch.setattr(schedule, "SMALL_MODEL", size)
+        monkeypatch.setattr(schedule, "suits_highs", lambda model, suits=suits: suits)
+        results[name] = gpudive.solve(small, 1500, time_limit=limit, workers=1, gap=0)
+    assert {result.status for result in results.values()} == {"optimal"}
+    assert results["highs"].moves["highs"].tries == results["scip"].moves["scip"].tries == 1
+    assert [result.objective for result in results.values()] == pytest.approx(
+        [results["plain"].objective] * 3
+    )
+
+
+def test_a_prover_that_is_cut_short_claims_no_more_than_it_has_shown(lots, monkeypatch):
+    monkeypatch.setattr(schedule, "suits_highs", lambda model: False)
+    result = gpudive.solve(lots, 4, time_limit=2, gap=0)
+    assert result.status == "feasible" and result.bound < 0.99 * result.objective
+
+
+def test_a_bound_that_a_solution_refutes_is_dropped_and_scip_is_asked(small, monkeypatch):
+    def boast(self):
+        self.status, self.claimed_bound = "optimal", 2 * self.run.incumbents.best.objective
+
+    monkeypatch.setattr(schedule, "SMALL_MODEL", 0)
+    monkeypatch.setattr(schedule, "suits_highs", lambda model: True)
+    monkeypatch.setattr(HighsProver, "_solve", boast)
+    result = gpudive.solve(small, 2, prove=True)
+    assert result.status == "optimal" and result.moves["scip"].tries == 1
+    assert max(bound for _, bound in result.bound_trace) == result.objective
+
+
+@pytest.mark.parametrize("gap", [-0.1, "1%", True, float("nan"), float("inf")])
+def test_a_wrong_gap_is_refused(lots, gap):
+    with pytest.raises(ValueError, match="gap must be a number"):
+        gpudive.solve(lots, gap=gap)
+
+
+def test_the_command_takes_a_gap_and_its_json_has_the_bound_over_time(capsys):
+    assert main(["solve", str(EXAMPLE), "--gap", "0.01", "--json", "--quiet"]) == 0
+    stored = json.loads(capsys.readouterr().out)
+    assert stored["gap"] <= 0.01 and stored["bound_trace"][-1][1] == stored["bound"]

@@ -27,7 +27,7 @@ def test_each_move_improves_on_its_own(lots, name):
     run = Run(lots, options, _native.Stop(np.inf))
     for seed in range(3):
         run.suggest("start", gpudive.solve(lots, 1, seed, workers=1, strategy="paper").x)
-    run.advance(16 if name.startswith("polish") else 600, lambda found: None)
+    run.advance(16 if name.startswith(("polish", "descend", "anneal")) else 600, lambda found: None)
     tried = run.result().moves
     assert (
         tried[name].wins

@@ -7,10 +7,13 @@ from math import isinf
 from unittest.mock import patch
 
 import gpudive
+from gpudive._adapters.models import load
+from gpudive._partners.proof import schedule
 from gpudive._search import descent
-from gpudive._search.moves import refit
+from gpudive._search.moves import cuts, refit
 from gpudive._search.moves.base import Urgency
 from gpudive._search.moves.simplex_root import SolveRoot
+from tests.soundness.cuts import judge_cuts
 from tests.soundness.reference import solved_sketch
 
 WAYS = {
@@ -18,6 +21,7 @@ WAYS = {
     "paper": {"n_dives": 2, "strategy": "paper"},
     "without simplex": {"n_dives": 8},
     "adaptive, proved": {"n_dives": 1, "prove": True},
+    "tightened, proved": {"n_dives": 12, "prove": True},
     "paper, proved": {"n_dives": 1, "strategy": "paper", "prove": True},
 }
 
@@ -34,6 +38,16 @@ def without_simplex():
         yield
 
 
+@contextmanager
+def tightened():
+    """Makes a small model take a larger one's path to a proof: cuts at once, and then HiGHS if it can."""
+    with patch.object(schedule, "SMALL_MODEL", 0), patch.object(cuts, "_MOST_SHARE", 1e6):
+        yield
+
+
+_PATHS = {"without simplex": without_simplex, "tightened, proved": tightened}
+
+
 def judge_all(seeds):
     faults, counts = [], Counter()
     for seed in seeds:
@@ -48,18 +62,23 @@ def judge_all(seeds):
 
 def judge(seed):
     """The faults in words, and counts of the true answers and of the ways that reached them."""
-    sketch, truth = solved_sketch(seed)
+    sketch, truth, point = solved_sketch(seed)
     model, faults = sketch.model(), []
     true_status = "infeasible" if truth is None else "unbounded" if isinf(truth) else "optimal"
     counts = Counter({f"truly {true_status}": 1})
     for way, options in WAYS.items():
-        with warnings.catch_warnings(), without_simplex() if way == "without simplex" else nullcontext():
+        with warnings.catch_warnings(), _PATHS.get(way, nullcontext)():
             warnings.simplefilter("ignore", gpudive.GpudiveWarning)
             result = gpudive.solve(model, seed=seed, workers=1, **options)
         if fault := _fault(sketch, truth, true_status, result):
             faults.append(f"seed {seed}, {way}: {fault}, in {result}; the truth is {truth}")
         counts[f"{way}: settled"] += result.status == true_status
         counts[f"{way}: optimum found"] += true_status == "optimal" and _close(result.objective, truth)
+    if point is not None:
+        problem = load(model).problem
+        values = [point[int(name[1:])] for name in problem.names]
+        fault, counts["cuts checked"] = judge_cuts(problem, values, seed)
+        faults += [f"seed {seed}: {fault}"] if fault else []
     return faults, counts
 
 

@@ -15,20 +15,24 @@ class UndecidedError(Exception):
 
 
 def solved_sketch(seed):
-    """The seed's first model that the reference can decide, and its optimum."""
+    """The seed's first model that the reference can decide, its optimum, and a point that has it."""
     for attempt in count():
         sketch = draw(seed, attempt)
         try:
-            return sketch, optimum(sketch)
+            return sketch, *optimum_and_point(sketch)
         except UndecidedError:
             continue
 
 
 def optimum(sketch):
     """None if the model is infeasible, and infinite if it is unbounded."""
+    return optimum_and_point(sketch)[0]
+
+
+def optimum_and_point(sketch):
     sense = -1 if sketch.maximize else 1
     root = Tableau([sense * column.cost for column in sketch.columns])
-    best, nodes = None, 0
+    best, point, nodes = None, None, 0
     # A node: its parent's LP, the rows to add, the choices made, and whether its LP is known to be unbounded.
     stack = [(root, _plain_rows(sketch), frozenset(), False)]
     choices = list(_choices(sketch))
@@ -58,10 +62,10 @@ def optimum(sketch):
             down, up = Row({j: 1}, upper=floor(x[j])), Row({j: 1}, lower=floor(x[j]) + 1)
             stack += [(lp, [row], made, has_ray) for row in ((up, down) if x[j] > 0 else (down, up))]
         elif has_ray:
-            return -sense * inf
+            return -sense * inf, None
         else:
-            best = cost
-    return None if best is None else float(sense * best + sketch.offset)
+            best, point = cost, [float(value) for value in x[: len(sketch.columns)]]
+    return None if best is None else float(sense * best + sketch.offset), point
 
 
 def _plain_rows(sketch):

@@ -20,6 +20,7 @@ def test_no_status_value_or_bound_is_wrong_and_proofs_settle_nearly_all(first):
     faults, counts = judge_all(range(first, first + SLICE))
     assert faults == []
     assert min(counts["adaptive, proved: settled"], counts["paper, proved: settled"]) >= 0.97 * SLICE
+    assert counts["tightened, proved: settled"] >= 0.97 * SLICE and counts["cuts checked"] > 0
     assert counts["adaptive: optimum found"] >= 0.85 * counts["truly optimal"] > 0
 
 

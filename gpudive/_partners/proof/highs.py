@@ -71,13 +71,11 @@ class HighsProver(Prover):
     def _load(self) -> Any:
         model, options = self.statement.model, self.run.options
         matrix, row_lower, row_upper = _with_links(model)
-        import os
         highs = configured(
             time_limit=max(0.0, (1 - WIND_DOWN) * self.stop.remaining()),
             random_seed=options.seed % 2**31,
             mip_rel_gap=float(options.gap or 0),
             mip_abs_gap=0.0,
-            **eval(os.environ.get("HO","{}"))
         )
         highs.passModel(
             len(model.cost), len(row_lower), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, model.offset,

@@ -98,7 +98,9 @@ class Prover(ABC):
         self.last = self.statement.form.restore(model.switched_off(x[: len(model.cost)]))
         before = incumbents.best
         self.rejected = not incumbents.offer(self.last, self.name)
-        has_won = incumbents.best is not before and incumbents.best is not None and incumbents.best.x is self.last
+        has_won = (
+            incumbents.best is not before and incumbents.best is not None and incumbents.best.x is self.last
+        )
         self.wins += has_won
         if self.run.options.timed and (has_won or self.rejected):
             self.run.suggest(self.name, self.last)

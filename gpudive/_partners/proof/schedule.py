@@ -17,10 +17,10 @@ from gpudive._result.result import Result, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
 
 SMALL_MODEL = 100  # Columns. Below this, a proof that rests on nothing of ours costs no more time.
-import os
-_EARLY = float(os.environ.get("EARLY",1.0))  # Seconds after the root LP at which a prover takes one of several cores, at the latest.
+_EARLY = 1.0  # Seconds after the root LP at which a prover takes one of several cores, at the latest.
 _DIVING_SHARE = 0.5  # Of the time limit: the same for the only core.
-_LONG_STALL = float(os.environ.get("LS",4))  # The last core goes to a second prover once the run has lasted this many times as long as its gains.
+# The last core goes to a second prover once the run has lasted this many times as long as its gains did.
+_LONG_STALL = 4
 _LEAST_SECONDS = 2.0  # But no sooner than this after the first one began.
 # Where the dives have no bound: how far below the incumbent each attempt's floor lies, in multiples of it.
 _FLOOR_DEPTHS = (1e2, 1e4, 1e6)
@@ -45,7 +45,9 @@ class Proof:
         self._dismiss()
 
     def bound(self) -> float | None:
-        bounds = [bound for bound in (self._run.bound(), *(p.bound for p in self._provers)) if bound is not None]
+        bounds = [
+            bound for bound in (self._run.bound(), *(p.bound for p in self._provers)) if bound is not None
+        ]
         return (min if self._run.problem.maximize else max)(bounds, default=None)
 
     @property
@@ -85,7 +87,7 @@ class Proof:
         statement = tightened(run) if len(run.problem.c) >= SMALL_MODEL else None
         if statement is None:
             self._start(ScipProver(run, plain(run), _FLOOR_DEPTHS[0] if run.bound() is None else None))
-        elif not names and suits_highs(statement.model) and not os.environ.get("NOH"):
+        elif not names and suits_highs(statement.model):
             self._start(HighsProver(run, statement))
         else:
             self._start(ScipProver(run, statement))
@@ -145,7 +147,9 @@ class Proof:
                 run.suggest(last.name, last.last)
                 run.resume()
                 run.advance(DEFAULT_DIVES, watch)
-            if not self._can_go_on() or (last.statement.is_plain and not (last.status == "floored" and depths)):
+            if not self._can_go_on() or (
+                last.statement.is_plain and not (last.status == "floored" and depths)
+            ):
                 return
             if last.status == "unknown" and run.options.timed and last.stop.remaining() < 0.1 * last.seconds:
                 return  # Its time was up.

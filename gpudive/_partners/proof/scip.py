@@ -21,7 +21,12 @@ from gpudive._scip.models import Translator, build
 from gpudive._scip.view import view
 
 _STRICT_TOLERANCE = 1e-9  # SCIP's is relative, so on large rows its optimum can fail the check.
-_STATUSES = {"optimal": "optimal", "infeasible": "infeasible", "unbounded": "unbounded", "inforunbd": "unbounded"}
+_STATUSES = {
+    "optimal": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "inforunbd": "unbounded",
+}
 
 
 class ScipProver(Prover):
@@ -81,7 +86,9 @@ class ScipProver(Prover):
         scip.setParam("limits/time", min(max((1 - WIND_DOWN) * self.stop.remaining(), 0), 1e20))
         scip.includeEventhdlr(_Listener(self._hear), "gpudive", "reports incumbents")
         timing = pyscipopt.SCIP_HEURTIMING.BEFORENODE | pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP
-        scip.includeHeur(_Courier(self._exchange), "gpudive", "brings incumbents", "g", 10**6, timingmask=timing)
+        scip.includeHeur(
+            _Courier(self._exchange), "gpudive", "brings incumbents", "g", 10**6, timingmask=timing
+        )
 
     def _extended(self, x: Floats) -> Floats:
         """With the carries, and with the floored objective."""

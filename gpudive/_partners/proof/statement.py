@@ -44,7 +44,9 @@ def tightened(run: BaseRun) -> Statement | None:
     if search is None or form is None:
         return None
     pool = search.board.pool
-    return Statement(_with_cuts(search.board.terrain), form, lambda: pool.best.x if pool.best else None, False)
+    return Statement(
+        _with_cuts(search.board.terrain), form, lambda: pool.best.x if pool.best else None, False
+    )
 
 
 def _with_cuts(terrain: Terrain) -> Formulation:
@@ -55,9 +57,10 @@ def _with_cuts(terrain: Terrain) -> Formulation:
     # On other continuous columns, implied bounds would only hinder the prover's own presolve.
     matters = model.integer.copy()
     matters[model.switches.variable] = True
-    model = replace(model, lower=np.where(matters, lower, model.lower), upper=np.where(matters, upper, model.upper))
-    import os
-    if not tight or os.environ.get("NOCUT"):
+    model = replace(
+        model, lower=np.where(matters, lower, model.lower), upper=np.where(matters, upper, model.upper)
+    )
+    if not tight:
         return model
     sides = tight.cuts.sides
     binding = np.flatnonzero(tight.estimate.prices[len(tight.estimate.prices) - len(sides) :])

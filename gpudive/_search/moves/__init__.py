@@ -4,9 +4,9 @@ from gpudive._search.moves.anneal import Anneal
 from gpudive._search.moves.base import Move
 from gpudive._search.moves.chains import Chains
 from gpudive._search.moves.cuts import AddCuts
-from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.disagreement import Disagreement
 from gpudive._search.moves.idle import Idle
+from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.lead import FollowLead
 from gpudive._search.moves.nearby import Clusters, Nearby, Wide
 from gpudive._search.moves.opening import Opening
@@ -30,10 +30,6 @@ def moves_of(strategy: str) -> list[Move]:
     """New moves for one search. Of two that are equally urgent, the earlier one runs."""
     if strategy == "paper":
         return [SolveRoot(gives_way=False), FollowLead(), PaperDive(), Idle()]
-    import os
-    if os.environ.get("ARMS"):
-        inf=float("inf"); A=Anneal; P=Polish; C=Chains; N=Nearby
-        return [Walker(),SolveRoot(),FollowLead(),EstimateRoot(),Opening(),Repair(),Refit(),*eval(os.environ["ARMS"]),Idle()]
     return [
         Walker(),
         SolveRoot(),
@@ -66,6 +62,7 @@ def moves_of(strategy: str) -> list[Move]:
         Polish("polish-regret", Regret(30, 6), 0.3),
         Polish("polish-union", Union(), 1),
         Anneal("anneal", Nearby(size=1, spread=8), patience=8, sweeps=6, heat=0.06),
+        Polish("polish-rins", Rins(), 1, size=100),
         Kernel(),
         RootDive(),
         Idle(),

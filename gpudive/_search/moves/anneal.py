@@ -42,7 +42,9 @@ class Anneal(Move):
         region = worker.region(free, x)
         if region is None or not region.n_integers:
             return Report.empty(layout.DEAD_END)
-        report, steps_per_second = anneal(worker, region, x, seconds, self._heat, 3 * self._sweeps + _MOST_SWEEPS * seconds * task.patience)
+        report, steps_per_second = anneal(
+            worker, region, x, seconds, self._heat, 3 * self._sweeps + _MOST_SWEEPS * seconds * task.patience
+        )
         report.news = steps_per_second * min(size, len(worker.terrain.integers))
         return report
 

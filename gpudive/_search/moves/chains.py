@@ -16,9 +16,8 @@ class Chains(Redive):
 
     name = "chains"
 
-    def __init__(self, along: bool, spread: float = 12) -> None:
-        self._spread = spread
+    def __init__(self, along: bool) -> None:
         self._coupling_delay = _CONTRAST if along else 1 / _CONTRAST
 
     def shape(self, terrain: Terrain, x: Floats, task: Task, rng: np.random.Generator) -> Shape:
-        return Shape(seeds_among(terrain, x != terrain.rest, rng), self._spread, None, self._coupling_delay)
+        return Shape(seeds_among(terrain, x != terrain.rest, rng), 12, None, self._coupling_delay)

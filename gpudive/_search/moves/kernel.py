@@ -5,8 +5,8 @@ import numpy as np
 from gpudive._kernels import layout
 from gpudive._search.board import Board
 from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.records import Report, Task
 from gpudive._search.parts import solve_sub_mip
+from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
 

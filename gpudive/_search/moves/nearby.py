@@ -4,9 +4,6 @@ import numpy as np
 
 from gpudive._model.types import Floats
 from gpudive._search import styles
-from gpudive._search.board import Board
-from gpudive._search.moves.base import Urgency
-from gpudive._search.worker import Worker
 from gpudive._search.moves.redive import Redive
 from gpudive._search.neighbourhoods import Shape, seeds_among
 from gpudive._search.records import Task

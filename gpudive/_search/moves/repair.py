@@ -9,8 +9,8 @@ from gpudive._search.board import Board
 from gpudive._search.completion import checked
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.neighbourhoods import Shape, grow
-from gpudive._search.records import OUTCOME, VIOLATED, Report, Task
 from gpudive._search.parts import LARGEST_SHARE, solve_sub_mip
+from gpudive._search.records import OUTCOME, VIOLATED, Report, Task
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import WAVE_WORK, Worker
 

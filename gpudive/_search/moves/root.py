@@ -19,7 +19,9 @@ class RootDive(Move):
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         affordable = _ROOTS_PER_DIVE * board.terrain.root.work < 1e6 * board.clock
-        can_run = board.terrain.simplex_is_quick or (board.terrain.simplex_ended and (affordable or not worker.timed))
+        can_run = board.terrain.simplex_is_quick or (
+            board.terrain.simplex_ended and (affordable or not worker.timed)
+        )
         return Urgency.BY_MERIT if can_run else Urgency.NEVER
 
     def most_dives(self, board: Board, worker: Worker) -> int:

@@ -35,7 +35,9 @@ class RoughDive(Move):
         if terrain.tight and self.holds_zeros:
             return True
         is_small = terrain.simplex_ended and terrain.relaxation.size <= SMALL_LP
-        return not (is_small or (terrain.simplex_is_quick and board.pool.best))  # Simplex dives are then better.
+        return not (
+            is_small or (terrain.simplex_is_quick and board.pool.best)
+        )  # Simplex dives are then better.
 
     def claim(self, board: Board) -> float:
         """Its microseconds. Later dives take more care, since the quick ones have had their chance."""

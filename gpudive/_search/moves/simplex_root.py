@@ -51,7 +51,9 @@ class SolveRoot(Move):
         return self._stint
 
     def run(self, worker: Worker, task: Task) -> Report:
-        self._solver = solver = self._solver or SimplexRoot(worker.terrain.relaxation, worker.stop, worker.timed)
+        self._solver = solver = self._solver or SimplexRoot(
+            worker.terrain.relaxation, worker.stop, worker.timed
+        )
         before = solver.work
         with worker.timing("lp"):
             root = solver.advance(task.claimed)

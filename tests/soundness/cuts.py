@@ -1,0 +1,51 @@
+"""Checks every cut and bound of every round against a point that is known to be optimal."""
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._lp.tight import Cuts
+from gpudive._model.presolve import Presolved
+
+_ROUNDS = 6
+
+
+def rounds_of(model, seed, cutoff, rough):
+    """Yields the LP after each round of cuts, by PDHG or by simplex."""
+    lp = _native.TightLp(model, _native.Stop(np.inf), seed)
+    for _ in range(_ROUNDS):
+        if rough:
+            lp.solve_roughly(300, 1e-5)
+        elif lp.solve(np.inf) != layout.SOLVED:
+            return
+        if lp.refuted or not np.isfinite(lp.objective):
+            return
+        if cutoff < np.inf:
+            lp.apply_cutoff(cutoff - model.offset)
+        added = lp.add_cuts()
+        yield lp
+        if not added:
+            return
+
+
+def cuts_of(lp):
+    """The matrix and the sides."""
+    parts, sides = lp.cuts()
+    return Cuts(*parts, sides).matrix(len(lp.x)), sides
+
+
+def judge_cuts(problem, point, seed):
+    """A fault in words or None, and the number of cuts that were checked."""
+    form = Presolved(problem, reduce=False)
+    model, x, checked = form.model, form.lift(np.array(point)), 0
+    value = model.objective(x)
+    slack = 1e-6 * (1 + np.abs(x))
+    for rough in (False, True):
+        for lp in rounds_of(model, seed, value + 1e-9 * (1 + abs(value)) + seed % 2, rough):
+            matrix, sides = cuts_of(lp)
+            checked += len(sides)
+            if (matrix @ x < sides - 1e-6 - 1e-9 * (abs(matrix) @ np.abs(x))).any():
+                return "a cut that the optimum violates", checked
+            if lp.refuted or (x < lp.lower - slack).any() or (x > lp.upper + slack).any():
+                return "a derived bound that the optimum violates", checked
+    return None, checked
