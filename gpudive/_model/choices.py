@@ -1,4 +1,4 @@
-"""Finds set partitioning in a model: choices, of which exactly one binary is 1, and the rows that weigh them."""
+"""Finds set partitioning in a model: choices, in which one binary is 1, and rows that weigh them."""
 
 import numpy as np
 from scipy import sparse

@@ -24,7 +24,8 @@ class PulpSolver(LpSolver):
         **options: Any,
     ) -> None:
         super().__init__(msg=msg, timeLimit=timeLimit)
-        self._options, self._warm = {"gap": gapRel} | options, warmStart
+        self._options: dict[str, Any] = {"gap": gapRel} | options
+        self._warm = warmStart
         self.result: Result | None = None
 
     def available(self) -> bool:

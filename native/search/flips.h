@@ -1,23 +1,9 @@
 // Proposes the steps of an annealing: changes by one, to a few integers that lie near each other in the
 // matrix.
 #pragma once
-#include "presolve/presolve.h"
+#include "search/links.h"
 
 namespace gd {
-
-// How a formulation's integers bear on its continuous columns.
-struct Links {
-  Lines columns;
-  Lines switches_of;
-  std::vector<int> continuous_terms;  // By row.
-  std::vector<int> owner;             // By column: an integer that opens it, or -1.
-  Lines governed;                     // By integer: the columns that a switch or a short row ties to it.
-
-  explicit Links(const Formulation& model);
-
- private:
-  void follow_row(const Formulation& model, int j, Entry entry);
-};
 
 class Flips {
  public:

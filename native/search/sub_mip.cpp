@@ -1,5 +1,6 @@
 #include "search/sub_mip.h"
 
+#include "search/held_lp.h"
 #include "search/tree.h"
 
 namespace gd {
@@ -33,6 +34,16 @@ Status cut_root(TightLp& lp, double cutoff, double budget) {
   return status;
 }
 
+// A tree's solution may rest on a cut, whose margin for rounding then shows in its values.
+std::vector<double> without_cuts(const Formulation& model, const std::vector<double>& x, double budget,
+                                 const Stop& stop, double& work) {
+  Links links(model);
+  HeldLp lp(model, links, x);
+  bool is_solved = lp.solve(kInfinity, budget, stop);
+  work += lp.work();
+  return is_solved ? lp.x : x;
+}
+
 }  // namespace
 
 PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop,
@@ -55,7 +66,8 @@ PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cut
     outcome.finished = tree.search(order.budget - outcome.work);
     outcome.steps = tree.nodes;
     if (tree.has_solution()) {
-      outcome.best = part.completed(presolved.restore(tree.best));
+      outcome.best = part.completed(
+          presolved.restore(without_cuts(lp.model, tree.best, order.budget, stop, outcome.work)));
     }
   }
   outcome.work += lp.work();

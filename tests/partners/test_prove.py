@@ -34,7 +34,7 @@ def test_a_failure_inside_scip_costs_one_warning(lots, monkeypatch):
 
 @pytest.fixture(scope="module")
 def small():
-    return problem_of("lots", 0.06)
+    return problem_of("transport", 0.02)
 
 
 @pytest.mark.parametrize(
@@ -46,8 +46,8 @@ def test_a_run_ends_at_the_gap_and_is_not_called_optimal(lots, limits):
 
 
 def test_without_a_time_limit_a_stop_at_the_gap_is_reproducible(small):
-    first, second = (gpudive.solve(small, 20, gap=0.02, workers=2) for _ in range(2))
-    assert first.gap <= 0.02 and (first.objective, first.bound) == (second.objective, second.bound)
+    first, second = (gpudive.solve(small, 20, gap=0.002, workers=2) for _ in range(2))
+    assert first.gap <= 0.002 and (first.objective, first.bound) == (second.objective, second.bound)
 
 
 @pytest.mark.parametrize("limit", [None, 200])
@@ -56,7 +56,7 @@ def test_both_provers_reach_the_optimum_of_the_plain_model(small, monkeypatch, l
     for name, size, suits in (("plain", 10**9, False), ("scip", 0, False), ("highs", 0, True)):
         monkeypatch.setattr(schedule, "SMALL_MODEL", size)
         monkeypatch.setattr(schedule, "suits_highs", lambda model, suits=suits: suits)
-        results[name] = gpudive.solve(small, 1500, time_limit=limit, workers=1, gap=0)
+        results[name] = gpudive.solve(small, 300, time_limit=limit, workers=1, gap=0)
     assert {result.status for result in results.values()} == {"optimal"}
     assert results["highs"].moves["highs"].tries == results["scip"].moves["scip"].tries == 1
     assert [result.objective for result in results.values()] == pytest.approx(

@@ -33,8 +33,8 @@ class TestMilp:
             "bounds": ([20, 5, 0], np.inf),
             "constraints": ([1, 1, 1], 12, np.inf),
         }
-        result = gpudive.milp(COSTS, **given, options={"prove": False})
-        assert (result.status, result.success, result.fun) == (1, False, 36)
+        result = gpudive.milp(COSTS, **given, options={"prove": False, "n_dives": 3})
+        assert (result.status, result.success, result.fun) == (1, False, 40)
 
     @pytest.mark.parametrize(("constraints", "status"), [(LinearConstraint([1], 1, 2), 2), (None, 3)])
     def test_statuses_are_scipys(self, constraints, status):

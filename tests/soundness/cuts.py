@@ -1,11 +1,14 @@
 """Checks every cut and bound of every round against a point that is known to be optimal."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._lp.tight import Cuts
 from gpudive._model.presolve import Presolved
+from gpudive._scip.models import build
 
 _ROUNDS = 6
 
@@ -34,10 +37,25 @@ def cuts_of(lp):
     return Cuts(*parts, sides).matrix(len(lp.x)), sides
 
 
+def _completed(form, point):
+    """SCIP finds the columns that the formulation adds to the user's, such as the binaries of sets."""
+    model, held = form.model, form.project(point)
+    is_own = ~np.isnan(form.project_bounds(point, point)[0])
+    bounds = {"lower": np.where(is_own, held, model.lower), "upper": np.where(is_own, held, model.upper)}
+    scip = build(replace(model, **bounds), _native.Stop(np.inf))
+    scip.optimize()
+    x = np.array([scip.getVal(v) for v in sorted(scip.getVars(), key=_number) if v.name.isdigit()])
+    return np.where(is_own, held, x)
+
+
+def _number(variable):
+    return int(variable.name) if variable.name.isdigit() else -1
+
+
 def judge_cuts(problem, point, seed):
     """A fault in words or None, and the number of cuts that were checked."""
     form = Presolved(problem, reduce=False)
-    model, x, checked = form.model, form.lift(np.array(point)), 0
+    model, x, checked = form.model, _completed(form, np.array(point)), 0
     value = model.objective(x)
     slack = 1e-6 * (1 + np.abs(x))
     for rough in (False, True):

@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from contextlib import contextmanager, nullcontext
-from math import isinf
+from math import isinf, nan
 from unittest.mock import patch
 
 import gpudive
@@ -76,7 +76,7 @@ def judge(seed):
         counts[f"{way}: optimum found"] += true_status == "optimal" and _close(result.objective, truth)
     if point is not None:
         problem = load(model).problem
-        values = [point[int(name[1:])] for name in problem.names]
+        values = [point[int(name[1:])] if name[1:].isdigit() else nan for name in problem.names]
         fault, counts["cuts checked"] = judge_cuts(problem, values, seed)
         faults += [f"seed {seed}: {fault}"] if fault else []
     return faults, counts

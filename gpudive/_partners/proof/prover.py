@@ -28,6 +28,7 @@ class Prover(ABC):
         self.wins = 0
         self.seconds = 0.0
         self.ended = threading.Event()
+        self.thread = threading.Thread(target=self._guarded, name="gpudive")
         self._unit = abs(statement.form.user_objective(1.0))
         self._told = math.inf  # The objective of the best solution that the solver knows.
 
@@ -35,7 +36,7 @@ class Prover(ABC):
     def _solve(self) -> None: ...
 
     def start(self) -> None:
-        threading.Thread(target=self._guarded, name="gpudive").start()
+        self.thread.start()
 
     def interrupt(self) -> None:
         self.stop.request()

@@ -36,7 +36,7 @@ class Proof:
         self._provers: list[Prover] = []
         self._began = 0.0
         decisions = np.count_nonzero(run.problem.integer | run.problem.semicontinuous)
-        self._least_seconds = _SECONDS_PER_DECISION * decisions
+        self._least_seconds = _SECONDS_PER_DECISION * int(decisions)
 
     def __enter__(self) -> "Proof":
         return self
@@ -110,10 +110,10 @@ class Proof:
     def _dismiss(self) -> None:
         for prover in self._provers:
             waited = 0.0
-            while not prover.ended.is_set() and (prover.patience is None or waited < prover.patience):
+            while prover.thread.is_alive() and (prover.patience is None or waited < prover.patience):
                 try:
                     prover.interrupt()
-                    prover.ended.wait(_POLL_SECONDS)
+                    prover.thread.join(_POLL_SECONDS)
                     waited += _POLL_SECONDS
                 except KeyboardInterrupt:  # A second Ctrl-C must not lose what the first one kept.
                     self._run.interrupted = True
@@ -127,15 +127,21 @@ class Proof:
         """After the dives: lets the provers use the time that is left."""
         run = self._run
         run.stop.extend(run.options.seconds - run.stop.elapsed())
-        if self._can_go_on():
-            while len(self._provers) < (min(run.options.threads, 2) if run.options.timed else 1):
-                if not self._start_next():
-                    break
-            self._await(watch)
-        self._retry(watch)
+        try:
+            if self._can_go_on():
+                self._fill_cores()
+                self._await(watch)
+            self._retry(watch)
+        except KeyboardInterrupt:
+            run.interrupted = True
         self._dismiss()
         run.pass_on_news(watch)
         return self._verdict(run.result())
+
+    def _fill_cores(self) -> None:
+        options = self._run.options
+        while len(self._provers) < (min(options.threads, 2) if options.timed else 1) and self._start_next():
+            pass
 
     def _retry(self, watch: Watch) -> None:
         """While the checked solutions do not bear out the last claim, asks SCIP more carefully."""
