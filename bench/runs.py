@@ -48,6 +48,7 @@ def described(result: gpudive.Result) -> Run:
         "bound": result.bound,
         "dives": len(result.dives),
         "moves": moves,
+        "time_split": result.time_split,
         "rejected": 0,
     }
 
