@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from bench import ablation, certify, first_order, growth, inside_scip, kernels, race, throughput
+from bench import ablation, certify, first_order, growth, inside_scip, kernels, race, reading, throughput
 from bench.setting import Setting
 
 EXPERIMENTS = {
     "race": race.run_defaults,
     "full-race": race.run,
+    "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
     "certify": certify.run,
     "pdhg": first_order.run,
@@ -19,6 +20,7 @@ EXPERIMENTS = {
     "ratios": throughput.run_ratios,
     "islands": throughput.run_islands,
     "kernels": kernels.run,
+    "reading": reading.run,
     "growth": growth.run,
     "limits": growth.run_limits,
 }

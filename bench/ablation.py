@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+import gpudive
 from bench import peers
 from bench.metrics import ratio, shifted_geometric_mean
 from bench.runs import Runs, described, require_feasible
@@ -13,7 +14,6 @@ from bench.setting import Setting
 from gpudive import _native
 from gpudive._api import solve_problem
 from gpudive._options import Features, Options
-from gpudive._scip.view import view
 from gpudive._search.moves import moves_of
 
 _PARTS = [part for part, on in vars(Features()).items() if on is True]
@@ -26,7 +26,7 @@ VARIANTS = {
 
 
 def _solve(features: Features, path: Path, seed: int, limit: float) -> peers.Run:
-    problem = view(peers.load(path)).problem
+    problem = gpudive.read(path)
     result = solve_problem(problem, Options(None, seed, limit, 1, features=features), _native.Stop(limit))
     require_feasible(path, result)
     return described(result) | {"seconds": result.seconds}

@@ -1,6 +1,6 @@
 """gpudive on all cores against SCIP and HiGHS on one core each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,17 @@ def run(setting: Setting, solvers: tuple[str, ...] = ("scip-aggressive", "scip-i
 
 def run_defaults(setting: Setting) -> None:
     run(setting, ())
+
+
+def run_against_scip(setting: Setting) -> None:
+    """For quadratic objectives, which HiGHS does not take with integers."""
+    runs = Runs(setting, ["gpudive", "scip"])
+    rows = [_model_row(runs, path, runs.solvers) for path in setting.models]
+    own, peer = (
+        shifted_geometric_mean(_scores(runs.integrals, s, setting.models).ravel()) for s in runs.solvers
+    )
+    setting.table("quadratic-models", rows)
+    setting.table("quadratic", [{"gpudive PI": own, "scip PI": peer, "PI ratio": ratio(own, peer)}])
 
 
 def run_heuristics(setting: Setting) -> None:
@@ -63,8 +74,7 @@ def _scores(measure: Callable[[str, Path], list[float]], solver: str, paths: lis
     return np.array([measure(solver, path) for path in paths])
 
 
-def _model_row(runs: Runs, path: Path) -> dict[str, Any]:
-    solvers = ("gpudive", *_DEFAULTS)
+def _model_row(runs: Runs, path: Path, solvers: Sequence[str] = ("gpudive", *_DEFAULTS)) -> dict[str, Any]:
     gaps = {f"{solver} gap %": 100 * float(np.mean(runs.gaps(solver, path))) for solver in solvers}
     integrals = {f"{solver} PI": float(np.mean(runs.integrals(solver, path))) for solver in solvers}
     bounds = {

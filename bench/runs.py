@@ -26,7 +26,7 @@ _STARTED = time.time()
 
 
 def run_gpudive(path: Path, seed: int, limit: float, **options: Any) -> Run:
-    model = peers.load(path)
+    model = gpudive.read(path)
     began = time.perf_counter()
     result = gpudive.solve(model, seed=seed, time_limit=limit, **options)
     seconds = time.perf_counter() - began

@@ -39,8 +39,13 @@ pyomo_hook.register_when_imported()
 
 
 def __getattr__(name: str) -> Any:
-    if name == "PulpSolver":  # It derives from a class of PuLP's, which is an extra.
+    """These derive from classes of their libraries, which are extras."""
+    if name == "PulpSolver":
         from gpudive._plugins.pulp import PulpSolver
 
         return PulpSolver
+    if name == "CVXPY":
+        from gpudive._plugins.cvxpy import CVXPY
+
+        return CVXPY
     raise AttributeError(f"module 'gpudive' has no attribute '{name}'")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gpudive import _native
@@ -15,11 +16,13 @@ from gpudive._model.problem import Problem
 from gpudive._options import Options
 from gpudive._partners.cuopt import Partner, import_client
 from gpudive._partners.dask import Archipelago
+from gpudive._partners.proof.quadratic import QuadraticProof
 from gpudive._partners.proof.schedule import Proof
+from gpudive._quadratic.run import local_run
 from gpudive._result.bounds import BoundTrace
 from gpudive._result.result import Result, Solution
 from gpudive._run.display import Display
-from gpudive._run.local import Run
+from gpudive._run.loading import load_in_time
 from gpudive._run.supervisor import BaseRun, Watch
 
 _WORTHWHILE = 0.1  # Of the gap: what a batch of dives must close for a larger one to follow.
@@ -59,10 +62,25 @@ def solve(
     Ctrl-C ends the run and returns the best solution so far.
     """
     options = Options(n_dives, seed, time_limit, workers, device, strategy, gap=gap)
+    return solve_model(model, options, on_incumbent, display, start, prove, cuopt, client)
+
+
+def solve_model(
+    model: Any,
+    options: Options,
+    on_incumbent: Callable[[Solution], object] | None = None,
+    display: bool = False,
+    start: Any = None,
+    prove: bool = False,
+    cuopt: str | None = None,
+    client: Any = None,
+) -> Result:
     stop = start_clock(options, cuopt is not None, client is not None)
-    problem, store = load(model)
-    result = solve_problem(problem, options, stop, on_incumbent, display, start, prove, cuopt, client)
-    store(result.status, result.x)
+    loaded = load_in_time(partial(load, model), stop)
+    if isinstance(loaded, Result):
+        return loaded
+    result = solve_problem(loaded.problem, options, stop, on_incumbent, display, start, prove, cuopt, client)
+    loaded.store(result)
     return result
 
 
@@ -92,12 +110,16 @@ def solve_problem(
     """`solve`, with the clock already running. `on_tick` is called many times a second."""
     if on_incumbent is not None and not callable(on_incumbent):
         raise TypeError(f"on_incumbent must be a function, not {type(on_incumbent).__name__}")
-    run = Run(problem, options, stop) if client is None else Archipelago(problem, options, stop, client)
+    run: BaseRun = local_run(problem, options, stop)  # It refuses a non-convex objective, for islands too.
+    if client is not None:
+        run = Archipelago(problem, options, stop, client)
     if start is not None:
         run.suggest("start", start_point(problem, start))
     with ExitStack() as stack:
         shown = stack.enter_context(Display(options.dives, options.seconds)) if display else None
-        proof = stack.enter_context(Proof(run)) if prove or options.has_gap else None
+        proof: Proof | QuadraticProof | None = None
+        if prove or options.has_gap:
+            proof = stack.enter_context(Proof(run)) if problem.Q is None else QuadraticProof(run)
         bounds = BoundTrace(problem.maximize)
 
         def watch(found: Solution | None) -> None:

@@ -37,6 +37,7 @@ class Options:
     strategy: str = "adaptive"
     features: Features = field(default_factory=Features)
     gap: float | None = None
+    absolute_gap: float | None = None  # Only front ends set it.
 
     def __post_init__(self) -> None:
         for name, least in (("n_dives", 1), ("seed", 0), ("workers", 1)):
@@ -52,24 +53,24 @@ class Options:
             isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0
         ):
             raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
-        gap = self.gap
-        if gap is not None and (
-            isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) < math.inf
-        ):
-            raise ValueError(f"gap must be a number of at least 0, such as 0.01 for 1%, not {gap!r}")
+        for name, gap in (("gap", self.gap), ("the absolute gap", self.absolute_gap)):
+            is_number = isinstance(gap, Real) and not isinstance(gap, bool)
+            if gap is not None and not (is_number and 0 <= float(gap) < math.inf):
+                raise ValueError(f"{name} must be a number of at least 0, such as 0.01, not {gap!r}")
         for name, choices in (("device", DEVICES), ("strategy", STRATEGIES)):
             if getattr(self, name) not in choices:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
 
     @property
     def has_gap(self) -> bool:
-        return self.gap is not None
+        return self.gap is not None or self.absolute_gap is not None
 
     def accepts(self, objective: float, bound: float | None) -> bool:
         """Whether the gap that was asked for has been reached. A gap of zero is left to a proof."""
-        if not self.gap or bound is None or not math.isfinite(bound):
+        if not (self.gap or self.absolute_gap) or bound is None or not math.isfinite(bound):
             return False
-        return abs(objective - bound) <= self.gap * max(abs(objective), abs(bound))
+        allowed = max((self.gap or 0) * max(abs(objective), abs(bound)), self.absolute_gap or 0)
+        return abs(objective - bound) <= allowed
 
     @property
     def timed(self) -> bool:

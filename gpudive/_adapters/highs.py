@@ -6,42 +6,74 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gpudive._adapters.duals import duals_in_time
 from gpudive._model.errors import ModelError
+from gpudive._model.names import unique_names
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
+from gpudive._result.result import Result
 
 _Type = highspy.HighsVarType
 
 
-def load(model: highspy.Highs) -> tuple[Problem, Callable[[str, Floats | None], None]]:
-    if model.getHessianNumNz():
-        raise ModelError("gpudive cannot solve the nonlinear objective of this HiGHS model")
+def load(model: highspy.Highs) -> tuple[Problem, Callable[[Result], None]]:
     lp = model.getLp()
+    cost, offset, maximize = _objective(model, lp)
     matrix, n, m = lp.a_matrix_, lp.num_col_, lp.num_row_
     layout = sparse.csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
     types = list(lp.integrality_) or [_Type.kContinuous] * n
     problem = Problem(
-        lp.col_cost_,
+        cost,
         layout((np.array(matrix.value_, float), np.array(matrix.index_, int), matrix.start_), shape=(m, n)),
         lp.row_lower_,
         lp.row_upper_,
+        Q=_hessian(model, n),
         lower=lp.col_lower_,
         upper=lp.col_upper_,
         integer=[kind in (_Type.kInteger, _Type.kSemiInteger) for kind in types],
         semicontinuous=[kind in (_Type.kSemiContinuous, _Type.kSemiInteger) for kind in types],
-        offset=lp.offset_,
-        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
-        names=_names(lp.col_names_, "c", n),
+        offset=offset,
+        maximize=maximize,
+        names=unique_names(_names(lp.col_names_, "c", n)),
         row_names=_names(lp.row_names_, "r", m),
     )
 
-    def store(status: str, x: Floats | None) -> None:
-        if x is not None:
-            solution = highspy.HighsSolution()
-            solution.col_value = x
-            model.setSolution(solution)
+    def store(result: Result) -> None:
+        if result.x is None:
+            model.clearSolver()
+            return
+        solution = highspy.HighsSolution()
+        solution.col_value = result.x
+        if duals := duals_in_time(result):
+            solution.row_dual, solution.col_dual = duals
+        model.setSolution(solution)
 
     return problem, store
+
+
+def _objective(model: highspy.Highs, lp: highspy.HighsLp) -> tuple[Floats, float, bool]:
+    """Those of `addLinearObjective` replace the LP's own: blended and minimised, or one after the other."""
+    parts = [model.getLinearObjective(k) for k in range(model.getNumLinearObjectives())]
+    if not parts:
+        return np.array(lp.col_cost_), lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize
+    if any(len(part.coefficients) != lp.num_col_ for part in parts):
+        raise ModelError("a linear objective of this HiGHS model does not have a cost for each variable")
+    if model.getOptions().blend_multi_objectives:
+        cost = np.sum([part.weight * np.array(part.coefficients) for part in parts], axis=0)
+        return cost, sum(part.weight * part.offset for part in parts), False
+    if len(parts) > 1:
+        raise ModelError("gpudive cannot solve several objectives by priority; set blend_multi_objectives")
+    return np.array(parts[0].coefficients), parts[0].offset, parts[0].weight <= 0
+
+
+def _hessian(model: highspy.Highs, n: int) -> sparse.csc_array | None:
+    if not model.getHessianNumNz():
+        return None
+    given = model.getModel().hessian_
+    matrix = sparse.csc_array((given.value_, given.index_, given.start_), shape=(given.dim_, given.dim_))
+    matrix.resize((n, n))
+    is_half = given.format_ == highspy.HessianFormat.kTriangular
+    return matrix + matrix.T - sparse.diags_array(matrix.diagonal()) if is_half else matrix
 
 
 def _names(given: list[str], prefix: str, count: int) -> list[str]:

@@ -1,70 +1,89 @@
 """A linopy model, read from its matrices, since linopy's MPS files drop indicators."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
 from linopy import constants
 from scipy import sparse
 
-from gpudive._model.check import objective_of
-from gpudive._model.errors import ModelError
+from gpudive._adapters.duals import duals_in_time
+from gpudive._model.names import unique_names
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats, Ints
+from gpudive._result.result import Result
 
 _CONDITIONS = {"feasible": "suboptimal", "no_solution": "unknown"}
 
 
-def load(model: Any) -> tuple[Problem, Callable[[str, Floats | None], None]]:
-    if model.is_quadratic:
-        raise ModelError("gpudive cannot solve the nonlinear objective of this linopy model")
-    parts = model.matrices
-    labels, scale = parts.vlabels, parts.var_scaling  # linopy's matrices are in scaled variables.
-    column = np.full(max(variable.range[1] for _, variable in model.variables.items()), -1)
-    column[labels] = np.arange(len(labels))
+def load(model: Any) -> tuple[Problem, Callable[[Result], None]]:
+    """linopy's matrices are scaled, and the problem is not."""
+    parts, weight = model.matrices, model.objective.scaling
+    scale, scaling = parts.var_scaling, sparse.diags_array(parts.var_scaling)
+    column = np.full(max((variable.range[1] for _, variable in model.variables.items()), default=0), -1)
+    column[parts.vlabels] = np.arange(len(scale))
+    constraints = sorted(model.constraints.items(), key=lambda item: item[1].is_indicator)
+    row_labels, row_scale = _labels_and_scales(constraint for _, constraint in constraints)
     blocks = [block for block in (parts.A, parts.indicator_A) if block is not None]
-    side, sense = np.append(parts.b, parts.indicator_b), np.append(parts.sense, parts.indicator_sense)
-    indicator_rows = np.arange(len(parts.b), len(side))
+    side, sense = (
+        np.append(parts.b, parts.indicator_b) / row_scale,
+        np.append(parts.sense, parts.indicator_sense),
+    )
     sets = list(_sets(model, column))
     problem = Problem(
-        parts.c * scale / model.objective.scaling,
-        sparse.vstack(blocks) @ sparse.diags_array(scale) if blocks else None,
+        parts.c * scale / weight,
+        sparse.diags_array(1 / row_scale) @ sparse.vstack(blocks) @ scaling if blocks else None,
         np.where(sense == "<", -np.inf, side),
         np.where(sense == ">", np.inf, side),
+        Q=None if parts.Q is None else scaling @ parts.Q @ scaling / weight,
         lower=parts.lb / scale,
         upper=parts.ub / scale,
         integer=np.isin(parts.vtypes, ("B", "I")),
         semicontinuous=parts.vtypes == "S",
-        indicators=np.c_[indicator_rows, parts.indicator_binvar, parts.indicator_binval],
+        indicators=np.c_[np.arange(len(parts.b), len(side)), parts.indicator_binvar, parts.indicator_binval],
         cardinality=[(members, 1) for kind, members in sets if kind == 1],
         sos2=[members for kind, members in sets if kind == 2],
         maximize=model.objective.sense == "max",
-        names=list(_names(model, column)),
+        names=unique_names(_names(model.variables.items())),
+        row_names=_names(constraints),
     )
 
-    def store(status: str, x: Floats | None) -> None:
+    def store(result: Result) -> None:
         model.reset_solution()
-        solution = None
-        if x is not None:
-            primal = np.where(column >= 0, (x * scale)[column], np.nan)
-            solution = constants.Solution(
-                primal, objective=objective_of(problem, x) * model.objective.scaling
-            )
-        condition = constants.Status.from_termination_condition(_CONDITIONS.get(status, status))
+        solution = constants.Solution()
+        if result.x is not None and result.status != "unbounded":
+            solution.primal = np.where(column >= 0, (result.x * scale)[column], np.nan)
+            solution.objective = result.objective * weight
+        if duals := duals_in_time(result):
+            solution.dual = np.full(max((part.range[1] for _, part in constraints), default=0), np.nan)
+            solution.dual[row_labels] = duals.rows * weight / row_scale
+        condition = constants.Status.from_termination_condition(_CONDITIONS.get(result.status, result.status))
         model.assign_result(constants.Result(condition, solution, solver_name="gpudive"))
 
     return problem, store
 
 
-def _names(model: Any, column: Ints) -> list[str]:
-    names = [""] * (column.max() + 1)
-    for name, variable in model.variables.items():
-        labels = variable.labels
-        axes = [labels.get_index(dim) for dim in labels.dims]
-        for place, label in np.ndenumerate(labels.values):
-            if label >= 0:
-                keys = ",".join(str(axis[k]) for axis, k in zip(axes, place, strict=True))
-                names[column[label]] = f"{name}[{keys}]" if keys else name
+def _is_active(part: Any) -> np.ndarray:
+    return part.active_row_mask() if hasattr(part, "active_row_mask") else part.labels.values.ravel() >= 0
+
+
+def _labels_and_scales(constraints: Iterable[Any]) -> tuple[Ints, Floats]:
+    labels, scales = [np.zeros(0, int)], [np.zeros(0)]
+    for constraint in constraints:
+        is_active = _is_active(constraint)
+        labels.append(constraint.labels.values.ravel()[is_active])
+        scales.append(constraint.scaling.values.ravel()[is_active])
+    return np.concatenate(labels), np.concatenate(scales)
+
+
+def _names(parts: Iterable[tuple[str, Any]]) -> list[str]:
+    """Of variables or of constraints, in the order of the matrices."""
+    names: list[str] = []
+    for name, part in parts:
+        axes = [list(map(str, part.labels.get_index(dim))) for dim in part.labels.dims]
+        places = compress(product(*axes), _is_active(part))
+        names += (f"{name}[{','.join(keys)}]" if keys else name for keys in places)
     return names
 
 

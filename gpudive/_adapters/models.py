@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt
 
-from gpudive._formats.files import read
+from gpudive._formats.files import read_file
 from gpudive._formats.solutions import from_mapping, read_solution
 from gpudive._model.check import violations
 from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
-from gpudive._model.types import Floats
+from gpudive._model.types import Floats, Poll, never_stop
+from gpudive._result.result import Result
 from gpudive._scip.view import view
 
 # The class by which each library's models are known, and the module here that reads them.
 _LIBRARIES = {
     ("linopy", "Model"): "linopy",
     ("pyomo", "BlockData"): "pyomo",
+    ("pyomo", "IBlock"): "pyomo",
     ("pulp", "LpProblem"): "pulp",
     ("highspy", "_Highs"): "highs",
 }
@@ -27,17 +29,16 @@ _LIBRARIES = {
 
 class Loaded(NamedTuple):
     problem: Problem
-    # Puts a status and a solution where the model's library keeps them.
-    store: Callable[[str, Floats | None], None] = lambda status, x: None
+    store: Callable[[Result], None] = lambda result: None  # Puts it where the model's library keeps one.
 
 
-def load(model: Any) -> Loaded:
+def load(model: Any, poll: Poll = never_stop) -> Loaded:
     if isinstance(model, Problem):
         return Loaded(model)
     if isinstance(model, str | os.PathLike):
-        return Loaded(read(model))
+        return Loaded(read_file(model, None, poll))
     if isinstance(model, pyscipopt.Model):
-        return Loaded(view(model).problem)
+        return Loaded(view(model, poll=poll).problem)
     for base in type(model).__mro__:
         if reader := _LIBRARIES.get((base.__module__.partition(".")[0], base.__name__)):
             return Loaded(*importlib.import_module(f"gpudive._adapters.{reader}").load(model))

@@ -1,84 +1,161 @@
-"""A concrete Pyomo model."""
+"""A concrete Pyomo model, or a block of Pyomo's kernel."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
+from pyomo.core.base.suffix import active_import_suffix_generator
+from pyomo.core.kernel.block import IBlock
+from pyomo.core.kernel.suffix import import_suffix_generator
+from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn import generate_standard_repn
+from scipy import sparse
 
 from gpudive._adapters.rows import Rows, limit
-from gpudive._model.errors import ModelError
+from gpudive._model.errors import GpudiveWarning, ModelError
 from gpudive._model.problem import Problem
-from gpudive._model.types import Floats
+from gpudive._result.result import Result
 
-_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.SOSConstraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Set)
-_HARMLESS = (
-    pyo.RangeSet,
-    pyo.SetOf,
-    pyo.Expression,
-    pyo.Suffix,
-    pyo.BuildAction,
-    pyo.BuildCheck,
-    pyo.BooleanVar,
-)
+# By the names of their types. The second line says nothing that the first does not, and the third is the kernel's.
+_KNOWN_PARTS = {
+    *("Block", "Constraint", "SOSConstraint", "Objective", "Var", "Param", "Set", "Expression", "Suffix"),
+    *(
+        "RangeSet",
+        "SetOf",
+        "ContinuousSet",
+        "BuildAction",
+        "BuildCheck",
+        "BooleanVar",
+        "Port",
+        "ExternalFunction",
+    ),
+    *("IBlock", "IConstraint", "ISOS", "IObjective", "IVariable", "IParameter", "IExpression", "ISuffix"),
+}
+ROW_SUFFIXES, VARIABLE_SUFFIXES = ("dual", "slack"), ("rc",)
 
 
-def load(model: Any) -> tuple[Problem, Callable[[str, Floats | None], None]]:
-    if not model.is_constructed():
-        raise ModelError("the Pyomo model is abstract; pass the result of its create_instance()")
-    for part in model.component_objects(active=True):
-        if part.ctype not in _UNDERSTOOD + _HARMLESS and part.ctype.__name__ != "Port":
+def load(model: Any) -> tuple[Problem, Callable[[Result], None]]:
+    reading = Reading(model)
+    return reading.problem, reading.store
+
+
+class Reading:
+    """A variable that is in no active part is held at its value, and is never written to."""
+
+    def __init__(self, model: Any) -> None:
+        self.model, self.is_kernel = model, isinstance(model, IBlock)
+        _require_known_parts(model, self.is_kernel)
+        self._columns: Any = ComponentMap((v, j) for j, v in enumerate(model.component_data_objects(pyo.Var)))
+        self._used: set[int] = set()
+        self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self.objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(self.objectives) > 1:
             raise ModelError(
-                f"gpudive cannot solve the {part.ctype.__name__} '{part.name}'; transform it into rows first"
+                f"the model has {len(self.objectives)} active objectives; gpudive solves for one"
             )
-    column: Any = ComponentMap((v, j) for j, v in enumerate(model.component_data_objects(pyo.Var)))
+        self.problem = self._read()
+        self.variables = [(j, v) for v, j in self._columns.items() if j in self._used and not v.fixed]
 
-    def linear(expression: Any, owner: str) -> tuple[list[tuple[int, float]], float]:
-        form = generate_standard_repn(expression, quadratic=False)
-        if not form.is_linear():
-            raise ModelError(f"gpudive cannot solve the nonlinear {owner}")
-        columns = [column.setdefault(v, len(column)) for v in form.linear_vars]
-        return list(zip(columns, form.linear_coefs, strict=True)), form.constant
+    def _place(self, variables: Iterable[Any]) -> list[int]:
+        columns = [self._columns.setdefault(v, len(self._columns)) for v in variables]
+        self._used.update(columns)
+        return columns
 
-    rows = Rows()
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        terms, constant = linear(row.body, f"constraint '{row.name}'")
-        rows.add(row.name, terms, limit(row.lb, -np.inf) - constant, limit(row.ub, np.inf) - constant)
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) > 1:
-        raise ModelError(f"the model has {len(objectives)} active objectives; gpudive solves for one")
-    terms, offset = (
-        linear(objectives[0].expr, f"objective '{objectives[0].name}'") if objectives else ([], 0.0)
-    )
-    sets = []
-    for group in model.component_data_objects(pyo.SOSConstraint, active=True):
-        if group.level > 2:
-            raise ModelError(f"gpudive cannot solve the SOS{group.level} constraint '{group.name}'")
-        members = sorted(group.get_items(), key=lambda item: item[1])
-        sets.append((group.level, [column.setdefault(v, len(column)) for v, _ in members]))
-    cost = np.zeros(len(column))
-    for j, value in terms:
-        cost[j] = value
-    for v in column:
-        if not (v.fixed or v.is_integer() or v.is_continuous()):
-            raise ModelError(f"gpudive cannot solve the domain of '{v.name}', which is not an interval")
-    problem = Problem(
-        cost,
-        **rows.arguments(len(column)),
-        lower=[v.value if v.fixed else limit(v.lb, -np.inf) for v in column],
-        upper=[v.value if v.fixed else limit(v.ub, np.inf) for v in column],
-        integer=[v.is_integer() and not v.fixed for v in column],
-        cardinality=[(members, 1) for level, members in sets if level == 1],
-        sos2=[members for level, members in sets if level == 2],
-        offset=offset,
-        maximize=bool(objectives) and objectives[0].sense == pyo.maximize,
-        names=[v.name for v in column],
-    )
+    def _rows(self) -> Rows:
+        rows = Rows()
+        for row in self.constraints:
+            form = generate_standard_repn(row.body, quadratic=False)
+            if not form.is_linear():
+                raise ModelError(f"gpudive cannot solve the nonlinear constraint '{row.name}'")
+            terms = zip(self._place(form.linear_vars), form.linear_coefs, strict=True)
+            lower, upper = limit(row.lb, -np.inf), limit(row.ub, np.inf)
+            rows.add(row.name, terms, lower - form.constant, upper - form.constant)
+        return rows
 
-    def store(status: str, x: Floats | None) -> None:
-        for variable, value in zip(column, [] if x is None else x.tolist(), strict=False):
-            variable.set_value(value, skip_validation=True)
+    def _sets(self) -> list[tuple[int, list[int]]]:
+        sets = []
+        for group in self.model.component_data_objects(pyo.SOSConstraint, active=True):
+            if group.level > 2:
+                raise ModelError(f"gpudive cannot solve the SOS{group.level} constraint '{group.name}'")
+            weighted = group.items() if self.is_kernel else group.get_items()
+            members = sorted(weighted, key=lambda item: pyo.value(item[1]))
+            sets.append((group.level, self._place(v for v, _ in members)))
+        return sets
 
-    return problem, store
+    def _read(self) -> Problem:
+        rows, sets = self._rows(), self._sets()
+        form = generate_standard_repn(self.objectives[0].expr if self.objectives else 0, quadratic=True)
+        if form.nonlinear_expr is not None:
+            name = self.objectives[0].name
+            raise ModelError(f"gpudive cannot solve the nonlinear objective '{name}', which is not quadratic")
+        linear = self._place(form.linear_vars)
+        pairs = np.reshape(self._place(v for pair in form.quadratic_vars for v in pair), (-1, 2)).astype(int)
+        n = len(self._columns)
+        lower, upper, integer = np.reshape([self._domain(v, j) for v, j in self._columns.items()], (n, 3)).T
+        return Problem(
+            np.bincount(np.array(linear, int), np.array(form.linear_coefs, float), n),
+            **rows.arguments(n),
+            Q=sparse.csr_array((2 * np.array(form.quadratic_coefs, float), tuple(pairs.T)), shape=(n, n)),
+            lower=lower,
+            upper=upper,
+            integer=integer,
+            cardinality=[(members, 1) for level, members in sets if level == 1],
+            sos2=[members for level, members in sets if level == 2],
+            offset=form.constant,
+            maximize=bool(self.objectives) and self.objectives[0].sense == pyo.maximize,
+            names=[v.name for v in self._columns],
+        )
+
+    def _domain(self, variable: Any, column: int) -> tuple[float, float, bool]:
+        if variable.fixed or column not in self._used:
+            value = variable.value if variable.value is not None and np.isfinite(variable.value) else 0.0
+            return value, value, False
+        if not (variable.is_integer() or variable.is_continuous()):
+            raise ModelError(
+                f"gpudive cannot solve the domain of '{variable.name}', which is not an interval"
+            )
+        return limit(variable.lb, -np.inf), limit(variable.ub, np.inf), variable.is_integer()
+
+    def suffixes(self) -> dict[str, Any]:
+        """Those that the model wants filled."""
+        if self.is_kernel:
+            return {suffix.storage_key: suffix for suffix in import_suffix_generator(self.model)}
+        return dict(active_import_suffix_generator(self.model))
+
+    def suffix_values(self, name: str, result: Result) -> list[tuple[Any, float]]:
+        if name not in ROW_SUFFIXES + VARIABLE_SUFFIXES:
+            warnings.warn(f"gpudive has no values for the suffix '{name}'", GpudiveWarning, stacklevel=2)
+            return []
+        if result.status == "unbounded":
+            return []
+        best, problem = result.solutions[0], self.problem
+        if name == "rc":
+            return [(v, float(best._duals.columns[j])) for j, v in self.variables]
+        if name == "dual":
+            return list(zip(self.constraints, best._duals.rows.tolist(), strict=True))
+        above, below = np.array([problem.row_upper, problem.row_lower]) - problem.A @ best.x
+        return list(zip(self.constraints, np.where(above > -below, below, above).tolist(), strict=True))
+
+    def store(self, result: Result) -> None:
+        if result.x is None:
+            return
+        StaleFlagManager.mark_all_as_stale()
+        for j, variable in self.variables:
+            variable.set_value(float(result.x[j]), skip_validation=True)
+        StaleFlagManager.mark_all_as_stale(delayed=True)
+        for name, suffix in self.suffixes().items():
+            if values := self.suffix_values(name, result):
+                suffix.clear()
+                suffix.update(values)
+
+
+def _require_known_parts(model: Any, is_kernel: bool) -> None:
+    if not is_kernel and not model.is_constructed():
+        raise ModelError("the Pyomo model is abstract; pass the result of its create_instance()")
+    for part in model.components() if is_kernel else model.component_objects(active=True):
+        kind = part.ctype.__name__
+        if kind not in _KNOWN_PARTS or (kind in ("Suffix", "ISuffix") and part.local_name == "sosno"):
+            raise ModelError(f"gpudive cannot solve the {kind} '{part.name}'; transform it into rows first")

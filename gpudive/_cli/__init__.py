@@ -62,6 +62,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--cuopt", metavar="URL", help="a cuOpt server to work beside the dives")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, for an island on each of its workers")
     add("--output", metavar="FILE", help="keep the best solution in this .sol file")
+    add(
+        "--prices", metavar="FILE", help="write the best solution's prices and reduced costs to this CSV file"
+    )
     add("--plot", metavar="FILE", help="save a picture of the run")
     add("--quiet", action="store_true", help="print neither progress nor the summary")
     command("check", commands.check, "check a solution").add_argument(

@@ -9,19 +9,22 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from gpudive._api import solve_problem, start_clock
 from gpudive._cli.output import Exit, complain, report, say
-from gpudive._formats.files import read
+from gpudive._formats.files import read, read_file
+from gpudive._formats.prices import write_prices
 from gpudive._formats.solutions import read_solution
 from gpudive._model.check import objective_of, violations
 from gpudive._model.errors import import_extra
-from gpudive._model.switches import formulate
+from gpudive._model.restated import Restated
 from gpudive._options import Options
-from gpudive._result.result import Solution
+from gpudive._result.result import Result, Solution
+from gpudive._run.loading import load_in_time
 
 _EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
 
@@ -30,30 +33,38 @@ def solve(given: Namespace) -> int:
     options = Options(
         given.dives, given.seed, given.time_limit, given.workers, given.device, given.strategy, gap=given.gap
     )
-    for path in filter(None, (given.output, given.plot)):
+    for path in filter(None, (given.output, given.prices, given.plot)):
         _require_writable(Path(path), Path(given.file))
+    if given.prices and Path(given.prices).resolve() in (
+        Path(path).resolve() for path in (given.output, given.plot, given.start) if path
+    ):
+        raise ValueError(f"--prices needs a file of its own, not '{given.prices}'")
     if given.plot:
         _require_picture_format(Path(given.plot))
     stop = start_clock(options, given.cuopt is not None, given.scheduler is not None)
     keeper = _Keeper(given.output)
     with ExitStack() as stack:
         stack.enter_context(_sigterm_interrupts())
-        problem = read(given.file, max_bytes=given.max_bytes)
+        problem = load_in_time(partial(read_file, given.file, given.max_bytes), stop)
         client = None
         if given.scheduler is not None:
             client = import_extra("distributed", "dask").Client(given.scheduler, timeout=10)
             stack.enter_context(client)
-        result = solve_problem(
-            problem,
-            options,
-            stop,
-            keeper.offer,
-            not given.quiet,
-            given.start,
-            given.prove,
-            given.cuopt,
-            client,
-            keeper.flush,
+        result = (
+            problem
+            if isinstance(problem, Result)
+            else solve_problem(
+                problem,
+                options,
+                stop,
+                keeper.offer,
+                not given.quiet,
+                given.start,
+                given.prove,
+                given.cuopt,
+                client,
+                keeper.flush,
+            )
         )
     try:
         if given.output and result.solutions:
@@ -64,6 +75,8 @@ def solve(given: Namespace) -> int:
         elif not given.quiet:
             for line in result.summary().splitlines():
                 say(line)
+    if given.prices and result.solutions and result.status != "unbounded":
+        write_prices(given.prices, result.prices, result.reduced_costs)
     if given.plot:
         result.plot(given.plot)
     return (
@@ -140,7 +153,7 @@ def check(given: Namespace) -> int:
 
 def info(given: Namespace) -> int:
     problem = read(given.file, max_bytes=given.max_bytes)
-    builder = formulate(problem)
+    restated = Restated(problem)
     binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
     facts = {
         "sense": "maximize" if problem.maximize else "minimize",
@@ -149,10 +162,12 @@ def info(given: Namespace) -> int:
         "general_integers": int((problem.integer & ~binary).sum()),
         "rows": problem.A.shape[0],
         "nonzeros": problem.A.nnz,
+        "quadratic_nonzeros": 0 if problem.Q is None else problem.Q.nnz,
+        "general_constraints": len(problem._functions),
         "sets": len(problem.cardinality) + len(problem.sos2),
-        "switches": len(builder.kinds),
-        "switches_by_kind": dict(Counter(builder.kinds)),
-        "unbounded_switches": int(np.isinf(builder.upper[builder.switches.variable]).sum()),
+        "switches": len(restated.kinds),
+        "switches_by_kind": dict(Counter(restated.kinds)),
+        "unbounded_switches": int(np.isinf(restated.model.upper[restated.model.switches.variable]).sum()),
     }
     report(facts, given.json)
     return Exit.OK

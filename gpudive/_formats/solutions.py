@@ -15,6 +15,7 @@ from gpudive._formats.text import Source
 from gpudive._model.check import objective_of
 from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
+from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats
 from gpudive._scip.slacks import slack_values
 
@@ -32,7 +33,7 @@ def spelled(name: str) -> str:
 
 
 def write_solution(path: str | os.PathLike[str], problem: Problem, x: Floats) -> None:
-    names, values = [*problem.names, *problem._slacks.names], np.append(x, slack_values(problem, x))
+    names, values = [*problem.names, *problem._slacks.all_names], np.append(x, slack_values(problem, x))
     lines = [f"objective value: {objective_of(problem, x)!r}\n"]
     for j, value in zip(np.flatnonzero(values).tolist(), values[values != 0].tolist(), strict=True):
         lines.append(f"{' ' if _SKIPPED_BY_SCIP.match(names[j]) else ''}{spelled(names[j])} {value!r}\n")
@@ -58,7 +59,7 @@ def replace_file(path: str | os.PathLike[str], text: str) -> None:
 
 def from_mapping(problem: Problem, values: Mapping[object, object], missing: float) -> Floats:
     """Keys are names, or objects with a `name`, such as PySCIPOpt's variables."""
-    place = {name: j for j, name in enumerate(problem.names)} | dict.fromkeys(problem._slacks.names, -1)
+    place = dict.fromkeys(problem._slacks.all_names, -1) | {name: j for j, name in enumerate(problem.names)}
     x = np.full(len(problem.c) + 1, missing)
     for key, value in values.items():
         name = str(getattr(key, "name", key))
@@ -76,7 +77,7 @@ def read_solution(path: str | os.PathLike[str], problem: Problem, missing: float
     source = Source(Path(path))
     names = {
         unicodedata.normalize("NFC", spelled(name)): name
-        for name in chain(problem._slacks.names, problem.names)
+        for name in chain(problem._slacks.all_names, problem.names)
     }
     names |= {spelled(name): name for name in problem.names}
     values: dict[object, object] = {}
@@ -97,12 +98,22 @@ def read_solution(path: str | os.PathLike[str], problem: Problem, missing: float
                 else "expected a name and a value"
             )
             raise source.error(problem_is)
-        value = (
-            np.nan if fields[1].lower() == "unknown" else source.number(fields[1], f"the value of '{name}'")
-        )
+        value = _value(source, fields[1], name)
         if values.setdefault(name, value) is not value and values[name] != value and name in problem.names:
             raise source.error(f"'{name}' has two values")
     return from_mapping(problem, values, missing)
+
+
+def _value(source: Source, text: str, name: str) -> float:
+    if text.lower() == "unknown":
+        return np.nan
+    try:
+        value = float(re.sub(r"(?<=[\d.])[dD]", "e", text))  # Fortran's exponent, too.
+    except ValueError:
+        raise source.error(f"the value of '{name}' is '{text[:40]}', which is not a number") from None
+    if not abs(value) < INFINITY or "_" in text:
+        raise source.error(f"the value of '{name}' is {text[:40]}; it must be a finite number")
+    return value
 
 
 def _json_values(source: Source, text: str) -> dict[object, object]:

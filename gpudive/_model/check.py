@@ -12,13 +12,23 @@ _EXACT_SUMS = 2.0**53  # Below this, sums of whole numbers have no rounding erro
 
 def objective_of(problem: Problem, x: Floats) -> float:
     # Not a BLAS product: that would wake a thread pool beside the workers.
-    return float((problem.c * x).sum() + problem.offset)
+    objective = float((problem.c * x).sum() + problem.offset) + quadratic_part(problem, x)
+    for function in problem._functions:
+        if function.curve is not None and function.result is None:
+            objective += function.curve.cost(x[function.arguments[0]], problem.maximize)
+    return objective
+
+
+def quadratic_part(problem: Problem, x: Floats) -> float:
+    return 0.0 if problem.Q is None else float((x * (problem.Q @ x)).sum() / 2)
 
 
 def tidy(problem: Problem, x: Floats) -> Floats:
     """`x` with integers rounded and the noise around zero removed."""
     x = np.where(problem.integer, np.round(x), x)
     x[np.abs(x) < 1e-11] = 0.0
+    for epigraph in problem._epigraphs:
+        x[epigraph.column] = epigraph.value(x)
     return x
 
 
@@ -54,7 +64,22 @@ def violations(problem: Problem, x: Floats, limit: int = 1) -> list[str]:
         used = np.flatnonzero(nonzero[columns])
         if len(used) and used[-1] - used[0] > 1:
             found.append(f"the SOS2 set with '{names[columns[0]]}' has non-zeros that are not neighbours")
-    return found[:limit]
+    return (found + _broken_functions(problem, x))[:limit]
+
+
+def _broken_functions(problem: Problem, x: Floats) -> list[str]:
+    found = [
+        f"the {function.kind.upper()} constraint '{function.name}' does not hold"
+        for function in problem._functions
+        if not function.holds(x)
+    ]
+    for epigraph in problem._epigraphs:
+        own, part = x[epigraph.column], epigraph.value(x)
+        shortfall = epigraph.side * (part - own) if epigraph.side else abs(part - own)
+        if shortfall > FEASIBILITY + ROUNDOFF * abs(part):
+            name = problem.names[epigraph.column]
+            found.append(f"'{name}' = {own:.15g}, but row '{epigraph.row_name}' puts it at {part:.15g}")
+    return found
 
 
 def _broken_rows(problem: Problem, x: Floats) -> tuple[Floats, Bools]:

@@ -4,21 +4,17 @@ import numpy as np
 from scipy import sparse
 
 from gpudive import _native
-from gpudive._model.check import tidy
 from gpudive._model.formulation import Formulation, Switches
 from gpudive._model.problem import Problem
-from gpudive._model.switches import formulate
-from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.restated import Restated
 from gpudive._model.types import Floats
 
 
 class Presolved:
     def __init__(self, problem: Problem, reduce: bool = True) -> None:
         self.problem = problem
-        builder = formulate(problem)
-        self._sign, self._derivations = builder.sign, builder.derivations
-        self._whole = whole = builder.finish()
-        self._native = _native.presolve(whole, reduce)
+        self._whole = Restated(problem)
+        self._native = _native.presolve(self._whole.model, reduce)
         self.infeasible, self._kept = self._native.infeasible, self._native.kept
         parts = self._native.take_model()
         # LP tolerances are absolute, so costs that are all tiny would look like none.
@@ -41,21 +37,11 @@ class Presolved:
 
     def restore(self, x: Floats, rounded: bool = True) -> Floats:
         """A solution of `model` in the user's variables, not yet checked."""
-        x = self._native.restore(x)[: len(self._sign)] * self._sign
-        return tidy(self.problem, x) if rounded else x
+        return self._whole.restore(self._native.restore(x), rounded)
 
     def project(self, x: Floats) -> Floats:
         """The user's values, which may be NaN, on the columns of `model`. What they leave open is NaN."""
-        whole = np.full(len(self._whole.cost), np.nan)
-        whole[: len(x)] = x * self._sign
-        for derive in self._derivations:
-            derive(whole)
-        y, z, on, minimum = self._whole.switches
-        flows = whole[y] > np.maximum(FEASIBILITY, minimum / 2)
-        open_ = np.isnan(whole[z]) & ~np.isnan(whole[y])
-        whole[z[open_]] = 1 - on[open_]
-        whole[z[open_ & flows]] = on[open_ & flows]
-        return whole[self._kept]
+        return self._whole.project(x)[self._kept]
 
     def lift(self, x: Floats) -> Floats:
         """A solution of the user's as one of `model`, which must not have been reduced."""
@@ -63,6 +49,6 @@ class Presolved:
 
     def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Bounds on the user's variables, on the columns of `model`."""
-        whole = np.full((2, len(self._whole.cost)), np.nan)
-        whole[:, : len(lower)] = np.sort([lower * self._sign, upper * self._sign], axis=0)
+        whole = np.full((2, len(self._whole.model.cost)), np.nan)
+        whole[:, : len(lower)] = np.sort([lower * self._whole.sign, upper * self._whole.sign], axis=0)
         return whole[0, self._kept], whole[1, self._kept]

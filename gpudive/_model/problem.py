@@ -8,21 +8,44 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gpudive._model.errors import ModelError
+from gpudive._model.functions import Function
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats, Ints
 
 
 class Slacks(NamedTuple):
-    """SCIP's hidden variable for each indicator row, which its solutions must state too."""
+    """SCIP's hidden variables for indicator rows and a quadratic objective, which its solutions must state too."""
 
     names: Sequence[str] = ()
     rows: Ints = np.zeros(0, int)
     coefficients: Floats = np.zeros(0)
+    objective_name: str = ""
+
+    @property
+    def all_names(self) -> list[str]:
+        return [*self.names, self.objective_name] if self.objective_name else list(self.names)
+
+
+class Epigraph(NamedTuple):
+    """A variable of the user's that stands for a part of the objective, which is in `c` and `Q` already."""
+
+    column: int
+    row_name: str
+    side: int  # 1 if the variable may exceed the part, -1 if it may fall short, and 0 for neither.
+    columns: Ints  # The part is `constant + linear @ v + v @ quadratic @ v / 2`, with `v = x[columns]`.
+    quadratic: sparse.csr_array
+    linear: Floats
+    constant: float
+
+    def value(self, x: Floats) -> float:
+        own = x[self.columns]
+        return self.constant + float(((self.linear + self.quadratic @ own / 2) * own).sum())
 
 
 class Problem:
-    """Minimise (or maximise) `c @ x + offset` subject to `row_lower <= A @ x <= row_upper`.
+    """Minimise (or maximise) `c @ x + x @ Q @ x / 2 + offset` subject to `row_lower <= A @ x <= row_upper`.
 
+    `A` and `Q` may be dense or sparse. The attribute `Q` is symmetric, or None for a linear objective.
     Bounds and flags are arrays, or one value for all. A variable flagged `semicontinuous` is zero or
     within `[lower, upper]`. Each `(row, binary, value)` in `indicators` makes that row hold only where
     `x[binary] == value`. Each `(columns, k)` in `cardinality` allows at most `k` non-zeros, and each list
@@ -36,6 +59,7 @@ class Problem:
         row_lower: ArrayLike = -np.inf,
         row_upper: ArrayLike = np.inf,
         *,
+        Q: Any = None,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
         integer: ArrayLike = False,
@@ -50,7 +74,7 @@ class Problem:
     ) -> None:
         self.c = _vector("c", c, np.size(c))  # (n,)
         n = len(self.c)
-        self.A = _matrix(A, n)  # (m, n)
+        self.A = _matrix("A", A, n)  # (m, n)
         m = self.A.shape[0]
         self.names = _names("names", names, "x", n)
         self.row_names = _names("row_names", row_names, "r", m)
@@ -65,11 +89,29 @@ class Problem:
         self.sos2 = [_columns("sos2", columns, n) for columns in sos2]
         self.offset = float(offset)
         self.maximize = bool(maximize)
+        self.Q = self._quadratic(Q)  # (n, n)
         self._slacks = Slacks()
+        self._functions: list[Function] = []
+        self._epigraphs: list[Epigraph] = []
+        self._stated_rows: dict[int, tuple[str, float]] = {}  # Where a row was restated: its name and sign.
         self._validate()
 
     def __repr__(self) -> str:
         return f"<gpudive.Problem: {len(self.c)} variables, {self.A.shape[0]} rows, {self.A.nnz} non-zeros>"
+
+    def _quadratic(self, given: Any) -> sparse.csr_array | None:
+        if given is None:
+            return None
+        n = len(self.c)
+        matrix = _matrix("Q", given, n)
+        if matrix.shape[0] != n:
+            raise ModelError(f"Q has shape {matrix.shape}; expected ({n}, {n})")
+        for k in np.flatnonzero(~(np.abs(matrix.data) < INFINITY))[:1]:
+            first = self.names[np.searchsorted(matrix.indptr, k, side="right") - 1]
+            pair = f"'{first}' and '{self.names[matrix.indices[k]]}'"
+            raise ModelError(f"the entry of Q for {pair} is {matrix.data[k]}; it must be finite")
+        matrix = sparse.csr_array((matrix + matrix.T) / 2)
+        return matrix if matrix.nnz else None
 
     def _indicators(self, given: ArrayLike) -> Ints:
         table = np.array(given, dtype=float) if np.size(given) else np.zeros((0, 3))
@@ -121,13 +163,13 @@ def _flags(label: str, given: ArrayLike, size: int) -> Any:
     return values.astype(bool)
 
 
-def _matrix(given: Any, n: int) -> sparse.csr_array:
+def _matrix(label: str, given: Any, n: int) -> sparse.csr_array:
     try:
         matrix = sparse.csr_array((0, n) if given is None else given, dtype=float, copy=True)
     except (TypeError, ValueError) as error:
-        raise ModelError(f"A must be a matrix of numbers: {error}") from None
+        raise ModelError(f"{label} must be a matrix of numbers: {error}") from None
     if matrix.ndim != 2 or matrix.shape[1] != n:
-        raise ModelError(f"A has shape {matrix.shape}; expected (rows, {n}), a column for each cost")
+        raise ModelError(f"{label} has shape {matrix.shape}; expected (rows, {n}), a column for each cost")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix

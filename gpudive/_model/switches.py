@@ -22,7 +22,8 @@ class Minimums(NamedTuple):
     coefficient: Floats  # Positive.
 
 
-def formulate(problem: Problem) -> Builder:
+def formulate(problem: Problem, quadratic: sparse.csr_array | None = None) -> Builder:
+    """`quadratic` is a further term of the objective, of which the formulation says nothing."""
     builder = Builder(problem)
     _semicontinuous(builder, problem.semicontinuous)
     indicators = np.vstack([problem.indicators, *_sets(builder, problem)])
@@ -32,7 +33,7 @@ def formulate(problem: Problem) -> Builder:
     z, value = binaries[origin], values[origin]
 
     handled = _indicators_to_zero(builder, a, b, z, value)
-    _bound_integers(builder, a.indices)
+    _bound_integers(builder, a.indices if quadratic is None else np.append(a.indices, quadratic.indices))
     _big_m_rows(builder)
     handled |= _indicators_to_minimum(builder, a, b, z, value)
     _general_indicators(builder, a[~handled], b[~handled], z[~handled], value[~handled])

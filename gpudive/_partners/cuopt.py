@@ -40,6 +40,8 @@ class Partner:
         self._job: str | None = None
 
     def __enter__(self) -> "Partner":
+        if self._run.problem.Q is not None:
+            self._failure = "gpudive sends it no model with a quadratic objective"
         self._thread.start()
         return self
 
@@ -53,6 +55,8 @@ class Partner:
             warnings.warn(message, GpudiveWarning, stacklevel=5)
 
     def _serve(self) -> None:
+        if self._failure:
+            return
         try:
             self._client = _client(self._address)
             self._exchange()

@@ -9,11 +9,10 @@ from gpudive import _native
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats, Ints
 from gpudive._options import Options
+from gpudive._quadratic.run import local_run
 from gpudive._result.dives import MoveStats
 from gpudive._result.result import Solution
-from gpudive._run.local import Run
 from gpudive._search.ledger import Ledger
-from gpudive._search.records import OBJECTIVE
 
 Sparse = tuple[Ints, Floats]
 
@@ -55,7 +54,7 @@ def unpack(sparse: Sparse, n: int) -> Floats:
 
 class _Island:
     def __init__(self, problem: Problem, options: Options) -> None:
-        self.run = Run(problem, options, _native.Stop(0))
+        self.run = local_run(problem, options, _native.Stop(0))
         self.used = time.monotonic()
 
     def play(self, order: Order) -> News:
@@ -67,27 +66,24 @@ class _Island:
         def watch(found: Solution | None) -> None:
             self.used = time.monotonic()
             first = found and not known and run.options.timed
-            if run.search and (first or stop.elapsed() > ends):
-                run.search.pause()
+            if first or stop.elapsed() > ends:
+                run.pause()
 
         stop.extend(order.seconds)
         run.supervise(lambda: run.search_for(order.dives), watch)
         result, taken = run.result(), Ledger()
-        taken.take_over(run.ledger)
-        for _, _, trials in taken.waves:
-            trials[:, OBJECTIVE] *= run.presolved.user_objective(1.0) if run.presolved else 1.0
+        taken.take_over(run.ledger, run.dive_unit, -stop.elapsed())
         best = run.incumbents.best
-        waves = [(move, seconds - stop.elapsed(), trials) for move, seconds, trials in taken.waves]
         found = pack(best.x) if best and best is not known else None
         return News(
             found,
             result.status,
             result.bound,
             result.device,
-            waves,
+            taken.waves,
             taken.moves,
             result.time_split,
-            run.devices.messages(),
+            run.messages(),
         )
 
 

@@ -1,16 +1,26 @@
 """gpudive as a PuLP solver."""
 
+import copy
+import time
+from pathlib import Path
 from typing import Any
 
-from gpudive._api import solve
 from gpudive._model.errors import import_extra
+from gpudive._plugins.keywords import own_keywords, solve_with
 from gpudive._result.result import Result
 
-LpSolver: Any = import_extra("pulp", "pulp").LpSolver
+pulp: Any = import_extra("pulp", "pulp")
+LpSolver: Any = pulp.LpSolver
+
+_PROOFS = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
+_PULP_ONLY = ("warmStart", "logPath", "keepFiles")  # gpudive writes no files that could be kept.
 
 
 class PulpSolver(LpSolver):
-    """`problem.solve(PulpSolver(timeLimit=10))`. Other keywords, and `result`, are `gpudive.solve`'s."""
+    """`problem.solve(PulpSolver(timeLimit=10))`. It takes PuLP's usual keywords and those of `gpudive.solve`.
+
+    `result` is the last Result.
+    """
 
     name = "GPUDIVE"
 
@@ -20,19 +30,55 @@ class PulpSolver(LpSolver):
         timeLimit: float | None = None,
         warmStart: bool = False,
         *,
-        gapRel: float | None = None,
-        **options: Any,
+        mip: bool = True,
+        options: list[str] | None = None,
+        **keywords: Any,
     ) -> None:
-        super().__init__(msg=msg, timeLimit=timeLimit)
-        self._options: dict[str, Any] = {"gap": gapRel} | options
-        self._warm = warmStart
+        if options:
+            raise TypeError(f"gpudive has no command line for the options {options}; pass them as keywords")
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, warmStart=warmStart, **keywords)
         self.result: Result | None = None
 
     def available(self) -> bool:
         return True
 
-    def actualSolve(self, lp: Any, **options: Any) -> int:
-        start = {v.name: v.varValue for v in lp.variables() if v.varValue is not None} if self._warm else None
-        own = {"time_limit": self.timeLimit, "display": self.msg, "start": start or None}
-        self.result = solve(lp, **own | self._options | options)
-        return lp.status
+    def copy(self) -> "PulpSolver":
+        twin = copy.copy(self)
+        twin.optionsDict = dict(self.optionsDict)
+        return twin
+
+    def actualSolve(self, lp: Any, **keywords: Any) -> Any:
+        from gpudive._adapters.pulp import IS_PULP_4, load
+
+        began = time.time(), time.process_time()
+        given = self.optionsDict | keywords
+        warm, log, _ = (given.pop(name, None) for name in _PULP_ONLY)
+        lp.checkDuplicateVars()
+        problem, store = load(lp, self.mip)
+        known = set(problem.names) if warm else ()
+        start = {v.name: v.varValue for v in lp.variables() if v.name in known and v.varValue is not None}
+        own = own_keywords({"time_limit": self.timeLimit, "display": self.msg, "start": start or None})
+        own |= own_keywords(given)
+        result, status = solve_with(problem, own)
+        self.result = result
+        store(result)
+        if log:
+            Path(log).write_text(result.summary() + "\n", encoding="utf-8")
+        if not IS_PULP_4:
+            if status == "optimal":
+                lp.assignStatus(pulp.LpStatusOptimal, pulp.LpSolutionOptimal)
+            return lp.status
+        reason = getattr(pulp.LpSolveStatus, _reason(result, status, own.get("time_limit")))
+        has_solution = result.status in ("feasible", "optimal")
+        return self.buildStats(lp, reason, has_solution, start=began, best_bound=result.bound)
+
+
+def _reason(result: Result, status: str, time_limit: float | None) -> str:
+    """Why the run ended, in PuLP 4's words."""
+    if result.status in _PROOFS:
+        return _PROOFS[result.status]
+    if status == "optimal":
+        return "GapLimit"
+    if result.interrupted:
+        return "Interrupted"
+    return "TimeLimit" if time_limit and result.seconds > 0.9 * time_limit else "IterationLimit"

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gpudive._continuous.prices import Duals, by_row_name, duals_of
 from gpudive._formats.solutions import FORMAT_VERSION, write_solution
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
@@ -33,6 +34,10 @@ class Solution:
     @cached_property
     def values(self) -> dict[str, float]:
         return dict(zip(self._problem.names, self.x.tolist(), strict=True))
+
+    @cached_property
+    def _duals(self) -> Duals:
+        return duals_of(self._problem, self.x)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes a .sol file that SCIP reads. The file is replaced in one step."""
@@ -66,6 +71,18 @@ class Result:
     @property
     def values(self) -> dict[str, float]:
         return self.solutions[0].values if self.solutions else {}
+
+    @cached_property
+    def prices(self) -> dict[str, float]:
+        """By row: the change of the objective per unit of its side, with the best solution's decisions fixed."""
+        best = self.solutions[0] if self.solutions else None
+        return by_row_name(best._problem, best._duals.rows) if best else {}
+
+    @cached_property
+    def reduced_costs(self) -> dict[str, float]:
+        """The same by variable, per unit of its value."""
+        best = self.solutions[0] if self.solutions else None
+        return dict(zip(best._problem.names, best._duals.columns.tolist(), strict=True)) if best else {}
 
     @property
     def gap(self) -> float | None:
@@ -130,11 +147,6 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return abs(objective - bound) / max(abs(objective), abs(bound)) if objective != bound else 0.0
-
-
-def is_within(result: Result, gap: float | None) -> bool:
-    """Whether a gap was asked for and has been reached, which other libraries call optimal."""
-    return gap is not None and result.gap is not None and result.gap <= gap
 
 
 def distinct(problem: Problem, solutions: list[Solution | None]) -> list[Solution]:

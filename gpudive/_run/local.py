@@ -3,6 +3,7 @@
 import math
 import threading
 import warnings
+from abc import abstractmethod
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
@@ -30,7 +31,42 @@ from gpudive._search.worker import Worker
 Bounds = tuple[Floats, Floats]
 
 
-class Run(BaseRun):
+class LocalRun(BaseRun):
+    """What an island and SCIP's plug-in need of a run."""
+
+    @property
+    @abstractmethod
+    def finished(self) -> bool:
+        """Whether nothing is left to find."""
+
+    @property
+    def dive_unit(self) -> float:
+        """What turns an objective in the ledger into the user's."""
+        return 1.0
+
+    @abstractmethod
+    def suggest(
+        self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None
+    ) -> bool: ...
+
+    @abstractmethod
+    def search_for(self, dives: float) -> None: ...
+
+    @abstractmethod
+    def pause(self) -> None:
+        """Makes `search_for` return once the tasks under way have ended."""
+
+    @abstractmethod
+    def messages(self) -> list[str]:
+        """The warnings that have not been given yet."""
+
+    def advance(self, dives: float, watch: Watch) -> None:
+        self.supervise(lambda: self.search_for(dives), watch)
+        for message in self.messages():
+            warnings.warn(message, GpudiveWarning, stacklevel=4)
+
+
+class Run(LocalRun):
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
         self.devices = Devices(options.device, options.timed, options.threads)
@@ -74,10 +110,16 @@ class Run(BaseRun):
     def resume(self) -> None:
         self._seats.count = self.options.threads
 
-    def advance(self, dives: float, watch: Watch) -> None:
-        self.supervise(lambda: self.search_for(dives), watch)
-        for message in self.devices.messages():
-            warnings.warn(message, GpudiveWarning, stacklevel=4)
+    def pause(self) -> None:
+        if self.search:
+            self.search.pause()
+
+    def messages(self) -> list[str]:
+        return self.devices.messages()
+
+    @property
+    def dive_unit(self) -> float:
+        return self.presolved.user_objective(1.0) if self.presolved else 1.0
 
     def search_for(self, dives: float) -> None:
         # A claim of infeasibility must also hold without presolve's arithmetic.
@@ -166,7 +208,7 @@ class Run(BaseRun):
             distinct(self.problem, [best, *others]),
             settled_bound(self.problem, status, best, self.bound()),
             trace=list(self.incumbents.trace),
-            dives=DiveLog(self.ledger.waves, presolved.user_objective(1.0) if presolved else 1.0),
+            dives=DiveLog(self.ledger.waves, self.dive_unit),
             moves=self.ledger.moves,
             device="cuda" if any(worker.on_device for worker in workers) else "cpu",
             seconds=self.stop.elapsed(),

@@ -71,3 +71,16 @@ def interrupt_lp(model: pyscipopt.Model) -> None:
     """Ends the LP solve that another thread is in."""
     if library := _library():
         library.SCIPinterruptLP(pointer(model), 1)
+
+
+def quadratic_constant(model: pyscipopt.Model, place: int) -> float:
+    """Of the original constraint at this place, once it has been found quadratic. PySCIPOpt leaves it out."""
+    handle = ctypes.c_void_p
+    constraints = ctypes.CFUNCTYPE(ctypes.POINTER(handle), handle)(address("SCIPgetOrigConss"))(
+        pointer(model)
+    )
+    expression = ctypes.CFUNCTYPE(handle, handle)(address("SCIPgetExprNonlinear"))(constraints[place])
+    constant = ctypes.c_double()
+    get_data = ctypes.CFUNCTYPE(None, *[handle] * 9)(address("SCIPexprGetQuadraticData"))
+    get_data(expression, ctypes.byref(constant), *[None] * 7)
+    return constant.value

@@ -51,6 +51,7 @@ def read_scip(model: pyscipopt.Model) -> dict[str, Any]:
         "age": np.array([v.getIndex() for v in variables], int),
         "names": [v.name for v in variables],
         "kind": np.array([kind_names.index(kind) for kind, _ in lines], int),
+        "binds": np.array([c.isChecked() or c.isEnforced() for c in constraints], int),
         "kind_names": kind_names,
         "row_names": [constraint.name for constraint in constraints],
         "start": np.array(start),

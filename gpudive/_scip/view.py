@@ -1,7 +1,5 @@
 """A PySCIPOpt model as a Problem. The model is only read."""
 
-import warnings
-from collections import Counter
 from dataclasses import dataclass
 from types import SimpleNamespace
 
@@ -10,10 +8,12 @@ import pyscipopt
 from scipy import sparse
 
 from gpudive import _native
-from gpudive._model.errors import GpudiveWarning, ModelError
-from gpudive._model.problem import Problem, Slacks
-from gpudive._model.types import Floats, Ints
+from gpudive._model.errors import ModelError
+from gpudive._model.names import unique_names
+from gpudive._model.problem import Epigraph, Problem, Slacks
+from gpudive._model.types import Floats, Ints, Poll, never_stop
 from gpudive._scip import library, portable
+from gpudive._scip.epigraphs import Columns, epigraphs_of, folded
 from gpudive._scip.portable import ROW_KINDS
 
 _KINDS = (*ROW_KINDS, "indicator", "bounddisjunction", "SOS1", "SOS2", "cardinality", "and", "or")
@@ -29,17 +29,17 @@ class ScipView:
     ignored: list[str]  # Constraints that the problem lacks, described.
 
 
-def view(model: pyscipopt.Model, *, strict: bool = True) -> ScipView:
+def view(model: pyscipopt.Model, *, strict: bool = True, poll: Poll = never_stop) -> ScipView:
     """With `strict=False`, constraints of other kinds are left out: the problem is a relaxation."""
     if model.getStage() in (pyscipopt.SCIP_STAGE.INIT, pyscipopt.SCIP_STAGE.FREE):
         raise ModelError("the PySCIPOpt model holds no problem")
     if library.available():
-        raw = SimpleNamespace(**_native.read_scip(model.to_ptr(give_ownership=False), library.address))
+        raw = SimpleNamespace(**_native.read_scip(model.to_ptr(give_ownership=False), library.address, poll))
     else:
         raw = SimpleNamespace(**portable.read_scip(model))
     for limits in (raw.lower, raw.upper, raw.lhs, raw.rhs):
         limits[np.abs(limits) >= model.infinity()] *= np.inf
-    translation = _Translation(raw)
+    translation = _Translation(raw, model, poll)
     if strict and translation.ignored:
         raise ModelError(f"gpudive cannot solve {translation.ignored[0]}")
     return translation.finish(model.getObjoffset(original=True), model.getObjectiveSense() == "maximize")
@@ -48,13 +48,16 @@ def view(model: pyscipopt.Model, *, strict: bool = True) -> ScipView:
 class _Translation:
     """Gives meaning to the arrays of native/formats/scip_reader.h, which has their layout."""
 
-    def __init__(self, raw: SimpleNamespace) -> None:
-        self.raw = raw
+    def __init__(self, raw: SimpleNamespace, model: pyscipopt.Model, poll: Poll) -> None:
+        self.raw, self.poll = raw, poll
         self.semicontinuous = np.zeros(len(raw.cost), bool)
-        others = np.setdiff1d(np.arange(len(raw.kind)), self.of_kind(*_KINDS), assume_unique=True)
+        others = np.setdiff1d(np.flatnonzero(raw.binds), self.of_kind(*_KINDS), assume_unique=True)
         unsolved = np.union1d(others, self.read_disjunctions())
+        self.epigraphs = self.read_epigraphs(model)
         self.ignored = [
-            f"the {raw.kind_names[raw.kind[i]]} constraint '{raw.row_names[i]}'" for i in unsolved
+            f"the {raw.kind_names[raw.kind[i]]} constraint '{raw.row_names[i]}'"
+            for i in unsolved
+            if i not in self.epigraphs
         ]
         # Rows that stand for other constraints: (source, literals, coefficients, lower, upper).
         self.extra: list[tuple[int, Ints, Floats, float, float]] = []
@@ -62,7 +65,7 @@ class _Translation:
 
     def of_kind(self, *kinds: str) -> Ints:
         wanted = np.array([name in kinds for name in self.raw.kind_names], bool)
-        return np.flatnonzero(wanted[self.raw.kind])
+        return np.flatnonzero(wanted[self.raw.kind] & (self.raw.binds != 0))
 
     def literals(self, i: int) -> Ints:
         return self.raw.index[self.raw.start[i] : self.raw.start[i + 1]]
@@ -91,6 +94,19 @@ class _Translation:
                 others.append(i)
         return np.array(others, int)
 
+    def read_epigraphs(self, model: pyscipopt.Model) -> dict[int, Epigraph]:
+        raw, places = self.raw, self.of_kind("nonlinear")
+        if not len(places):
+            return {}
+        is_unused = np.bincount(np.maximum(raw.index, ~raw.index), minlength=len(raw.cost)) == 0
+        columns = Columns(
+            -raw.cost if model.getObjectiveSense() == "maximize" else raw.cost,
+            np.where(self.semicontinuous, np.minimum(raw.lower, 0), raw.lower),
+            np.where(self.semicontinuous, np.maximum(raw.upper, 0), raw.upper),
+            is_unused & (raw.integer == 0),
+        )
+        return epigraphs_of(model, places, columns)
+
     def read_logic(self) -> None:
         for kind in ("and", "or"):
             for i in self.of_kind(kind).tolist():
@@ -114,18 +130,28 @@ class _Translation:
             rows[k] = len(sources) + len(self.extra)
             self.extra.append((found[k], slack[k : k + 1], np.ones(1), -np.inf, 0))
 
+        self.poll()
         matrix, lower, upper = self.rows(sources)
+        self.poll()
         variables = np.argsort(raw.age, kind="stable")
         variables = variables[~np.isin(variables, slack[hidden])]
         column = np.full(n, -1)
         column[variables] = np.arange(len(variables))
         cardinality = [(i, 1) for i in self.of_kind("SOS1")]
         cardinality += [(i, int(raw.rhs[i])) for i in self.of_kind("cardinality")]
+        epigraphs = [
+            part._replace(column=int(column[part.column]), columns=column[part.columns])
+            for part in self.epigraphs.values()
+        ]
+        cost, quadratic, constant = folded(epigraphs, raw.cost[variables])
+        matrix, names = matrix[:, variables], unique_names([raw.names[j] for j in variables.tolist()])
+        self.poll()
         problem = Problem(
-            raw.cost[variables],
-            matrix[:, variables],
+            cost,
+            matrix,
             lower,
             upper,
+            Q=quadratic,
             lower=raw.lower[variables],
             upper=raw.upper[variables],
             integer=raw.integer[variables],
@@ -133,11 +159,12 @@ class _Translation:
             indicators=np.c_[rows, column[np.maximum(binary, ~binary)], binary >= 0],
             cardinality=[(column[self.plain(i)], k) for i, k in cardinality],
             sos2=[column[self.plain(i)] for i in self.of_kind("SOS2")],
-            offset=offset,
+            offset=offset + constant,
             maximize=maximize,
-            names=_unique([raw.names[j] for j in variables.tolist()]),
+            names=names,
             row_names=[raw.row_names[i] for i in sources.tolist() + [row[0] for row in self.extra]],
         )
+        problem._epigraphs = epigraphs
         problem._slacks = Slacks(
             [raw.names[j] for j in slack[hidden].tolist()], rows[hidden], coefficient[hidden]
         )
@@ -178,24 +205,3 @@ class _Translation:
         )
         lower = np.r_[raw.lhs[sources], [row[3] for row in self.extra]] - constant
         return matrix, lower, np.r_[raw.rhs[sources], [row[4] for row in self.extra]] - constant
-
-
-def _unique(names: list[str]) -> list[str]:
-    """SCIP lets variables share a name; a mapping from names to values cannot."""
-    taken = set(names)
-    if len(taken) == len(names):
-        return names
-    seen: Counter[str] = Counter()
-    for k, name in enumerate(names):
-        seen[name] += 1
-        if seen[name] > 1:
-            while f"{name}#{seen[name]}" in taken:
-                seen[name] += 1
-            names[k] = f"{name}#{seen[name]}"
-    shared = seen.most_common(1)[0][0]
-    warnings.warn(
-        f"several variables are named '{shared}'; results call the later ones '{shared}#2' and so on",
-        GpudiveWarning,
-        stacklevel=2,
-    )
-    return names

@@ -2,6 +2,7 @@
 
 from gpudive._model.types import Floats
 from gpudive._result.dives import MoveStats
+from gpudive._search.records import OBJECTIVE
 
 
 class Ledger:
@@ -27,7 +28,9 @@ class Ledger:
             stats.seconds += more.seconds
             self.dives += more.tries
 
-    def take_over(self, other: "Ledger") -> None:
-        """Leaves `other` empty."""
-        self.extend(other.waves, other.moves)
+    def take_over(self, other: "Ledger", factor: float, delay: float) -> None:
+        """Leaves `other` empty. Its objectives are multiplied by `factor`, and its times come `delay` later."""
+        for _, _, trials in other.waves:
+            trials[:, OBJECTIVE] *= factor
+        self.extend([(move, ended + delay, trials) for move, ended, trials in other.waves], other.moves)
         other.waves, other.moves, other.dives = [], {}, 0

@@ -9,7 +9,10 @@ namespace {
 
 class Reader {
  public:
-  Reader(Handle scip, const Resolver& resolve) : scip(scip), resolve(resolve) {}
+  static constexpr int kCallsPerPoll = 1 << 17;
+
+  Reader(Handle scip, const Resolver& resolve, const std::function<void()>& poll)
+      : scip(scip), resolve(resolve), poll(poll) {}
 
   ScipArrays read() {
     read_variables();
@@ -20,12 +23,18 @@ class Reader {
  private:
   Handle scip;
   const Resolver& resolve;
+  const std::function<void()>& poll;
+  int calls = 0;
   std::unordered_map<const char*, std::uintptr_t> addresses;  // Keyed by the literal's address.
   std::unordered_map<Handle, int> constraint_position;
   ScipArrays out;
 
   template <class Result, class... Args>
   Result call(const char* name, Args... args) {
+    if (++calls == kCallsPerPoll) {
+      calls = 0;
+      poll();
+    }
     auto [known, added] = addresses.try_emplace(name);
     if (added) {
       known->second = resolve(name);
@@ -63,6 +72,8 @@ class Reader {
       }
       out.kind.push_back(known->second);
       out.row_names.push_back(call<const char*>("SCIPconsGetName", constraints[i]));
+      out.binds.push_back(call<unsigned>("SCIPconsIsChecked", constraints[i]) ||
+                          call<unsigned>("SCIPconsIsEnforced", constraints[i]));
       out.lhs.push_back(0);
       out.rhs.push_back(0);
       read_constraint(constraints[i], out.kind_names[known->second]);
@@ -155,8 +166,8 @@ class Reader {
 
 }  // namespace
 
-ScipArrays read_scip(Handle scip, const Resolver& resolve) {
-  return Reader(scip, resolve).read();
+ScipArrays read_scip(Handle scip, const Resolver& resolve, const std::function<void()>& poll) {
+  return Reader(scip, resolve, poll).read();
 }
 
 }  // namespace gd

@@ -18,7 +18,8 @@ struct ScipArrays {
   std::vector<const char*> names;
 
   // By constraint. What the terms and the sides hold depends on its kind.
-  std::vector<int> kind;  // A place in `kind_names`.
+  std::vector<int> kind;   // A place in `kind_names`.
+  std::vector<int> binds;  // 0 if SCIP neither checks nor enforces it.
   std::vector<const char*> row_names;
   std::vector<double> lhs;
   std::vector<double> rhs;
@@ -31,6 +32,7 @@ struct ScipArrays {
   std::vector<const char*> kind_names;
 };
 
-ScipArrays read_scip(Handle scip, const Resolver& resolve);
+// `poll` is called now and then, and may throw.
+ScipArrays read_scip(Handle scip, const Resolver& resolve, const std::function<void()>& poll);
 
 }  // namespace gd

@@ -113,21 +113,20 @@ def test_pyomo_knows_the_solver_in_either_order_of_imports(imports):
 def test_pulp(through):
     import pulp
 
+    from tests.plugins.test_pulp import is_proved, variable
+
     model = pulp.LpProblem()
-    y = [pulp.LpVariable(name, 0) for name in "abc"]
+    y = [variable(model, name, 0) for name in "abc"]
     for k, minimum in enumerate(MINIMUMS):
-        z = pulp.LpVariable(f"z{k}", cat="Binary")
+        z = variable(model, f"z{k}", cat="Binary")
         model += y[k] <= BIG_M * z
         model += y[k] >= minimum * z
     model += pulp.lpSum(y) >= 12
     model += pulp.lpDot(COSTS, y) + 7
     if through == "solve":
-        assert gpudive.solve(model).objective == 43 and model.sol_status == pulp.LpSolutionIntegerFeasible
+        assert gpudive.solve(model).objective == 43
     else:
-        assert (
-            model.solve(gpudive.PulpSolver(prove=True)) == pulp.LpStatusOptimal
-            and model.sol_status == pulp.LpSolutionOptimal
-        )
+        assert is_proved(model, model.solve(gpudive.PulpSolver(prove=True)))
     assert (pulp.value(model.objective), y[1].value()) == (43, 12)
 
 

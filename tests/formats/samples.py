@@ -75,3 +75,84 @@ SAVED = {
 
 def lp(objective, rows, rest=""):
     return f"{objective}\nSubject To\n{rows}\n{rest}\nEnd\n"
+
+
+def _two_columns(head="", rows="", rest=""):
+    """Maximise 2 a + 3 b, with a + b <= 10 and both at most 6. That is 26."""
+    columns = "COLUMNS\n a gain 2 room 1\n b gain 3 room 1\n"
+    return f"NAME m\nOBJSENSE MAX\n{head}ROWS\n N gain\n L room\n{rows}{columns}RHS\n r room 10\nBOUNDS\n UP u a 6\n UP u b 6\n{rest}ENDATA\n"
+
+
+def _linked(kind):
+    """Maximise n - 9 p + 5 q, where p and q go with n >= 4 and n <= 1."""
+    columns = " M 'MARKER' 'INTORG'\n n o 1 big 1\n n small 1\n p o -9\n q o 5\n M 'MARKER' 'INTEND'\n"
+    links = f"INDICATORS\n {kind} big p 1\n {kind} small q 1\n"
+    return f"OBJSENSE MAX\nROWS\n N o\n G big\n L small\nCOLUMNS\n{columns}RHS\n r big 4 small 1\nBOUNDS\n UP u n 8\n{links}ENDATA\n"
+
+
+def _marked(reference):
+    """Shares of the points (1, 1), (3, 9) and (2, 8), with a mean of 2."""
+    columns = " a o 1 one 1\n a at 1\n c o 9 one 1\n c at 3\n b o 8 one 1\n b at 2\n"
+    marked = f" S2 s 'MARKER' 'SOSORG'\n{columns} s 'MARKER' 'SOSEND'\n"
+    return f"NAME m\n{reference}ROWS\n N o\n E one\n E at\nCOLUMNS\n{marked}RHS\n r one 1 at 2\nENDATA\n"
+
+
+_BOX = "Bounds\n a <= 6\n b <= 6\n y free\n"
+_CURVE = "(0, 0) (2, 10) (4, 11)"
+
+# Files with what solvers have added to the two formats, and their optima.
+EXTENDED = {
+    "lazy level": (lp("Max\n a + b", " a <= 3\nLazy Constraints 3\n b <= 4\nUser Cuts\n a + b <= 9"), 7),
+    "lazy coefficient": (lp("Max\n a + b", " a <= 3\nLazy Constraints\n 2 b <= 4"), 5),
+    "lazy level in MPS": (_two_columns(rows="LAZYCONS 1\n L c\nLAZYCONS 3\n L d\n"), 26),
+    "max": (lp("Max\n y - a - 2 b", " b >= 1", f"{_BOX}General Constraints\n y = MAX ( a , b , 2.5 )"), 0.5),
+    "min": (lp("Min\n y - a - b", " a <= 5", f"{_BOX}General Constraints\n m: y = min(a,b)"), -6),
+    "abs": (lp("Max\n y + a", " d - a + b = 0", f"{_BOX} d free\nGeneral Constraints\n y = ABS ( d )"), 12),
+    "unbounded abs": (
+        lp("Min\n y - 0.5 d", " d <= -2", "Bounds\n d free\nGeneral Constraints\n y = ABS ( d )"),
+        3,
+    ),
+    "and, or": (
+        lp(
+            "Max\n 5 p - 2 q - a - b",
+            "",
+            "Binaries\n p q a b\nGeneral Constraints\n p = AND ( a , b )\n q = OR ( a , b )",
+        ),
+        1,
+    ),
+    "curve": (lp("Min\n y", " a >= 1", f"{_BOX}General Constraints\n c: y = PWL ( a ) : {_CURVE}"), 5),
+    "beyond a curve": (lp("Max\n y", "", f"{_BOX}General Constraints\n y = PWL(a): {_CURVE}"), 12),
+    "before a curve": (
+        lp("Min\n y", "", f"{_BOX} a >= -1\nGeneral Constraints\n y = PWL ( a ) : {_CURVE}"),
+        -5,
+    ),
+    "curve with slopes": (lp("Max\n y", "", f"{_BOX}Pwl\n c: y = a 0 {_CURVE} 3"), 17),
+    "objective curve": (lp("Min\n 4 b + __pwl(a)", " a + b >= 3", f"PWLObj\n a: {_CURVE}"), 10.5),
+    "objective jump": (lp("Min\n __pwl(a) - 2 a", " a <= 4", "PWLObj\n a: (0, 0) (3, 3) (3, 9) (4, 10)"), -3),
+    "functions in MPS": (_two_columns(rest="GENCONS\n MIN m\n    a\n    b\n    1.5\n"), 21),
+    "curve in MPS": (_two_columns(rest="GENCONS\n PWL c\n    a b\n    0 6\n    6 0\n"), 18),
+    "curve with slopes in MPS": (_two_columns(rest="PWLNAM\n c b a 0 -1\nPWLCON\n c 1 4\n"), 14),
+    "objective curve in MPS": (
+        _two_columns(rest="PWLOBJ\n a 0 0\n a 1 9\n a 6 -41\n").replace("a gain 2", "a gain 0"),
+        27,
+    ),
+    "if": (_linked("IF"), 8),
+    "only if": (_linked("OI"), 8),
+    "if and only if": (_linked("FF"), 6),
+    "marked set": (_marked(""), 5),
+    "reference row": (_marked("REFROW\n at\n"), 8),
+    "sets section": (_two_columns(rest="SETS\n S1 s\n S1 t\n s a 1 b 2\n t a 1\n"), 18),
+    "set as a row": (lp("Max\n a + 2 b", " s: a + 2 b = S1", _BOX), 12),
+    "one line": ("max 2 gen + b st gen + b <= 4.5 c: b >= 1 bounds -1 <= b <= 9 general gen end", 7.5),
+    "no objective": ("Subject To\n a + b = 2\nEnd\n", 0),
+    "no variables": (lp("Max\n 2.5", ""), 2.5),
+    "no columns": ("NAME\nROWS\n N o\nCOLUMNS\nRHS\n r o -4\nENDATA\n", 4),
+    "dollar remarks": (
+        _two_columns(rows=" G $c $ spare\n").replace(
+            "b gain 3 room 1", "b gain 3 $ best\n b room 1 $c 1 $ x"
+        ),
+        26,
+    ),
+    "quadratic": (lp("Min\n - 3 a + [ 2 a^2 + 2 a*b + 2 b ^ 2 ]/2", "", "Bounds\n b free"), -3),
+    "quadratic in MPS": (_two_columns(rest="QSECTION gain\n a a -1\n b b -1\n"), 6.5),
+}

@@ -144,7 +144,7 @@ def test_dialects(write, text, expected, warning):
         ("m.lp", LP.replace("Binaries\n open\n", ""), "'open' is not binary"),
         ("m.mps", MPS.replace("hours 2", "hours inf"), "line 18.*finite"),
         ("m.mps", MPS.replace("crates mix", "crates mox"), "line 19.*'mox'"),
-        ("m.mps", MPS.replace("bnd crates", "bnd boxes"), "'boxes'"),
+        ("m.mps", MPS.replace("idle open", "idle boxes"), "line 29.*'boxes'"),
         (
             "m.mps",
             MPS.replace("INDICATORS", "QCMATRIX mix\n pump pump 1\nINDICATORS"),

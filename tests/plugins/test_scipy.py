@@ -40,3 +40,33 @@ class TestMilp:
     def test_statuses_are_scipys(self, constraints, status):
         result = gpudive.milp([-1], integrality=2, bounds=(3, np.inf), constraints=constraints)
         assert (result.status, result.x) == (status, None)
+
+    @pytest.mark.parametrize("solver", [scipy_milp, gpudive.milp])
+    @pytest.mark.parametrize(
+        "given",
+        [
+            {"c": []},
+            {"c": 1, "bounds": 10},
+            {"c": 1, "constraints": 10},
+            {"c": [1, 2], "integrality": [1] * 3},
+        ],
+    )
+    def test_malformed_input_is_a_value_error(self, solver, given):
+        with pytest.raises(ValueError, match="must"):
+            solver(**given)
+
+    @pytest.mark.parametrize("solver", [scipy_milp, gpudive.milp])
+    def test_limits_and_unknown_options(self, solver):
+        weights = np.random.default_rng(0).integers(100, 999, (5, 60))
+        given = {"integrality": 1, "bounds": (0, 1), "constraints": (weights, 0, weights.sum(axis=1) // 2)}
+        cost = -weights.sum(axis=0)
+        within = solver(cost, **given, options={"mip_rel_gap": 0.05})
+        assert within.status == 0 and 0 < within.mip_gap <= 0.05
+        assert within.mip_gap == pytest.approx((within.fun - within.mip_dual_bound) / -within.fun)
+        with pytest.warns(Warning, match="Unrecognized options") as caught:
+            cut_short = solver(cost, **given, options={"node_limit": 1, "colour": 1})
+        assert (
+            not cut_short.success
+            and cut_short.x is not None
+            and issubclass(caught[0].category, RuntimeWarning)
+        )

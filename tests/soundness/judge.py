@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from contextlib import contextmanager, nullcontext
+from itertools import product
 from math import isinf, nan
 from unittest.mock import patch
 
@@ -14,6 +15,7 @@ from gpudive._search.moves import cuts, refit
 from gpudive._search.moves.base import Urgency
 from gpudive._search.moves.simplex_root import SolveRoot
 from tests.soundness.cuts import judge_cuts
+from tests.soundness.quadratic import solved_quadratic_sketch
 from tests.soundness.reference import solved_sketch
 
 WAYS = {
@@ -48,11 +50,11 @@ def tightened():
 _PATHS = {"without simplex": without_simplex, "tightened, proved": tightened}
 
 
-def judge_all(seeds):
+def judge_all(seeds, judges=None):
     faults, counts = [], Counter()
-    for seed in seeds:
+    for seed, one_judge in product(seeds, judges or (judge, judge_quadratic)):
         try:
-            own_faults, own_counts = judge(seed)
+            own_faults, own_counts = one_judge(seed)
         except Exception as error:
             own_faults, own_counts = [f"seed {seed}: {error!r}"], Counter()
         faults += own_faults
@@ -82,6 +84,21 @@ def judge(seed):
     return faults, counts
 
 
+def judge_quadratic(seed):
+    sketch, truth = solved_quadratic_sketch(seed)
+    true_status = "infeasible" if truth is None else "optimal"
+    faults, counts = [], Counter({f"quadratic, truly {true_status}": 1})
+    for way, prove in (("quadratic", False), ("quadratic, proved", True)):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", gpudive.GpudiveWarning)
+            result = gpudive.solve(sketch.model(), 12, seed, workers=1, prove=prove)
+        if fault := _fault(sketch, truth, true_status, result):
+            faults.append(f"seed {seed}, {way}: {fault}, in {result}; the truth is {truth}")
+        counts[f"{way}: settled"] += result.status == true_status
+        counts[f"{way}: optimum found"] += truth is not None and _close(result.objective, truth)
+    return faults, counts
+
+
 def _close(value, truth):
     return value is not None and abs(value - truth) <= 1e-5 * (1 + abs(truth))
 
@@ -95,8 +112,7 @@ def _fault(sketch, truth, true_status, result):
         x = [solution.values[f"x{j}"] for j in range(len(sketch.columns))]
         if broken := sketch.broken_by(x):
             return f"a solution that breaks {broken}"
-        value = sketch.offset + sum(column.cost * v for column, v in zip(sketch.columns, x, strict=True))
-        if not _close(solution.objective, value):
+        if not _close(solution.objective, sketch.objective(x)):
             return "an objective that is not its solution's"
     if truth is None:
         return "a solution of an infeasible model" if result.solutions else None

@@ -34,8 +34,8 @@ def optimum_and_point(sketch):
     root = Tableau([sense * column.cost for column in sketch.columns])
     best, point, nodes = None, None, 0
     # A node: its parent's LP, the rows to add, the choices made, and whether its LP is known to be unbounded.
-    stack = [(root, _plain_rows(sketch), frozenset(), False)]
-    choices = list(_choices(sketch))
+    stack = [(root, plain_rows(sketch), frozenset(), False)]
+    choices = list(choices_of(sketch))
     while stack:
         if (nodes := nodes + 1) > _MOST_NODES:
             raise UndecidedError
@@ -68,7 +68,7 @@ def optimum_and_point(sketch):
     return None if best is None else float(sense * best + sketch.offset), point
 
 
-def _plain_rows(sketch):
+def plain_rows(sketch):
     rows = [
         Row({j: 1}, min(column.lower, 0), max(column.upper, 0))
         if column.semi
@@ -82,7 +82,7 @@ def _fixed(j, value):
     return Row({j: 1}, value, value)
 
 
-def _choices(sketch):
+def choices_of(sketch):
     """Each constraint that is not linear, as alternatives of which one must hold. Each is a list of rows."""
     for j, column in enumerate(sketch.columns):
         if column.semi:

@@ -41,6 +41,16 @@ class Sketch:
     logic: list = field(default_factory=list)  # ("and" or "or", resultant, operands)
     offset: int = 0
     maximize: bool = False
+    squares: list = field(default_factory=list)  # Terms whose sum is squared, as a cost in either sense.
+
+    def hessian(self):
+        roots = np.zeros((len(self.squares), len(self.columns)))
+        for i, terms in enumerate(self.squares):
+            roots[i, list(terms)] = list(terms.values())
+        return (-2 if self.maximize else 2) * roots.T @ roots
+
+    def objective(self, x):
+        return self.offset + (np.array([column.cost for column in self.columns]) + self.hessian() @ x / 2) @ x
 
     def model(self):
         """Only SCIP's models can hold and/or. Either way, column j is named xj."""
@@ -55,6 +65,7 @@ class Sketch:
             matrix,
             [row.lower for row in self.rows],
             [row.upper for row in self.rows],
+            Q=self.hessian(),
             lower=[column.lower for column in self.columns],
             upper=[column.upper for column in self.columns],
             integer=[column.integer for column in self.columns],
@@ -91,6 +102,10 @@ class Sketch:
         for kind, resultant, operands in self.logic:
             add = model.addConsAnd if kind == "and" else model.addConsOr
             add([x[j] for j in operands], x[resultant])
+        if self.squares:
+            sums = [pyscipopt.quicksum(a * x[j] for j, a in terms.items()) for terms in self.squares]
+            cost = model.addVar("squares", obj=-1 if self.maximize else 1)
+            model.addCons(cost >= pyscipopt.quicksum(total * total for total in sums))
         return model
 
     def _columns_as_cip(self):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.conftest import ROOT
 from tests.soundness.generator import MOST_COLUMNS, draw
-from tests.soundness.judge import judge_all
+from tests.soundness.judge import judge, judge_all, judge_quadratic
 from tests.soundness.reference import optimum
 from tests.soundness.sketch import Column, Row, Sketch
 
@@ -17,16 +17,22 @@ SLICE = 100
 
 @pytest.mark.parametrize("first", range(0, 2 * SLICE, SLICE))
 def test_no_status_value_or_bound_is_wrong_and_proofs_settle_nearly_all(first):
-    faults, counts = judge_all(range(first, first + SLICE))
+    faults, counts = judge_all(range(first, first + SLICE), [judge])
     assert faults == []
     assert min(counts["adaptive, proved: settled"], counts["paper, proved: settled"]) >= 0.97 * SLICE
     assert counts["tightened, proved: settled"] >= 0.97 * SLICE and counts["cuts checked"] > 0
     assert counts["adaptive: optimum found"] >= 0.85 * counts["truly optimal"] > 0
 
 
+def test_the_same_with_quadratic_objectives():
+    faults, counts = judge_all(range(40), [judge_quadratic])
+    assert faults == [] and counts["quadratic, proved: settled"] >= 38
+    assert counts["quadratic, proved: optimum found"] == counts["quadratic, truly optimal"] > 20
+
+
 @pytest.mark.parametrize("seed", [1355, 2006, 13484, 31772, 36014])
 def test_a_model_on_which_scip_alone_goes_wrong(seed):
-    faults, counts = judge_all([seed])
+    faults, counts = judge_all([seed], [judge])
     assert faults == [] and counts["adaptive, proved: settled"] == 1
 
 

@@ -5,12 +5,11 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from gpudive._lp.highs import Status, configured
 from gpudive._model.digits import Digits
 from gpudive._model.formulation import Formulation
-from gpudive._model.types import Floats
+from gpudive._model.links import with_links
 from gpudive._partners.proof.prover import WIND_DOWN, Prover
 
 _SMALLEST, _LARGEST = 1e-6, 1e6  # Coefficients outside of these upset its tolerances.
@@ -26,22 +25,6 @@ def suits_highs(model: Formulation) -> bool:
         and (values[np.isfinite(values)] <= _LARGEST_VALUE).all()
         and Digits(model).model is model
     )
-
-
-def _with_links(model: Formulation) -> tuple[sparse.csr_array, Floats, Floats]:
-    """The rows and their sides, with `minimum * is_on <= y <= maximum * is_on` for each switch."""
-    y, z, on, minimum = model.switches
-    blocks, lower, upper = [model.matrix], [model.row_lower], [model.row_upper]
-    for levels, is_maximum in ((model.upper[y], True), (minimum, False)):
-        chosen = np.flatnonzero((levels > 0) | is_maximum)
-        count, level = len(chosen), levels[chosen]
-        values = np.append(np.ones(count), np.where(on[chosen], -level, level))
-        places = np.tile(np.arange(count), 2), np.append(y[chosen], z[chosen])
-        blocks.append(sparse.csr_array((values, places), (count, len(model.cost))))
-        side, endless = np.where(on[chosen], 0, level), np.full(count, np.inf)
-        lower.append(-endless if is_maximum else side)
-        upper.append(side if is_maximum else endless)
-    return sparse.vstack(blocks, "csr"), np.concatenate(lower), np.concatenate(upper)
 
 
 class HighsProver(Prover):
@@ -70,7 +53,7 @@ class HighsProver(Prover):
 
     def _load(self) -> Any:
         model, options = self.statement.model, self.run.options
-        matrix, row_lower, row_upper = _with_links(model)
+        matrix, row_lower, row_upper = with_links(model)
         highs = configured(
             time_limit=max(0.0, (1 - WIND_DOWN) * self.stop.remaining()),
             random_seed=options.seed % 2**31,

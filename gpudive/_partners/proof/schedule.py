@@ -18,7 +18,7 @@ from gpudive._run.supervisor import BaseRun, Watch
 
 SMALL_MODEL = 100  # Columns. Below this, a proof that rests on nothing of ours costs no more time.
 _EARLY = 1.0  # Seconds after the root LP at which a prover takes one of several cores, at the latest.
-_DIVING_SHARE = 0.5  # Of the time limit: the same for the only core.
+DIVING_SHARE = 0.5  # Of the time limit: the same for the only core.
 # The last core goes to a second prover once the run has lasted this many times as long as its gains did.
 _LONG_STALL = 4
 _LEAST_SECONDS = 2.0  # But no sooner than this after the first one began.
@@ -73,7 +73,7 @@ class Proof:
             has_core = len(self._provers) < min(run.options.threads, 2)
             is_idle = run.options.threads > 2 or run.stalled(_LONG_STALL)
             return has_core and is_idle and now > self._began + _LEAST_SECONDS
-        if now > _DIVING_SHARE * run.options.seconds:
+        if now > DIVING_SHARE * run.options.seconds:
             return True
         if run.options.threads > 1 and run.rooted_at is not None and now > _EARLY + 2 * run.rooted_at:
             return True

@@ -1,0 +1,66 @@
+"""Hands a convex QP to PIQP, an interior point solver."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from gpudive._model.types import Floats
+
+_DENSE_SHARE = 0.3
+_MOST_ITERATIONS = 100
+
+
+class Qp(NamedTuple):
+    """Minimise `cost @ x + x @ Q @ x / 2`."""
+
+    Q: sparse.csr_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+
+class Optimum(NamedTuple):
+    x: Floats
+    prices: Floats  # The change of the objective per unit of each row's binding side.
+
+
+def solve_qp(qp: Qp, tolerance: float) -> Optimum | None:
+    """None unless it is solved. Rows without a free column are not looked at."""
+    import piqp  # It takes a while to load, and linear models never need it.
+
+    free = np.flatnonzero(qp.lower < qp.upper)
+    x = np.where(qp.lower < qp.upper, 0.0, qp.lower)
+    prices = np.zeros(len(qp.row_lower))
+    if not len(free):
+        return Optimum(x, prices)
+    matrix, taken = qp.matrix[:, free], qp.matrix @ x
+    matters = (np.diff(matrix.indptr) > 0) & (np.isfinite(qp.row_lower) | np.isfinite(qp.row_upper))
+    equal = np.flatnonzero(matters & (qp.row_lower == qp.row_upper))
+    ranged = np.flatnonzero(matters & (qp.row_lower != qp.row_upper))
+    Q, cost = qp.Q[free][:, free], (qp.cost + qp.Q @ x)[free]
+    scale = 1 / (max(np.abs(cost).max(), np.abs(Q.data).max(initial=0)) or 1)
+    is_dense = Q.nnz > _DENSE_SHARE * len(free) ** 2 and matters.sum() <= 2 * len(free)
+    parts = [
+        part.toarray(order="F") if is_dense else sparse.csc_matrix(part)
+        for part in (scale * Q, matrix[equal], matrix[ranged])
+    ]
+    solver = piqp.DenseSolver() if is_dense else piqp.SparseSolver()
+    settings = solver.settings
+    settings.eps_abs = settings.eps_duality_gap_abs = tolerance
+    settings.eps_rel, settings.eps_duality_gap_rel = tolerance / 1000, tolerance
+    settings.max_iter = _MOST_ITERATIONS
+    lower, upper = qp.row_lower - taken, qp.row_upper - taken
+    solver.setup(
+        parts[0], scale * cost, parts[1], lower[equal], parts[2], lower[ranged], upper[ranged],
+        qp.lower[free], qp.upper[free],
+    )  # fmt: skip
+    if solver.solve() != piqp.PIQP_SOLVED:
+        return None
+    x[free] = solver.result.x
+    prices[equal] = -solver.result.y / scale
+    prices[ranged] = (solver.result.z_l - solver.result.z_u) / scale
+    return Optimum(x.clip(qp.lower, qp.upper), prices)

@@ -1,0 +1,73 @@
+"""Makes a Problem of what the native reader finds in an LP or MPS file."""
+
+from types import SimpleNamespace
+
+import numpy as np
+from scipy import sparse
+
+from gpudive import _native
+from gpudive._formats.text import Source
+from gpudive._model.errors import ModelError
+from gpudive._model.functions import Curve, Function
+from gpudive._model.problem import Problem, Slacks
+
+
+def read_lp_or_mps(source: Source, is_mps: bool) -> Problem:
+    found = _native.read_model(is_mps, source.chunks, source.poll)
+    if "error" in found:
+        source.line, message = found["error"]
+        raise source.error(message)
+    for source.line, message in found["warnings"]:
+        source.warn(message)
+    source.line = 0
+    try:
+        return _problem(SimpleNamespace(**found), source, is_mps)
+    except ModelError as error:
+        raise source.error(str(error)) from None
+
+
+def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
+    """native/formats/file_model.h describes the parts."""
+    n, indicators = len(file.names), SimpleNamespace(**file.indicators)
+    source.poll()
+    matrix = sparse.csr_array(file.matrix, shape=(len(file.row_names), n))
+    source.poll()
+    problem = Problem(
+        file.cost,
+        matrix,
+        file.row_lower,
+        file.row_upper,
+        Q=sparse.csr_array(file.quadratic, shape=(n, n)),
+        lower=file.lower,
+        upper=file.upper,
+        integer=file.integer,
+        semicontinuous=file.semicontinuous,
+        indicators=np.c_[indicators.row, indicators.binary, indicators.value],
+        cardinality=[(columns, 1) for level, columns in file.sets if level == 1],
+        sos2=[columns for level, columns in file.sets if level == 2],
+        offset=file.offset,
+        maximize=file.maximize,
+        names=file.names,
+        row_names=file.row_names,
+    )
+    problem._functions = [_function(*parts) for parts in file.functions]
+    objective_name = "" if problem.Q is None else "qmatrixvar" if is_mps else "quadobjvar"
+    rows = problem.indicators[:, 0]
+    problem._slacks = Slacks(indicators.slack_names, rows, indicators.slack_coefficients, objective_name)
+    stated = zip(indicators.stated_names, indicators.signs.tolist(), strict=True)
+    problem._stated_rows = dict(zip(rows.tolist(), stated, strict=True))
+    return problem
+
+
+def _function(
+    kind: str,
+    name: str,
+    result: int,
+    arguments: list[int],
+    constants: list[float],
+    xs: list[float],
+    ys: list[float],
+    outer_slopes: list[float],
+) -> Function:
+    curve = Curve.through(xs, ys, outer_slopes) if kind == "pwl" else None
+    return Function.of(kind, name, None if result < 0 else result, arguments, constants, curve)

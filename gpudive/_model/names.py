@@ -1,0 +1,27 @@
+"""Names that a model's own library does not keep apart."""
+
+import warnings
+from collections import Counter
+
+from gpudive._model.errors import GpudiveWarning
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """Several libraries let variables share a name; a mapping from names to values cannot."""
+    taken = set(names)
+    if len(taken) == len(names):
+        return names
+    seen: Counter[str] = Counter()
+    for k, name in enumerate(names):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name}#{seen[name]}" in taken:
+                seen[name] += 1
+            names[k] = f"{name}#{seen[name]}"
+    shared = seen.most_common(1)[0][0]
+    warnings.warn(
+        f"several variables are named '{shared}'; results call the later ones '{shared}#2' and so on",
+        GpudiveWarning,
+        stacklevel=2,
+    )
+    return names

@@ -1,0 +1,1 @@
+"""The search on a model with a convex quadratic objective."""

@@ -1,0 +1,44 @@
+"""A quadratic problem as a convex minimisation with explicit switches."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from gpudive._model.implied import with_implied_bounds
+from gpudive._model.problem import Problem
+from gpudive._model.restated import Restated
+from gpudive._model.types import Floats
+from gpudive._quadratic.convexity import convexifying_shift
+from gpudive._quadratic.factors import scaled
+
+
+class ConvexForm:
+    """Minimise `model`'s objective plus `x @ Q @ x / 2`. Raises ModelError for a non-convex problem.
+
+    A shift that makes Q convex is taken back by the chord of each square between its column's bounds. That is
+    exact for a binary, and otherwise errs low. So a bound here holds for the user's problem if `has_bounds`.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        assert problem.Q is not None
+        self.restated = Restated(with_implied_bounds(problem))
+        self.sense = -1.0 if problem.maximize else 1.0
+        model, n = self.restated.model, len(self.restated.model.cost)
+        given = self.sense * scaled(problem.Q, self.restated.sign)
+        given.resize((n, n))
+        binary = model.integer & (model.lower >= 0) & (model.upper <= 1)
+        shift = convexifying_shift(given, binary, problem.names, "concave" if problem.maximize else "convex")
+        self.Q = sparse.csr_array(given + sparse.diags_array(shift)) if shift.any() else given
+        has_chord = np.isfinite(model.lower) & np.isfinite(model.upper)
+        self.has_bounds = not shift[~has_chord].any()
+        self.is_exact = not shift[~binary].any()
+        lower, upper = np.where(has_chord, [model.lower, model.upper], 0)
+        self.model = replace(
+            model,
+            cost=model.cost - shift * (lower + upper) / 2,
+            offset=model.offset + float((shift * lower * upper).sum()) / 2,
+        )
+
+    def objective(self, x: Floats) -> float:
+        return self.model.objective(x) + float((x * (self.Q @ x)).sum()) / 2

@@ -1,0 +1,197 @@
+"""The search on any convex form: rounds of the linear search on its tangents, with a QP for each solution."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._model.links import as_problem
+from gpudive._model.problem import Problem
+from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.types import Floats
+from gpudive._options import DEFAULT_DIVES
+from gpudive._quadratic.continuous import refitted, relaxed
+from gpudive._quadratic.desk import Desk
+from gpudive._quadratic.tangents import Tangents
+from gpudive._result.result import Result, Solution
+from gpudive._run.local import Run
+from gpudive._run.supervisor import Watch
+
+Finisher = Callable[[Run, Watch], Result]  # Takes a linear run to a proof.
+
+_FIRST_DIVES = 16  # Of an untimed round. Each has twice as many as the last.
+_REFIT_SHARE = 0.15  # Of a timed run.
+_WORTH_A_ROUND = 0.2  # The tangents' shortfall, as a share of the gap, from which new ones pay.
+_MOST_WIDENINGS = 6
+
+
+class Rounds:
+    def __init__(self, desk: Desk) -> None:
+        self._desk, self._form, self._stop = desk, desk.form, desk.run.stop
+        self._tangents: Tangents | None = None
+        self._inner: Run | None = None
+        self._waiting: Floats | None = None  # The newest solution of the tangents, until it has had its QP.
+        self._visited: list[Floats] = []  # Points that get tangents in the next round.
+        self._leads: list[tuple[str, Floats]] = []
+        self._refit_seconds = 0.0
+        self._began = 0.0
+        self._round_dives, self._widenings = _FIRST_DIVES, 0
+        self.is_exhausted = False
+        self.used_device = False
+        self.messages: list[str] = []
+
+    def follow(self, source: str, x: Floats) -> None:
+        """`x` may be partial or infeasible."""
+        self._leads.append((source, x))
+
+    def play(self, dives: float, until_first: bool, finisher: Finisher | None) -> None:
+        desk, timed = self._desk, self._desk.run.options.timed
+        inner = self._inner if self._inner and not finisher else self._begin()
+        if self._stop.due():
+            return
+        self._pass_on_leads(inner)
+        if finisher or not timed:
+            dives = min(dives, _FIRST_DIVES if finisher else self._round_dives)
+            self._round_dives *= 2
+        inner.stop.extend(self._stop.remaining())
+
+        def watch(found: Solution | None) -> None:
+            self._hear(inner, found)
+            is_over = desk.is_paused() or (until_first and desk.best is not None) or desk.is_settled
+            if timed and (is_over or (not finisher and inner.stalled() and self._wants_tangents(inner))):
+                (inner.stop.request if finisher else inner.pause)()
+
+        inner.supervise(lambda: inner.search_for(dives), watch)
+        self._conclude(inner, finisher(inner, watch) if finisher else inner.result(), finisher is not None)
+
+    def _begin(self) -> Run:
+        desk, model = self._desk, self._form.model
+        if self._tangents is None:
+            self._tangents = Tangents(self._form)
+            centre = relaxed(self._form, self._stop) if self._tangents.needs_centre else None
+            self._tangents.lay_out(
+                np.zeros(len(model.cost)).clip(model.lower, model.upper) if centre is None else centre
+            )
+        for x in [*self._visited, *([] if desk.best is None else [desk.best])]:
+            self._tangents.refine(x, self._allowed_shortfall())
+        self._visited.clear()
+        self._close_round()
+        self._inner = self._linear_run(self._tangents.linear_model())
+        if desk.best is not None:
+            self._inner.suggest("start", self._tangents.extended(desk.best))
+        return self._inner
+
+    def _allowed_shortfall(self) -> float:
+        desk = self._desk
+        size = abs(desk.objective) if desk.best is not None else 0.0
+        return float(np.clip(0.01 * (desk.objective - desk.bound), 0.01 * FEASIBILITY * size, 1e-4 * size))
+
+    def _linear_run(self, problem: Problem) -> Run:
+        options, self._began = self._desk.run.options, self._stop.elapsed()
+        seconds = max(self._stop.remaining(), 1e-6)
+        own = replace(
+            options,
+            time_limit=seconds if options.timed else None,
+            gap=options.gap and options.gap / 2,
+            absolute_gap=None,
+        )
+        return Run(problem, own, _native.Stop(seconds))
+
+    def _pass_on_leads(self, inner: Run) -> None:
+        assert self._tangents is not None
+        for source, x in self._leads:
+            is_partial = np.isnan(x).any()
+            open_ = np.full(len(inner.problem.c) - len(x), np.nan)
+            inner.suggest(source, np.append(x, open_) if is_partial else self._tangents.extended(x))
+        self._leads.clear()
+
+    def _hear(self, inner: Run, found: Solution | None) -> None:
+        assert self._tangents is not None
+        desk = self._desk
+        if self._stop.due():
+            inner.stop.request()
+        if found and found.move != "start":
+            self._waiting = found.x[: len(self._form.model.cost)]
+            desk.offer(self._waiting, found.move)
+        if desk.run.options.timed:
+            if (bound := inner.bound()) is not None:
+                desk.raise_bound(bound / self._tangents.scale)
+            if self._refit_seconds < _REFIT_SHARE * self._stop.elapsed():
+                self._refit()
+
+    def _refit(self) -> None:
+        x, self._waiting = self._waiting, None
+        if x is None:
+            return
+        began = self._stop.elapsed()
+        better = refitted(self._form, x, self._stop)
+        self._visited = [x] if better is None else [better, x]
+        has_won = better is not None and self._desk.offer(better, "qp")
+        seconds = self._stop.elapsed() - began
+        self._desk.run.ledger.add("qp", np.zeros((0, 4)), has_won, seconds, began + seconds)
+        self._desk.seconds["qp"] += seconds
+        self._refit_seconds += seconds
+
+    def _wants_tangents(self, inner: Run) -> bool:
+        """Whether the linear model's error at its incumbent is a large part of the gap."""
+        assert self._tangents is not None
+        desk, best = self._desk, inner.incumbents.best
+        if best is None or desk.best is None:
+            return False
+        error = desk.objective - best.objective / self._tangents.scale
+        gap = min(desk.objective - desk.bound, 0.01 * abs(desk.objective))
+        return error > max(_WORTH_A_ROUND * gap, 0.1 * FEASIBILITY * abs(desk.objective))
+
+    def _conclude(self, inner: Run, result: Result, was_proving: bool) -> None:
+        assert self._tangents is not None
+        desk, scale = self._desk, self._tangents.scale
+        self._refit()
+        if result.bound is not None:
+            desk.raise_bound(result.bound / scale)
+        self._take_record(inner, result, self._form.sense / scale)
+        has_ended = was_proving or inner.finished
+        if result.status == "infeasible" and desk.best is None:
+            desk.proof = "infeasible"
+        elif result.status == "unbounded":
+            self._answer_ray()
+        elif has_ended:
+            shortfall = max(map(self._tangents.shortfall, self._visited), default=0)
+            self.is_exhausted = shortfall <= self._allowed_shortfall() and not self._stop.due()
+        elif not self._wants_tangents(inner):
+            return
+        self._close_round()
+
+    def _close_round(self) -> None:
+        for part, seconds in self.open_seconds().items():
+            self._desk.seconds[part] += seconds
+        self._inner = None
+
+    def _take_record(self, inner: Run, result: Result, factor: float) -> None:
+        ledger = self._desk.run.ledger
+        provers = {name: stats for name, stats in result.moves.items() if name in ("scip", "highs")}
+        ledger.take_over(inner.ledger, factor * inner.dive_unit, self._began)
+        ledger.extend([], provers)
+        self.messages += inner.messages()
+        self.used_device |= result.device == "cuda"
+
+    def open_seconds(self) -> dict[str, float]:
+        """The time split of the round that is under way."""
+        return self._inner.result().time_split if self._inner else {}
+
+    def _answer_ray(self) -> None:
+        """The form is unbounded if it is so where `Q @ x` stays the same, since it is linear there."""
+        assert self._tangents is not None
+        desk, model = self._desk, self._form.model
+        if desk.best is not None and self._form.is_exact:
+            rows = self._form.Q[np.flatnonzero(np.diff(self._form.Q.indptr))]
+            held = rows @ desk.best
+            flat = self._linear_run(as_problem(model, model.cost, 0, np.zeros(0), rows, held, held))
+            flat.suggest("start", desk.best)
+            flat.supervise(
+                lambda: flat.search_for(DEFAULT_DIVES), lambda _: self._stop.due() and flat.stop.request()
+            )
+            desk.proof = "unbounded" if flat.result().status == "unbounded" else None
+        self._tangents.widen()
+        self._widenings += 1
+        self.is_exhausted = self._widenings > _MOST_WIDENINGS
