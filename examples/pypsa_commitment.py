@@ -24,6 +24,7 @@ network.add(
     marginal_cost=[25, 60, 120],
     start_up_cost=[8000, 1500, 100],
     min_up_time=[6, 3, 1],
+    up_time_before=[6, 0, 0],
 )
 
 model = network.optimize.create_model(include_objective_constant=False)

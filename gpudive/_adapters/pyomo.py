@@ -19,7 +19,7 @@ from gpudive._model.errors import GpudiveWarning, ModelError
 from gpudive._model.problem import Problem
 from gpudive._result.result import Result
 
-# By the names of their types. The second line says nothing that the first does not, and the third is the kernel's.
+# By the names of their types. The second group restricts nothing by itself, and the third is the kernel's.
 _KNOWN_PARTS = {
     *("Block", "Constraint", "SOSConstraint", "Objective", "Var", "Param", "Set", "Expression", "Suffix"),
     *(

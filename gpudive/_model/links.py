@@ -18,7 +18,7 @@ def _links(model: Formulation, chosen: Ints, levels: Floats) -> tuple[sparse.csr
 
 
 def with_links(model: Formulation) -> tuple[sparse.csr_array, Floats, Floats]:
-    """The rows and their sides, with `minimum * is_on <= y`, and `y <= maximum * is_on` where that is finite."""
+    """The rows and their sides, with `minimum * is_on <= y <= maximum * is_on` where those say anything."""
     maximum, minimum = model.upper[model.switches.variable], model.switches.minimum
     caps, most = _links(model, np.flatnonzero(np.isfinite(maximum)), maximum)
     floors, least = _links(model, np.flatnonzero(minimum > 0), minimum)
@@ -33,12 +33,12 @@ def as_problem(
     model: Formulation,
     cost: Floats,
     offset: float,
-    added_lower: Floats,
+    added_bounds: Floats,
     rows: sparse.csr_array,
     row_lower: Floats,
     row_upper: Floats,
 ) -> Problem:
-    """With another objective, further continuous columns that have no upper bound, and further rows."""
+    """With another objective, further rows, and further continuous columns with these bounds (2, k)."""
     y, z, on, minimum = model.switches
     floors, least = _links(model, np.flatnonzero(minimum > 0), minimum)
     closed = sparse.csr_array((np.ones(len(y)), (np.arange(len(y)), y)), (len(y), len(model.cost)))
@@ -49,9 +49,9 @@ def as_problem(
         sparse.vstack([own, rows]),
         np.concatenate([np.full(len(y), -np.inf), least, model.row_lower, row_lower]),
         np.concatenate([np.zeros(len(y)), np.full(len(least), np.inf), model.row_upper, row_upper]),
-        lower=np.append(model.lower, added_lower),
-        upper=np.append(model.upper, np.full(len(added_lower), np.inf)),
-        integer=np.append(model.integer, np.zeros(len(added_lower), bool)),
+        lower=np.append(model.lower, added_bounds[0]),
+        upper=np.append(model.upper, added_bounds[1]),
+        integer=np.append(model.integer, np.zeros(added_bounds.shape[1], bool)),
         indicators=np.c_[np.arange(len(y)), z, 1 - on],
         offset=offset,
     )

@@ -14,7 +14,7 @@ from gpudive._model.types import Floats, Ints
 
 
 class Slacks(NamedTuple):
-    """SCIP's hidden variables for indicator rows and a quadratic objective, which its solutions must state too."""
+    """SCIP's variables for indicator rows and a quadratic objective, which its solutions must state."""
 
     names: Sequence[str] = ()
     rows: Ints = np.zeros(0, int)

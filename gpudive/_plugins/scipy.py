@@ -87,7 +87,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _validate(c: Any, integrality: Any, bounds: Any, constraints: Any) -> None:
-    """SciPy's own test of the arguments gives the errors that its users know. It is not public, so it may go."""
+    """SciPy's own test of the arguments gives the familiar errors. It is private, and may go."""
     try:
         from scipy.optimize._milp import _milp_iv
     except ImportError:

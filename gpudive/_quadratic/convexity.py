@@ -25,7 +25,7 @@ _SHIFTS = (1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2)
 
 
 def convexifying_shift(Q: sparse.csr_array, binary: Bools, names: Sequence[str], shape: str) -> Floats:
-    """What the diagonal of `Q` lacks to be positive semidefinite. `shape` is the word for that in an error."""
+    """What the diagonal of `Q` lacks to be positive semidefinite. `shape` is an error's word for that."""
     _, group = connected_components(Q, directed=False)
     among_binaries = np.bincount(group, ~binary)[group] == 0
     diagonal = Q.diagonal()

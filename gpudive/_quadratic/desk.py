@@ -48,7 +48,7 @@ class Desk:
 
     def raise_bound(self, bound: float) -> None:
         if math.isfinite(bound):
-            self.bound = max(self.bound, bound)
+            self.bound = max(self.bound, float(bound))
             self.rooted_at = self.rooted_at or self.run.stop.elapsed()
 
     @property

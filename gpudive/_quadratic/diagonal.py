@@ -1,5 +1,4 @@
-"""Splits off a diagonal that leaves a matrix positive definite. The larger it is, the more the perspectives of
-the switches gain."""
+"""Splits off a diagonal that leaves a matrix positive definite. A larger one gives stronger perspectives."""
 
 import numpy as np
 from scipy import linalg

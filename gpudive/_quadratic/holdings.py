@@ -15,6 +15,7 @@ from gpudive._quadratic.form import ConvexForm
 # Beyond these, dense QPs cost more than LP dives on tangents do.
 _MOST_SWITCHES, _MOST_OTHERS, _MOST_ROWS = 5000, 300, 300
 _DAQP_INFINITY, _DAQP_EQUATION = 1e30, 5
+_RIDGE = 1e-8  # Of the diagonal. It changes an optimum only by its square.
 
 
 class QpSolution(NamedTuple):
@@ -31,12 +32,21 @@ def solve_dense(
     if not n:
         is_feasible = (lower <= 1e-9).all() and (upper >= -1e-9).all()
         return QpSolution(cost, 0.0, np.zeros(len(lower))) if is_feasible else None
+    # DAQP's cure for a matrix that looks singular takes hundreds of steps, so it gets a unit diagonal.
+    own = hessian.diagonal()
+    is_curved = own.min() > 0
+    units = np.ones(len(lower))
+    units[:n] = np.sqrt(own if is_curved else np.where(own > 0, own, own.max() or 1))
+    unit_hessian = hessian / np.outer(units[:n], units[:n])
+    unit_hessian.flat[:: n + 1] += _RIDGE * is_curved
     kinds = np.where(lower == upper, _DAQP_EQUATION, 0).astype(np.intc)
-    sides = np.minimum(upper, _DAQP_INFINITY), np.maximum(lower, -_DAQP_INFINITY)
-    x, _, flag, info = daqp.solve(hessian, cost, rows, *sides, kinds, primal_tol=1e-10, eps_prox=-1e-6)
+    sides = np.minimum(upper * units, _DAQP_INFINITY), np.maximum(lower * units, -_DAQP_INFINITY)
+    size = min(1.0, units[:n].min())
+    settings = {"primal_tol": 1e-10 * size, "eps_prox": 0 if is_curved else -1e-6, "iter_limit": 500 + 10 * n}
+    x, _, flag, info = daqp.solve(unit_hessian, cost / units[:n], rows / units[:n], *sides, kinds, **settings)
     if flag != 1 or not np.isfinite(x).all():
         return None
-    x = np.minimum(np.maximum(x, lower[:n]), upper[:n])
+    x = np.minimum(np.maximum(x / units[:n], lower[:n]), upper[:n])
     return QpSolution(x, float((cost + hessian @ x / 2) @ x), info["lam"][n:])
 
 

@@ -1,6 +1,6 @@
 """The perspective relaxation of a portfolio, in which a switch at the share z pays `d y² / (2 z)`.
 
-It is solved by QPs on a working set: each takes the relaxation to second order around the last levels y / z.
+It is solved by QPs on a working set: each takes the relaxation to second order around a level for each y / z.
 The bound does not rest on their accuracy. It is the Lagrangian's, which holds for any point and any prices.
 """
 
@@ -14,7 +14,7 @@ from gpudive._quadratic.holdings import Holdings, solve_dense
 
 OFF, OPEN, ON = -1, 0, 1
 WHOLE = 1e-6  # A share this close to 0 or 1 is no fraction.
-_MOST_WORKING = 200  # A larger QP costs more than its bound gains.
+_MOST_WORKING = 300  # A larger QP costs more than its bound gains.
 _STIFFNESS, _DAMPING = 1e7, 1e-6  # In typical costs: of a row's violation, and of a change of a share.
 _NOISE = 1e-8  # A slope below this share of its terms is zero, if nothing bounds its column.
 
@@ -56,16 +56,21 @@ class Perspective:
                 break
             iterate, v, prices, value = solved
             priced = self._price(states, v, prices)
+            # The levels that the prices favour converge where y / z, of a small share, would swing.
+            is_curved = self.diagonal[iterate.members] > 0
+            iterate = iterate._replace(
+                levels=np.where(is_curved, priced.levels[iterate.members], iterate.levels)
+            )
             if priced.bound >= best.bound:
                 best = Relaxed(priced.bound, iterate, priced.holding_costs)
-            enough = 0.02 * (cutoff - best.bound) if np.isfinite(cutoff - best.bound) else 1e-4 * self._scale
+            enough = 0.1 * (cutoff - best.bound) if np.isfinite(cutoff - best.bound) else 1e-4 * self._scale
             if best.bound >= cutoff or value - best.bound <= (0 if value >= cutoff else enough):
                 break
             iterate = self._next_working_set(states, iterate, priced)
         return best
 
     def _solve(self, states: Ints, iterate: Iterate) -> tuple[Iterate, Floats, Floats, float] | None:
-        """The columns are the members' amounts, the other amounts, the members' shares, and the rows' slacks."""
+        """The columns are the members' amounts, the other amounts, the shares, and the rows' slacks."""
         model, (members, shares, levels) = self._model, iterate
         held = np.flatnonzero(states == ON)
         used = np.concatenate([members, held, self._others])
@@ -140,12 +145,11 @@ class Perspective:
     @staticmethod
     def _next_working_set(states: Ints, iterate: Iterate, priced: _Prices) -> Iterate:
         members, shares, levels = iterate
-        levels = np.where(shares > WHOLE, levels, priced.levels[members])
         stays = (shares > WHOLE) | (priced.holding_costs[members] < 0)
         is_wanted = (states == OPEN) & (priced.holding_costs < 0)
         is_wanted[members] = False
         wanted = np.flatnonzero(is_wanted)
-        room = min(max(10, len(members) // 2), _MOST_WORKING - np.count_nonzero(stays))
+        room = np.clip(_MOST_WORKING - np.count_nonzero(stays), 0, max(10, len(members) // 2))
         entering = wanted[np.argsort(priced.holding_costs[wanted], kind="stable")[:room]]
         return Iterate(
             np.append(members[stays], entering),

@@ -21,7 +21,7 @@ from gpudive._run.supervisor import Watch
 Finisher = Callable[[Run, Watch], Result]  # Takes a linear run to a proof.
 
 _FIRST_DIVES = 16  # Of an untimed round. Each has twice as many as the last.
-_REFIT_SHARE = 0.15  # Of a timed run.
+_REFIT_SHARE = 0.06  # Of a timed run. PIQP holds the GIL, so the workers soon wait for it.
 _WORTH_A_ROUND = 0.2  # The tangents' shortfall, as a share of the gap, from which new ones pay.
 _MOST_WIDENINGS = 6
 
@@ -34,7 +34,7 @@ class Rounds:
         self._waiting: Floats | None = None  # The newest solution of the tangents, until it has had its QP.
         self._visited: list[Floats] = []  # Points that get tangents in the next round.
         self._leads: list[tuple[str, Floats]] = []
-        self._refit_seconds = 0.0
+        self._refit_seconds, self._longest_refit = 0.0, 1e-3
         self._began = 0.0
         self._round_dives, self._widenings = _FIRST_DIVES, 0
         self.is_exhausted = False
@@ -69,7 +69,7 @@ class Rounds:
         desk, model = self._desk, self._form.model
         if self._tangents is None:
             self._tangents = Tangents(self._form)
-            centre = relaxed(self._form, self._stop) if self._tangents.needs_centre else None
+            centre = relaxed(self._form) if self._tangents.needs_centre else None
             self._tangents.lay_out(
                 np.zeros(len(model.cost)).clip(model.lower, model.upper) if centre is None else centre
             )
@@ -122,16 +122,17 @@ class Rounds:
 
     def _refit(self) -> None:
         x, self._waiting = self._waiting, None
-        if x is None:
+        if x is None or self._stop.remaining() < self._longest_refit:  # PIQP cannot be interrupted.
             return
         began = self._stop.elapsed()
-        better = refitted(self._form, x, self._stop)
+        better = refitted(self._form, x)
         self._visited = [x] if better is None else [better, x]
         has_won = better is not None and self._desk.offer(better, "qp")
         seconds = self._stop.elapsed() - began
         self._desk.run.ledger.add("qp", np.zeros((0, 4)), has_won, seconds, began + seconds)
         self._desk.seconds["qp"] += seconds
         self._refit_seconds += seconds
+        self._longest_refit = max(self._longest_refit, seconds)
 
     def _wants_tangents(self, inner: Run) -> bool:
         """Whether the linear model's error at its incumbent is a large part of the gap."""
@@ -156,6 +157,8 @@ class Rounds:
         elif result.status == "unbounded":
             self._answer_ray()
         elif has_ended:
+            if result.x is not None:
+                self._visited.append(result.x[: len(self._form.model.cost)])
             shortfall = max(map(self._tangents.shortfall, self._visited), default=0)
             self.is_exhausted = shortfall <= self._allowed_shortfall() and not self._stop.due()
         elif not self._wants_tangents(inner):
@@ -186,7 +189,7 @@ class Rounds:
         if desk.best is not None and self._form.is_exact:
             rows = self._form.Q[np.flatnonzero(np.diff(self._form.Q.indptr))]
             held = rows @ desk.best
-            flat = self._linear_run(as_problem(model, model.cost, 0, np.zeros(0), rows, held, held))
+            flat = self._linear_run(as_problem(model, model.cost, 0, np.zeros((2, 0)), rows, held, held))
             flat.suggest("start", desk.best)
             flat.supervise(
                 lambda: flat.search_for(DEFAULT_DIVES), lambda _: self._stop.due() and flat.stop.request()

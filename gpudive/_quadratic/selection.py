@@ -15,6 +15,7 @@ _OPENING = 4  # Stretches of swaps before the first relaxation.
 _MOST_NODES = 60  # In one turn of the tree, which grows to this while nothing improves.
 _DIAGONAL_STEPS = 24
 _DIAGONAL_WORK = 4e10  # The cube of the matrix's size, times the steps, stays below this.
+_CUBES_PER_SECOND = 5e9
 
 
 class Selection:
@@ -34,6 +35,11 @@ class Selection:
             return self._turns < _TRIES_WITHOUT_SOLUTION
         return self._tree is None or (self._tree.bound > -np.inf and not self._tree.is_exhausted)
 
+    @property
+    def _has_time_for_a_diagonal(self) -> bool:
+        """Its factorisations cannot be interrupted."""
+        return self._stop.remaining() > len(self._holdings.cost) ** 3 / _CUBES_PER_SECOND
+
     def take_turn(self) -> None:
         """It counts as one dive."""
         desk, turn = self._desk, self._turns
@@ -42,7 +48,7 @@ class Selection:
         if desk.best is None:
             empty = self._holdings.required
             self._improve("swap", self._swaps.kicked(empty) if turn else empty)
-        elif turn >= _OPENING and self._tree is None:
+        elif turn >= _OPENING and self._tree is None and self._has_time_for_a_diagonal:
             self._plant()
         elif self._tree and turn % 2:
             self._grow(self._tree)
@@ -70,7 +76,7 @@ class Selection:
         desk.record(move, reached.objective if reached else None, self._swaps.solves - solves, has_won, began)
 
     def _plant(self) -> None:
-        """Solves the root, then raises the diagonal where that root is most fractional, and solves it again."""
+        """Solves the root again and again, and raises the diagonal where it is most fractional."""
         holdings, desk, began = self._holdings, self._desk, self._stop.elapsed()
         assert desk.best is not None
         states, held = root_states(holdings), np.flatnonzero(holdings.held_in(desk.best))
@@ -88,7 +94,7 @@ class Selection:
             members, shares, levels = iterate = root.iterate
             weights *= 0.8
             weights[members] += levels**2 * shares * (1 - shares)
-            if self._stop.due() or desk.is_settled or not (weights * diagonal.values).any():
+            if not self._has_time_for_a_diagonal or desk.is_settled or not (weights * diagonal.values).any():
                 break
         assert self._relaxation and self._root
         self._tree = Tree(holdings, self._relaxation, self._root)

@@ -40,7 +40,9 @@ def squares_of(form: ConvexForm) -> Squares:
     placing = sparse.csr_array(
         (sizes, (np.arange(len(coupled)), coupled)), shape=(len(coupled), len(diagonal))
     )
-    return Squares(diagonal, sparse.csr_array(forms @ placing), has_rest)
+    forms = sparse.csr_array(forms @ placing)
+    forms.eliminate_zeros()
+    return Squares(diagonal, forms, has_rest)
 
 
 def _dense_squares(unit: Floats) -> tuple[Floats, sparse.csr_array, bool]:

@@ -11,6 +11,7 @@ from gpudive._quadratic.holdings import Holdings, solve_dense
 
 _MOST_TRIED = 12  # QPs for one step. The prices are nearly always lower bounds, which ends most steps sooner.
 _PATIENCE = 15  # Steps without a gain that end a stretch.
+_MOST_WORK = 1e9  # So do this many steps of arithmetic, once it is feasible.
 _STIFFNESS = 1e4  # The cost of a squared violation, in typical costs, while the rows cannot be met.
 _SLACK = 1e-9
 
@@ -40,6 +41,7 @@ class Swaps:
         self._others = np.ones(len(holdings.cost) - holdings.k, bool)
         self._penalty = _STIFFNESS * holdings.typical_cost()
         self.solves = 0
+        self._work = 0.0
 
     def evaluate(self, held: Bools, may_violate: bool = False) -> Portfolio | None:
         """The best amounts for these holdings."""
@@ -52,6 +54,7 @@ class Swaps:
         hessian, cost, rows = model.H[used[:, None], used], model.cost[used], self._A[:, used].copy()
         lower, upper = np.append(model.lower[used], least), np.append(model.upper[used], most)
         self.solves += 1
+        self._work += float(len(used)) ** 3
         solved = solve_dense(hessian, cost, rows, lower, upper)
         is_feasible = solved is not None and not miscount
         if solved is None and may_violate:
@@ -79,10 +82,12 @@ class Swaps:
         """Yields each portfolio that beats all before it."""
         current = best = self.evaluate(start, may_violate=True)
         barred_until = np.zeros(self._model.k, int)
-        step = gained_at = 0
+        step, gained_at, self._work = 0, 0, 0.0
         while current is not None and step <= gained_at + _PATIENCE and not self._stop.due():
             if current is best:
                 yield current
+            if current.is_feasible and self._work > _MOST_WORK:
+                return
             step += 1
             moved = self._step(current, barred_until >= step)
             if moved is not None:
@@ -100,6 +105,8 @@ class Swaps:
         changes[:, np.append(tabu | model.barred | current.held, False)] = np.inf
         changes[-1, -1] = np.inf
         best = self._in_bulk(current, changes[-1, :-1]) if current.is_feasible else None
+        if best is not None:
+            return best
         flat = changes.ravel()
         count = min(_MOST_TRIED, len(flat))
         shortlist = np.argpartition(flat, count - 1)[:count]
@@ -120,8 +127,8 @@ class Swaps:
         return best
 
     def _in_bulk(self, current: Portfolio, additions: Floats) -> Portfolio | None:
-        """A large portfolio grows by a quarter at a time, for as long as that gains."""
-        count = min(np.count_nonzero(additions < 0) // 2, np.count_nonzero(current.held) // 4)
+        """A large portfolio grows by half at a time, for as long as that gains."""
+        count = min(np.count_nonzero(additions < 0) // 2, np.count_nonzero(current.held) // 2)
         if count < 4:
             return None
         held = current.held.copy()

@@ -15,8 +15,16 @@ from gpudive._quadratic.squares import squares_of
 
 _ERROR = 1e-3  # The share of its cost by which the first tangents may miss a square.
 _MOST_EVEN = 6  # A square that needs more tangents than this gets them around a centre instead.
-_MANY_SQUARES = 3000
+# With more squares than this, a centre is too dear: finite ranges get as many tangents as the total allows.
+_MANY_SQUARES, _TOTAL = 3000, 30_000
 _FEW_STEPS, _STEPS = (0, -3, 3), (0, -1, 1, -3, 3, -8, 8, -25, 25)  # From the centre, in spacings.
+
+
+def _ranges(forms: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
+    """The least and the most that each form can be, (2, r)."""
+    terms = forms.tocoo()
+    ends = np.sort([terms.data * lower[terms.col], terms.data * upper[terms.col]], axis=0)
+    return np.array([np.bincount(terms.row, end, forms.shape[0]) for end in ends], float)
 
 
 class Tangents:
@@ -33,10 +41,11 @@ class Tangents:
         y, z, on, minimum = model.switches
         binary, off = np.full(n + count, -1), np.zeros(n + count)
         binary[y], off[y] = z, 1 - on
-        lower = np.append(model.lower, np.full(count, -np.inf))
+        self._form_bounds = _ranges(self._squares.forms, model.lower, model.upper)
+        lower = np.append(model.lower, self._form_bounds[0])
         lower[y] = np.maximum(lower[y], minimum)
         self._binary, self._off, self._lower = binary[self._columns], off[self._columns], lower[self._columns]
-        self._upper = np.maximum(np.append(model.upper, np.full(count, np.inf))[self._columns], self._lower)
+        self._upper = np.maximum(np.append(model.upper, self._form_bounds[1])[self._columns], self._lower)
         self._integer = np.append(model.integer, np.zeros(count, bool))[self._columns]
         self._slopes = np.abs(np.append(model.cost, np.zeros(count)))[self._columns]
         self._width = n + count
@@ -55,7 +64,8 @@ class Tangents:
         size = (np.abs(lower) + np.abs(upper)) / 2
         cost = (self._slopes + self._weights * size / 2) * size
         spacing = np.maximum(np.sqrt(8 * _ERROR * cost / self._weights), np.where(self._integer, 1, 1e-300))
-        return np.where(is_finite, 1 + np.ceil((upper - lower) / spacing), np.inf)
+        most = np.inf if len(size) < _MANY_SQUARES else np.clip(_TOTAL // len(size), 2, _MOST_EVEN)
+        return np.where(is_finite, np.minimum(1 + np.ceil((upper - lower) / spacing), most), np.inf)
 
     def lay_out(self, centre: Floats) -> None:
         """The first tangents. `centre` is a point near which solutions are expected."""
@@ -63,24 +73,25 @@ class Tangents:
         costs = (self._slopes + self._weights * np.abs(middle) / 2) * np.abs(middle)
         typical = float(costs.mean()) if costs.any() else 1.0
         self.scale = 2.0 ** np.clip(np.ceil(-np.log2(typical)), 0, 30)
-        for k in range(_MOST_EVEN):
-            even = np.flatnonzero((k < counts) & (counts <= _MOST_EVEN))
-            span = self._upper[even] - self._lower[even]
-            self._add(even, self._lower[even] + span * k / np.maximum(counts[even] - 1, 1))
+        even = np.flatnonzero(counts <= _MOST_EVEN)
+        owners = np.repeat(even, counts[even].astype(int))
+        places = np.arange(len(owners)) - np.searchsorted(owners, owners)
+        span = self._upper[owners] - self._lower[owners]
+        self._add(owners, self._lower[owners] + span * places / np.maximum(counts[owners] - 1, 1))
         others = np.flatnonzero(counts > _MOST_EVEN)
         spacing = np.sqrt(8 * _ERROR * np.maximum(costs, typical) / self._weights)
         # A relaxation spreads thinly what a solution puts on a few switches.
         spacing = np.maximum(spacing * np.where(self._binary >= 0, 4, 1), self._integer)[others]
-        for step in _STEPS if len(others) < _MANY_SQUARES else _FEW_STEPS:
-            self._add(others, middle[others] + step * spacing)
+        steps = np.array(_STEPS if len(others) < _MANY_SQUARES else _FEW_STEPS)
+        self._add(np.tile(others, len(steps)), (middle[others] + steps[:, None] * spacing).ravel())
         self._add_plane(centre)
 
     def _add(self, owners: Ints, levels: Floats) -> None:
         levels = levels.clip(self._lower[owners], self._upper[owners])
         levels = np.where(self._integer[owners], np.floor(levels) + 0.5, levels)
-        pairs = np.c_[np.append(self._owners, owners), np.append(self._levels, levels)]
-        first = np.sort(np.unique(pairs, axis=0, return_index=True)[1])
-        self._owners, self._levels = pairs[first, 0].astype(int), pairs[first, 1]
+        owners, levels = np.append(self._owners, owners), np.append(self._levels, levels)
+        first = np.sort(np.unique(owners + 1j * levels, return_index=True)[1])
+        self._owners, self._levels = owners[first], levels[first]
 
     def _add_plane(self, x: Floats) -> None:
         if self._squares.has_rest:
@@ -145,6 +156,13 @@ class Tangents:
         first, highest, plane = self._heights(x)
         return np.concatenate([x, self._squares.forms @ x, self.scale * np.append(highest - first, plane)])
 
+    def _added_bounds(self) -> Floats:
+        """They cut nothing off. Prices that are only nearly right prove no bound without them."""
+        first = self._levels[self._firsts()]
+        reach = np.maximum(self._upper - first, first - self._lower) + self._integer
+        excess = np.append(self.scale * self._weights * reach**2 / 2, np.inf if self._planes else 0)
+        return np.hstack([self._form_bounds, [np.zeros(len(excess)), (1 + 1e-9) * excess]])
+
     def linear_model(self) -> Problem:
         model, forms, scale = self._form.model, self._squares.forms, self.scale
         terms, constants = self._lines()
@@ -171,7 +189,7 @@ class Tangents:
             model,
             cost=np.append(scale * cost, np.ones(count + 1)),
             offset=scale * (model.offset + constants[firsts].sum()),
-            added_lower=np.append(np.full(forms.shape[0], -np.inf), np.zeros(count + 1)),
+            added_bounds=self._added_bounds(),
             rows=sparse.block_array([[definitions, None], [scale * above, -excess]], format="csr"),
             row_lower=np.append(np.zeros(forms.shape[0]), np.full(len(sides), -np.inf)),
             row_upper=np.append(np.zeros(forms.shape[0]), sides),

@@ -74,7 +74,7 @@ class Result:
 
     @cached_property
     def prices(self) -> dict[str, float]:
-        """By row: the change of the objective per unit of its side, with the best solution's decisions fixed."""
+        """By row: the objective's change per unit of its side, with the best solution's decisions fixed."""
         best = self.solutions[0] if self.solutions else None
         return by_row_name(best._problem, best._duals.rows) if best else {}
 

@@ -12,7 +12,7 @@ from gpudive._scip import library
 
 
 class Columns(NamedTuple):
-    """Arrays by place in `model.getVars()`. Costs are minimised, and bounds include a semi-continuous zero."""
+    """By place in `model.getVars()`. Costs are minimised, and bounds include a semi-continuous zero."""
 
     cost: Floats
     lower: Floats

@@ -1,4 +1,4 @@
-"""SCIP's hidden variables for indicator rows and a quadratic objective, which its solutions must state too."""
+"""SCIP's variables for indicator rows and a quadratic objective, which its solutions must state."""
 
 import numpy as np
 

@@ -29,7 +29,7 @@ class Ledger:
             self.dives += more.tries
 
     def take_over(self, other: "Ledger", factor: float, delay: float) -> None:
-        """Leaves `other` empty. Its objectives are multiplied by `factor`, and its times come `delay` later."""
+        """Leaves `other` empty. Its objectives are multiplied by `factor`, and its times get `delay`."""
         for _, _, trials in other.waves:
             trials[:, OBJECTIVE] *= factor
         self.extend([(move, ended + delay, trials) for move, ended, trials in other.waves], other.moves)

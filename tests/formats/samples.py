@@ -77,17 +77,19 @@ def lp(objective, rows, rest=""):
     return f"{objective}\nSubject To\n{rows}\n{rest}\nEnd\n"
 
 
-def _two_columns(head="", rows="", rest=""):
+def _two_columns(rows="", rest=""):
     """Maximise 2 a + 3 b, with a + b <= 10 and both at most 6. That is 26."""
     columns = "COLUMNS\n a gain 2 room 1\n b gain 3 room 1\n"
-    return f"NAME m\nOBJSENSE MAX\n{head}ROWS\n N gain\n L room\n{rows}{columns}RHS\n r room 10\nBOUNDS\n UP u a 6\n UP u b 6\n{rest}ENDATA\n"
+    limits = "RHS\n r room 10\nBOUNDS\n UP u a 6\n UP u b 6\n"
+    return f"NAME m\nOBJSENSE MAX\nROWS\n N gain\n L room\n{rows}{columns}{limits}{rest}ENDATA\n"
 
 
 def _linked(kind):
     """Maximise n - 9 p + 5 q, where p and q go with n >= 4 and n <= 1."""
     columns = " M 'MARKER' 'INTORG'\n n o 1 big 1\n n small 1\n p o -9\n q o 5\n M 'MARKER' 'INTEND'\n"
     links = f"INDICATORS\n {kind} big p 1\n {kind} small q 1\n"
-    return f"OBJSENSE MAX\nROWS\n N o\n G big\n L small\nCOLUMNS\n{columns}RHS\n r big 4 small 1\nBOUNDS\n UP u n 8\n{links}ENDATA\n"
+    limits = "RHS\n r big 4 small 1\nBOUNDS\n UP u n 8\n"
+    return f"OBJSENSE MAX\nROWS\n N o\n G big\n L small\nCOLUMNS\n{columns}{limits}{links}ENDATA\n"
 
 
 def _marked(reference):

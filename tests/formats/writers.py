@@ -1,4 +1,4 @@
-"""Random models, written as each tool would. `python -m tests.formats.writers FOLDER` saves some for the fuzzer."""
+"""Random models, written as each tool would. Run with a folder, it saves some there for the fuzzer."""
 
 import random
 import sys
