@@ -58,7 +58,7 @@ def _objective(model: highspy.Highs, lp: highspy.HighsLp) -> tuple[Floats, float
         return np.array(lp.col_cost_), lp.offset_, lp.sense_ == highspy.ObjSense.kMaximize
     if any(len(part.coefficients) != lp.num_col_ for part in parts):
         raise ModelError("a linear objective of this HiGHS model does not have a cost for each variable")
-    if model.getOptions().blend_multi_objectives:
+    if model.getOptionValue("blend_multi_objectives")[1]:
         cost = np.sum([part.weight * np.array(part.coefficients) for part in parts], axis=0)
         return cost, sum(part.weight * part.offset for part in parts), False
     if len(parts) > 1:

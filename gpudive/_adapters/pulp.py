@@ -9,6 +9,7 @@ import pulp
 
 from gpudive._adapters.duals import duals_in_time
 from gpudive._adapters.rows import Rows, limit
+from gpudive._model.names import unique_names
 from gpudive._model.problem import Problem
 from gpudive._result.result import Result
 
@@ -51,7 +52,7 @@ def load(model: Any, with_integers: bool = True) -> tuple[Problem, Callable[[Res
         sos2=[[column[_identity(v)] for v, _ in sorted(w.items(), key=itemgetter(1))] for w in sos2.values()],
         offset=offset,
         maximize=model.sense == pulp.LpMaximize,
-        names=[v.name for v in variables],
+        names=unique_names([v.name for v in variables]),
     )
 
     def store(result: Result) -> None:

@@ -82,7 +82,4 @@ class Function(NamedTuple):
             values = np.array([(max if self.kind in ("max", "or") else min)(given, default=math.nan)])
         if self.result is None or not len(values):
             return len(values) > 0
-        # As in the solvers that write these, a jump includes the vertical line between its two sides.
-        result = x[self.result]
-        slack = FEASIBILITY + ROUNDOFF * abs(result)
-        return bool(values.min() - slack <= result <= values.max() + slack)
+        return bool(np.abs(values - x[self.result]).min() <= FEASIBILITY + ROUNDOFF * abs(x[self.result]))

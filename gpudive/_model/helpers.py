@@ -93,11 +93,15 @@ class Helpers:
         self._row([(argument, -1.0), *zip(members, widths, strict=True)], 0, 0)
         if result is not None:
             self._row([(result, -1.0), *zip(members, heights, strict=True)], 0, 0)
-        self._sos2.append([member for member, upper in zip(members, uppers, strict=True) if upper > 0])
+        ordered = list(members)
+        for jump in np.flatnonzero(np.diff(curve.xs) == 0)[::-1]:
+            ordered.insert(jump + 2, self._column(0))  # No point lies between the two sides of a jump.
+        self._sos2.append(ordered[int(before == 0) : len(ordered) - int(after == 0)])
 
         def derive(x: Floats) -> None:
             height = curve.cost(x[argument], given.maximize) if result is None else x[result]
             if not np.isnan(x[argument] + height):
+                x[ordered] = 0
                 x[members] = _shares(curve, x[argument], height)
 
         self.derivations.append(derive)

@@ -75,11 +75,11 @@ class CVXPY(QpSolver):
 
     def invert(self, solved: tuple[Problem, Outcome], inverse_data: Any) -> Any:
         problem, (result, status) = solved
-        facts = {_settings.SOLVE_TIME: result.seconds, _settings.NUM_ITERS: len(result.dives)}
+        facts: dict[str, Any] = {_settings.SOLVE_TIME: result.seconds, _settings.NUM_ITERS: len(result.dives)}
         facts[_settings.EXTRA_STATS] = result
         if _STATUSES[status] not in _settings.SOLUTION_PRESENT:
             return _solutions.failure_solution(_STATUSES[status], facts)
-        values = {}
+        values: dict[int, Any] = {}
         if duals := duals_in_time(result, problem):
             equations = inverse_data[self.DIMS].zero
             for part, kind in (

@@ -53,7 +53,6 @@ class PulpSolver(LpSolver):
         began = time.time(), time.process_time()
         given = self.optionsDict | keywords
         warm, log, _ = (given.pop(name, None) for name in _PULP_ONLY)
-        lp.checkDuplicateVars()
         problem, store = load(lp, self.mip)
         known = set(problem.names) if warm else ()
         start = {v.name: v.varValue for v in lp.variables() if v.name in known and v.varValue is not None}

@@ -82,7 +82,7 @@ def _keywords(options: dict[str, Any]) -> dict[str, Any]:
         keywords.setdefault("n_dives", max(int(nodes), DEFAULT_DIVES))
     if keywords.setdefault("prove", nodes is None):
         # SciPy divides by the objective, which may be the smaller of the two values.
-        keywords["gap"] = gap / (1 + gap) if isinstance(gap, Real) and gap > 0 else gap
+        keywords["gap"] = gap / (1 + gap) if isinstance(gap, Real) and float(gap) > 0 else gap
     return keywords
 
 

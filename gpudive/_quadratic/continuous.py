@@ -1,6 +1,5 @@
 """The two QPs of a convex form: with its integers held, and with them relaxed."""
 
-
 import numpy as np
 from scipy import sparse
 

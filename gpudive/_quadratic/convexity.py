@@ -31,7 +31,7 @@ def convexifying_shift(Q: sparse.csr_array, binary: Bools, names: Sequence[str],
     diagonal = Q.diagonal()
     coupled = np.isin(np.arange(len(diagonal)), coupled_columns(Q))
     shift = np.where(among_binaries & ~coupled, (-diagonal).clip(0), 0.0)
-    for j in np.flatnonzero((diagonal < 0) & ~among_binaries)[:1]:
+    for j in np.flatnonzero((diagonal < 0) & ~among_binaries)[:1].tolist():
         _refuse(shape, f"the square of '{names[j]}' has the wrong sign")
     products = np.flatnonzero(among_binaries & coupled)
     if len(products):

@@ -106,11 +106,14 @@ class Rounds:
             inner.suggest(source, np.append(x, open_) if is_partial else self._tangents.extended(x))
         self._leads.clear()
 
+    def _pass_on_stop(self, inner: Run) -> None:
+        if self._stop.due():
+            inner.stop.request()
+
     def _hear(self, inner: Run, found: Solution | None) -> None:
         assert self._tangents is not None
         desk = self._desk
-        if self._stop.due():
-            inner.stop.request()
+        self._pass_on_stop(inner)
         if found and found.move != "start":
             self._waiting = found.x[: len(self._form.model.cost)]
             desk.offer(self._waiting, found.move)
@@ -191,9 +194,7 @@ class Rounds:
             held = rows @ desk.best
             flat = self._linear_run(as_problem(model, model.cost, 0, np.zeros((2, 0)), rows, held, held))
             flat.suggest("start", desk.best)
-            flat.supervise(
-                lambda: flat.search_for(DEFAULT_DIVES), lambda _: self._stop.due() and flat.stop.request()
-            )
+            flat.supervise(lambda: flat.search_for(DEFAULT_DIVES), lambda _: self._pass_on_stop(flat))
             desk.proof = "unbounded" if flat.result().status == "unbounded" else None
         self._tangents.widen()
         self._widenings += 1

@@ -45,10 +45,11 @@ class Selection:
         desk, turn = self._desk, self._turns
         self._turns += 1
         self._idle_turns += 1
+        is_opened = turn >= _OPENING or self._swaps.was_cut_short
         if desk.best is None:
             empty = self._holdings.required
             self._improve("swap", self._swaps.kicked(empty) if turn else empty)
-        elif turn >= _OPENING and self._tree is None and self._has_time_for_a_diagonal:
+        elif is_opened and self._tree is None and self._has_time_for_a_diagonal:
             self._plant()
         elif self._tree and turn % 2:
             self._grow(self._tree)

@@ -43,6 +43,10 @@ class Swaps:
         self.solves = 0
         self._work = 0.0
 
+    @property
+    def was_cut_short(self) -> bool:
+        return self._work > _MOST_WORK
+
     def evaluate(self, held: Bools, may_violate: bool = False) -> Portfolio | None:
         """The best amounts for these holdings."""
         model = self._model
@@ -86,7 +90,7 @@ class Swaps:
         while current is not None and step <= gained_at + _PATIENCE and not self._stop.due():
             if current is best:
                 yield current
-            if current.is_feasible and self._work > _MOST_WORK:
+            if current.is_feasible and self.was_cut_short:
                 return
             step += 1
             moved = self._step(current, barred_until >= step)

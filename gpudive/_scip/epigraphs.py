@@ -62,7 +62,7 @@ def _quadratic_row(
     columns = np.unique(np.concatenate([first, second, linear_columns])).astype(int)
     entries = np.searchsorted(columns, first), np.searchsorted(columns, second)
     half = sparse.csr_array((values, entries), shape=(len(columns), len(columns)))
-    linear = np.bincount(np.searchsorted(columns, linear_columns), factors, len(columns))
+    linear = np.bincount(np.searchsorted(columns, linear_columns), factors, len(columns)).astype(float)
     constant = library.quadratic_constant(model, place_of_row)
     lower, upper = (
         side * np.inf if model.isInfinity(abs(side)) else side - constant

@@ -1,6 +1,7 @@
 #include "formats/file_model.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gd::files {
 namespace {
@@ -103,6 +104,10 @@ void FileModel::finish() {
   for (const Function& function : functions) {
     remarks.line = function.line;
     check_function(function, *this);
+    if (function.result == kUnknown && std::exchange(cost[function.arguments[0]], 0) != 0) {
+      remarks.warn("replaced", "the piecewise-linear cost of " + quote(function.name) +
+                                   " replaces its linear one, as in Gurobi");
+    }
   }
   for (size_t k = 0; k < indicators.row.size(); k++) {
     remarks.line = indicators.line[k];
