@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize, sparse
 
 import gpudive
+from gpudive._model.links import with_links
 from gpudive._model.presolve import Presolved
-from gpudive._partners.proof.highs import _with_links
 from tests.conftest import problem_of
 from tests.soundness.cuts import cuts_of, rounds_of
 from tests.tiny import Draft
@@ -56,7 +56,7 @@ def network(rng):
 def least(model, terms):
     """Over all solutions whose flows are within the cap."""
     capped = type(model)(**vars(model) | {"upper": np.minimum(model.upper, _CAP)})
-    rows = optimize.LinearConstraint(*_with_links(capped))
+    rows = optimize.LinearConstraint(*with_links(capped))
     bounds = optimize.Bounds(capped.lower, capped.upper)
     return optimize.milp(terms, integrality=model.integer, bounds=bounds, constraints=rows).fun
 

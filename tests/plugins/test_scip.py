@@ -99,7 +99,7 @@ class TestHeuristic:
         assert all(round(model.getSolVal(s, quicksum(switches))) % 2 for s in model.getSols())
 
     def test_an_error_never_reaches_scip(self, monkeypatch):
-        monkeypatch.setattr(scip_heuristic.Run, "advance", lambda *given: 1 / 0)
+        monkeypatch.setattr(scip_heuristic.LocalRun, "advance", lambda *given: 1 / 0)
         model = varied()
         alone(model, nodes=1)
         with pytest.warns(gpudive.GpudiveWarning, match="stands aside"):
@@ -115,7 +115,7 @@ class TestHeuristic:
                 pressed.append(os.kill(os.getpid(), signal.SIGINT))
             return False
 
-        monkeypatch.setattr(scip_heuristic.Run, "stalled", never_stalled)
+        monkeypatch.setattr(scip_heuristic.LocalRun, "stalled", never_stalled)
         model = generate("lots", 0.3)
         alone(model, time=2 if ending == "timelimit" else 1000)
         model.optimize()
