@@ -14,6 +14,7 @@ from gpudive._search.worker import Worker
 # Of the time so far. It is in proportion to how much of the gap the last rounds have closed.
 _LEAST_SHARE, _MOST_SHARE = 0.04, 0.3
 _FULL_CLOSING = 0.25
+_SLOW_STINT, _SLOW_SHARE = 1.0, 0.06  # Rounds that take seconds are too few to change the dives.
 # Cutting begins once its share would pay this many seconds for each entry of the matrix. The first figure is
 # where a bound is asked for or a wide gap is not closing; otherwise, other moves have more to gain at first.
 _EAGER_COST, _USUAL_COST = 1e-5, 5e-5
@@ -28,7 +29,7 @@ class AddCuts(Move):
         self._loop: CutLoop | None = None
         self._running = False
         self._has_settled = False
-        self._seconds = 0.0
+        self._seconds = self._last_seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         terrain, loop = board.terrain, self._loop
@@ -38,6 +39,10 @@ class AddCuts(Move):
             return Urgency.NEVER
         closing = loop.closing(board.cutoff) if loop else 1.0
         share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
+        if self._last_seconds > worker.stop.remaining() and worker.timed:
+            return Urgency.NEVER
+        if self._last_seconds > _SLOW_STINT and not board.wants_bound:
+            share = min(share, _SLOW_SHARE)
         is_eager = board.wants_bound or (board.has_wide_gap and board.has_slowed)
         share *= 1 + board.wants_bound
         first_rounds = 0 if loop else (_EAGER_COST if is_eager else _USUAL_COST) * terrain.model.matrix.nnz
@@ -56,6 +61,7 @@ class AddCuts(Move):
     def account(self, board: Board, report: Report, seconds: float) -> None:
         self._running = False
         self._seconds += seconds
+        self._last_seconds = seconds
         assert self._loop
         board.is_tightening = bool(report.news) and self._loop.closing(board.cutoff) > _FULL_CLOSING
         if report.news and not board.is_tightening and not self._has_settled:
