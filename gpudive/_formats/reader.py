@@ -9,6 +9,7 @@ from gpudive import _native
 from gpudive._formats.text import Source
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Curve, Function
+from gpudive._model.names import CheckedNames
 from gpudive._model.problem import Problem, Slacks
 
 
@@ -47,8 +48,8 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
         sos2=[columns for level, columns in file.sets if level == 2],
         offset=file.offset,
         maximize=file.maximize,
-        names=file.names,
-        row_names=file.row_names,
+        names=CheckedNames(file.names),
+        row_names=CheckedNames(file.row_names),
     )
     problem._functions = [_function(*parts) for parts in file.functions]
     objective_name = "" if problem.Q is None else "qmatrixvar" if is_mps else "quadobjvar"

@@ -1,4 +1,4 @@
-"""Names that a model's own library does not keep apart."""
+"""Names of variables and rows."""
 
 import warnings
 from collections import Counter
@@ -6,11 +6,15 @@ from collections import Counter
 from gpudive._model.errors import GpudiveWarning
 
 
-def unique_names(names: list[str]) -> list[str]:
+class CheckedNames(list[str]):
+    """Strings, and for variables without repeats. On a large model, testing that again would take long."""
+
+
+def unique_names(names: list[str]) -> CheckedNames:
     """Several libraries let variables share a name; a mapping from names to values cannot."""
     taken = set(names)
     if len(taken) == len(names):
-        return names
+        return CheckedNames(names)
     seen: Counter[str] = Counter()
     for k, name in enumerate(names):
         seen[name] += 1
@@ -24,4 +28,4 @@ def unique_names(names: list[str]) -> list[str]:
         GpudiveWarning,
         stacklevel=2,
     )
-    return names
+    return CheckedNames(names)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Function
+from gpudive._model.names import CheckedNames
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats, Ints
 
@@ -95,6 +96,8 @@ class Problem:
         self._epigraphs: list[Epigraph] = []
         self._stated_rows: dict[int, tuple[str, float]] = {}  # Where a row was restated: its name and sign.
         self._validate()
+        if not isinstance(names, CheckedNames):
+            self._require_distinct_names()
 
     def __repr__(self) -> str:
         return f"<gpudive.Problem: {len(self.c)} variables, {self.A.shape[0]} rows, {self.A.nnz} non-zeros>"
@@ -141,6 +144,8 @@ class Problem:
             )
         if not abs(self.offset) < INFINITY:
             raise ModelError(f"the objective's constant is {self.offset}; it must be finite")
+
+    def _require_distinct_names(self) -> None:
         if len(set(self.names)) < len(self.names):
             names, counts = np.unique(self.names, return_counts=True)
             raise ModelError(f"two variables are named '{names[counts > 1][0]}'")
@@ -180,7 +185,7 @@ def _names(label: str, given: Sequence[str] | None, prefix: str, size: int) -> l
         return [f"{prefix}{k}" for k in range(size)]
     if len(given) != size:
         raise ModelError(f"{label} has {len(given)} entries; expected {size}")
-    return list(map(str, given))
+    return list(given if isinstance(given, CheckedNames) else map(str, given))
 
 
 def _limits(labels: tuple[str, str], low: ArrayLike, high: ArrayLike, names: list[str]) -> list[Floats]:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from gpudive import _native
 from gpudive._model.errors import ModelError
-from gpudive._model.names import unique_names
+from gpudive._model.names import CheckedNames, unique_names
 from gpudive._model.problem import Epigraph, Problem, Slacks
 from gpudive._model.types import Floats, Ints, Poll, never_stop
 from gpudive._scip import library, portable
@@ -53,6 +53,7 @@ class _Translation:
         self.semicontinuous = np.zeros(len(raw.cost), bool)
         others = np.setdiff1d(np.flatnonzero(raw.binds), self.of_kind(*_KINDS), assume_unique=True)
         unsolved = np.union1d(others, self.read_disjunctions())
+        poll()
         self.epigraphs = self.read_epigraphs(model)
         self.ignored = [
             f"the {raw.kind_names[raw.kind[i]]} constraint '{raw.row_names[i]}'"
@@ -144,7 +145,12 @@ class _Translation:
             for part in self.epigraphs.values()
         ]
         cost, quadratic, constant = folded(epigraphs, raw.cost[variables])
-        matrix, names = matrix[:, variables], unique_names([raw.names[j] for j in variables.tolist()])
+        matrix = matrix[:, variables]
+        self.poll()
+        names = [raw.names[j] for j in variables.tolist()]
+        row_names = CheckedNames(raw.row_names[i] for i in sources.tolist() + [row[0] for row in self.extra])
+        self.poll()
+        names = unique_names(names)
         self.poll()
         problem = Problem(
             cost,
@@ -162,7 +168,7 @@ class _Translation:
             offset=offset + constant,
             maximize=maximize,
             names=names,
-            row_names=[raw.row_names[i] for i in sources.tolist() + [row[0] for row in self.extra]],
+            row_names=row_names,
         )
         problem._epigraphs = epigraphs
         problem._slacks = Slacks(

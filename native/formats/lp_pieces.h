@@ -20,6 +20,16 @@ Piece first_piece_of_function(Text text);
 // The length of a label at the start of `text`, without its colon. 0 for none.
 size_t label_length(Text text);
 
+// Like `+3` and `-2.5`.
+inline bool is_signed_decimal(Text word) {
+  if (word.size() < 2 || !is_one_of(word[0], "+-") || !is_digit(word[1])) {
+    return false;
+  }
+  int points = 0;
+  return std::all_of(word.begin() + 2, word.end(),
+                     [&](char c) { return is_digit(c) || (c == '.' && ++points == 1); });
+}
+
 inline bool is_infinity(Text text) {
   return spells_any(text, {"inf", "infinity"});
 }

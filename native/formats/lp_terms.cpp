@@ -28,7 +28,7 @@ std::string Phrases::label() {
 std::optional<double> Phrases::sign() {
   std::optional<double> product;
   while (tokens.sees(Kind::kSign)) {
-    product = product.value_or(1) * (tokens.take().text == "-" ? -1 : 1);
+    product = product.value_or(1) * (tokens.take().text[0] == '-' ? -1 : 1);
   }
   return product;
 }

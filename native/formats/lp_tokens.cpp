@@ -35,13 +35,24 @@ void Tokens::scan() {
   if (word.text.empty()) {
     word = words.next();
     may_be_whole = true;
+    if (word.heading != Section::kNone) {
+      return emit({Kind::kHeading, word.text.size()});
+    }
+    if (is_signed_decimal(word.text) && !word.rest.starts_with(':')) {  // Half of the words of many files.
+      emit({Kind::kSign, 1});
+      return emit({Kind::kNumber, word.text.size()});
+    }
   } else {
     words.poll_now_and_then();
   }
-  Piece piece = word.heading == Section::kNone ? next_piece() : Piece{Kind::kHeading, word.text.size()};
+  emit(next_piece());
+}
+
+void Tokens::emit(Piece piece) {
   Token& token = ring[(front + waiting++) % ring.size()];
   token.kind = piece.kind;
-  token.text = word.text.substr(0, piece.length);
+  token.text.clear();
+  token.text.append(word.text.data(), piece.length);
   token.line = word.line;
   token.heading = word.heading;
   word.text.remove_prefix(piece.length);
@@ -70,6 +81,9 @@ Piece Tokens::next_piece() {
   bool was_whole = std::exchange(may_be_whole, piece.kind == Kind::kColon);
   in_call = spells(text.substr(0, piece.length), "pwl") || (in_call && piece.kind != Kind::kColon);
   if (!was_whole || piece.kind == Kind::kColon) {
+    return piece;
+  }
+  if (piece.length == text.size() && piece.kind == Kind::kName) {
     return piece;
   }
   if (size_t label = label_ahead()) {

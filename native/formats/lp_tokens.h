@@ -58,6 +58,7 @@ class Tokens {
   bool in_call = false;       // Between `PWL` and the colon in front of its points.
 
   void scan();
+  void emit(Piece piece);
   bool is_in_functions() const;
   size_t label_ahead() const;
   Piece next_piece();

@@ -64,6 +64,11 @@ constexpr Heading kHeadings[] = {
     {"end", "", Section::kEnd},
 };
 
+// Most lines begin with a label, a sign or a numbered name.
+bool may_be_heading(Text word) {
+  return word[0] >= 'A' && (word.back() >= 'A' || word.back() == '.');
+}
+
 Text after_first_word(Text text) {
   return skip_spaces(text.substr(first_word(text).size()));
 }
@@ -177,7 +182,7 @@ Word Words::next() {
     next_line();
   }
   Word word{take_word(), {}, lines.number()};
-  if ((is_first || line_has_heading) && word.text[0] >= 'A') {
+  if ((is_first || line_has_heading) && may_be_heading(word.text)) {
     word.heading = take_heading(word.text);
   }
   if (word.heading != Section::kNone) {

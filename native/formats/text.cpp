@@ -10,10 +10,6 @@ namespace {
 
 constexpr size_t kLongestQuote = 60;
 
-char lower_case(char c) {
-  return c >= 'A' && c <= 'Z' ? char(c + ('a' - 'A')) : c;
-}
-
 // For what `from_chars` leaves: overflow, underflow, Fortran's exponent, and libraries that lack it.
 std::optional<double> parse_slowly(Text text) {
   if (spells_any(text.substr(text[0] == '-'), {"inf", "infinity", "nan"})) {
@@ -78,14 +74,6 @@ double Remarks::finite_or_infinite(Text text, const char* what, Text owner) cons
   return *value;
 }
 
-Text skip_spaces(Text text) {
-  size_t begin = 0;
-  while (begin < text.size() && is_space(text[begin])) {
-    begin++;
-  }
-  return text.substr(begin);
-}
-
 Text trimmed(Text text) {
   text = skip_spaces(text);
   while (!text.empty() && is_space(text.back())) {
@@ -101,11 +89,6 @@ Text first_word(Text text) {
     end++;
   }
   return text.substr(0, end);
-}
-
-bool spells(Text text, Text keyword) {
-  auto is_same = [](char given, char wanted) { return lower_case(given) == wanted; };
-  return text.size() == keyword.size() && std::equal(text.begin(), text.end(), keyword.begin(), is_same);
 }
 
 bool spells_any(Text text, std::initializer_list<Text> keywords) {
@@ -124,6 +107,9 @@ std::optional<double> parse_number(Text text) {
   }
   if (text.empty()) {
     return std::nullopt;
+  }
+  if (text.size() == 1 && is_digit(text[0])) {
+    return text[0] - '0';
   }
 #ifdef __cpp_lib_to_chars
   double value = 0;

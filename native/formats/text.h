@@ -1,5 +1,6 @@
 // The lines of a file, its numbers, and errors and warnings that point at a line.
 #pragma once
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <stdexcept>
@@ -74,15 +75,29 @@ inline bool is_digit(char c) {
 }
 
 inline bool is_one_of(char c, Text characters) {
-  return characters.find(c) != Text::npos;
+  return std::any_of(characters.begin(), characters.end(), [c](char other) { return c == other; });
 }
 
-Text skip_spaces(Text text);
+inline char lower_case(char c) {
+  return c >= 'A' && c <= 'Z' ? char(c + ('a' - 'A')) : c;
+}
+
+inline Text skip_spaces(Text text) {
+  while (!text.empty() && is_space(text[0])) {
+    text.remove_prefix(1);
+  }
+  return text;
+}
+
 Text trimmed(Text text);
 Text first_word(Text text);
 
 // Whether `text` is `keyword`, which is in lower case, in any case.
-bool spells(Text text, Text keyword);
+inline bool spells(Text text, Text keyword) {
+  auto is_same = [](char given, char wanted) { return lower_case(given) == wanted; };
+  return text.size() == keyword.size() && std::equal(text.begin(), text.end(), keyword.begin(), is_same);
+}
+
 bool spells_any(Text text, std::initializer_list<Text> keywords);
 
 // In single quotes, and cut to a length that suits a message.
