@@ -38,7 +38,7 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
         matrix,
         file.row_lower,
         file.row_upper,
-        Q=sparse.csr_array(file.quadratic, shape=(n, n)),
+        Q=sparse.csr_array(file.quadratic, shape=(n, n)) if len(file.quadratic[0]) else None,
         lower=file.lower,
         upper=file.upper,
         integer=file.integer,
