@@ -18,6 +18,7 @@ from gpudive._partners.cuopt import Partner, import_client
 from gpudive._partners.dask import Archipelago
 from gpudive._partners.proof.quadratic import QuadraticProof
 from gpudive._partners.proof.schedule import Proof
+from gpudive._quadratic.form import ConvexForm
 from gpudive._quadratic.run import local_run
 from gpudive._result.bounds import BoundTrace
 from gpudive._result.result import Result, Solution
@@ -110,9 +111,9 @@ def solve_problem(
     """`solve`, with the clock already running. `on_tick` is called many times a second."""
     if on_incumbent is not None and not callable(on_incumbent):
         raise TypeError(f"on_incumbent must be a function, not {type(on_incumbent).__name__}")
-    run: BaseRun = local_run(problem, options, stop)  # It refuses a non-convex objective, for islands too.
-    if client is not None:
-        run = Archipelago(problem, options, stop, client)
+    if client is not None and problem.Q is not None:
+        ConvexForm(problem)  # Refuses a non-convex objective here, and not on each island.
+    run = local_run(problem, options, stop) if client is None else Archipelago(problem, options, stop, client)
     if start is not None:
         run.suggest("start", start_point(problem, start))
     with ExitStack() as stack:

@@ -12,8 +12,8 @@ _PASSES = 2
 _PADDING = 1e-9  # Of the terms' sizes. It covers the rounding in a row's sum.
 
 
-def with_single_rows_as_bounds(problem: Problem) -> Problem:
-    """The same solutions. A row with one term stays, without its sides."""
+def with_single_rows_as_bounds(problem: Problem, keep_rows: bool) -> Problem:
+    """The same solutions. A row that is not kept loses its sides."""
     rows = np.flatnonzero((np.diff(problem.A.indptr) == 1) & _unconditional(problem))
     rows = rows[~problem.semicontinuous[problem.A.indices[problem.A.indptr[rows]]]]
     columns, factors = problem.A.indices[problem.A.indptr[rows]], problem.A.data[problem.A.indptr[rows]]
@@ -24,13 +24,14 @@ def with_single_rows_as_bounds(problem: Problem) -> Problem:
         setattr(restated, name, getattr(problem, name).copy())
     np.maximum.at(restated.lower, columns, least + 0.0)
     np.minimum.at(restated.upper, columns, most + 0.0)
-    restated.row_lower[rows], restated.row_upper[rows] = -np.inf, np.inf
+    if not keep_rows:
+        restated.row_lower[rows], restated.row_upper[rows] = -np.inf, np.inf
     return restated
 
 
 def with_implied_bounds(problem: Problem) -> Problem:
     """The same solutions, with finite bounds in place of infinite ones where a row gives them."""
-    problem = with_single_rows_as_bounds(problem)
+    problem = with_single_rows_as_bounds(problem, keep_rows=False)
     below = np.flatnonzero(np.isfinite(problem.row_upper) & _unconditional(problem))
     above = np.flatnonzero(np.isfinite(problem.row_lower) & _unconditional(problem))
     terms = sparse.vstack([problem.A[below], -problem.A[above]]).tocoo()

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpudive import _native
+from gpudive import _about, _native
 from gpudive._model.check import tidy
 from gpudive._model.errors import GpudiveWarning, import_extra
 from gpudive._model.problem import Problem
@@ -50,6 +50,8 @@ class Archipelago(BaseRun):
         self._distributed = import_extra("distributed", "dask")
         if not isinstance(client, self._distributed.Client):
             raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
+        if client.asynchronous:
+            raise TypeError("client must be a blocking distributed.Client, not one with asynchronous=True")
         self._client = client
         self._alive: dict[str, _Island] = {}
         self._all: list[_Island] = []
@@ -106,7 +108,10 @@ class Archipelago(BaseRun):
         for address in self._alive.keys() - threads.keys():
             self._lose(self._alive.pop(address))
             self._messages.append("a Dask worker was lost; the run went on without its island")
-        for address in sorted(threads.keys() - self._alive.keys()):
+        newcomers = sorted(threads.keys() - self._alive.keys())
+        if newcomers:
+            self._require_same_version(newcomers)
+        for address in newcomers:
             number = len(self._all)
             seed = int(np.random.SeedSequence([self.options.seed, number]).generate_state(1)[0])
             self._all.append(
@@ -117,6 +122,21 @@ class Archipelago(BaseRun):
             self._alive[address] = self._all[-1]
         if threads and (self._model is None or self._model.status != "finished"):
             self._model = self._client.scatter(self.problem, broadcast=True, hash=False)
+
+    def _require_same_version(self, addresses: list[str]) -> None:
+        """A worker that is lost meanwhile is left to the next census."""
+
+        def version() -> str:  # A local function travels whole, so a worker without gpudive can run it.
+            from gpudive._about import VERSION
+
+            return VERSION
+
+        for address, found in self._client.run(version, workers=addresses, on_error="return").items():
+            if isinstance(found, ImportError) or (isinstance(found, str) and found != _about.VERSION):
+                has = f"gpudive {found}" if isinstance(found, str) else "no gpudive"
+                raise ImportError(
+                    f"the Dask worker {address} has {has}; install version {_about.VERSION} there"
+                )
 
     def _lose(self, island: _Island) -> None:
         if island.future is not None:

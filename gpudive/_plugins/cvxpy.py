@@ -69,7 +69,7 @@ class CVXPY(QpSolver):
         cache = {} if solver_cache is None else solver_cache
         if warm_start and (start := _start(data["values"], cache.get(self.name()))) is not None:
             own.setdefault("start", start)
-        outcome = solve_with(with_single_rows_as_bounds(problem), own)
+        outcome = solve_with(with_single_rows_as_bounds(problem, keep_rows=True), own)
         self.result, cache[self.name()] = outcome.result, outcome.result.x
         return problem, outcome
 

@@ -24,6 +24,7 @@ _FIRST_DIVES = 16  # Of an untimed round. Each has twice as many as the last.
 _REFIT_SHARE = 0.06  # Of a timed run. PIQP holds the GIL, so the workers soon wait for it.
 _WORTH_A_ROUND = 0.2  # The tangents' shortfall, as a share of the gap, from which new ones pay.
 _MOST_WIDENINGS = 6
+_LEAST_CLOSING, _MOST_IDLE_ROUNDS = 1e-3, 20
 
 
 class Rounds:
@@ -37,6 +38,7 @@ class Rounds:
         self._refit_seconds, self._longest_refit = 0.0, 1e-3
         self._began = 0.0
         self._round_dives, self._widenings = _FIRST_DIVES, 0
+        self._gap, self._idle_rounds = np.inf, 0  # The least gap so far, and the rounds since.
         self.is_exhausted = False
         self.used_device = False
         self.messages: list[str] = []
@@ -163,10 +165,17 @@ class Rounds:
             if result.x is not None:
                 self._visited.append(result.x[: len(self._form.model.cost)])
             shortfall = max(map(self._tangents.shortfall, self._visited), default=0)
-            self.is_exhausted = shortfall <= self._allowed_shortfall() and not self._stop.due()
+            self._note_end(is_exact=shortfall <= self._allowed_shortfall())
         elif not self._wants_tangents(inner):
             return
         self._close_round()
+
+    def _note_end(self, is_exact: bool) -> None:
+        """Tolerances can leave a gap that no further tangent closes."""
+        gap = self._desk.objective - self._desk.bound
+        self._idle_rounds = 0 if gap < (1 - _LEAST_CLOSING) * self._gap else self._idle_rounds + 1
+        self._gap = min(gap, self._gap)
+        self.is_exhausted = (is_exact or self._idle_rounds > _MOST_IDLE_ROUNDS) and not self._stop.due()
 
     def _close_round(self) -> None:
         for part, seconds in self.open_seconds().items():

@@ -73,9 +73,13 @@ Text after_first_word(Text text) {
   return skip_spaces(text.substr(first_word(text).size()));
 }
 
-bool ends_with_end(Text line) {
+bool ends_with_end(Text line, const NameTable& variables) {
   line = trimmed(line);
-  return line.size() > 4 && is_space(line[line.size() - 4]) && spells(line.substr(line.size() - 3), "end");
+  if (line.size() <= 4 || !is_space(line[line.size() - 4])) {
+    return false;
+  }
+  Text last = line.substr(line.size() - 3);
+  return spells(last, "end") && !variables.has(last);
 }
 
 // Gurobi writes how lazy they are after the heading of lazy constraints.
@@ -139,7 +143,7 @@ bool Words::is_heading(Section section, Text word, Text after) const {
     return current == Section::kNone;
   }
   if (line_holds_file && section == Section::kEnd) {
-    return after.empty();
+    return after.empty() && current != Section::kMinimize && current != Section::kMaximize;
   }
   if (!is_first && is_one_of(previous_end, "+-*=<>")) {
     return false;
@@ -189,9 +193,9 @@ Word Words::next() {
     if (current == Section::kNone && spells_any(first_word(rest), {"multi-objectives", "multi-objective"})) {
       throw FileError(word.line, "gpudive cannot solve a model with several objectives; expected one");
     }
-    current = word.heading;
+    line_holds_file = line_holds_file || (is_first && ends_with_end(rest, variables));
     line_has_heading = true;
-    line_holds_file = line_holds_file || (is_first && ends_with_end(rest));
+    current = word.heading;
   }
   word.rest = rest;
   is_first = false;

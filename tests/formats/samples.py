@@ -150,6 +150,10 @@ EXTENDED = {
     "sets section": (_two_columns(rest="SETS\n S1 s\n S1 t\n s a 1 b 2\n t a 1\n"), 18),
     "set as a row": (lp("Max\n a + 2 b", " s: a + 2 b = S1", _BOX), 12),
     "one line": ("max 2 gen + b st gen + b <= 4.5 c: b >= 1 bounds -1 <= b <= 9 general gen end", 7.5),
+    "a variable called end": (
+        lp("Min gen + 2 end", " gen + end >= 1.5\n gen <= 0", "General gen end\nBounds\n end >= 2.5"),
+        6,
+    ),
     "no objective": ("Subject To\n a + b = 2\nEnd\n", 0),
     "no variables": (lp("Max\n 2.5", ""), 2.5),
     "no columns": ("NAME\nROWS\n N o\nCOLUMNS\nRHS\n r o -4\nENDATA\n", 4),

@@ -86,7 +86,7 @@ def test_a_refusal_has_the_line_and_says_what_was_expected(write, text, cause):
     ("text", "warning", "expected"),
     [
         (mps("").replace(" y cost", " x need 1\n y cost"), "line 7.*twice", 0.25),
-        (mps("PWLOBJ\n x 0 0\n x 1 3"), "line 13.*replaces its linear", 1.5),
+        (mps("PWLOBJ\n x 0 0\n x 1 3"), "line 12.*replaces its linear", 1.5),
         (mps(" UP b spare 4"), "line 11.*'spare'.*not in the COLUMNS", 0.5),
     ],
 )

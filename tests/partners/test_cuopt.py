@@ -133,3 +133,9 @@ def test_the_client_leaves_the_root_logger_alone():
         "print(logging.root.handlers, logging.root.level)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[] 30\n"
+
+
+def test_it_gets_no_quadratic_model_and_the_run_says_so(server):
+    with pytest.warns(gpudive.GpudiveWarning, match="quadratic objective"):
+        result = gpudive.solve(gpudive.Problem([-2], Q=[[2]]), cuopt=server.url)
+    assert result.objective == pytest.approx(-1) and not server.jobs

@@ -87,3 +87,18 @@ def test_a_killed_worker_loses_no_incumbent(client, lots):
     with pytest.warns(gpudive.GpudiveWarning, match="worker was lost"):
         result = gpudive.solve(lots, 4000, client=client, on_incumbent=kill_once)
     assert len(result.dives) == 4000 and result.objective == min(seen) and not gpudive.check(lots, result)
+
+
+def test_a_worker_with_another_version_is_named(client, lots, monkeypatch):
+    monkeypatch.setattr(gpudive._about, "VERSION", "99")
+    with pytest.raises(ImportError, match=r"worker tcp.*install version 99"):
+        gpudive.solve(lots, 4, client=client)
+
+
+def test_islands_and_a_proof_with_a_quadratic_objective(client):
+    from tests.quadratic.test_quadratic import portfolio
+
+    problem = portfolio(20, 3)
+    result = gpudive.solve(problem, 4, client=client, prove=True)
+    assert result.status == "optimal" and result.solutions[0].move.startswith("island")
+    assert result.objective == pytest.approx(gpudive.solve(problem, prove=True).objective)
