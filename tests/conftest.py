@@ -1,6 +1,7 @@
 import importlib.util
 from pathlib import Path
 
+import highspy
 import pytest
 
 from bench.generators import generate
@@ -19,6 +20,12 @@ def problem_of(family, scale, seed=0):
 def lots():
     """Hard enough that no run ends early with a proof."""
     return problem_of("lots", 0.15)
+
+
+@pytest.fixture(autouse=True)
+def highs_without_threads():
+    """HiGHS refuses a run with another number of threads than an earlier test's on the same thread."""
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 @pytest.fixture

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from gpudive._continuous.dense_qp import solve_dense
 from gpudive._model.types import Floats
 
 _DENSE_SHARE = 0.3
 _MOST_ITERATIONS = 100
+_MOST_DENSE = 10**6  # Entries.
 
 
 class Qp(NamedTuple):
@@ -59,8 +61,15 @@ def solve_qp(qp: Qp, tolerance: float) -> Optimum | None:
         qp.lower[free], qp.upper[free],
     )  # fmt: skip
     if solver.solve() != piqp.PIQP_SOLVED:
-        return None
+        return _by_active_set(qp) if len(qp.cost) * (len(qp.cost) + len(prices)) <= _MOST_DENSE else None
     x[free] = solver.result.x
     prices[equal] = -solver.result.y / scale
     prices[ranged] = (solver.result.z_l - solver.result.z_u) / scale
     return Optimum(x.clip(qp.lower, qp.upper), prices)
+
+
+def _by_active_set(qp: Qp) -> Optimum | None:
+    """PIQP can stall where the rows leave no interior."""
+    limits = np.append(qp.lower, qp.row_lower), np.append(qp.upper, qp.row_upper)
+    solved = solve_dense(qp.Q.toarray(), qp.cost, qp.matrix.toarray(), *limits)
+    return Optimum(solved.x, -solved.prices) if solved else None

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive import _native
+from gpudive._continuous.dense_qp import solve_dense
 from gpudive._model.types import Floats, Ints
-from gpudive._quadratic.holdings import Holdings, solve_dense
+from gpudive._quadratic.holdings import Holdings
 
 OFF, OPEN, ON = -1, 0, 1
 WHOLE = 1e-6  # A share this close to 0 or 1 is no fraction.

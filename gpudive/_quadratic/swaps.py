@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive import _native
+from gpudive._continuous.dense_qp import solve_dense
 from gpudive._model.types import Bools, Floats, Ints
-from gpudive._quadratic.holdings import Holdings, solve_dense
+from gpudive._quadratic.holdings import Holdings
 
 _MOST_TRIED = 12  # QPs for one step. The prices are nearly always lower bounds, which ends most steps sooner.
 _PATIENCE = 15  # Steps without a gain that end a stretch.

@@ -20,6 +20,7 @@ from gpudive._options import Options, usable_cores
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
+from gpudive._scip import library
 from gpudive._search import pool
 from gpudive._search.board import Board, Lead, Seats
 from gpudive._search.devices import Devices
@@ -170,6 +171,7 @@ class Run(LocalRun):
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)
+        library.print_errors_without_python()  # SoPlex reports through SCIP.
         turns = Turns([worker.clock for worker in self._workers], ordered=not self.options.timed)
 
         def work(index: int) -> None:

@@ -54,6 +54,13 @@ def errors() -> Iterator[list[str]]:
             library.SCIPmessageSetErrorPrintingDefault()
 
 
+def print_errors_without_python() -> None:
+    """For calls without the GIL. After any model's `redirectOutput`, an error message would crash them."""
+    if library := _library():
+        with _printing:
+            library.SCIPmessageSetErrorPrintingDefault()
+
+
 def pointer(model: pyscipopt.Model) -> ctypes.c_void_p:
     opener = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
         ("PyCapsule_GetPointer", ctypes.pythonapi)

@@ -3,6 +3,7 @@
 import os
 
 import numpy as np
+import pyscipopt
 import pytest
 
 import gpudive
@@ -64,3 +65,11 @@ def test_nothing_trickles_through_a_switch_that_is_off(form):
                 closed += 1
                 assert x[y] == 0
     assert closed
+
+
+def test_an_error_of_scips_is_no_crash_once_its_output_goes_to_python():
+    pyscipopt.Model().redirectOutput()
+    with pytest.warns(gpudive.GpudiveWarning, match="the proof failed"):
+        assert (
+            gpudive.solve(random_problem(12, "sets", True), 2, 12, workers=1, prove=True).status == "feasible"
+        )

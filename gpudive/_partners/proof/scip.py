@@ -67,6 +67,7 @@ class ScipProver(Prover):
             self._scip = scip
         try:
             if not self.stop.due():
+                library.print_errors_without_python()
                 scip.optimizeNogil()
                 self._note_outcome(scip)
         finally:
