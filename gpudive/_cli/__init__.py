@@ -38,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
         own.set_defaults(run=run)
         own.add_argument("--json", action="store_true", help="print JSON instead of text")
         if reads:
-            own.add_argument("file", metavar="FILE", help="an MPS, LP or CIP model, plain or compressed")
+            own.add_argument("file", metavar="FILE", help="an MPS, LP or CIP model, plain, compressed or zipped")
             own.add_argument(
                 "--max-bytes", type=int, metavar="N", help="the limit on the model's uncompressed size"
             )

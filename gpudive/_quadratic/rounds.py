@@ -116,6 +116,8 @@ class Rounds:
         assert self._tangents is not None
         desk = self._desk
         self._pass_on_stop(inner)
+        if inner.rooted_at is not None:  # That root may prove no bound.
+            desk.rooted_at = desk.rooted_at or self._stop.elapsed()
         if found and found.move != "start":
             self._waiting = found.x[: len(self._form.model.cost)]
             desk.offer(self._waiting, found.move)
