@@ -11,6 +11,7 @@ from gpudive._model.types import Floats
 _DENSE_SHARE = 0.3
 _MOST_ITERATIONS = 100
 _MOST_DENSE = 10**6  # Entries.
+_SLACK = 1e-9
 
 
 class Qp(NamedTuple):
@@ -69,7 +70,7 @@ def solve_qp(qp: Qp, tolerance: float) -> Optimum | None:
 
 
 def _by_active_set(qp: Qp) -> Optimum | None:
-    """PIQP can stall where the rows leave no interior."""
-    limits = np.append(qp.lower, qp.row_lower), np.append(qp.upper, qp.row_upper)
+    """PIQP can stall where the rows leave no interior. DAQP takes dependent equations only as ranges."""
+    limits = np.append(qp.lower, qp.row_lower - _SLACK), np.append(qp.upper, qp.row_upper + _SLACK)
     solved = solve_dense(qp.Q.toarray(), qp.cost, qp.matrix.toarray(), *limits)
     return Optimum(solved.x, -solved.prices) if solved else None

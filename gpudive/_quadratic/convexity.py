@@ -38,7 +38,7 @@ def convexifying_shift(Q: sparse.csr_array, binary: Bools, names: Sequence[str],
         shift[products] = _shift_of_binaries(square_part(Q, products))
     others = np.flatnonzero(~among_binaries & coupled)
     if len(others):
-        own_names = [names[j] for j in others]
+        own_names = [names[j] for j in others.tolist()]
         shift[others] = diagonal[others] * _rounding_shift(square_part(Q, others), own_names, shape)
     return shift
 

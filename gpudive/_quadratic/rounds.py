@@ -118,9 +118,11 @@ class Rounds:
         self._pass_on_stop(inner)
         if inner.rooted_at is not None:  # That root may prove no bound.
             desk.rooted_at = desk.rooted_at or self._stop.elapsed()
-        if found and found.move != "start":
-            self._waiting = found.x[: len(self._form.model.cost)]
-            desk.offer(self._waiting, found.move)
+        x = found.x[: len(self._form.model.cost)] if found else None
+        # The round's own start comes back too, and has had its QP.
+        if found and x is not None and (desk.best is None or not np.array_equal(x, desk.best)):
+            self._waiting = x
+            desk.offer(x, found.move)
         if desk.run.options.timed:
             if (bound := inner.bound()) is not None:
                 desk.raise_bound(bound / self._tangents.scale)
