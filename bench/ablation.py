@@ -14,18 +14,15 @@ from bench.setting import Setting
 from gpudive import _native
 from gpudive._api import solve_problem
 from gpudive._options import Features, Options
-from gpudive._search.moves import moves_of
 
 _PARTS = [part for part, on in vars(Features()).items() if on is True]
-_MOVES = dict.fromkeys(move.name for move in moves_of("adaptive") if not move.essential)
 VARIANTS = {
     "everything": Features(),
     **{f"no-{part.replace('_', '-')}": replace(Features(), **{part: False}) for part in _PARTS},
-    **{f"no-{move}": Features(without_moves=(move,)) for move in _MOVES},
 }
 
 
-def _solve(features: Features, path: Path, seed: int, limit: float) -> peers.Run:
+def solve(features: Features, path: Path, seed: int, limit: float) -> peers.Run:
     problem = gpudive.read(path)
     result = solve_problem(problem, Options(None, seed, limit, 1, features=features), _native.Stop(limit))
     require_feasible(path, result)
@@ -33,7 +30,7 @@ def _solve(features: Features, path: Path, seed: int, limit: float) -> peers.Run
 
 
 def run(setting: Setting) -> None:
-    runs = Runs(setting, VARIANTS, {name: partial(_solve, features) for name, features in VARIANTS.items()})
+    runs = Runs(setting, VARIANTS, {name: partial(solve, features) for name, features in VARIANTS.items()})
     setting.table("ablation-runs", runs.records(), show=False)
 
     def integral(variant: str) -> float:
