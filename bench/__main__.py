@@ -3,7 +3,18 @@
 import argparse
 from pathlib import Path
 
-from bench import ablation, certify, first_order, growth, inside_scip, kernels, race, reading, throughput
+from bench import (
+    ablation,
+    certify,
+    first_order,
+    growth,
+    inside_scip,
+    kernels,
+    moves,
+    race,
+    reading,
+    throughput,
+)
 from bench.setting import Setting
 
 EXPERIMENTS = {
@@ -16,10 +27,12 @@ EXPERIMENTS = {
     "scip": inside_scip.run,
     "paper-dive": inside_scip.run_paper_dive,
     "ablation": ablation.run,
+    "moves": moves.run,
     "throughput": throughput.run,
     "ratios": throughput.run_ratios,
     "islands": throughput.run_islands,
     "kernels": kernels.run,
+    "registers": kernels.run_registers,
     "reading": reading.run,
     "growth": growth.run,
     "limits": growth.run_limits,

@@ -11,8 +11,10 @@ import gpudive
 from bench import reference
 from bench.setting import Setting, name_of
 from bench.stepping import Stepper, random_points
-from gpudive._kernels import cuda, layout
+from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
+from gpudive._kernels.cuda import compiler
+from gpudive._kernels.cuda.dives import CudaModel
 from gpudive._model.presolve import Presolved
 from gpudive._model.types import Floats
 from gpudive._search import styles
@@ -52,8 +54,7 @@ def run(setting: Setting) -> None:
     path = setting.one("supply-minlot-m", "supply-minlot")
     terrain, rng, rows = Terrain(Presolved(gpudive.read(path)).model, seed=0), np.random.default_rng(0), []
     try:
-        cuda.require_device()
-        gpu = cuda.CudaModel(terrain.kernel_model, 1)
+        gpu = CudaModel(terrain.kernel_model, 1, 0, compiler.load(0, [compiler.DIVES]).result())
     except gpudive.DeviceError as error:
         print(f"The GPU is not measured: {error}")
         gpu = None
@@ -74,3 +75,18 @@ def run(setting: Setting) -> None:
             row["GPU ms"] = _native_steps(terrain, batch, points)
         rows.append(row)
     setting.table("kernels", rows)
+
+
+def run_registers(setting: Setting) -> None:
+    """What each CUDA kernel needs, by NVRTC's report. It takes CuPy, but no GPU."""
+    try:
+        rows = [
+            {"kernel": name, "architecture": f"sm_{architecture}"} | needs._asdict()
+            for entry in compiler.ENTRIES
+            for architecture in (80, 90)
+            for name, needs in compiler.compile_for(architecture, entry).items()
+        ]
+    except ImportError:
+        print("The kernels are not compiled: that needs the extra cuda12 or cuda13")
+        return
+    setting.table("registers", rows)

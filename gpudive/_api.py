@@ -9,7 +9,7 @@ from typing import Any
 
 from gpudive import _native
 from gpudive._adapters.models import load, point, start_point
-from gpudive._kernels.cuda import require_device
+from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.check import violations
 from gpudive._model.errors import import_extra
 from gpudive._model.problem import Problem
@@ -51,7 +51,7 @@ def solve(
     model: a path, a Problem, or a PySCIPOpt, linopy, Pyomo, PuLP or highspy model.
     n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives.
     seed, workers: without a time limit, these and `n_dives` decide the result. `workers` is a thread count.
-    device: "auto", "cpu" or "cuda". strategy: "adaptive" or "paper".
+    device: "auto", "cpu", "cuda" or a GPU such as "cuda:1". strategy: "adaptive" or "paper".
     on_incumbent: called on this thread with each improving, checked Solution.
     display: show progress on standard error.
     start: a solution to improve, as a mapping, an array or a file. It may be partial or infeasible.
@@ -91,8 +91,8 @@ def start_clock(options: Options, with_cuopt: bool, with_dask: bool) -> _native.
         import_client()
     if with_dask:
         import_extra("distributed", "dask")
-    elif options.device == "cuda":
-        require_device()
+    elif options.needs_gpu:
+        require_device(options.gpu)
     return _native.Stop(options.seconds)
 
 

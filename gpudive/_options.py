@@ -2,10 +2,12 @@
 
 import math
 import os
+import re
+import sys
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
-DEVICES = ("auto", "cpu", "cuda")
+_DEVICE = re.compile(r"auto|cpu|cuda(:[0-9]{1,4})?")
 STRATEGIES = ("adaptive", "paper")
 DEFAULT_DIVES = 64
 MOST_WORKERS = 1024
@@ -13,6 +15,14 @@ MOST_WORKERS = 1024
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _current_gpu() -> int:
+    """This thread's choice. A program that has not imported CuPy has made none."""
+    try:
+        return sys.modules["cupy"].cuda.runtime.getDevice()
+    except Exception:  # Whatever is wrong with CUDA is reported where a GPU is needed.
+        return 0
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,7 @@ class Options:
     features: Features = field(default_factory=Features)
     gap: float | None = None
     absolute_gap: float | None = None  # Only front ends set it.
+    callers_gpu: int | None = None  # CUDA's current device is per thread, so it is noted before any starts.
 
     def __post_init__(self) -> None:
         for name, least in (("n_dives", 1), ("seed", 0), ("workers", 1)):
@@ -57,9 +68,20 @@ class Options:
             is_number = isinstance(gap, Real) and not isinstance(gap, bool)
             if gap is not None and not (is_number and 0 <= float(gap) < math.inf):
                 raise ValueError(f"{name} must be a number of at least 0, such as 0.01, not {gap!r}")
-        for name, choices in (("device", DEVICES), ("strategy", STRATEGIES)):
-            if getattr(self, name) not in choices:
-                raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        if not (isinstance(self.device, str) and _DEVICE.fullmatch(self.device)):
+            raise ValueError(f"device must be one of auto, cpu, cuda, cuda:N, not {self.device!r}")
+        if self.strategy not in STRATEGIES:
+            raise ValueError(f"strategy must be one of {', '.join(STRATEGIES)}, not {self.strategy!r}")
+        if self.callers_gpu is None and (self.device == "cuda" or (self.device == "auto" and self.timed)):
+            object.__setattr__(self, "callers_gpu", _current_gpu())
+
+    @property
+    def needs_gpu(self) -> bool:
+        return self.device.startswith("cuda")
+
+    @property
+    def gpu(self) -> int:
+        return int(self.device.partition(":")[2] or self.callers_gpu or 0)
 
     @property
     def has_gap(self) -> bool:

@@ -10,8 +10,9 @@ from typing import NoReturn
 from gpudive import _about
 from gpudive._cli import commands, doctor
 from gpudive._cli.output import Exit, complain
+from gpudive._kernels.device import DeviceFault
 from gpudive._model.errors import DeviceError, ModelError
-from gpudive._options import DEVICES, STRATEGIES
+from gpudive._options import STRATEGIES
 
 _EXIT_CODES = """exit codes:
   0  a solution was found, or the check passed    4  the model is infeasible
@@ -38,7 +39,9 @@ def _parser() -> argparse.ArgumentParser:
         own.set_defaults(run=run)
         own.add_argument("--json", action="store_true", help="print JSON instead of text")
         if reads:
-            own.add_argument("file", metavar="FILE", help="an MPS, LP or CIP model, plain, compressed or zipped")
+            own.add_argument(
+                "file", metavar="FILE", help="an MPS, LP or CIP model, plain, compressed or zipped"
+            )
             own.add_argument(
                 "--max-bytes", type=int, metavar="N", help="the limit on the model's uncompressed size"
             )
@@ -54,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=float, metavar="S", help="stop after S seconds")
     add("--seed", type=int, default=0, metavar="K")
     add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
-    add("--device", choices=DEVICES, default="auto")
+    add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
     add("--strategy", choices=STRATEGIES, default="adaptive")
     add("--start", metavar="FILE", help="a .sol or JSON solution to improve")
     add("--prove", action="store_true", help="let HiGHS or SCIP work on a proof of optimality")
@@ -71,7 +74,11 @@ def _parser() -> argparse.ArgumentParser:
         "solution", metavar="SOLUTION", help="a .sol or JSON file"
     )
     command("info", commands.info, "show a model's sizes and switches")
-    command("doctor", doctor.doctor, "report versions and devices, and test the kernels", reads=False)
+    command(
+        "doctor", doctor.doctor, "report versions and devices, and test the kernels", reads=False
+    ).add_argument(
+        "--benchmark", action="store_true", help="also time the CPU against the GPU, on generated models"
+    )
     return parser
 
 
@@ -92,7 +99,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             code, message = Exit.FILE, str(error)
         except OSError as error:
             code, message = Exit.FILE, f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        except (DeviceError, ImportError, MemoryError) as error:
+        except (DeviceError, DeviceFault, ImportError, MemoryError) as error:
             code, message = Exit.MISSING, "out of memory" if isinstance(error, MemoryError) else str(error)
         except ValueError as error:
             code, message = Exit.USAGE, str(error)

@@ -9,8 +9,9 @@ import numpy as np
 import pyscipopt
 
 from gpudive import _about
+from gpudive._cli import benchmark
 from gpudive._cli.output import Exit, report
-from gpudive._kernels import cuda
+from gpudive._kernels.cuda import compiler, driver
 from gpudive._kernels.device import DeviceFault
 from gpudive._model.errors import DeviceError
 from gpudive._options import usable_cores
@@ -23,6 +24,8 @@ _PACKAGES = ("numpy", "scipy", "pyscipopt", "highspy", "cupy", "cuopt-sh-client"
 
 
 def doctor(given: Namespace) -> int:
+    if given.benchmark:
+        driver.require_device()
     installed = {
         found.name.lower().replace("_", "-"): found.version
         for found in importlib.metadata.distributions()
@@ -44,13 +47,18 @@ def doctor(given: Namespace) -> int:
         "cuda_kernels": _compilation(),
         **_gpu(sample),
     }
-    report(facts, given.json)
-    return Exit.MISSING if any(str(value).startswith("failed") for value in facts.values()) else Exit.OK
+    failed = any(str(value).startswith("failed") for value in facts.values())
+    rows = benchmark.measure() if given.benchmark and not failed else []
+    report(facts | ({"benchmark": rows} if rows and given.json else {}), given.json)
+    if rows and not given.json:
+        benchmark.show(rows)
+    return Exit.MISSING if failed or not all(row["agree"] for row in rows) else Exit.OK
 
 
 def _compilation() -> str:
     try:
-        cuda.compile_for(75)
+        for entry in compiler.ENTRIES:
+            compiler.compile_for(75, entry)
     except ImportError:
         return "not compiled: CuPy is not installed (extras cuda12 and cuda13)"
     except Exception as error:
@@ -60,7 +68,7 @@ def _compilation() -> str:
 
 def _gpu(sample: Terrain) -> dict[str, Any]:
     try:
-        runtime = cuda.require_device().cuda.runtime
+        runtime = driver.require_device().cuda.runtime
     except DeviceError as error:
         return {"gpus": [], "gpu_test": f"not run: {error}"}
     gpus = [runtime.getDeviceProperties(k)["name"].decode() for k in range(runtime.getDeviceCount())]

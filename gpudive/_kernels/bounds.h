@@ -3,6 +3,7 @@
 #pragma once
 #include "engine_types.h"
 #include "propagate.h"
+#include "teamwork.h"
 
 namespace gd {
 
@@ -39,56 +40,61 @@ struct Bounds {
   GD_FN bool is_fixed(int j) const { return own.lower[j] == own.upper[j]; }
   GD_FN int trail_room() const { return int(kTrailPerColumn * model.n) - trail_length; }
 
-  GD_BIG void enter(const Region& region) {
-    for (int j = 0; j < model.n; j++) {
+  GD_FN void enter(const Region& region) {
+    together(model.n, [&](int j) {
       own.lower[j] = region.lower[j];
       own.upper[j] = region.upper[j];
       own.level[j] = -1;
-    }
-    for (int r = 0; r < region.n_rows; r++) {
-      int i = region.rows[r];
-      measure(i);
-      if (model.row_choice[i] >= 0) {
-        measure(model.row_choice[i]);  // The region leaves it out if it is decided.
+    });
+    long long entries = 0;
+    together(model.m, [&](int i) {
+      if (is_choice(i)) {
+        entries += measure(i);  // The region leaves it out if it is decided.
       }
-    }
-    for (int s = 0; s < model.k; s++) {
-      own.rows[model.m + s] = RowRange{};
-    }
-    work += model.n + model.k;
+    });
+    together(region.n_rows, [&](int r) {
+      if (!is_choice(region.rows[r])) {
+        entries += measure(region.rows[r]);
+      }
+    });
+    together(model.k, [&](int s) { own.rows[model.m + s] = RowRange{}; });
+    work += model.n + model.k + team_total(entries);
   }
 
   // Narrows a column, and queues the constraints that may then narrow others.
-  GD_BIG void narrow(int j, double lower, double upper) {
+  GD_FN void narrow(int j, double lower, double upper) {
     if (trail_room() == 0) {
       return;  // Propagation only gets weaker.
     }
-    own.trail[trail_length++] = {own.lower[j], own.upper[j], own.level[j], j};
-    own.level[j] = level;
+    alone([&] {
+      own.trail[trail_length] = {own.lower[j], own.upper[j], own.level[j], j};
+      own.level[j] = level;
+    });
+    trail_length++;
     move_bounds(j, lower, upper, true);
   }
 
-  GD_BIG void undo(int mark) {
+  GD_FN void undo(int mark) {
     while (trail_length > mark) {
       Change change = own.trail[--trail_length];
-      own.level[change.column] = change.level;
+      alone([&] { own.level[change.column] = change.level; });
       move_bounds(change.column, change.lower, change.upper, false);
     }
   }
 
   // Empties the queue. False on a conflict.
-  GD_BIG bool propagate() {
+  GD_FN bool propagate() {
     conflict = -1;
     while (queue_length > 0) {
       int i = own.queue[queue_head];
       queue_head = queue_head + 1 == model.m + model.k ? 0 : queue_head + 1;
       queue_length--;
-      own.rows[i].queued = 0;
+      alone([&] { own.rows[i].queued = 0; });
       if (conflict >= 0 || (i < model.m ? propagate_row(i) : propagate_switch(int(i - model.m)))) {
         continue;
       }
       if (tolerant) {
-        own.rows[i].broken = 1;
+        alone([&] { own.rows[i].broken = 1; });
         broken++;
       } else {
         conflict = i;
@@ -98,14 +104,20 @@ struct Bounds {
   }
 
  private:
-  GD_FN void measure(int i) {
+  GD_FN bool is_choice(int i) const {
+    return model.row_start[i] < model.row_start[i + 1] &&
+           model.column_choice[model.row_column[model.row_start[i + 1] - 1]] == i;
+  }
+
+  // Returns the row's length.
+  GD_FN int measure(int i) const {
     Activity sum;
     for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
       int j = model.row_column[e];
       sum.add(model.row_value[e], own.lower[j], own.upper[j]);
     }
     own.rows[i] = {sum.least, sum.most, sum.widest, sum.size, int(sum.open_below), int(sum.open_above), 0, 0};
-    work += model.row_start[i + 1] - model.row_start[i];
+    return model.row_start[i + 1] - model.row_start[i];
   }
 
   GD_FN static void replace_term(double& sum, int& open, double& size, double old_term, double new_term) {
@@ -123,46 +135,49 @@ struct Bounds {
   }
 
   GD_FN void move_bounds(int j, double lower, double upper, bool narrowing) {
-    double old_lower = own.lower[j];
-    double old_upper = own.upper[j];
-    own.lower[j] = lower;
-    own.upper[j] = upper;
-    for (int e = model.column_start[j]; e < model.column_start[j + 1]; e++) {
-      int i = model.column_constraint[e];
-      if (i >= model.m) {
-        if (narrowing) {
-          enqueue(i);
-        }
-        continue;
-      }
-      RowRange& row = own.rows[i];
-      double a = model.column_value[e];
-      bool tight = false;
-      if (a > 0 ? lower != old_lower : upper != old_upper) {
-        replace_term(row.least, row.open_below, row.size, a * (a > 0 ? old_lower : old_upper),
-                     a * (a > 0 ? lower : upper));
-        tight |= row.open_below <= 1 && model.row_upper[i] - row.least < row.widest;
-      }
-      if (a > 0 ? upper != old_upper : lower != old_lower) {
-        replace_term(row.most, row.open_above, row.size, a * (a > 0 ? old_upper : old_lower),
-                     a * (a > 0 ? upper : lower));
-        tight |= row.open_above <= 1 && row.most - model.row_lower[i] < row.widest;
-      }
-      if (!narrowing) {
-        row.widest = larger(row.widest, fabs(a) * (upper - lower));
-      } else if (tight || model.row_choice[i] >= 0) {
-        enqueue(i);
-      }
-    }
-    work += 4 + model.column_start[j + 1] - model.column_start[j];
+    Change old = {own.lower[j], own.upper[j], 0, j};
+    alone([&] {
+      own.lower[j] = lower;
+      own.upper[j] = upper;
+    });
+    int start = model.column_start[j];
+    int height = model.column_start[j + 1] - start;
+    auto joins_queue = [&](int offset) {
+      int i = model.column_constraint[start + offset];
+      bool may_narrow = i >= model.m || update_row(start + offset, old, lower, upper, narrowing);
+      return narrowing && may_narrow && !own.rows[i].queued && !own.rows[i].broken;
+    };
+    queue_length += each_passing(height, kAll, joins_queue, [&](int offset, int place) {
+      enqueue(model.column_constraint[start + offset], queue_length + place);
+    });
+    work += 4 + height;
   }
 
-  GD_FN void enqueue(int i) {
-    if (own.rows[i].queued || own.rows[i].broken) {
-      return;
+  // Brings the row of a column's entry up to date. Returns whether it may now narrow a column.
+  GD_FN bool update_row(int entry, const Change& old, double lower, double upper, bool narrowing) const {
+    int i = model.column_constraint[entry];
+    RowRange& row = own.rows[i];
+    double a = model.column_value[entry];
+    bool tight = false;
+    if (a > 0 ? lower != old.lower : upper != old.upper) {
+      replace_term(row.least, row.open_below, row.size, a * (a > 0 ? old.lower : old.upper),
+                   a * (a > 0 ? lower : upper));
+      tight |= row.open_below <= 1 && model.row_upper[i] - row.least < row.widest;
     }
+    if (a > 0 ? upper != old.upper : lower != old.lower) {
+      replace_term(row.most, row.open_above, row.size, a * (a > 0 ? old.upper : old.lower),
+                   a * (a > 0 ? upper : lower));
+      tight |= row.open_above <= 1 && row.most - model.row_lower[i] < row.widest;
+    }
+    if (!narrowing) {
+      row.widest = larger(row.widest, fabs(a) * (upper - lower));
+    }
+    return tight || model.row_choice[i] >= 0;
+  }
+
+  GD_FN void enqueue(int i, int after_head) const {
     own.rows[i].queued = 1;
-    long long place = queue_head + queue_length++;
+    long long place = queue_head + after_head;
     own.queue[place < model.m + model.k ? place : place - model.m - model.k] = i;
   }
 
@@ -177,13 +192,14 @@ struct Bounds {
     return (is_open ? 0 : start) + room / a;
   }
 
-  GD_FN void tighten(int j, double a, double room, int open) {
+  // That bound, rounded. Infinite if it gains too little.
+  GD_FN double tighter_bound(int j, double a, double room, int open) const {
     if (open == 0 && fabs(a) * (own.upper[j] - own.lower[j]) <= room) {
-      return;
+      return infinity();
     }
     double bound = limit(j, a, room, open);
     if (!(fabs(bound) < kLargestBound)) {
-      return;
+      return infinity();
     }
     double sign = a > 0 ? -1 : 1;
     double old = a > 0 ? own.upper[j] : own.lower[j];
@@ -193,13 +209,14 @@ struct Bounds {
     } else if (fabs(old) < infinity()) {
       least_gain = larger(kFeasible, kLeastGain * smaller(own.upper[j] - own.lower[j], larger(1, fabs(old))));
     }
-    if (sign * bound <= sign * old + least_gain) {
-      return;
-    }
-    if (a > 0) {
-      narrow(j, own.lower[j], larger(bound, own.lower[j]));
-    } else {
-      narrow(j, smaller(bound, own.upper[j]), own.upper[j]);
+    return sign * bound > sign * old + least_gain ? bound : infinity();
+  }
+
+  GD_FN void tighten(int j, double a, double room, int open) {
+    double bound = tighter_bound(j, a, room, open);
+    if (bound < infinity()) {
+      narrow(j, a > 0 ? own.lower[j] : smaller(bound, own.upper[j]),
+             a > 0 ? larger(bound, own.lower[j]) : own.upper[j]);
     }
   }
 
@@ -218,15 +235,28 @@ struct Bounds {
     }
     room = open == 0 ? larger(room + error, 0) : room + error;
     double widest = 0;
-    for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+    auto measure_term = [&](int e) {
+      int j = model.row_column[e];
+      widest = larger(widest, fabs(model.row_value[e]) * (own.upper[j] - own.lower[j]));
+    };
+    auto tightens = [&](int e) {
       int j = model.row_column[e];
       if (is_fixed(j)) {
-        continue;
+        return false;
       }
-      tighten(j, sign * model.row_value[e], room, open);
-      widest = larger(widest, fabs(model.row_value[e]) * (own.upper[j] - own.lower[j]));
+      if (tighter_bound(j, sign * model.row_value[e], room, open) < infinity()) {
+        return true;
+      }
+      measure_term(e);
+      return false;
+    };
+    int end = model.row_start[i + 1];
+    for (int e = model.row_start[i]; (e = first_passing(e, end, tightens)) < end; e++) {
+      tighten(model.row_column[e], sign * model.row_value[e], room, open);
+      measure_term(e);
     }
-    row.widest = widest;
+    widest = across_team(widest, [](double a, double b) { return larger(a, b); });
+    alone([&] { row.widest = widest; });
     work += model.row_start[i + 1] - model.row_start[i];
     return true;
   }
@@ -272,18 +302,19 @@ struct Bounds {
 
   GD_FN bool propagate_row(int i) {
     const RowRange& row = own.rows[i];
-    if (model.row_choice[i] >= 0) {
-      if (model.row_upper[i] < infinity() && !propagate_choice(i, 1, model.row_upper[i])) {
-        return false;
-      }
-      if (model.row_lower[i] > -infinity() && !propagate_choice(i, -1, -model.row_lower[i])) {
+    for (int sign = 1; sign >= -1 && model.row_choice[i] >= 0; sign -= 2) {
+      double side = sign > 0 ? model.row_upper[i] : -model.row_lower[i];
+      if (side < infinity() && !propagate_choice(i, sign, side)) {
         return false;
       }
     }
-    if (!propagate_side(i, 1, model.row_upper[i] - row.least, row.open_below)) {
-      return false;
+    for (int sign = 1; sign >= -1; sign -= 2) {
+      double room = sign > 0 ? model.row_upper[i] - row.least : row.most - model.row_lower[i];
+      if (!propagate_side(i, sign, room, sign > 0 ? row.open_below : row.open_above)) {
+        return false;
+      }
     }
-    return propagate_side(i, -1, row.most - model.row_lower[i], row.open_above);
+    return true;
   }
 
   GD_FN bool propagate_switch(int s) {

@@ -22,6 +22,8 @@ struct SweepStyle {
                      // `order`.
   bool steered;      // Columns that were blamed for earlier failures go first.
   long long budget;  // Entries touched, after which it no longer repairs conflicts.
+  int guide;         // Which of the region's centres it follows. On a GPU they lie one after the other.
+  double kick;       // The share of the integers that go first, and against the guide.
 };
 
 // The range of a row's left side under a dive's bounds, kept up to date as they change.
@@ -49,14 +51,23 @@ struct Decision {
   int mark;   // The length of the trail before it.
 };
 
+enum Stage { kNew, kUnderWay, kEnded };
+
+// A dive between two launches, and at its end.
 struct SweepResult {
+  Stage stage;
+  int place;  // In the order.
+  int depth;
+  int floor_depth;  // Decisions above this one can no longer be undone.
+  int trail_length;
   long long fixings;
   long long repairs;
   long long broken;  // Rows and switches that it gave up.
   long long work;    // Entries touched.
+  double cost;       // Of the guide, within the bounds at which the dive ended.
 };
 
-// The state of B propagation dives. Every array has a leading axis of length B, except the last.
+// The state of B propagation dives. Every array has a leading axis of length B, except the last two.
 struct Sweeps {
   double* lower;            // (n)
   double* upper;            // (n)
@@ -72,6 +83,7 @@ struct Sweeps {
   const SweepStyle* style;  // ()
   SweepResult* result;      // ()
   const int* stop;          // One number for the batch: not 0 once the dives must end.
+  const long long* stint;   // One number: entries touched, after which a launch takes no more decisions.
 };
 
 // What a walker knows of a row or a switch.
@@ -81,10 +93,13 @@ struct Tension {
   int place;  // In `violated`, or -1.
 };
 
+// Where a walker starts its next launch. From any new point, all else must be computed again.
+enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtSweep };
+
 // A walker between two launches.
 struct WalkerState {
   long long number;  // Its counter for random numbers.
-  long long fresh;   // Not 0: `x` is new, and all else must be computed from it.
+  long long fresh;   // A Start.
   long long budget;  // Entries that this launch may touch.
   long long steps;
   long long n_violated;
@@ -116,6 +131,14 @@ struct Walkers {
   const int* stop;           // One number: not 0 once the walkers must end.
 };
 
+// The points on a GPU from which walkers can start. A walker is paired with the sweep in the same slot.
+struct Starts {
+  const double* incumbent;    // (n)
+  const double* relaxed;      // (n) The root LP's point, for the columns that a sweep leaves open.
+  const double* sweep_lower;  // (B, n)
+  const double* sweep_upper;  // (B, n)
+};
+
 // One half of a PDHG iteration: for the columns, or for the rows. Lines of similar length are stored in
 // slices of kSlice, side by side and padded with zeros, so that a slice is one vector operation or one
 // coalesced read.
@@ -127,13 +150,88 @@ struct PdhgSide {
   const float* cost;  // (slices * kSlice), as are the rest. Rows have none.
   const float* lower;
   const float* upper;
-  const float* step;
-  const double* anchor;  // The point at the last restart.
+  const double* unit;  // A true x, or a true activity, is the scaled one times this.
+  float* step;
+  double* reach;   // How far each line is expected to move, relative to the others.
+  double* anchor;  // The point at the last restart.
   double* point;
   double* reflected;  // For columns: what the rows read. For rows: the same array as `point`.
   double* stepped;    // The point after the plain step, when it is asked for.
 };
 
+// Of the LP, before and after scaling.
+struct PdhgNorms {
+  double cost_unit;
+  double cost_norm;
+  double side_norm;
+};
+
+// What decides on restarts.
+struct PdhgControl {
+  double first_movement;  // The fixed-point error at the start of this epoch,
+  double last_movement;   // and at its last check.
+  double primal_weight;   // It lengthens the dual steps, and shortens the primal ones.
+  double weight_error_sum;
+};
+
+// Sums over the lines, from which the errors follow. The last three are in scaled costs.
+struct ErrorSums {
+  double primal;  // Of squares, as is the next.
+  double dual;
+  double objective;
+  double dual_objective;
+  double priced_violation;
+};
+
+// Sums over the lines of one side. Each is a squared length in the norm of the steps.
+struct MotionSums {
+  double step;   // Of the last plain step.
+  double epoch;  // Of the way from the anchor.
+  double reach;
+};
+
+// One block's part in a check of PDHG on a GPU.
+struct CheckSums {
+  ErrorSums errors;
+  MotionSums columns;
+  MotionSums rows;
+};
+
+// PDHG on a GPU, between two kernels.
+struct PdhgState {
+  long long iterations;  // The columns' kernel reads this and writes the next,
+  long long under_way;   // and the rows' kernel does the opposite. So no kernel writes what it reads.
+  long long restarted_at;
+  long long restarting;
+  double usual_column_move;  // In reaches, over the epoch that ends. 0 if that has taught nothing.
+  double usual_row_move;
+  double error;  // The largest of the three relative errors.
+  PdhgNorms norms;
+  PdhgControl control;
+};
+
+struct PdhgRun {
+  long long blocks;       // Of the grids that go over the lines.
+  double* column_change;  // By place: the last checked step.
+  double* row_change;
+  CheckSums* sums;  // (blocks)
+  PdhgState* state;
+};
+
+// What turns PDHG's point into a guide for sweeps.
+struct Snapshot {
+  long long n_columns;    // Of the LP.
+  const int* column;      // (n_columns) In the model.
+  const int* place;       // (n_columns) In the next two arrays.
+  const double* stepped;  // Of the columns' PdhgSide.
+  const double* unit;
+  const bool* linked;  // (n) Binaries that a row of the LP raises with their flow.
+  double* relaxed;     // (n)
+  double* guide;       // (n_free)
+};
+
+constexpr int kSharedPerThread = 32;  // Bytes.
+constexpr int kCheckEvery = 40;       // Iterations of PDHG. A check costs about four.
 constexpr int kTrailPerColumn = 4;
 constexpr double kSettled = 2e-3;  // A guide this close to an integer counts as being there.
 constexpr int kSlice = 4;

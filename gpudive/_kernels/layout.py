@@ -11,7 +11,13 @@ import numpy as np
 SOURCES = Path(__file__).parent
 _TYPE_HEADERS = ("types.h", "engine_types.h")
 _HEADER = re.sub(r"//.*", "", "".join((SOURCES / name).read_text("utf-8") for name in _TYPE_HEADERS))
-_SCALARS = {"bool": np.bool_, "int": np.int32, "long long": np.int64, "double": np.float64}
+_SCALARS = {
+    "bool": np.bool_,
+    "int": np.int32,
+    "long long": np.int64,
+    "float": np.float32,
+    "double": np.float64,
+}
 
 
 def _declarations(struct: str) -> list[tuple[str, str, str]]:
@@ -47,7 +53,12 @@ def _enum(name: str) -> range:
     return range(len(re.findall(r"\w+", _HEADER.split(f"enum {name} {{")[1].split("}")[0])))
 
 
-STRUCTS = {name: _members(name) for name in ("Model", "Region", "Batch", "Sweeps", "Walkers")}
+def _constant(name: str) -> str:
+    return re.findall(rf"{name} = (.+?);", _HEADER)[0]
+
+
+_TABLES = ("Model", "Region", "Batch", "Sweeps", "Walkers", "Starts", "PdhgSide", "PdhgRun", "Snapshot")
+STRUCTS = {name: _members(name) for name in _TABLES}
 STYLE, PROGRESS = record("Style"), record("Progress")
 STYLE_WORDS, PROGRESS_WORDS = STYLE.itemsize // 8, PROGRESS.itemsize // 8
 SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
@@ -56,10 +67,14 @@ IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED = _enum
 RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
 BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS, AS_LISTED = _enum("Order")
 TO_GUIDE, TO_FEWEST_LOCKS = _enum("Lean")
-TRAIL_PER_COLUMN = int(re.findall(r"kTrailPerColumn = (\d+)", _HEADER)[0])
-SETTLED = float(re.findall(r"kSettled = (.+?);", _HEADER)[0])
+NEW, UNDER_WAY, ENDED = _enum("Stage")
+GO_ON, AT_OWN_POINT, AT_INCUMBENT, AT_SWEEP = _enum("Start")
+TRAIL_PER_COLUMN = int(_constant("kTrailPerColumn"))
+SETTLED = float(_constant("kSettled"))
+SHARED_PER_THREAD = int(_constant("kSharedPerThread"))
+CHECK_EVERY = int(_constant("kCheckEvery"))
 _COUNTERS = len(_enum("Counter")) - 1
-_LANE_VALUES = 6 * int(re.findall(r"kLanes = (\d+)", _HEADER)[0])
+_LANE_VALUES = 6 * int(_constant("kLanes"))
 _PER_CONSTRAINT = ("dirty", "is_dirty", "long_rows", "excess")
 
 

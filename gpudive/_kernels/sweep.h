@@ -1,6 +1,6 @@
 // A propagation dive, or sweep: fix, propagate and repair, with no LP between fixings.
 // It fixes the integers, with the region's centre as its guide. It ends with its bounds in `lower` and
-// `upper`.
+// `upper`. It can pause between two decisions, and go on in the next launch.
 #pragma once
 #include "bounds.h"
 #include "score.h"
@@ -10,23 +10,32 @@ namespace gd {
 class Sweep {
  public:
   GD_FN Sweep(const Model& model, const Region& region, const Sweeps& own)
-      : model(model), region(region), own(own), style(*own.style) {}
+      : model(model), region(region), own(own), style(*own.style), state(*own.result) {}
 
   GD_FN void run() {
-    bounds.enter(region);
+    if (state.stage == kEnded) {
+      return;
+    }
     int end = style.order == kAsListed ? style.listed : int(region.n_integers);
-    if (style.order != kAsListed) {
-      sort_columns(end);
+    if (state.stage == kNew) {
+      begin(end);
     }
-    int place = 0;
-    while (place < end && !stopped(own.stop)) {
-      if (bounds.is_fixed(region.free[own.order[place]])) {
-        place++;
-      } else {
-        place = decide(place);
+    bounds.trail_length = state.trail_length;
+    bounds.broken = state.broken;
+    bounds.work = state.work;
+    auto is_open = [&](int place) { return !bounds.is_fixed(region.free[own.order[place]]); };
+    while (!stopped(own.stop) && bounds.work - state.work < *own.stint) {
+      state.place = first_passing(state.place, end, is_open);
+      if (state.place == end) {
+        finish();
+        break;
       }
+      state.place = decide(state.place);
     }
-    *own.result = {fixings, repairs, bounds.broken, bounds.work};
+    state.trail_length = bounds.trail_length;
+    state.broken = bounds.broken;
+    state.work = bounds.work;
+    alone([&] { *own.result = state; });
   }
 
  private:
@@ -34,14 +43,32 @@ class Sweep {
   const Model& model;
   const Region& region;
   const Sweeps& own;
-  SweepStyle style;
+  const SweepStyle& style;
+  SweepResult state;
   Bounds bounds{model, own};
   Random random{region.seed, style.number, 0};
-  int depth = 0;
-  int floor_depth = 0;  // Decisions above this one can no longer be undone.
-  long long fixings = 0;
-  long long repairs = 0;
   int culprit = -1;  // An earlier decision that took part in the last conflict.
+
+  GD_FN void begin(int end) {
+    bounds.enter(region);
+    if (style.order != kAsListed) {
+      sort_columns(end);
+    }
+    state = SweepResult{};
+    state.stage = kUnderWay;
+    state.work = bounds.work;
+  }
+
+  GD_FN void finish() {
+    state.stage = kEnded;
+    state.cost = lane_sum(region.n_free, [&](int position) {
+      int j = region.free[position];
+      return model.cost[j] * smaller(larger(guide_at(position), own.lower[j]), own.upper[j]);
+    });
+  }
+
+  GD_FN double guide_at(int position) const { return region.centre[style.guide * region.n_free + position]; }
+  GD_FN bool is_kicked(int j) const { return style.kick > 0 && random.uniform(j, 3) < style.kick; }
 
   GD_FN bool is_binary(int j) const {
     return model.integrality[j] > 0 && region.upper[j] - region.lower[j] == 1;
@@ -50,7 +77,7 @@ class Sweep {
   // How far the guide has taken an integer towards its next value in use, from 0 to 1.
   GD_FN double use(int position) const {
     int j = region.free[position];
-    double guide = region.centre[position];
+    double guide = guide_at(position);
     double part = is_binary(j) ? smaller(1, larger(0, guide - region.lower[j])) : guide - floor(guide);
     return rises_into_use(model, j) ? part : 1 - part;
   }
@@ -77,37 +104,36 @@ class Sweep {
   }
 
   // A counting sort. Equal ranks keep the order of the columns.
-  GD_BIG void sort_columns(int count) {
-    double usual_cost = 1e-9;
-    for (int p = 0; p < count; p++) {
-      usual_cost += fabs(model.cost[region.free[p]]) / count;
-    }
-    for (int b = 0; b <= count; b++) {
-      own.bucket_start[b] = 0;
-    }
-    for (int p = 0; p < count; p++) {
+  GD_FN void sort_columns(int count) {
+    double usual_cost =
+        1e-9 + lane_sum(count, [&](int p) { return fabs(model.cost[region.free[p]]) / count; });
+    together(count + 1, [&](int b) { own.bucket_start[b] = 0; });
+    together(count, [&](int p) {
       int j = region.free[p];
       double rank = (1 - style.noise) * rank_of(p, usual_cost) + style.noise * random.uniform(j, 1);
       if (style.steered) {
         rank = own.blame[j] > 0 ? 0.1 / (1 + own.blame[j]) : 0.1 + 0.9 * rank;
       }
-      double place = (smaller(larger(rank, 0), 0.999) + !is_binary(j)) / 2;
+      double place = is_kicked(j) ? 0 : (smaller(larger(rank, 0), 0.999) + !is_binary(j)) / 2;
       own.bucket[p] = int(place * count);
-      own.bucket_start[own.bucket[p] + 1]++;
-    }
-    for (int b = 0; b < count; b++) {
-      own.bucket_start[b + 1] += own.bucket_start[b];
-    }
-    for (int p = 0; p < count; p++) {
-      own.order[own.bucket_start[own.bucket[p]]++] = p;
-    }
+      increment(own.bucket_start + own.bucket[p] + 1);
+    });
+    alone([&] {
+      for (int b = 0; b < count; b++) {
+        own.bucket_start[b + 1] += own.bucket_start[b];
+      }
+      for (int p = 0; p < count; p++) {
+        own.order[own.bucket_start[own.bucket[p]]++] = p;
+      }
+    });
     bounds.work += 8LL * count;
   }
 
   // Rows that could still break as the column rises, less those that could as it falls.
   GD_FN int open_lock_balance(int j) {
     int balance = 0;
-    for (int e = model.column_start[j]; e < model.column_start[j + 1]; e++) {
+    GD_EACH(offset, model.column_start[j + 1] - model.column_start[j]) {
+      int e = model.column_start[j] + offset;
       int i = model.column_constraint[e];
       if (i >= model.m) {
         int s = int(i - model.m);
@@ -123,7 +149,7 @@ class Sweep {
           row.open_below ? model.row_lower[i] > -infinity() : row.least < model.row_lower[i] - kFeasible;
       balance += model.column_value[e] > 0 ? above - below : below - above;
     }
-    return balance;
+    return team_total(balance);
   }
 
   GD_FN double preferred(int position) {
@@ -133,60 +159,64 @@ class Sweep {
       return balance > 0 ? own.lower[j] : own.upper[j];
     }
     double threshold = style.threshold + style.noise * (random.uniform(j, 2) - style.threshold);
-    bool in_use = use(position) >= larger(threshold, kFeasible);
-    double below = is_binary(j) ? region.lower[j] : floor(region.centre[position]);
+    bool in_use = (use(position) >= larger(threshold, kFeasible)) != is_kicked(j);
+    double below = is_binary(j) ? region.lower[j] : floor(guide_at(position));
     return smaller(larger(below + (in_use == rises_into_use(model, j)), own.lower[j]), own.upper[j]);
   }
 
-  // Undone on a conflict.
-  GD_FN bool attempt(int j, double lower, double upper) {
+  // Tries the value, then the range above it, then the one below. Each try is undone on a conflict.
+  GD_FN bool attempt(int j, double value) {
+    enum { kAt, kAbove, kBelow };
     int mark = bounds.trail_length;
-    bounds.narrow(j, lower, upper);
-    if (bounds.propagate()) {
-      return true;
+    for (int part = kAt; part <= kBelow; part++) {
+      double lower = part == kBelow ? own.lower[j] : value + (part == kAbove);
+      double upper = part == kAbove ? own.upper[j] : value - (part == kBelow);
+      if (lower > upper) {
+        continue;
+      }
+      bounds.narrow(j, lower, upper);
+      if (bounds.propagate()) {
+        return true;
+      }
+      culprit = find_culprit(bounds.conflict);
+      bounds.undo(mark);
     }
-    culprit = find_culprit(bounds.conflict);
-    bounds.undo(mark);
     return false;
   }
 
-  // Tries the range above the refuted value, and then the one below.
-  GD_FN bool attempt_otherwise(int j, double refuted) {
-    if (refuted < own.upper[j] && attempt(j, refuted + 1, own.upper[j])) {
-      return true;
-    }
-    return refuted > own.lower[j] && attempt(j, own.lower[j], refuted - 1);
-  }
-
   // Fixes the column at a place of the order, and returns the place to go on from.
-  GD_BIG int decide(int place) {
+  GD_FN int decide(int place) {
     int position = own.order[place];
     int j = region.free[position];
-    if (2 * bounds.trail_room() < kTrailPerColumn * model.n || depth == model.n) {
+    if (2 * bounds.trail_room() < kTrailPerColumn * model.n || state.depth == model.n) {
       forget_decisions();
     }
     double value = preferred(position);
-    fixings++;
-    own.decisions[depth] = {place, bounds.trail_length};
-    bounds.level = depth++;
+    state.fixings++;
+    alone([&] { own.decisions[state.depth] = {place, bounds.trail_length}; });
+    bounds.level = state.depth++;
     if (bounds.work > kLongestOverrun * style.budget) {
-      own.lower[j] = value;
-      own.upper[j] = value;
+      alone([&] {
+        own.lower[j] = value;
+        own.upper[j] = value;
+      });
       bounds.broken++;
+      bounds.work++;
       return place;
     }
-    if (attempt(j, value, value) || attempt_otherwise(j, value)) {
+    if (attempt(j, value)) {
       return place;
     }
-    own.blame[j] += 1;
-    if (culprit >= floor_depth && bounds.work < style.budget) {
+    alone([&] { own.blame[j] += 1; });
+    if (culprit >= state.floor_depth && bounds.work < style.budget) {
       return shift_before_culprit(place);
     }
     bounds.tolerant = true;
     bounds.narrow(j, value, value);
     bounds.propagate();
     bounds.tolerant = false;
-    floor_depth = depth;  // Undoing an earlier decision would not revive the rows that were given up.
+    // Undoing an earlier decision would not revive the rows that were given up.
+    state.floor_depth = state.depth;
     return place;
   }
 
@@ -202,22 +232,22 @@ class Sweep {
         int level = own.level[j];
         bool harms = (model.row_value[e] > 0) == too_high ? own.lower[j] > region.lower[j]
                                                           : own.upper[j] < region.upper[j];
-        if (!harms || level < floor_depth || level >= bounds.level) {
+        if (!harms || level < state.floor_depth || level >= bounds.level) {
           continue;
         }
         latest = level > latest ? level : latest;
-        if (random.uniform(int(fixings + j), 3) * ++seen < 1) {
+        if (random.uniform(int(state.fixings + j), 3) * ++seen < 1) {
           any = level;
         }
       }
       bounds.work += model.row_start[i + 1] - model.row_start[i];
     }
-    double chance = random.uniform(int(fixings), 3);
+    double chance = random.uniform(int(state.fixings), 3);
     if (latest >= 0) {
       return chance < 0.7 ? latest : any;
     }
     // The row shows none. Going back by one alone would swap the same two decisions for ever.
-    double back = smaller(floor(1 / (1 - chance)), larger(1, bounds.level - floor_depth));
+    double back = smaller(floor(1 / (1 - chance)), larger(1, bounds.level - state.floor_depth));
     return bounds.level - int(back);
   }
 
@@ -226,24 +256,24 @@ class Sweep {
   GD_FN int shift_before_culprit(int place) {
     Decision earlier = own.decisions[culprit];
     bounds.undo(earlier.mark);
-    depth = culprit;
+    state.depth = culprit;
     int position = own.order[place];
-    for (int later = place; later > earlier.place; later--) {
-      own.order[later] = own.order[later - 1];
-    }
-    own.order[earlier.place] = position;
+    alone([&] {
+      for (int later = place; later > earlier.place; later--) {
+        own.order[later] = own.order[later - 1];
+      }
+      own.order[earlier.place] = position;
+    });
     bounds.work += 20 + place - earlier.place;
-    repairs++;
+    state.repairs++;
     return earlier.place;
   }
 
   GD_FN void forget_decisions() {
-    for (int t = 0; t < bounds.trail_length; t++) {
-      own.level[own.trail[t].column] = -1;
-    }
+    together(model.n, [&](int j) { own.level[j] = -1; });
     bounds.trail_length = 0;
-    depth = 0;
-    floor_depth = 0;
+    state.depth = 0;
+    state.floor_depth = 0;
   }
 };
 

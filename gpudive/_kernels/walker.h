@@ -32,9 +32,8 @@ class Walker {
     if (state.fresh) {
       start();
     }
-    for (int r = 0; r < own.n_priced; r++) {
-      usual_cost += fabs(model.cost[own.priced[r]]) / own.n_priced;
-    }
+    usual_cost =
+        lane_sum(own.n_priced, [&](int r) { return fabs(model.cost[own.priced[r]]) / own.n_priced; });
     while (state.work < state.budget && !stopped(own.stop)) {
       if (state.n_violated == 0 && state.objective < state.cutoff) {
         keep_solution();
@@ -44,7 +43,7 @@ class Walker {
       }
       step();
     }
-    *own.state = state;
+    alone([&] { *own.state = state; });
   }
 
  private:
@@ -60,6 +59,7 @@ class Walker {
 
   struct Move {
     int column;
+    int turn;  // Its place among the moves of this step.
     double value;
     double gain;
     long long moved_at;
@@ -69,7 +69,9 @@ class Walker {
   const Walkers& own;
   WalkerState state;
   Tensions tensions{model, region, own, state};
-  Move chosen{};
+  Move chosen{};         // This and the next are each thread's own, until `agree`.
+  long long effort = 0;  // Entries touched.
+  int turns = 0;
   Random random{0, 0, 0};
   int draws = 0;
   int tenure = 0;
@@ -79,12 +81,10 @@ class Walker {
   GD_FN bool too_dear() const { return state.objective >= state.cutoff; }
 
   GD_FN void start() {
-    state.fresh = 0;
+    state.fresh = kGoOn;
     state.steps = kLeastTenure + kTenureSpread;
     state.objective_weight = 1;
-    for (int j = 0; j < 2 * model.n; j++) {
-      own.moved_at[j] = 0;
-    }
+    together(2 * model.n, [&](int j) { own.moved_at[j] = 0; });
     tensions.reset();
   }
 
@@ -94,11 +94,12 @@ class Walker {
     state.cutoff = state.objective - 1e-6 * larger(1, fabs(state.objective));
   }
 
-  GD_BIG void step() {
+  GD_FN void step() {
     random = Random(region.seed, state.number, ++state.steps);
     draws = 0;
     tenure = kLeastTenure + draw(kTenureSpread);
-    chosen = {-1, 0, 0, 0};
+    turns = 0;
+    chosen = {-1, -1, 0, 0, 0};
     state.work += 30;
     try_promising_flips();
     for (int r = 0; r < kRowsPerStep && r < state.n_violated; r++) {
@@ -108,14 +109,30 @@ class Walker {
     if (too_dear()) {
       try_cheapening();
     }
+    agree();
     if (chosen.column < 0) {
       escape();
+      agree();
     }
     if (chosen.column < 0) {
       return;
     }
-    own.moved_at[2 * chosen.column + (chosen.value > own.x[chosen.column])] = state.steps;
+    alone([&] { own.moved_at[2 * chosen.column + (chosen.value > own.x[chosen.column])] = state.steps; });
     tensions.move(chosen.column, chosen.value);
+  }
+
+  // The larger gain, then the column that has rested longer, then the earlier turn.
+  GD_FN static bool beats(const Move& a, const Move& b) {
+    if (a.gain != b.gain) {
+      return a.gain > b.gain;
+    }
+    return a.moved_at != b.moved_at ? a.moved_at < b.moved_at : a.turn < b.turn;
+  }
+
+  GD_FN void agree() {
+    chosen = across_team(chosen, [](Move a, Move b) { return beats(b, a) ? b : a; });
+    state.work += team_total(effort);
+    effort = 0;
   }
 
   // At a local minimum: raises weights, and takes the least harmful move that helps one violated constraint.
@@ -131,9 +148,10 @@ class Walker {
     try_cheapening();
   }
 
-  GD_FN void consider(int j, double value) {
+  // By one thread.
+  GD_FN void consider(int j, double value, int turn) {
     double step = value - own.x[j];
-    state.work += 2;
+    effort += 2;
     if (step == 0 || !(fabs(value) < kLargestBound)) {
       return;
     }
@@ -141,16 +159,29 @@ class Walker {
     if (moved_back + tenure > state.steps) {
       return;
     }
-    double gain = tensions.gain(j, step);
+    double gain = own.flip_gain[j];
+    if (!tensions.is_binary(j)) {
+      gain = tensions.gain_afresh(j, step);
+      effort += model.column_start[j + 1] - model.column_start[j];
+    }
     double saving = -model.cost[j] * step;
     // Like a row's, the objective's part in a gain is bounded by its weight.
     if (saving != 0) {
       gain += (state.cutoff < infinity() ? 2 * state.objective_weight : 0.1) * saving /
               (fabs(saving) + usual_cost);
     }
-    if (gain > chosen.gain || (gain == chosen.gain && moved_back < chosen.moved_at)) {
-      chosen = {j, value, gain, moved_back};
+    Move move = {j, turn, value, gain, moved_back};
+    if (beats(move, chosen)) {
+      chosen = move;
     }
+  }
+
+  // By the whole team.
+  GD_FN void consider_next(int j, double value) {
+    if (leader()) {
+      consider(j, value, turns);
+    }
+    turns++;
   }
 
   // The nearest value in the column's domain, rounded in the direction of the step. A switch's gap is jumped.
@@ -172,17 +203,20 @@ class Walker {
       int r = state.n_promising <= kFlipsPerStep ? tried : draw(state.n_promising);
       int j = own.promising[r];
       if (own.flip_gain[j] > 0) {
-        consider(j, own.x[j] + tensions.flip(j));
+        consider_next(j, own.x[j] + tensions.flip(j));
         tried++;
       } else {
-        own.is_promising[j] = 0;
-        own.promising[r] = own.promising[--state.n_promising];
+        state.n_promising--;
+        alone([&] {
+          own.is_promising[j] = 0;
+          own.promising[r] = own.promising[state.n_promising];
+        });
       }
     }
   }
 
   // Moves that make a violated constraint just hold, or come as close as their bounds allow.
-  GD_BIG void try_mending(int i, int most) {
+  GD_FN void try_mending(int i, int most) {
     if (i >= model.m) {
       return try_mending_switch(int(i - model.m));
     }
@@ -190,18 +224,23 @@ class Walker {
     double lacking = (activity < model.row_lower[i] ? model.row_lower[i] : model.row_upper[i]) - activity;
     int length = model.row_start[i + 1] - model.row_start[i];
     int offset = length > most ? draw(length) : 0;
-    for (int seen = 0; seen < length && most > 0; seen++) {
-      int e = model.row_start[i] + (offset + seen < length ? offset + seen : offset + seen - length);
-      int j = model.row_column[e];
-      bool up = (lacking > 0) == (model.row_value[e] > 0);
-      state.work++;
-      if (own.x[j] == (up ? region.upper[j] : region.lower[j])) {
-        continue;
-      }
-      consider(j, tensions.is_binary(j) ? own.x[j] + tensions.flip(j)
-                                        : allowed(j, own.x[j] + lacking / model.row_value[e]));
-      most--;
-    }
+    auto entry = [&](int seen) {
+      return model.row_start[i] + (offset + seen < length ? offset + seen : offset + seen - length);
+    };
+    auto can_help = [&](int seen) {
+      int j = model.row_column[entry(seen)];
+      bool up = (lacking > 0) == (model.row_value[entry(seen)] > 0);
+      return own.x[j] != (up ? region.upper[j] : region.lower[j]);
+    };
+    int tried = each_passing(length, most, can_help, [&](int seen, int place) {
+      int j = model.row_column[entry(seen)];
+      double value = tensions.is_binary(j) ? own.x[j] + tensions.flip(j)
+                                           : allowed(j, own.x[j] + lacking / model.row_value[entry(seen)]);
+      consider(j, value, turns + place);
+      effort += place == most - 1 ? seen + 1 : 0;
+    });
+    turns += tried;
+    state.work += tried < most ? length : 0;
   }
 
   GD_FN void try_mending_switch(int s) {
@@ -209,30 +248,37 @@ class Walker {
     int z = model.switch_binary[s];
     double wanted = own.x[z] == model.switch_on[s] ? model.switch_minimum[s] : 0;
     if (tensions.is_binary(z)) {
-      consider(z, 1 - own.x[z]);
+      consider_next(z, 1 - own.x[z]);
     }
-    consider(y, allowed(y, wanted));
+    consider_next(y, allowed(y, wanted));
   }
 
   // Moves in a cheap direction: as far as the rows allow or, if they allow nothing, as far as the cutoff
   // asks.
-  GD_BIG void try_cheapening() {
-    int tried = 0;
-    for (int seen = 0; seen < 10 * kPricedPerStep && seen < own.n_priced && tried < kPricedPerStep; seen++) {
-      int j = own.priced[draw(own.n_priced)];
-      double direction = model.cost[j] > 0 ? -1 : 1;
-      double range = direction > 0 ? region.upper[j] - own.x[j] : own.x[j] - region.lower[j];
-      state.work += 2;
-      if (range <= 0) {
-        continue;
-      }
-      double length = tensions.is_binary(j) ? 1 : free_length(j, direction, range);
-      if (length < kFeasible) {
-        length = larger((state.objective - state.cutoff) / fabs(model.cost[j]), smaller(range, 1));
-      }
-      consider(j, allowed(j, own.x[j] + direction * length));
-      tried++;
+  GD_FN void try_cheapening() {
+    int sample = int(own.n_priced < 10 * kPricedPerStep ? own.n_priced : 10 * kPricedPerStep);
+    auto column = [&](int seen) { return own.priced[int(random.uniform(draws + seen) * own.n_priced)]; };
+    auto can_save = [&](int seen) { return cheap_range(column(seen)) > 0; };
+    int tried = each_passing(sample, kPricedPerStep, can_save, [&](int seen, int place) {
+      consider(column(seen), cheaper_value(column(seen)), turns + place);
+      effort += place == kPricedPerStep - 1 ? 2 * (seen + 1) : 0;
+    });
+    draws += sample;
+    turns += tried;
+    state.work += tried < kPricedPerStep ? 2 * sample : 0;
+  }
+
+  GD_FN double cheap_range(int j) const {
+    return model.cost[j] > 0 ? own.x[j] - region.lower[j] : region.upper[j] - own.x[j];
+  }
+
+  GD_FN double cheaper_value(int j) {
+    double direction = model.cost[j] > 0 ? -1 : 1;
+    double length = tensions.is_binary(j) ? 1 : free_length(j, direction, cheap_range(j));
+    if (length < kFeasible) {
+      length = larger((state.objective - state.cutoff) / fabs(model.cost[j]), smaller(cheap_range(j), 1));
     }
+    return allowed(j, own.x[j] + direction * length);
   }
 
   // How far a column can go before a row breaks that holds now.
@@ -246,10 +292,23 @@ class Walker {
       length = smaller(
           length, ((slope > 0 ? model.row_upper[i] : model.row_lower[i]) - own.tensions[i].activity) / slope);
     }
-    state.work += model.column_start[j + 1] - model.column_start[j];
+    effort += model.column_start[j + 1] - model.column_start[j];
     return model.integrality[j] > 0 ? floor(length + 1e-9) : length;
   }
 };
+
+// Gives a walker the point that its state asks for.
+GD_FN void place_walker(const Model& model, const Starts& starts, const Walkers& batch, int slot) {
+  long long start = batch.state[slot].fresh;
+  if (start != kAtIncumbent && start != kAtSweep) {
+    return;
+  }
+  GD_EACH(j, model.n) {
+    long long at = slot * model.n + j;
+    double swept = smaller(larger(starts.relaxed[j], starts.sweep_lower[at]), starts.sweep_upper[at]);
+    batch.x[at] = start == kAtSweep ? swept : starts.incumbent[j];
+  }
+}
 
 GD_FN void walk(const Model& model, const Region& region, const Walkers& batch, int slot) {
   Walkers own = slice(model, batch, slot);

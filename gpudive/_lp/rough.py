@@ -8,6 +8,8 @@ from gpudive import _native
 from gpudive._kernels.tables import Region
 from gpudive._model.types import Floats, Ints
 
+FINISHED = 1e-5  # The relative error at which PDHG leaves the root LP.
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -31,8 +33,7 @@ class RoughLp:
 
     def estimate(self) -> Estimate:
         """Where the LP has no column, the start's values stay. So do its reaches: handed on from LP to LP,
-        those
-        of resting lines would shrink until the lines could not move."""
+        those of resting lines would shrink until the lines could not move."""
         start = self._start
         x, prices = start.x.copy(), np.zeros(len(start.prices))
         x[self.columns], prices[self._origin] = self.solver.primal(), self.solver.dual()

@@ -116,7 +116,13 @@ class Archipelago(BaseRun):
             seed = int(np.random.SeedSequence([self.options.seed, number]).generate_state(1)[0])
             self._all.append(
                 _Island(
-                    number, replace(self.options, seed=seed, workers=self.options.workers or threads[address])
+                    number,
+                    replace(
+                        self.options,
+                        seed=seed,
+                        workers=self.options.workers or threads[address],
+                        callers_gpu=0,
+                    ),
                 )
             )
             self._alive[address] = self._all[-1]

@@ -10,7 +10,7 @@ import pyscipopt
 from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT
 
 from gpudive import _native
-from gpudive._kernels.cuda import require_device
+from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.errors import GpudiveWarning
 from gpudive._options import Options
 from gpudive._plugins.scip import require_problem_stage
@@ -48,9 +48,10 @@ def include_heuristic(
     `n_dives` limits the dives of the whole solve. The other options are those of `solve`.
     """
     require_problem_stage(model, "include_heuristic")
-    heuristic = _Heuristic(Options(n_dives, seed, math.inf, workers, device, strategy))
-    if device == "cuda":
-        require_device()
+    options = Options(n_dives, seed, math.inf, workers, device, strategy)
+    heuristic = _Heuristic(options)
+    if options.needs_gpu:
+        require_device(options.gpu)
     if "heuristics/gpudive/freq" in model.getParams():
         raise ValueError("this model has the gpudive heuristic already")
     model.includeHeur(

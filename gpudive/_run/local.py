@@ -70,7 +70,7 @@ class LocalRun(BaseRun):
 class Run(LocalRun):
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
-        self.devices = Devices(options.device, options.timed, options.threads)
+        self.devices = Devices(options, problem.A.nnz)
         self.presolved: Presolved | None = None
         self.search: Search | None = None
         self.infeasible = False
@@ -167,7 +167,7 @@ class Run(LocalRun):
             return options.accepts(presolved.user_objective(objective), presolved.user_objective(bound))
 
         board = Board(terrain, self._leads, self._seats, suffices, wants_bound=options.has_gap)
-        self.search = Search(board, options, accept, self.ledger)
+        self.search = Search(board, options, accept, self.ledger, self.devices)
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)
@@ -176,7 +176,7 @@ class Run(LocalRun):
 
         def work(index: int) -> None:
             try:
-                search.work(self._workers[index], self.devices, turns, index)
+                search.work(self._workers[index], turns, index)
                 if self.options.timed and search.board.finished:
                     self.stop.request()
             except BaseException:
@@ -185,7 +185,7 @@ class Run(LocalRun):
             finally:
                 turns.leave(index)
 
-        with ThreadPoolExecutor(len(self._workers), "gpudive") as threads:
+        with self.devices.at_work(search.board), ThreadPoolExecutor(len(self._workers), "gpudive") as threads:
             list(threads.map(work, range(len(self._workers))))
 
     def bound(self) -> float | None:
@@ -212,7 +212,7 @@ class Run(LocalRun):
             trace=list(self.incumbents.trace),
             dives=DiveLog(self.ledger.waves, self.dive_unit),
             moves=self.ledger.moves,
-            device="cuda" if any(worker.on_device for worker in workers) else "cpu",
+            device=self.devices.name,
             seconds=self.stop.elapsed(),
             time_split={part: sum(w.seconds[part] for w in workers) for part in TIME_PARTS},
             interrupted=self.interrupted,

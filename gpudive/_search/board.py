@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from gpudive._lp.rough import Estimate
 from gpudive._model.tolerances import OPTIMALITY
 from gpudive._model.types import Floats
 from gpudive._search.pool import Pool
@@ -14,6 +15,7 @@ from gpudive._search.walk import Walk
 _UNGUIDED_SHARE = 0.1
 _LEAP = 0.02  # A relative gain.
 _WIDE_GAP = 0.05
+_BETTER_GUIDE = 3  # Times the iterations.
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,15 @@ class Lead:
     x: Floats
     relaxed: bool = False  # An LP solution: only its clear decisions count.
     bounds: tuple[Floats, Floats] | None = None
+
+
+@dataclass(frozen=True)
+class RootNews:
+    """How far PDHG has come on the root LP."""
+
+    estimate: Estimate
+    bound: float  # On the cost of the free columns.
+    iterations: int
 
 
 @dataclass
@@ -50,6 +61,8 @@ class Board:
     guided_at: float | None = None  # When the root LP was first solved, if only roughly.
     root_is_near: bool = False  # Simplex is at work on the root LP, and expects to finish soon.
     guides: int = 0  # How often the root LP has become a much better guide to dives by PDHG.
+    root_iterations: int = 0  # Behind the terrain's estimate,
+    guide_iterations: int = 0  # and behind the last one that counted as a much better guide.
     leap: tuple[float, float] = (0.0, math.inf)  # The clock and the objective at the last large gain.
     wants_bound: bool = False  # The user has asked for a gap.
     is_tightening: bool = False  # Cuts are still closing the gap quickly.
@@ -80,8 +93,23 @@ class Board:
         ) > _WIDE_GAP * abs(best.objective)
 
     @property
+    def is_aimless(self) -> bool:
+        """Where the LP is unbounded, a walker would only run off along its ray."""
+        return self.pool.best is not None and self.terrain.root.status == "unknown"
+
+    @property
     def has_slowed(self) -> bool:
         return self.clock > 2 * self.leap[0]
+
+    def take_estimate(self, news: RootNews, now: float) -> None:
+        if self.terrain.simplex_ended or news.iterations < self.root_iterations:
+            return
+        self.terrain = self.terrain.with_estimate(news.estimate, news.bound)
+        self.root_iterations = news.iterations
+        self.guided_at = self.guided_at or now
+        if news.iterations >= _BETTER_GUIDE * self.guide_iterations:
+            self.guides += 1
+            self.guide_iterations = news.iterations
 
     def note_incumbent(self) -> None:
         if self.cutoff < self.leap[1] - _LEAP * abs(self.cutoff):

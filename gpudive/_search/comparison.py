@@ -1,35 +1,44 @@
-"""Runs the same wave on the CPU and on a GPU. The two must agree to the last bit."""
+"""Runs the same work on the CPU and on a GPU. All but PDHG must agree to the last bit."""
+
+import time
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from gpudive import _native
-from gpudive._kernels import cuda
+from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
+from gpudive._kernels.cuda import compiler
+from gpudive._kernels.cuda.dives import CudaModel
+from gpudive._kernels.cuda.lane import Lane
+from gpudive._kernels.cuda.pdhg import CudaPdhg
+from gpudive._kernels.cuda.searches import CudaSearches
 from gpudive._kernels.device import Batch
-from gpudive._model.presolve import Presolved
-from gpudive._model.problem import Problem
+from gpudive._kernels.engine import Sweeps, Walkers
+from gpudive._lp.rough import RoughLp
 from gpudive._model.types import Floats
 from gpudive._options import Features
-from gpudive._search import styles
+from gpudive._search import samples, styles, sweeping
+from gpudive._search.gpu import guides
+from gpudive._search.gpu.pilot import FIRST_STINT
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
 
+_ON_CPU = 8  # The first searches of a batch are repeated on the CPU.
+_REPAIR_PASSES = 30  # Over the matrix: the budget of a sweep.
+_WALKER_LAUNCHES = 10
+_PDHG_ITERATIONS = 400
+_PDHG_TOLERANCE = 1e-6  # Its sums are added in another order.
+
+
+class Comparison(NamedTuple):
+    cpu_rate: float  # Per second, on one core.
+    gpu_rate: float
+    agree: bool
+
 
 def sample() -> Terrain:
-    """A covering model with minimum lots, general integers and one long row."""
-    rng, n, m = np.random.default_rng(0), 150, 20
-    cover = sparse.random_array((m, n), density=0.1, rng=rng)
-    problem = Problem(
-        rng.uniform(1, 2, n),
-        sparse.vstack([cover, np.ones((1, n))]),
-        np.append(rng.uniform(5, 20, m), 0),
-        np.append(np.full(m, np.inf), 2000),
-        lower=rng.integers(3, 20, n),
-        integer=rng.random(n) < 0.2,
-        semicontinuous=True,
-    )
-    return Terrain(Presolved(problem).model, seed=0).rooted()
+    return samples.terrain_of(samples.covering()).rooted()
 
 
 def trials_on(terrain: Terrain, batch: Batch | None = None) -> Floats:
@@ -40,8 +49,101 @@ def trials_on(terrain: Terrain, batch: Batch | None = None) -> Floats:
     return worker.dive_from_root(chosen, np.inf).trials
 
 
-def devices_agree(terrain: Terrain) -> bool:
-    on_gpu = cuda.CudaModel(terrain.kernel_model, 1).batch(4)
+def dives_agree(terrain: Terrain, gpu: int = 0) -> bool:
+    kernels = compiler.load(gpu, [compiler.DIVES]).result()
+    on_gpu = CudaModel(terrain.kernel_model, 1, gpu, kernels).batch(4)
     return np.array_equal(
         trials_on(terrain, on_gpu), trials_on(terrain, CpuBatch(terrain.kernel_model, on_gpu.width))
     )
+
+
+def engine_lane(gpu: int = 0) -> Lane:
+    return Lane(gpu, compiler.load(gpu, [compiler.SEARCHES, compiler.PDHG]).result())
+
+
+def compare_sweeps(terrain: Terrain, lane: Lane) -> Comparison:
+    """In fixings. The GPU's sweeps pause between launches, and the CPU's do not."""
+    region = terrain.region.around(sweeping.all_on(terrain))
+    with lane.active():
+        searches = CudaSearches(lane, terrain.kernel_model, region, len(guides.Guide))
+        chosen = guides.drawn(terrain, list(guides.Guide), searches.width, np.random.default_rng(0))
+        chosen["guide"], chosen["budget"] = 0, _REPAIR_PASSES * terrain.model.matrix.nnz
+        searches.styles[:] = chosen
+        lane.wait()
+        began = time.perf_counter()
+        while not searches.ended.all():
+            searches.launch_sweeps(FIRST_STINT)
+            lane.wait()
+        gpu_rate = searches.results["fixings"].sum() / (time.perf_counter() - began)
+        bounds = [searches.swept_bounds(slot) for slot in range(min(_ON_CPU, searches.width))]
+        lane.wait()
+    on_cpu = Sweeps(terrain.kernel_model, len(bounds))
+    began = time.perf_counter()
+    results = on_cpu.run(region, chosen[: len(bounds)])
+    cpu_rate = results["fixings"].sum() / (time.perf_counter() - began)
+    same_bounds = np.array_equal(bounds, np.stack([on_cpu.lower, on_cpu.upper], axis=1))
+    return Comparison(
+        cpu_rate, gpu_rate, same_bounds and np.array_equal(results, searches.results[: len(bounds)])
+    )
+
+
+def compare_walkers(terrain: Terrain, lane: Lane) -> Comparison:
+    """In moves."""
+    start = np.clip(terrain.rest, terrain.lower, terrain.upper)
+    with lane.active():
+        searches = CudaSearches(lane, terrain.kernel_model, terrain.region, 1)
+        searches.set_start("incumbent", start)
+        states = searches.states
+        states["number"], states["fresh"] = np.arange(searches.width), layout.AT_INCUMBENT
+        states["cutoff"], states["budget"] = np.inf, FIRST_STINT
+        on_cpu = Walkers(
+            terrain.kernel_model, terrain.region, min(_ON_CPU, searches.width), _native.Stop(np.inf)
+        )
+        on_cpu.x[:], on_cpu.state[:] = start, states[: len(on_cpu.state)]
+        searches.place_walkers()
+        lane.wait()
+        began = time.perf_counter()
+        for _ in range(_WALKER_LAUNCHES):
+            searches.launch_walkers()
+            lane.wait()
+        gpu_rate = states["steps"].sum() / (time.perf_counter() - began)
+        points = [searches.walked(slot) for slot in range(len(on_cpu.state))]
+        lane.wait()
+    began = time.perf_counter()
+    for _ in range(_WALKER_LAUNCHES):
+        on_cpu.run()
+    cpu_rate = on_cpu.state["steps"].sum() / (time.perf_counter() - began)
+    agree = np.array_equal(points, on_cpu.best) and np.array_equal(on_cpu.state, states[: len(points)])
+    return Comparison(cpu_rate, gpu_rate, agree)
+
+
+def compare_pdhg(terrain: Terrain, lane: Lane) -> Comparison:
+    """In iterations on the root LP."""
+    on_cpu, handed = (RoughLp(terrain.relaxation, terrain.region, terrain.estimate).solver for _ in range(2))
+    with lane.active():
+        on_gpu = CudaPdhg(lane, handed)
+        lane.wait()
+        began = time.perf_counter()
+        on_gpu.launch(_PDHG_ITERATIONS)
+        lane.wait()
+        gpu_rate = on_gpu.iterations / (time.perf_counter() - began)
+        on_gpu.hand_back()
+        lane.wait()
+    began = time.perf_counter()
+    on_cpu.run(_PDHG_ITERATIONS, -1, _native.Stop(np.inf), 1)
+    cpu_rate = on_cpu.iterations / (time.perf_counter() - began)
+    pairs = (on_cpu.primal(), handed.primal()), (on_cpu.dual(), handed.dual())
+    agree = all(np.linalg.norm(a - b) <= _PDHG_TOLERANCE * (1 + np.linalg.norm(a)) for a, b in pairs)
+    return Comparison(cpu_rate, gpu_rate, agree)
+
+
+COMPARISONS = {
+    "sweep fixings": compare_sweeps,
+    "walker moves": compare_walkers,
+    "PDHG iterations": compare_pdhg,
+}
+
+
+def devices_agree(terrain: Terrain, gpu: int = 0) -> bool:
+    lane = engine_lane(gpu)
+    return dives_agree(terrain, gpu) and all(compare(terrain, lane).agree for compare in COMPARISONS.values())

@@ -1,96 +1,93 @@
-"""Decides which device steps each worker's dives."""
+"""Decides whether a run has a GPU, and what for.
+
+The adaptive strategy gives it whole searches. The paper's has only LP dives, so it steps those.
+"""
 
 import threading
-import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from gpudive._kernels import cuda
+from gpudive._kernels.cuda import compiler, dives, driver
 from gpudive._kernels.device import DeviceFault
-from gpudive._model.errors import DeviceError
-from gpudive._search import neighbourhoods, styles
-from gpudive._search.pool import Solution
+from gpudive._options import Options
+from gpudive._search.board import Board
+from gpudive._search.gpu.pilot import Pilot
+from gpudive._search.gpu.startup import Startup
+from gpudive._search.moves.base import Move
+from gpudive._search.moves.gpu import gpu_moves
 from gpudive._search.records import Report
 from gpudive._search.worker import Worker
 
+# Non-zeros. On a smaller model a CPU sweeps in a millisecond, and has done its best before CUDA has started.
+LARGE_ENOUGH = 20_000
 _GROUPS = 2  # For each worker: the device steps one while the worker solves the other's LPs.
 _HOST_BYTES = 2**30  # For the LP solvers of all dives in flight.
 _BYTES_PER_LP_ENTRY = 1000  # A generous figure for a row or column.
-_TRIAL_SECONDS = 3.0  # With less time left, starting CUDA cannot pay.
-_TRIAL_DIVES, _TRIAL_SIZE, _TRIAL_WORK = 64, 100, 3e4
 
 
 class Devices:
-    def __init__(self, device: str, timed: bool, workers: int) -> None:
-        # A trial depends on timing, so a run that must be reproducible has none.
-        self._choice = "cpu" if device == "auto" and not (timed and cuda.has_driver()) else device
-        if device == "cuda":
-            cuda.require_device()
-        self._workers = workers
-        self._model: cuda.CudaModel | None = None
-        self._faults: list[str] = []
-        self._deciding = threading.Lock()
+    def __init__(self, options: Options, nonzeros: int) -> None:
+        """Starts CUDA beside the run."""
+        self._options = options
+        self._steps_dives = options.strategy == "paper"
+        if options.needs_gpu:
+            driver.require_device(options.gpu)
+        # Without a time limit, "auto" must give the same result on every machine.
+        suits_gpu = options.device == "auto" and options.timed and not self._steps_dives
+        self._startup: Startup | None = None
+        if options.needs_gpu or (suits_gpu and nonzeros >= LARGE_ENOUGH and driver.has_driver()):
+            entries = [compiler.DIVES] if self._steps_dives else [compiler.SEARCHES, compiler.PDHG]
+            self._startup = Startup(options.gpu, entries)
+        self._pilot: Pilot | None = None
+        self._model: dives.CudaModel | None = None
         self._uploading = threading.Lock()
 
-    def attempt(self, worker: Worker, best: Solution | None, move: Callable[[], Report]) -> Report:
-        """Runs a move on the chosen device; again on the CPU if that device fails under it."""
-        try:
-            self._equip(worker, best)
-            return move()
-        except DeviceFault as fault:
-            self._choice = "cpu"
-            self._faults.append(str(fault))
-            worker.use([worker.host])
-            return move()
-
-    def _equip(self, worker: Worker, best: Solution | None) -> None:
-        """The trial of "auto" waits for a first solution, and so never delays it."""
-        if self._choice == "auto" and best and self._deciding.acquire(blocking=False):
-            self._choice = "cuda" if self._wins_trial(worker, best) else "cpu"
-        if self._choice == "cuda" and not worker.on_device:
-            self._move_to_device(worker)
-        if self._choice == "cpu" and worker.on_device:
-            worker.use([worker.host])
+    @property
+    def name(self) -> str:
+        """For the result: "cuda" if a GPU has taken part, and has not failed."""
+        return "cuda" if self._startup and self._startup.has_run and not self._startup.failure else "cpu"
 
     def messages(self) -> list[str]:
-        """The warning that is due, once."""
-        faults, self._faults = self._faults[:1], []
-        return [f"the GPU failed ({fault}), so the run continued on the CPU" for fault in faults]
+        return self._startup.messages() if self._startup else []
 
-    def _move_to_device(self, worker: Worker) -> None:
-        groups = _GROUPS * self._workers
-        widest = max(
-            1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(worker.terrain.relaxation.size, 1))
-        )
-        with self._uploading:
-            if self._model is None or self._model.source is not worker.terrain.kernel_model:
-                self._model = cuda.CudaModel(worker.terrain.kernel_model, groups)
-            worker.use([self._model.batch(min(widest, cuda.WIDEST)) for _ in range(_GROUPS)])
+    def moves_for(self, board: Board) -> list[Move]:
+        """The moves that a GPU adds to a new search."""
+        has_work = not self._steps_dives and len(board.terrain.region.free) > 0
+        rng = np.random.default_rng(self._options.seed)
+        self._pilot = Pilot(self._startup, rng) if self._startup and has_work else None
+        return gpu_moves(self._pilot) if self._pilot else []
 
-    def _wins_trial(self, worker: Worker, best: Solution) -> bool:
-        """Runs the same wave of re-dives on each device, and compares the time per dive."""
-        terrain, rng = worker.terrain, worker.rng
-        if worker.stop.remaining() < _TRIAL_SECONDS or not len(terrain.integers):
-            return False
-        shape = neighbourhoods.Shape(rng.choice(terrain.integers, 8), 2)
-        free = neighbourhoods.grow(terrain, best.x, shape, _TRIAL_SIZE, rng)
-        chosen = styles.drawn(styles.FROM_CENTRE, _TRIAL_DIVES, rng)
-        chosen["number"] = np.arange(_TRIAL_DIVES)
+    def at_work(self, board: Board) -> AbstractContextManager[None]:
+        """Around the workers."""
+        return self._pilot.flying(board) if self._pilot and self._options.timed else nullcontext()
 
-        def pace() -> float:
-            began, region = time.perf_counter(), worker.region(free, best.x)
-            dives = (
-                len(worker.dive(region, chosen, terrain.expected, best.objective, _TRIAL_WORK).trials)
-                if region
-                else 0
-            )
-            return dives / (time.perf_counter() - began)
-
+    def attempt(self, worker: Worker, move: Callable[[], Report]) -> Report:
+        """Runs a move; again on the CPU if a GPU that steps its dives fails under it."""
+        if not (self._startup and self._steps_dives):
+            return move()
         try:
-            cuda.require_device()
-            on_cpu = pace()
-            self._move_to_device(worker)
-            return pace() > on_cpu
-        except DeviceError:
-            return False
+            self._equip(worker, self._startup)
+            return move()
+        except DeviceFault as fault:
+            self._startup.fail(fault)
+            worker.use([worker.host])
+            return move()
+
+    def _equip(self, worker: Worker, startup: Startup) -> None:
+        """With a time limit, the CPU steps the dives until the kernels are ready."""
+        is_usable = startup.wait(lambda: worker.timed or worker.stop.due())
+        if is_usable and not worker.on_device:
+            self._move_to_device(worker, startup)
+        if not is_usable and worker.on_device:
+            worker.use([worker.host])
+
+    def _move_to_device(self, worker: Worker, startup: Startup) -> None:
+        groups, terrain = _GROUPS * self._options.threads, worker.terrain
+        widest = max(1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(terrain.relaxation.size, 1)))
+        with self._uploading:
+            if self._model is None or self._model.source is not terrain.kernel_model:
+                self._model = dives.CudaModel(terrain.kernel_model, groups, startup.gpu, startup.kernels)
+            worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(_GROUPS)])
+        startup.has_run = True

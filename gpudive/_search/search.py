@@ -30,14 +30,19 @@ class _Job:
 
 class Search:
     def __init__(
-        self, board: Board, options: Options, accept: Callable[[Solution, str], bool], ledger: Ledger
+        self,
+        board: Board,
+        options: Options,
+        accept: Callable[[Solution, str], bool],
+        ledger: Ledger,
+        devices: Devices,
     ) -> None:
         """`accept` checks a new best solution on the user's model."""
         self.board, self.ledger = board, ledger
-        self._accept, self._features = accept, options.features
+        self._accept, self._features, self._devices = accept, options.features, devices
         left_out = options.features.without_moves
         moves = [move for move in moves_of(options.strategy) if move.essential or move.name not in left_out]
-        self._scheduler = Scheduler(moves, len(board.terrain.integers))
+        self._scheduler = Scheduler(devices.moves_for(board) + moves, len(board.terrain.integers))
         self.allow(0)
 
     def allow(self, dives: float) -> None:
@@ -49,7 +54,7 @@ class Search:
         """Lets the workers finish their tasks, and gives them no more."""
         self._paused = True
 
-    def work(self, worker: Worker, devices: Devices, turns: Turns, index: int) -> None:
+    def work(self, worker: Worker, turns: Turns, index: int) -> None:
         """Runs tasks until the dives or the time are used up, or nothing is left to find."""
         board = self.board
         while not worker.stop.due():
@@ -58,7 +63,7 @@ class Search:
                     return
                 job = self._assign(worker)
             began, work = time.perf_counter(), worker.work
-            report = devices.attempt(worker, board.pool.best, partial(job.arm.move.run, worker, job.task))
+            report = self._devices.attempt(worker, partial(job.arm.move.run, worker, job.task))
             unbounded = report.solution is not None and is_unbounded_at(worker, report.solution)
             seconds = time.perf_counter() - began
             with turns.turn(index):

@@ -34,8 +34,15 @@ def sweep(worker: Worker, region: Region, guide: Floats, **members: float) -> Sw
     with worker.timing("sweeps"):
         result = worker.sweeps.run(region.around(guide), style)[0]
     worker.work += 100 + result["work"] / _ENTRIES_PER_MICROSECOND
-    lower, upper = worker.sweeps.lower[0], worker.sweeps.upper[0]
-    kept = (lower == upper) | worker.terrain.model.integer
+    return swept_to(worker.terrain, region, guide, (worker.sweeps.lower[0], worker.sweeps.upper[0]), result)
+
+
+def swept_to(
+    terrain: Terrain, region: Region, guide: Floats, bounds: tuple[Floats, Floats], result: np.void
+) -> Swept:
+    """From a sweep's last bounds, and its SweepResult."""
+    lower, upper = bounds
+    kept = (lower == upper) | terrain.model.integer
     return Swept(
         np.where(kept, lower, region.lower),
         np.where(kept, upper, region.upper),

@@ -11,7 +11,7 @@ from gpudive._kernels.cpu import CpuBatch
 from gpudive._kernels.engine import Sweeps
 from gpudive._kernels.tables import KernelModel, Region
 from gpudive._lp.root import Root, SimplexRoot
-from gpudive._lp.rough import Estimate
+from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._lp.tight import Tightening
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
@@ -19,7 +19,6 @@ from gpudive._model.types import Bools, Floats
 
 _PROBING_BUDGET = 1_500_000  # Entries touched: about 20 ms, by which it delays every first solution.
 _QUICK_ROOT = 7e5  # Microseconds.
-_TRICKLE = 1e-3  # Of the usual flow: what a rough LP leaves on a switch that is off.
 
 
 class Terrain:
@@ -70,6 +69,12 @@ class Terrain:
             self.kernel_model.table, region.table, self.model.lower, self.model.upper, cuts
         )
 
+    def bound_from(self, rough: RoughLp) -> float:
+        """On the cost of the free columns, from PDHG's prices for the root LP."""
+        lower = np.maximum(rough.lp.lower, self.lower[rough.columns])
+        upper = np.minimum(rough.lp.upper, self.upper[rough.columns])
+        return _native.dual_bound(rough.lp, rough.solver.dual(), lower, upper)
+
     def with_estimate(self, estimate: Estimate, bound: float) -> "Terrain":
         """`bound` is on the cost of the free columns."""
         lp, new = self.relaxation, copy(self)
@@ -116,9 +121,18 @@ class Terrain:
         return self.root.status != "unfinished"
 
     @property
+    def needs_estimate(self) -> bool:
+        """Whether PDHG's point for the root LP can still be news."""
+        return not self.simplex_ended and self.tight is None
+
+    @property
     def simplex_is_quick(self) -> bool:
         """Whether a dive from the simplex root takes no longer than one by PDHG."""
         return self.simplex_ended and self.root.work < _QUICK_ROOT
+
+    def cost_to_beat(self, objective: float) -> float:
+        """What a walker's sum of costs must fall below."""
+        return objective - self.model.offset - 1e-6 * abs(objective)
 
     def used(self, x: Floats) -> Bools:
         return np.abs(x - self.rest) > FEASIBILITY
@@ -132,25 +146,8 @@ class Terrain:
         return expected
 
     def guide_from(self, x: Floats) -> Floats:
-        """An LP's point, in which each switch's binary says how much the flow wants it on.
-
-        At a threshold of 0.25 this is the paper's rounding: on from half of the minimum. Large flows lead.
-        """
-        y, z, on, minimum = self.model.switches
-        flow = x[y]
-        usual = np.average(flow, weights=flow) if flow.sum() > 0 else 1.0
-        wanted = np.where(
-            flow < minimum, 0.5 * flow / np.maximum(minimum, 1e-9), 0.5 + 0.49 * flow / (flow + usual)
-        )
-        wanted[flow <= _TRICKLE * np.minimum(usual, self.upper[y])] = 0
-        # Where the LP links a binary to its flow, the binary's own value says more.
-        linked = self.linked[z]
-        wanted[linked] = np.minimum(wanted[linked], 0.02)
-        level = np.zeros(len(x))
-        np.maximum.at(level, z, wanted)
-        guide = x.copy()
-        guide[z] = np.where(on, np.maximum(x[z], level[z]), np.minimum(x[z], 1 - level[z]))
-        return guide
+        """An LP's point, in which each switch's binary says how much the flow wants it on."""
+        return _native.guide_from(self.kernel_model.table, x, self.upper, self.linked)
 
     def _reluctance(self, reduced_costs: Floats) -> Floats:
         """How slowly an unused column joins a neighbourhood: by the rank of its reduced cost and slope."""

@@ -1,5 +1,6 @@
 // The engine without simplex: sweeps, walkers and PDHG.
 #include "bindings/arrays.h"
+#include "guide.h"
 #include "lp/completion.h"
 #include "lp/dual_bound.h"
 #include "lp/pdhg.h"
@@ -12,13 +13,14 @@
 namespace gd::bindings {
 namespace {
 
-void run_sweeps(Table model, Table region, Table batch, int slots) {
+// The kernels share their loops through many small lambdas, which the compiler would not all inline.
+[[gnu::flatten]] void run_sweeps(Table model, Table region, Table batch, int slots) {
   for (int slot = 0; slot < slots; slot++) {
     sweep(unpack<Model>(model), unpack<Region>(region), unpack<Sweeps>(batch), slot);
   }
 }
 
-void run_walkers(Table model, Table region, Table batch, int slots) {
+[[gnu::flatten]] void run_walkers(Table model, Table region, Table batch, int slots) {
   for (int slot = 0; slot < slots; slot++) {
     walk(unpack<Model>(model), unpack<Region>(region), unpack<Walkers>(batch), slot);
   }
@@ -80,6 +82,51 @@ bool trim_point(Table model, Floats lower, Floats upper, Array<double> x) {
   return trim(unpack<Model>(model), lower.data(), upper.data(), x.data());
 }
 
+nb::object guide_from(Table table, Floats x, Floats upper, Array<const bool> linked) {
+  const Model& model = unpack<Model>(table);
+  require_sizes(std::cmp_equal(x.size(), model.n) && upper.size() == x.size() && linked.size() == x.size());
+  Guide guide(model, x.data(), upper.data(), linked.data());
+  std::vector<double> values(model.n);
+  for (int j = 0; j < model.n; j++) {
+    values[j] = guide.at(j);
+  }
+  return to_numpy(std::move(values));
+}
+
+// The members of the struct PdhgSide, and `place`. The arrays are the solver's own, and keep it alive.
+nb::dict side_members(nb::handle solver, SlicedSide& side) {
+  nb::dict members;
+  auto share = [&]<class T>(const char* name, const T* data, size_t size) {
+    members[name] = nb::cast(nb::ndarray<nb::numpy, T>(const_cast<T*>(data), {size}, solver));
+  };
+  PdhgSide view = side.view();
+  members["slices"] = view.slices;
+  share("place", side.place.data(), side.place.size());
+  share("slice_start", view.slice_start, view.slices + 1);
+  share("index", view.index, side.entries());
+  share("value", view.value, side.entries());
+  share("cost", view.cost, side.size());
+  share("lower", view.lower, side.size());
+  share("upper", view.upper, side.size());
+  share("unit", view.unit, side.size());
+  share("step", view.step, side.size());
+  share("reach", view.reach, side.size());
+  share("anchor", view.anchor, side.size());
+  share("point", view.point, side.size());
+  share("reflected", view.reflected, side.size());
+  share("stepped", view.stepped, side.size());
+  return members;
+}
+
+nb::tuple sides(nb::handle solver) {
+  Pdhg& self = nb::cast<Pdhg&>(solver);
+  return nb::make_tuple(side_members(solver, self.columns), side_members(solver, self.rows));
+}
+
+nb::tuple norms(const Pdhg& self) {
+  return nb::make_tuple(self.norms.cost_unit, self.norms.cost_norm, self.norms.side_norm);
+}
+
 }  // namespace
 
 void bind_engine(nb::module_& module) {
@@ -89,6 +136,7 @@ void bind_engine(nb::module_& module) {
   module.def("trim", trim_point, nb::arg("model"), nb::arg("lower"), nb::arg("upper"),
              nb::arg("x").noconvert(), ReleaseGil());
   module.def("dual_bound", bound_from_prices, ReleaseGil());
+  module.def("guide_from", guide_from);
   nb::class_<Pdhg>(module, "Pdhg")
       .def("__init__", construct_pdhg, ReleaseGil())
       .def("start_at", start_at)
@@ -98,6 +146,11 @@ void bind_engine(nb::module_& module) {
       .def("primal", [](const Pdhg& self) { return to_numpy(self.primal()); })
       .def("dual", [](const Pdhg& self) { return to_numpy(self.dual()); })
       .def_prop_ro("microseconds_per_iteration", &Pdhg::microseconds_per_iteration)
+      .def("sides", sides)
+      .def_prop_ro("norms", norms)
+      .def_prop_rw(
+          "primal_weight", [](const Pdhg& self) { return self.control.primal_weight; },
+          [](Pdhg& self, double weight) { self.control.primal_weight = weight; })
       .def_ro("iterations", &Pdhg::iterations)
       .def_ro("primal_error", &Pdhg::primal_error)
       .def_ro("dual_error", &Pdhg::dual_error)

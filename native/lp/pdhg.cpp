@@ -7,24 +7,9 @@ namespace gd {
 namespace {
 
 using std::vector;
-constexpr int kRuizPasses = 2;  // More improve the scaling a little, and delay the first point.
-constexpr double kStep = 0.998;
-constexpr int kCheckEvery = 40;        // A check costs about four iterations.
-constexpr double kSufficient = 0.2;    // Restart once the fixed-point error has fallen to this share,
-constexpr double kNecessary = 0.5;     // or to this share and rises again,
-constexpr double kArtificial = 0.15;   // or once the epoch is this share of all iterations.
-constexpr double kProportional = 0.7;  // The controller of the primal weight.
-constexpr double kIntegral = 0.01;
-constexpr double kRestingMovement =
-    0.05;  // Lower values take steps from resting lines sooner, and return them later.
-constexpr double kLeastReach = 1e-2;
-constexpr double kLeastHandedOn = 0.1;  // A line that rests in this LP may have to move in the next.
-constexpr double kMostReach = 1e3;
+constexpr int kRuizPasses = 2;                // More improve the scaling a little, and delay the first point.
+constexpr double kLeastHandedOn = 0.1;        // A line that rests in this LP may have to move in the next.
 constexpr size_t kEntriesPerThread = 50'000;  // With fewer, threads mostly wait for each other.
-
-double squared(double value) {
-  return value * value;
-}
 
 double finite_size(double lower, double upper) {
   return std::max(std::isinf(lower) ? 0 : std::fabs(lower), std::isinf(upper) ? 0 : std::fabs(upper));
@@ -56,16 +41,15 @@ void equilibrate(Lines& columns, bool by_sums, vector<double>& column_unit, vect
   }
 }
 
-// Lines that have moved further than their reach suggests get longer steps, at the expense of the others.
 void learn_reaches(SlicedSide& side, double distance) {
   double expected = 0;
   for (int k = 0; k < side.size(); k++) {
     expected += squared(side.reach[k]) / side.step[k];
   }
   double usual = distance / std::sqrt(expected);
+  PdhgSide view = side.view();
   for (int k = 0; k < side.size(); k++) {
-    double moved = std::fabs(side.stepped[k] - side.anchor[k]) / (usual * side.reach[k]);
-    side.reach[k] = std::clamp(side.reach[k] * std::sqrt(moved + kRestingMovement), kLeastReach, kMostReach);
+    learn_reach(view, k, usual);
   }
 }
 
@@ -95,14 +79,14 @@ Pdhg::Pdhg(const LinearProgram& lp, std::span<const double> column_reach, std::s
   rows.arrange(by_row);
   columns.fill(by_column, rows);
   rows.fill(by_row, columns);
-  column_unit = by_place(column_unit, columns);
-  row_unit = by_place(row_unit, rows);
+  columns.unit = by_place(columns.unit, columns);
+  rows.unit = by_place(rows.unit, rows);
   centre.assign(lp.columns(), 0);
   adopt_centre(lp);
   for (int i = 0; i < lp.rows(); i++) {
-    side_norm += squared(finite_size(lp.row_lower[i], lp.row_upper[i]));
+    norms.side_norm += squared(finite_size(lp.row_lower[i], lp.row_upper[i]));
   }
-  side_norm = std::sqrt(side_norm);
+  norms.side_norm = std::sqrt(norms.side_norm);
   set_costs(lp.cost);
   start_at(vector<double>(lp.columns()), vector<double>(lp.rows()));
 }
@@ -110,16 +94,16 @@ Pdhg::Pdhg(const LinearProgram& lp, std::span<const double> column_reach, std::s
 // Ruiz, then Pock and Chambolle, which leaves the matrix a norm of at most one. The sides get a norm near
 // one.
 void Pdhg::scale(const LinearProgram& lp, Lines& by_column) {
-  column_unit.assign(lp.columns(), 1);
-  row_unit.assign(lp.rows(), 1);
+  columns.unit.assign(lp.columns(), 1);
+  rows.unit.assign(lp.rows(), 1);
   for (int pass = 0; pass <= kRuizPasses; pass++) {
-    equilibrate(by_column, pass == kRuizPasses, column_unit, row_unit);
+    equilibrate(by_column, pass == kRuizPasses, columns.unit, rows.unit);
   }
   double sum = 0;
   for (int i = 0; i < lp.rows(); i++) {
-    sum += squared(finite_size(lp.row_lower[i], lp.row_upper[i]) / row_unit[i]);
+    sum += squared(finite_size(lp.row_lower[i], lp.row_upper[i]) / rows.unit[i]);
   }
-  for (auto* units : {&column_unit, &row_unit}) {
+  for (auto* units : {&columns.unit, &rows.unit}) {
     for (double& unit : *units) {
       unit *= 1 + std::sqrt(sum);
     }
@@ -129,18 +113,18 @@ void Pdhg::scale(const LinearProgram& lp, Lines& by_column) {
 // Measures each column and price in its reach, so that the other solver's steps are the first ones here.
 void Pdhg::adopt_scale(const LinearProgram& lp, std::span<const double> column_reach,
                        std::span<const double> row_reach, Lines& by_column) {
-  column_unit.assign(column_reach.begin(), column_reach.end());
+  columns.unit.assign(column_reach.begin(), column_reach.end());
   double sum = 0;
   for (int j = 0; j < lp.columns(); j++) {
-    sum += squared(lp.cost[j] * column_unit[j]);
+    sum += squared(lp.cost[j] * columns.unit[j]);
   }
   double cost_size = sum > 0 ? std::sqrt(sum) : 1;
   for (double reach : row_reach) {
-    row_unit.push_back(cost_size / reach);
+    rows.unit.push_back(cost_size / reach);
   }
   for (int j = 0; j < lp.columns(); j++) {
     for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
-      by_column.entries[e].value *= column_unit[j] / row_unit[lp.index[e]];
+      by_column.entries[e].value *= columns.unit[j] / rows.unit[lp.index[e]];
     }
   }
 }
@@ -151,8 +135,8 @@ double Pdhg::adopt_centre(const LinearProgram& lp) {
   vector<double> activity(lp.rows());
   for (int j = 0; j < lp.columns(); j++) {
     int at = columns.place[j];
-    columns.lower[at] = float((lp.lower[j] - x[j]) / column_unit[at]);
-    columns.upper[at] = float((lp.upper[j] - x[j]) / column_unit[at]);
+    columns.lower[at] = float((lp.lower[j] - x[j]) / columns.unit[at]);
+    columns.upper[at] = float((lp.upper[j] - x[j]) / columns.unit[at]);
     if (x[j] == 0) {
       continue;
     }
@@ -163,8 +147,8 @@ double Pdhg::adopt_centre(const LinearProgram& lp) {
   double worst = 0;
   for (int i = 0; i < lp.rows(); i++) {
     int at = rows.place[i];
-    rows.lower[at] = float((lp.row_lower[i] - activity[i]) / row_unit[at]);
-    rows.upper[at] = float((lp.row_upper[i] - activity[i]) / row_unit[at]);
+    rows.lower[at] = float((lp.row_lower[i] - activity[i]) / rows.unit[at]);
+    rows.upper[at] = float((lp.row_upper[i] - activity[i]) / rows.unit[at]);
     worst = larger(worst, larger(lp.row_lower[i] - activity[i], activity[i] - lp.row_upper[i]));
   }
   return worst;
@@ -183,7 +167,7 @@ vector<double> Pdhg::make_feasible(const LinearProgram& lp, long long most_itera
     }
     double worst = adopt_centre(lp);
     start_at(vector<double>(lp.columns()), vector<double>(lp.rows()));
-    double enough = larger(kGainPerRound * worst, kAccept / 4) / (1 + side_norm);
+    double enough = larger(kGainPerRound * worst, kAccept / 4) / (1 + norms.side_norm);
     primal_error = kInfinity;
     while (worst > kAccept / 2 && primal_error > enough && spent + iterations < most_iterations &&
            !stop.due()) {
@@ -202,25 +186,25 @@ vector<double> Pdhg::make_feasible(const LinearProgram& lp, long long most_itera
 
 void Pdhg::set_costs(std::span<const double> costs) {
   double sum = 0;
-  cost_norm = 0;
+  norms.cost_norm = 0;
   for (size_t j = 0; j < costs.size(); j++) {
-    sum += squared(costs[j] * column_unit[columns.place[j]]);
-    cost_norm += squared(costs[j]);
+    sum += squared(costs[j] * columns.unit[columns.place[j]]);
+    norms.cost_norm += squared(costs[j]);
   }
-  cost_norm = std::sqrt(cost_norm);
-  cost_unit = sum > 0 ? std::sqrt(sum) : 1;
+  norms.cost_norm = std::sqrt(norms.cost_norm);
+  norms.cost_unit = sum > 0 ? std::sqrt(sum) : 1;
   for (size_t j = 0; j < costs.size(); j++) {
-    columns.cost[columns.place[j]] = float(costs[j] * column_unit[columns.place[j]] / cost_unit);
+    columns.cost[columns.place[j]] = float(costs[j] * columns.unit[columns.place[j]] / norms.cost_unit);
   }
 }
 
 void Pdhg::start_at(std::span<const double> x, std::span<const double> y) {
   for (size_t j = 0; j < x.size(); j++) {
     int at = columns.place[j];
-    columns.stepped[at] = smaller(larger(x[j] / column_unit[at], columns.lower[at]), columns.upper[at]);
+    columns.stepped[at] = smaller(larger(x[j] / columns.unit[at], columns.lower[at]), columns.upper[at]);
   }
   for (size_t i = 0; i < y.size(); i++) {
-    rows.stepped[rows.place[i]] = y[i] * row_unit[rows.place[i]] / cost_unit;
+    rows.stepped[rows.place[i]] = y[i] * rows.unit[rows.place[i]] / norms.cost_unit;
   }
   for (SlicedSide* side : {&columns, &rows}) {
     side->point = side->stepped;
@@ -228,13 +212,13 @@ void Pdhg::start_at(std::span<const double> x, std::span<const double> y) {
   }
   iterations = 0;
   since_restart = 0;
-  weight_error_sum = 0;
+  control.weight_error_sum = 0;
   set_steps();
 }
 
 void Pdhg::set_steps() {
-  columns.set_steps(rows, kStep / primal_weight);
-  rows.set_steps(columns, kStep * primal_weight);
+  columns.set_steps(rows, kPdhgStep / control.primal_weight);
+  rows.set_steps(columns, kPdhgStep * control.primal_weight);
 }
 
 bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, int threads) {
@@ -242,15 +226,12 @@ bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, in
   long long end = iterations + most_iterations;
   while (iterations < end && !stop.due()) {
     if (since_restart == 0) {
-      first_movement = checked_iteration();
-      last_movement = kInfinity;
+      begin_epoch(control, checked_iteration());
     }
     iterate(int(kCheckEvery - 1 - iterations % kCheckEvery), threads);
     double movement = checked_iteration();
     measure_errors();
-    bool stalls = movement <= kNecessary * first_movement && movement > last_movement;
-    last_movement = movement;
-    if (stalls || movement <= kSufficient * first_movement || since_restart >= kArtificial * iterations) {
+    if (restart_is_due(control, movement, since_restart, iterations)) {
       restart();
     }
     if (std::max({primal_error, dual_error, gap}) <= tolerance) {
@@ -268,7 +249,7 @@ void Pdhg::iterate(int count, int threads) {
   std::barrier meeting(threads);
   auto work = [&](int part) {
     for (int done = 0; done < count; done++) {
-      double pull = 1.0 / double(since_restart + done + 2);
+      double pull = pull_after(since_restart + done);
       step_column_slices(column_side, row_side.point, column_parts[part], column_parts[part + 1], pull,
                          false);
       meeting.arrive_and_wait();
@@ -292,7 +273,7 @@ void Pdhg::iterate(int count, int threads) {
 double Pdhg::checked_iteration() {
   before_x = columns.point;
   before_y = rows.point;
-  double pull = 1.0 / double(since_restart + 2);
+  double pull = pull_after(since_restart);
   step_column_slices(columns.view(), rows.point.data(), 0, columns.slices(), pull, true);
   step_row_slices(rows.view(), columns.reflected.data(), 0, rows.slices(), pull, true);
   iterations++;
@@ -314,50 +295,29 @@ void Pdhg::multiply(SlicedSide& side, const vector<double>& vector) {
 }
 
 void Pdhg::measure_errors() {
-  double primal_sum = 0;
-  double dual_sum = 0;
-  double dual_objective = 0;
-  objective = 0;
-  lagrangian = 0;
+  ErrorSums sums{};
+  PdhgSide row_side = rows.view();
+  PdhgSide column_side = columns.view();
   multiply(rows, columns.stepped);
   for (int i = 0; i < rows.size(); i++) {
-    double y = rows.stepped[i];
-    primal_sum +=
-        squared(larger(0, larger(rows.lower[i] - products[i], products[i] - rows.upper[i])) * row_unit[i]);
-    if (y != 0) {
-      double side = y > 0 ? rows.lower[i] : rows.upper[i];
-      dual_objective += y * side;
-      lagrangian += y * (side - products[i]);
-    }
+    add_row_errors(sums, row_side, i, products[i]);
   }
   multiply(columns, rows.stepped);
   for (int j = 0; j < columns.size(); j++) {
-    double reduced = columns.cost[j] - products[j];
-    double bound = reduced > 0 ? columns.lower[j] : columns.upper[j];
-    objective += columns.cost[j] * columns.stepped[j];
-    if (std::isinf(bound)) {
-      dual_sum += squared(reduced / column_unit[j]);
-    } else {
-      dual_objective += reduced * bound;
-    }
+    add_column_errors(sums, column_side, j, products[j]);
   }
-  objective *= cost_unit;
-  lagrangian = objective + cost_unit * lagrangian;
-  dual_objective *= cost_unit;
-  primal_error = std::sqrt(primal_sum) / (1 + side_norm);
-  dual_error = cost_unit * std::sqrt(dual_sum) / (1 + cost_norm);
-  gap = std::fabs(objective - dual_objective) / (1 + std::fabs(objective) + std::fabs(dual_objective));
+  PdhgErrors errors = errors_from(sums, norms);
+  primal_error = errors.primal;
+  dual_error = errors.dual;
+  gap = errors.gap;
+  objective = errors.objective;
+  lagrangian = errors.lagrangian;
 }
 
-// Also steers the primal weight towards the ratio of the distances that the two sides have gone.
 void Pdhg::restart() {
   double primal_distance = std::sqrt(columns.squared_distance(columns.anchor));
   double dual_distance = std::sqrt(rows.squared_distance(rows.anchor));
-  if (primal_distance > 1e-14 && dual_distance > 1e-14) {
-    double error = std::log(dual_distance / primal_distance);
-    weight_error_sum = 0.3 * weight_error_sum + error;
-    primal_weight =
-        std::clamp(primal_weight * std::exp(kProportional * error + kIntegral * weight_error_sum), 1e-8, 1e8);
+  if (steer_weight(control, primal_distance, dual_distance)) {
     learn_reaches(columns, primal_distance);
     learn_reaches(rows, dual_distance);
     set_steps();
@@ -372,7 +332,7 @@ void Pdhg::restart() {
 vector<double> Pdhg::primal() const {
   vector<double> x;
   for (int at : columns.place) {
-    x.push_back(centre[x.size()] + columns.stepped[at] * column_unit[at]);
+    x.push_back(centre[x.size()] + columns.stepped[at] * columns.unit[at]);
   }
   return x;
 }
@@ -380,7 +340,7 @@ vector<double> Pdhg::primal() const {
 vector<double> Pdhg::dual() const {
   vector<double> y;
   for (int at : rows.place) {
-    y.push_back(rows.stepped[at] * cost_unit / row_unit[at]);
+    y.push_back(rows.stepped[at] * norms.cost_unit / rows.unit[at]);
   }
   return y;
 }
@@ -388,7 +348,7 @@ vector<double> Pdhg::dual() const {
 vector<double> Pdhg::column_reach() const {
   vector<double> reach;
   for (int at : columns.place) {
-    reach.push_back(std::max(columns.reach[at], kLeastHandedOn) * column_unit[at]);
+    reach.push_back(std::max(columns.reach[at], kLeastHandedOn) * columns.unit[at]);
   }
   return reach;
 }
@@ -396,7 +356,8 @@ vector<double> Pdhg::column_reach() const {
 vector<double> Pdhg::row_reach() const {
   vector<double> reach;
   for (int at : rows.place) {
-    reach.push_back(primal_weight * std::max(rows.reach[at], kLeastHandedOn) * cost_unit / row_unit[at]);
+    reach.push_back(control.primal_weight * std::max(rows.reach[at], kLeastHandedOn) * norms.cost_unit /
+                    rows.unit[at]);
   }
   return reach;
 }
@@ -405,5 +366,4 @@ double Pdhg::microseconds_per_iteration() const {
   return 0.5 + double(columns.entries() + rows.entries()) / 600 + double(columns.size() + rows.size()) / 150;
 }
 
-// For any y with the right signs, c x = y A x + (c - A'y) x, and each part has a least value.
 }  // namespace gd

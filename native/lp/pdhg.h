@@ -17,8 +17,13 @@ class Pdhg {
   double dual_error = kInfinity;
   double gap = kInfinity;
   double objective = 0;
-  double lagrangian =
-      0;  // The objective plus the rows' violations at their prices: nearer to the LP's value.
+  // The objective plus the rows' violations at their prices: nearer to the LP's value.
+  double lagrangian = 0;
+  // These four are all that a GPU needs to take the solve over, and to hand its point back.
+  SlicedSide columns;
+  SlicedSide rows;
+  PdhgNorms norms = {1, 0, 0};
+  PdhgControl control = {0, 0, 1, 0};
 
   // `column_reach` and `row_reach` are empty, or what another solver has learnt on a similar LP.
   Pdhg(const LinearProgram& lp, std::span<const double> column_reach, std::span<const double> row_reach);
@@ -45,19 +50,8 @@ class Pdhg {
   double microseconds_per_iteration() const;
 
  private:
-  SlicedSide columns;
-  SlicedSide rows;
-  std::vector<double> column_unit;  // By place. A true x is the scaled one times this,
-  std::vector<double> row_unit;     // and a true activity is the scaled one times this.
-  double primal_weight = 1;         // It lengthens the dual steps, and shortens the primal ones.
-  std::vector<double> centre;       // By column. The scaled point is relative to it.
-  double cost_unit = 1;
-  double cost_norm = 0;
-  double side_norm = 0;
+  std::vector<double> centre;  // By column. The scaled point is relative to it.
   long long since_restart = 0;
-  double first_movement = 0;  // The fixed-point error at the start of this epoch,
-  double last_movement = 0;   // and at its last check.
-  double weight_error_sum = 0;
   std::vector<double> before_x;  // The point before a checked iteration.
   std::vector<double> before_y;
   std::vector<double> products;

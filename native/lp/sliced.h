@@ -5,7 +5,7 @@
 
 #include "base/kernels.h"
 #include "base/sparse.h"
-#include "engine_types.h"
+#include "pdhg_rules.h"
 
 namespace gd {
 
@@ -20,8 +20,9 @@ class SlicedSide {
   std::vector<float> cost;
   std::vector<float> lower;
   std::vector<float> upper;
+  std::vector<double> unit;
   std::vector<float> step;
-  std::vector<double> reach;  // How far each line is expected to move, relative to the others.
+  std::vector<double> reach;
   std::vector<double> anchor;
   std::vector<double> point;
   std::vector<double> reflected;
@@ -71,24 +72,15 @@ class SlicedSide {
   }
 
   PdhgSide view() {
-    return {slices(),     slice_start.data(), index.data(),  value.data(), cost.data(),      lower.data(),
-            upper.data(), step.data(),        anchor.data(), point.data(), reflected.data(), stepped.data()};
+    return {slices(),      slice_start.data(), index.data(),     value.data(),  cost.data(),
+            lower.data(),  upper.data(),       unit.data(),      step.data(),   reach.data(),
+            anchor.data(), point.data(),       reflected.data(), stepped.data()};
   }
 
-  // Pock and Chambolle's steps, weighted by the reaches. Whatever those are, the steps are short enough.
   void set_steps(const SlicedSide& other, double factor) {
-    for (int slice = 0; slice < slices(); slice++) {
-      double pressure[kSlice] = {};
-      for (size_t e = size_t{kSlice} * slice_start[slice]; e < size_t{kSlice} * slice_start[slice + 1];
-           e += kSlice) {
-        for (int lane = 0; lane < kSlice; lane++) {
-          pressure[lane] += std::fabs(value[e + lane]) * other.reach[index[e + lane]];
-        }
-      }
-      for (int lane = 0; lane < kSlice; lane++) {
-        size_t k = size_t{kSlice} * slice + lane;
-        step[k] = float(factor * reach[k] / (pressure[lane] > 0 ? pressure[lane] : 1));
-      }
+    PdhgSide own = view();
+    for (int k = 0; k < size(); k++) {
+      set_step(own, other.reach.data(), k, factor);
     }
   }
 

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from gpudive import _native
-from gpudive._lp.rough import RoughLp
-from gpudive._search.board import Board
+from gpudive._lp.rough import FINISHED, RoughLp
+from gpudive._search.board import Board, RootNews
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
 _FIRST_ITERATIONS = 120
 _GROWTH = 0.5  # Each stint adds this share of the iterations so far.
-_GOOD_ENOUGH, _FINISHED = 1e-3, 1e-5  # Relative errors.
+_GOOD_ENOUGH = 1e-3  # A relative error.
 _EARLY_SHARE, _LATER_SHARE = 0.5, 0.08  # Of the time, before and after it is good enough.
-_BETTER_GUIDE = 3  # Times the iterations.
 _EARLY_ITERATIONS = 2000  # An LP that needs more is unlikely to repay them.
 
 
@@ -26,12 +24,11 @@ class EstimateRoot(Move):
         self._running = False
         self._error = np.inf
         self._iterations = 0
-        self._announced = 0  # The iterations behind the last guide that counted as a new one.
         self._seconds = 0.0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        is_outdone = board.terrain.simplex_ended or board.terrain.tight is not None
-        if self._running or board.root_is_near or is_outdone or self._error <= _FINISHED:
+        is_outdone = not board.terrain.needs_estimate or board.root_iterations > self._iterations
+        if self._running or board.root_is_near or is_outdone or self._error <= FINISHED:
             return Urgency.NEVER
         early = self._error > _GOOD_ENOUGH and self._iterations < _EARLY_ITERATIONS
         share = _EARLY_SHARE if early else _LATER_SHARE
@@ -44,16 +41,12 @@ class EstimateRoot(Move):
     def run(self, worker: Worker, task: Task) -> Report:
         terrain, lp = worker.terrain, worker.terrain.relaxation
         self._rough = rough = self._rough or worker.rough_lp(terrain.region, terrain.estimate, lp)
-        tolerance = _GOOD_ENOUGH if self._error > _GOOD_ENOUGH else _FINISHED
+        tolerance = _GOOD_ENOUGH if self._error > _GOOD_ENOUGH else FINISHED
         worker.iterate(
             rough, max(_FIRST_ITERATIONS * (not self._iterations), int(_GROWTH * self._iterations)), tolerance
         )
-        lower, upper = (
-            np.maximum(lp.lower, terrain.lower[rough.columns]),
-            np.minimum(lp.upper, terrain.upper[rough.columns]),
-        )
-        bound = _native.dual_bound(lp, rough.solver.dual(), lower, upper)
-        return Report.without_dives((rough.estimate_with_reaches(), bound, worker.stop.elapsed()))
+        news = RootNews(rough.estimate_with_reaches(), terrain.bound_from(rough), rough.solver.iterations)
+        return Report.without_dives((news, worker.stop.elapsed()))
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
         assert self._rough
@@ -61,10 +54,4 @@ class EstimateRoot(Move):
         self._running, self._iterations = False, solver.iterations
         self._error = max(solver.primal_error, solver.dual_error, solver.gap)
         self._seconds += seconds
-        if not board.terrain.simplex_ended:
-            estimate, bound, now = report.news
-            board.terrain = board.terrain.with_estimate(estimate, bound)
-            board.guided_at = board.guided_at or now
-            if self._iterations >= _BETTER_GUIDE * self._announced:
-                board.guides += 1
-                self._announced = self._iterations
+        board.take_estimate(*report.news)

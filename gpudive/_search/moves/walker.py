@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpudive._kernels import layout
 from gpudive._kernels.engine import Walkers
 from gpudive._lp.root import expected_work
 from gpudive._model.types import Floats
@@ -35,7 +36,7 @@ class _Walk:
         self.walkers.x[0] = np.clip(
             np.where(terrain.model.integer, np.round(x), x), terrain.lower, terrain.upper
         )
-        self.walkers.state["fresh"] = 1
+        self.walkers.state["fresh"] = layout.AT_OWN_POINT
         self.idle = 0
 
 
@@ -47,9 +48,7 @@ class Walker(Move):
         self._begun = False
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        # Where the LP is unbounded, a walker would only run off along its ray.
-        aimless = board.pool.best is not None and board.terrain.root.status == "unknown"
-        if board.saves_dives or aimless:
+        if board.saves_dives or board.is_aimless:
             return Urgency.NEVER
         goes_first = (
             worker.timed and not self._begun and expected_work(board.terrain.relaxation) > _QUICK_ROOT
@@ -72,16 +71,14 @@ class Walker(Move):
             walk.start_at(terrain, worker.near_miss)
             walk.patience, worker.near_miss = 2 * walk.patience, None
         state = walk.walkers.state
-        state["cutoff"] = (
-            best.objective - terrain.model.offset - 1e-6 * abs(best.objective) if best else np.inf
-        )
+        state["cutoff"] = terrain.cost_to_beat(best.objective) if best else np.inf
         state["budget"] = budget = _LEAST_BUDGET + _BUDGET_PER_NONZERO * terrain.model.matrix.nnz
         worker.work += budget / _ENTRIES_PER_MICROSECOND
         steps = 0 if state["fresh"][0] else int(state["steps"][0])
         with worker.timing("walkers"):
             walk.walkers.run()
         walk.idle += 1
-        found = _finished(worker, walk.walkers.best[0], best is None) if state["solutions"][0] else None
+        found = finished(worker, walk.walkers.best[0], best is None) if state["solutions"][0] else None
         if state["solutions"][0] and not found:  # Its sums have drifted.
             walk.start_at(terrain, walk.walkers.x[0])
         if found and found.objective >= terrain.model.objective(walk.walkers.best[0]):
@@ -89,7 +86,7 @@ class Walker(Move):
         return Report.of_one(found, int(state["steps"][0]) - steps)
 
 
-def _finished(worker: Worker, x: Floats, is_first: bool) -> Solution | None:
+def finished(worker: Worker, x: Floats, is_first: bool) -> Solution | None:
     """The walker's point, with the best continuous values for its integers where those come cheaply."""
     terrain, integer = worker.terrain, worker.terrain.model.integer
     found = checked(worker, x)

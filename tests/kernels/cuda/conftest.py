@@ -1,9 +1,7 @@
-import sys
-
 import pytest
 
 import gpudive
-from gpudive._kernels import cuda
+from gpudive._kernels.cuda import compiler, dives, driver, searches
 from tests.kernels.cuda import double
 
 
@@ -14,12 +12,23 @@ def library(tmp_path_factory):
 
 @pytest.fixture
 def emulated(library, monkeypatch):
-    device = double.Device(library)
-    monkeypatch.setitem(sys.modules, "cupy", device.cupy)
-    monkeypatch.setitem(sys.modules, "cupyx", device.cupyx)
-    monkeypatch.setattr(cuda, "has_driver", lambda: True)
-    monkeypatch.setattr(cuda, "WIDEST", 2)  # Every CUDA thread is a real one here, and they share few cores.
-    return device
+    # Every CUDA thread is a real one here, and they share few cores.
+    monkeypatch.setattr(dives, "WIDEST", 2)
+    monkeypatch.setattr(searches, "IN_FLIGHT", 3)
+    with double.Device(library).installed(monkeypatch) as device:
+        yield device
+
+
+@pytest.fixture
+def quick(emulated, monkeypatch):
+    """Blocks of one thread, for whole solves."""
+    monkeypatch.setattr(searches, "IN_FLIGHT", 24)
+    emulated.threads = 1
+    return emulated
+
+
+def dives_on_gpu(terrain):
+    return dives.CudaModel(terrain.kernel_model, 1, 0, compiler.load(0, [compiler.DIVES]).result())
 
 
 @pytest.fixture(
@@ -33,6 +42,6 @@ def any_device(request):
     if request.param == "emulated":
         return request.getfixturevalue("emulated")
     try:
-        return cuda.require_device()
+        return driver.require_device()
     except gpudive.DeviceError as error:
         pytest.skip(str(error))

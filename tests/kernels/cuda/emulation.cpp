@@ -1,4 +1,5 @@
-// Runs the CUDA entry points on a CPU: a real thread for each CUDA thread, and all blocks at once.
+// Runs the CUDA entry points on a CPU: a real thread for each CUDA thread, and several blocks at once.
+#include <algorithm>
 #include <atomic>
 #include <barrier>
 #include <bit>
@@ -16,7 +17,9 @@ thread_local std::barrier<>* block_barrier;
 // As on a GPU, atomics order nothing but themselves.
 constexpr auto relaxed = std::memory_order_relaxed;
 void __syncthreads() {
-  block_barrier->arrive_and_wait();
+  if (blockDim.x > 1) {
+    block_barrier->arrive_and_wait();
+  }
 }
 int atomicAdd(int* at, int value) {
   return std::atomic_ref(*at).fetch_add(value, relaxed);
@@ -39,24 +42,45 @@ long long __double_as_longlong(double value) {
 #define __device__
 #define __global__
 #define __noinline__ inline
-#include KERNEL_SOURCE
+#define __shared__ thread_local
+#define team_memory (*block_memory)  // Turns the kernels' array into a pointer, which each block can set.
+#include "engine_entry.cu"
+#include "entry.cu"
+#include "pdhg_entry.cu"
 
-using Kernel = void(const gd::Model*, const gd::Region*, const gd::Batch*);
+thread_local long long (*block_memory)[];
 
-extern "C" void launch(Kernel* kernel, int blocks, int threads, const gd::Model* model,
-                       const gd::Region* region, const gd::Batch* batch) {
-  std::deque<std::barrier<>> barriers;
-  std::vector<std::jthread> running;
-  for (int b = 0; b < blocks; b++) {
-    std::barrier<>* barrier = &barriers.emplace_back(threads);
-    for (int t = 0; t < threads; t++) {
-      running.emplace_back([=] {
-        threadIdx = {t};
-        blockIdx = {b};
-        blockDim = {threads};
-        block_barrier = barrier;
-        kernel(model, region, batch);
-      });
+// Every entry point takes three pointers.
+using Kernel = void(const void*, const void*, const void*);
+
+struct Block {
+  Block(int threads, int shared_bytes) : barrier(threads), memory(shared_bytes / 8) {}
+  std::barrier<> barrier;
+  std::vector<long long> memory;
+};
+
+extern "C" void launch(Kernel* kernel, int blocks, int threads, int shared_bytes, void* const* tables) {
+  constexpr int kBlocksAtOnce = 8;
+  auto run = [=](Block* block, int b, int t) {
+    threadIdx = {t};
+    blockIdx = {b};
+    blockDim = {threads};
+    block_barrier = &block->barrier;
+    block_memory = reinterpret_cast<long long (*)[]>(block->memory.data());
+    kernel(tables[0], tables[1], tables[2]);
+  };
+  for (int first = 0; first < blocks; first += kBlocksAtOnce) {
+    std::deque<Block> resident;
+    std::vector<std::jthread> running;
+    for (int b = first; b < std::min(blocks, first + kBlocksAtOnce); b++) {
+      Block* block = &resident.emplace_back(threads, shared_bytes);
+      if (threads == 1) {
+        run(block, b, 0);  // Far quicker, for tests that count and do not look for races.
+        continue;
+      }
+      for (int t = 0; t < threads; t++) {
+        running.emplace_back(run, block, b, t);
+      }
     }
   }
 }

@@ -1,5 +1,7 @@
 // Replays recorded launches under a sanitizer. Each device array is its own allocation, of its exact size.
-// The record is a stream of 64-bit words; tests/kernels/cuda/double.py writes it.
+// The record is a stream of names and 64-bit words; tests/kernels/cuda/double.py writes it.
+#include <dlfcn.h>
+
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -15,9 +17,10 @@ long long word() {
 int main() {
   std::map<long long, std::vector<char>> arrays;  // By their address in the recording process.
   int launches = 0;
-  for (long long kernel; (kernel = word()) >= 0; launches++) {
+  for (char name[32]; std::fread(name, sizeof name, 1, stdin) == 1; launches++) {
     int blocks = word();
     int threads = word();
+    int shared_bytes = word();
     for (long long count = word(); count > 0; count--) {
       std::vector<char>& array = arrays[word()];
       array.resize(word());
@@ -34,8 +37,8 @@ int main() {
         member = reinterpret_cast<long long>(arrays.at(member).data());
       }
     }
-    launch(kernel ? advance_dives : enter_region, blocks, threads, (gd::Model*)tables[0],
-           (gd::Region*)tables[1], (gd::Batch*)tables[2]);
+    auto* kernel = reinterpret_cast<Kernel*>(dlsym(RTLD_DEFAULT, name));
+    launch(kernel, blocks, threads, shared_bytes, reinterpret_cast<void* const*>(tables));
   }
   std::printf("%d launches\n", launches);
 }

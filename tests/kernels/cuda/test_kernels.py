@@ -7,20 +7,27 @@ import numpy as np
 import pytest
 
 from bench.stepping import Stepper, random_points
-from gpudive._kernels import cuda, layout
+from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
+from gpudive._kernels.cuda import compiler
 from gpudive._kernels.tables import Region
-from gpudive._search import comparison, styles
+from gpudive._search import comparison, samples, styles
+from gpudive._search.gpu import fleet
 from tests.kernels.cuda import double
+from tests.kernels.cuda.conftest import dives_on_gpu
+from tests.kernels.cuda.test_engine import fly
+from tests.kernels.test_engine import queens
 
 WIDTH = 3
 
 
 @pytest.mark.parametrize("architecture", [75, 80, 90, 120])
-def test_every_kernel_compiles_under_nvrtc(architecture):
+def test_every_kernel_compiles_under_nvrtc_without_spills(architecture):
     pytest.importorskip("cupy_backends")
-    binary = cuda.compile_for(architecture)
-    assert all(name.encode() in binary for name in cuda.ENTRY_POINTS)
+    for entry in compiler.ENTRIES:
+        needs = compiler.compile_for(architecture, entry)
+        assert sorted(needs) == sorted(compiler.entry_points(entry))
+        assert all(kernel.registers and not kernel.spilled_bytes for kernel in needs.values())
 
 
 def walk(terrain, batch, seed):
@@ -65,21 +72,28 @@ def test_random_batches_agree_with_the_cpu_to_the_bit(any_device, seed, threads)
     terrain = sample(soft=seed % 2)
     on_cpu = walk(terrain, CpuBatch(terrain.kernel_model, WIDTH), seed)
     assert any(changes for _, changes in on_cpu)
-    assert walk(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(WIDTH), seed) == on_cpu
+    assert walk(terrain, dives_on_gpu(terrain).batch(WIDTH), seed) == on_cpu
 
 
 def test_whole_dives_agree_with_the_cpu(any_device):
-    assert comparison.devices_agree(comparison.sample())
+    assert comparison.dives_agree(comparison.sample())
 
 
 @pytest.mark.cuda_emulated
 @pytest.mark.parametrize("sanitizer", ["thread", "address,undefined"])
-def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_path):
+def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_path, monkeypatch):
     emulated.record, emulated.threads = bytearray(), 3
     for seed in range(2):
         terrain = sample(soft=seed)
-        walk(terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(WIDTH), seed)
-    program = [double.build(tmp_path, "replay", f"-fsanitize={sanitizer}", "-fno-sanitize-recover=all")]
+        walk(terrain, dives_on_gpu(terrain).batch(WIDTH), seed)
+    monkeypatch.setattr(fleet, "ITERATIONS", 40)
+    for problem in (samples.covering(), samples.assignment(), queens(5)):
+        fly(samples.terrain_of(problem), rounds=3, stint=3000)
+    assert {name for name, _, _ in emulated.runs} == {
+        name for entry in compiler.ENTRIES for name in compiler.entry_points(entry)
+    }
+    flags = f"-fsanitize={sanitizer}", "-fno-sanitize-recover=all", "-rdynamic", "-ldl"
+    program = [double.build(tmp_path, "replay", *flags)]
     # Older sanitizers cannot start under the address randomisation of newer Linux kernels.
     fixed_addresses = ["setarch", platform.machine(), "-R"]
     if (
@@ -89,4 +103,4 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
         program = fixed_addresses + program
     replay = subprocess.run(program, input=emulated.record, capture_output=True, check=False)
     assert (replay.returncode, replay.stderr.decode()[:3000]) == (0, "")
-    assert replay.stdout.decode() == f"{emulated.launches} launches\n"
+    assert replay.stdout.decode() == f"{len(emulated.runs)} launches\n"

@@ -8,12 +8,30 @@ import numpy as np
 import pytest
 
 import gpudive
-from gpudive._cli import main
-from gpudive._kernels import cuda
-from gpudive._search import comparison, devices
+from gpudive import _native
+from gpudive._api import solve_problem
+from gpudive._cli import benchmark, main
+from gpudive._kernels.cuda import compiler, driver
+from gpudive._options import Options
+from gpudive._search import comparison, devices, samples
 from tests.conftest import EXAMPLE
+from tests.kernels.cuda import double
+from tests.kernels.cuda.conftest import dives_on_gpu
 
 pytestmark = pytest.mark.filterwarnings("error::gpudive.GpudiveWarning")
+
+LARGE = samples.covering(50)
+
+
+def solve_until(emulated, launches, device):
+    """A run with a time limit, which ends once the GPU has had so many launches and there is a solution."""
+    stop, found = _native.Stop(600), []
+
+    def tick():
+        if found and emulated.launches >= launches:
+            stop.request()
+
+    return solve_problem(LARGE, Options(time_limit=600, device=device), stop, found.append, on_tick=tick)
 
 
 @pytest.fixture(scope="module")
@@ -23,6 +41,8 @@ def problem():
 
 @pytest.mark.parametrize("strategy", ["adaptive", "paper"])
 def test_a_solve_is_checked_and_reproducible(any_device, problem, strategy):
+    if isinstance(any_device, double.Device) and strategy == "adaptive":
+        any_device.threads = 1
     dives = 48 if strategy == "adaptive" else 4
     first, second = (
         gpudive.solve(problem, dives, workers=2, device="cuda", strategy=strategy) for _ in range(2)
@@ -38,7 +58,9 @@ def test_both_devices_make_the_same_choices(any_device, problem):
     assert runs[0].dives[0][:4] == runs[1].dives[0][:4] and (runs[0].x == runs[1].x).all()
 
 
-def test_doctor_compares_the_devices(any_device, capsys):
+def test_doctor_compares_the_devices(any_device, capsys, monkeypatch):
+    monkeypatch.setattr(compiler, "compile_for", lambda *_: {})  # It has a test of its own, and is slow.
+    monkeypatch.setattr(comparison, "FIRST_STINT", 1000)
     main(["doctor", "--json"])
     assert json.loads(capsys.readouterr().out)["gpu_test"] == "agrees with the CPU"
 
@@ -51,9 +73,7 @@ class TestOnTheDouble:
         from gpudive._search import styles
 
         terrain = comparison.sample()
-        stepper = Stepper(
-            terrain, cuda.CudaModel(terrain.kernel_model, 1).batch(2), styles.fixed(styles.PAPER, 2)
-        )
+        stepper = Stepper(terrain, dives_on_gpu(terrain).batch(2), styles.fixed(styles.PAPER, 2))
         stepper.load(layout.SOLVED, random_points(terrain, 2, np.random.default_rng(0)))
         emulated.traffic, emulated.launches = [], 0
         stepper.step()
@@ -66,63 +86,128 @@ class TestOnTheDouble:
             "out": 2 * 96 + 4 + 32 * len(stepper.changes()),
         }
 
-    def test_one_group_is_stepped_while_another_waits_for_its_lps(self, emulated, problem):
-        gpudive.solve(problem, 200, workers=1, device="cuda")
-        events = emulated.events
+    def test_one_group_is_stepped_while_another_waits_for_its_lps(self, quick, problem):
+        gpudive.solve(problem, 50, workers=1, device="cuda", strategy="paper")
+        events = quick.events
         assert any(a[0] == "launch" and b[0] == "wait" and a[1] != b[1] for a, b in pairwise(events))
 
     def test_lack_of_memory_shrinks_the_batch(self, emulated):
         terrain = comparison.sample()
-        model = cuda.CudaModel(terrain.kernel_model, 1)
+        model = dives_on_gpu(terrain)
         emulated.capacity = 250_000
         batch = model.batch(16)
         assert 1 <= batch.width < 16 and np.isfinite(comparison.trials_on(terrain, batch)[:, 1]).any()
 
-    @pytest.mark.parametrize(("setting", "value"), [("fail_at", 1), ("fail_at", 60), ("capacity", 100)])
-    def test_a_fault_carries_on_on_the_cpu_with_one_warning(self, emulated, problem, setting, value):
-        setattr(emulated, setting, value)
+    @pytest.mark.parametrize(("strategy", "dives"), [("adaptive", 64), ("paper", 4)])
+    @pytest.mark.parametrize(("setting", "value"), [("fail_at", 1), ("fail_at", 92), ("capacity", 100)])
+    def test_a_fault_carries_on_on_the_cpu_with_one_warning(
+        self, quick, problem, setting, value, strategy, dives
+    ):
+        setattr(quick, setting, value if strategy == "adaptive" or setting == "capacity" else min(value, 10))
         with pytest.warns(gpudive.GpudiveWarning, match="GPU failed") as caught:
-            result = gpudive.solve(problem, 64, workers=2, device="cuda")
-        assert len(caught) == 1 and result.device == "cpu" and len(result.dives) == 64
+            result = gpudive.solve(problem, dives, workers=2, device="cuda", strategy=strategy)
+        assert len(caught) == 1 and result.device == "cpu" and len(result.dives) == dives
         assert not gpudive.check(problem, result)
 
-    def test_auto_keeps_the_cpu_when_the_trial_is_slower(self, emulated, problem, monkeypatch):
-        monkeypatch.setattr(devices, "_TRIAL_DIVES", 8)
-        assert gpudive.solve(problem, 64, time_limit=60, workers=1).device == "cpu" and emulated.launches
+    def test_a_fault_under_the_pilot_does_the_same(self, quick):
+        quick.fail_at = 100
+        with pytest.warns(gpudive.GpudiveWarning, match="GPU failed") as caught:
+            result = solve_until(quick, 100, "cuda")
+        assert len(caught) == 1 and result.device == "cpu" and not gpudive.check(LARGE, result)
 
-    def test_auto_takes_a_gpu_that_wins_the_trial(self, emulated, problem, monkeypatch):
-        monkeypatch.setattr(devices, "_TRIAL_DIVES", 8)
-        clock = iter([0, 100, 100, 100.001])
-        monkeypatch.setattr(devices, "time", type("Clock", (), {"perf_counter": lambda: next(clock)}))
-        assert gpudive.solve(problem, 16, time_limit=60, workers=1).device == "cuda"
+    def test_the_workers_complete_what_the_gpu_finds(self, quick):
+        problem = samples.assignment(10)
+        result = gpudive.solve(problem, 2000, workers=1, device="cuda")
+        assert result.moves["gpu-sweep"].tries and not gpudive.check(problem, result)
+        assert result.moves["gpu-sweep"].wins + result.moves["gpu-walker"].wins
 
-    def test_auto_runs_no_trial_without_a_time_limit(self, emulated, problem):
-        assert gpudive.solve(problem).device == "cpu" and not emulated.launches
+    def test_auto_gives_a_large_model_to_the_gpu(self, quick):
+        result = solve_until(quick, 110, "auto")
+        assert result.device == "cuda" and not gpudive.check(LARGE, result)
+
+    @pytest.mark.parametrize("options", [{"time_limit": 60}, {"time_limit": 60, "strategy": "paper"}, {}])
+    def test_auto_leaves_cuda_alone_otherwise(self, quick, problem, options, monkeypatch):
+        if options != {"time_limit": 60}:
+            monkeypatch.setattr(devices, "LARGE_ENOUGH", 0)
+        assert gpudive.solve(problem, 2, **options).device == "cpu" and not compiler._loads
+
+    def test_auto_is_silent_without_cupy(self, quick, monkeypatch):
+        monkeypatch.setitem(sys.modules, "cupy", None)
+        assert gpudive.solve(LARGE, 2, time_limit=60).device == "cpu"
+
+    @pytest.mark.parametrize("device", ["auto", "cuda"])
+    def test_a_run_does_not_wait_for_the_compiler(self, quick, device):
+        quick.compiler_gate.clear()
+        result = gpudive.solve(LARGE, 8, time_limit=600, device=device)
+        assert result.device == "cpu" and len(result.dives) == 8 and not quick.compiled
+
+    def test_kernels_are_compiled_once(self, quick, problem):
+        for _ in range(2):
+            gpudive.solve(problem, 2, device="cuda")
+        assert len(quick.compiled) == 2  # One module for the searches, and one for PDHG.
+
+    @pytest.mark.parametrize("strategy", ["adaptive", "paper"])
+    @pytest.mark.parametrize(
+        ("device", "current", "used"), [("cuda:1", 2, 1), ("cuda", 2, 2), ("cuda:0", 1, 0)]
+    )
+    def test_the_callers_gpu_is_used_by_every_thread(self, quick, problem, strategy, device, current, used):
+        quick.count = 3
+        with quick.cupy.cuda.Device(current):
+            result = gpudive.solve(problem, 2, workers=2, device=device, strategy=strategy)
+            assert quick.current.gpu == current
+        assert result.device == "cuda" and {gpu for _, _, gpu in quick.runs} == {used}
+
+    def test_an_old_card_is_told_which_extra_it_needs(self, quick, problem):
+        quick.architecture = "70"
+        with pytest.raises(gpudive.DeviceError, match=r"sm_70.*extra cuda12"):
+            gpudive.solve(problem, device="cuda")
+        with pytest.warns(gpudive.GpudiveWarning, match=r"sm_70.*extra cuda12"):
+            assert gpudive.solve(LARGE, 8, time_limit=60).device == "cpu"
+        quick.compiler_version = (12, 9)
+        assert gpudive.solve(problem, 2, device="cuda").device == "cuda"
+
+    def test_the_benchmark_prints_a_table_and_notices_a_difference(self, quick, capsys, monkeypatch):
+        monkeypatch.setattr(compiler, "compile_for", lambda *_: {})
+        monkeypatch.setattr(benchmark, "SCALES", (1,))
+        monkeypatch.setattr(benchmark, "SECONDS", 0.3)
+        assert main(["doctor", "--benchmark"]) == 0
+        table = [line for line in capsys.readouterr().out.splitlines() if line.startswith("|")]
+        assert len(table) == 2 + 2 * 4 and all(line.endswith("| yes |") for line in table[2:])
+        monkeypatch.setattr(comparison, "devices_agree", lambda terrain: True)
+        monkeypatch.setattr(comparison, "_PDHG_TOLERANCE", -1)
+        assert main(["doctor", "--benchmark", "--json"]) == 6
+        rows = json.loads(capsys.readouterr().out)["benchmark"]
+        assert {row["measure"] for row in rows if not row["agree"]} == {"PDHG iterations per second"}
+        quick.count = 0
+        assert main(["doctor", "--benchmark"]) == 6 and "finds no GPU" in capsys.readouterr().err
 
     def test_the_double_refuses_bad_launches(self, emulated):
-        model = cuda.CudaModel(comparison.sample().kernel_model, 1)
+        model = dives_on_gpu(comparison.sample())
         batch = model.batch(2)
-        good = [model.table, batch._region_table, batch._table]
-        words = len(model.table.memory)
+        good, lane = list(batch._tables()), batch._lane
+        words = len(good[0].memory)
         for first, complaint in [
             ([], "takes 3"),
-            ([model.table.memory], "host array"),
+            ([good[0].memory], "host array"),
             ([emulated.asarray(np.zeros(words))], "int64"),
             ([emulated.asarray(np.zeros(2 * words, np.int64))[::2]], "contiguous"),
         ]:
             with pytest.raises(TypeError, match=complaint):
-                model.advance_kernel((1,), (32,), first + good[1:])
-        with batch._stream:
-            model.advance_kernel((1,), (32,), [emulated.asarray(model.source.table), *good[1:]])
+                lane.launch("advance_dives", 1, 32, *first, *good[1:])
+        on_host = emulated.asarray(model.source.table)
+        with lane.active():
+            lane.launch("advance_dives", 1, 32, on_host, *good[1:])
         with pytest.raises(TypeError, match="not a device array"):
-            batch._stream.synchronize()
+            lane.wait()
 
     def test_each_missing_part_is_named(self, emulated, problem, monkeypatch):
+        with pytest.raises(gpudive.DeviceError, match="no device 'cuda:1': only cuda:0"):
+            gpudive.solve(problem, device="cuda:1")
         emulated.count = 0
         with pytest.raises(gpudive.DeviceError, match="finds no GPU"):
             gpudive.solve(problem, device="cuda")
         monkeypatch.setattr(emulated.cupy.cuda.runtime, "getDeviceCount", lambda: 1 / 0)
-        monkeypatch.setattr(cuda, "has_driver", lambda: False)
+        monkeypatch.setattr(driver, "has_driver", lambda: False)
         with pytest.raises(gpudive.DeviceError, match="install the driver"):
             gpudive.solve(problem, device="cuda")
         monkeypatch.setitem(sys.modules, "cupy", None)

@@ -1,0 +1,1 @@
+"""Launches the kernels on a GPU, through CuPy."""

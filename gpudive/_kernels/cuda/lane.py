@@ -1,0 +1,120 @@
+"""A stream on one GPU, with the memory that it works on."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._kernels.cuda import driver
+from gpudive._kernels.cuda.compiler import Kernels
+
+_MEMORY_SHARE = 0.5  # Of the free device memory.
+
+_Built = TypeVar("_Built")
+
+
+class Struct(NamedTuple):
+    """A struct of the kernels, on the device."""
+
+    table: Any
+    members: dict[str, Any]  # The table points to these.
+
+
+def _words(values: np.ndarray) -> np.ndarray:
+    """Flat, and without fields, which CuPy's arrays do not have."""
+    flat = values.reshape(-1)
+    return flat.view(np.int64) if flat.dtype.names else flat
+
+
+class Lane:
+    """Its other methods are for use inside `active`. Work is queued in order, and done after `wait`."""
+
+    def __init__(self, gpu: int, kernels: Kernels) -> None:
+        import cupy
+
+        self.gpu, self.kernels, self._cupy = gpu, kernels, cupy
+        with driver.faults(), cupy.cuda.Device(gpu):
+            self._stream = cupy.cuda.Stream(non_blocking=True)
+            # Waiting on the stream itself would spin on a core that the search needs.
+            self._event = cupy.cuda.Event(block=True, disable_timing=True)
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """CUDA's current device and stream are per thread. Without CuPy's pool, memory goes back to the
+        user's program with the run."""
+        cuda = self._cupy.cuda
+        with driver.faults(), cuda.Device(self.gpu), self._stream, cuda.using_allocator(None):
+            yield
+
+    def usable_bytes(self) -> float:
+        return _MEMORY_SHARE * self._cupy.cuda.runtime.memGetInfo()[0]
+
+    def widest(self, width: int, build: Callable[[int], _Built]) -> _Built:
+        """Halves the width until memory suffices."""
+        while True:
+            try:
+                return build(width)
+            except (
+                self._cupy.cuda.memory.OutOfMemoryError,
+                self._cupy.cuda.runtime.CUDARuntimeError,
+            ) as error:
+                if width == 1 or "out of memory" not in str(error).lower():
+                    raise
+            width //= 2
+
+    def zeros(self, size: int, dtype: np.dtype) -> Any:
+        if dtype.names:
+            return self._cupy.zeros(size * dtype.itemsize // 8, np.int64)
+        return self._cupy.zeros(size, dtype)
+
+    def copy_of(self, values: np.ndarray) -> Any:
+        return self._cupy.asarray(_words(values))
+
+    def pinned(self, size: int, dtype: np.dtype) -> np.ndarray:
+        import cupyx
+
+        if dtype.names:
+            return cupyx.zeros_pinned(size * dtype.itemsize // 8, np.int64).view(dtype)
+        return cupyx.zeros_pinned(size, dtype)
+
+    def struct(self, name: str, given: Mapping[str, Any]) -> Struct:
+        """Members that are host arrays are copied to the device."""
+        members = {key: given[key] for key in layout.STRUCTS[name]}
+        members |= {
+            key: self.copy_of(value) for key, value in members.items() if isinstance(value, np.ndarray)
+        }
+        return Struct(self.copy_of(table_of(name, members)), members)
+
+    def upload(self, target: Any, values: np.ndarray) -> None:
+        """To the start of `target`."""
+        words = _words(values)
+        if len(words):
+            target[: len(words)].set(words, stream=self._stream)
+
+    def download(self, origin: Any, values: np.ndarray) -> None:
+        """From the start of `origin`."""
+        words = _words(values)
+        if len(words):
+            origin[: len(words)].get(stream=self._stream, out=words, blocking=False)
+
+    def launch(self, name: str, blocks: int, threads: int, *tables: Any) -> None:
+        shared = layout.SHARED_PER_THREAD * threads
+        self.kernels[name]((blocks,), (threads,), tables, shared_mem=shared)
+
+    def recorded(self, launches: Callable[[], None]) -> Any:
+        """The launches as a CUDA graph, whose `launch` queues them all in one call."""
+        self._stream.begin_capture()
+        try:
+            launches()
+        finally:
+            graph = self._stream.end_capture()
+        return graph
+
+    def wait(self) -> None:
+        self._stream.record(self._event).synchronize()
+
+
+def table_of(struct: str, members: Mapping[str, Any]) -> np.ndarray:
+    return layout.pack(struct, members, lambda array: array.data.ptr)

@@ -1,0 +1,88 @@
+"""The candidates that a GPU has finished, until a worker takes them."""
+
+import threading
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive._model.types import Floats
+from gpudive._search.board import Board, RootNews
+from gpudive._search.gpu.guides import Guide
+from gpudive._search.pool import Solution
+from gpudive._search.sweeping import Swept
+from gpudive._search.terrain import Terrain
+
+_AIM_STEP = 0.25
+
+
+class Candidate(NamedTuple):
+    guide: Guide
+    cost: float  # The sweep's own estimate. It compares only with others of the same guide.
+    swept: Swept
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What the fleet is told for one round."""
+
+    terrain: Terrain
+    best: Solution | None
+    aims: Floats  # For each guide: the quantile of the ended sweeps' costs at which to pick one,
+    bars: Floats  # and the cost that it must beat to be fetched.
+    walker_bar: float  # The same for a walker's objective.
+
+
+@dataclass
+class Haul:
+    """What it brings back."""
+
+    candidates: list[Candidate] = field(default_factory=list)
+    walked: Solution | None = None  # Not checked yet.
+    root: RootNews | None = None
+
+
+class Shelf:
+    """Holds one candidate for each guide, since workers complete far fewer than a GPU makes.
+
+    The cheapest sweeps often open too little to be completed. So a guide's aim rises after each failure.
+    """
+
+    def __init__(self) -> None:
+        self.candidates: dict[Guide, Candidate] = {}  # The one that has waited longest is first.
+        self.walked: Solution | None = None
+        self.root: RootNews | None = None
+        self._aims = np.zeros(len(Guide))
+        self._lock = threading.Lock()
+
+    def orders(self, board: Board) -> Orders:
+        with self._lock:
+            bars = np.full(len(Guide), np.inf)
+            for guide, waiting in self.candidates.items():
+                bars[guide] = waiting.cost if self._aims[guide] == 0 else -np.inf
+            walker_bar = min(board.cutoff, self.walked.objective if self.walked else np.inf)
+            return Orders(board.terrain, board.pool.best, self._aims.copy(), bars, walker_bar)
+
+    def stock(self, haul: Haul) -> None:
+        with self._lock:
+            self.candidates.update({candidate.guide: candidate for candidate in haul.candidates})
+            self.walked = haul.walked or self.walked
+            self.root = haul.root or self.root
+
+    def take_candidate(self) -> Candidate:
+        with self._lock:
+            return self.candidates.pop(next(iter(self.candidates)))
+
+    def take_walked(self) -> Solution | None:
+        with self._lock:
+            walked, self.walked = self.walked, None
+        return walked
+
+    def take_root(self) -> RootNews | None:
+        with self._lock:
+            root, self.root = self.root, None
+        return root
+
+    def learn(self, guide: Guide, completed: bool) -> None:
+        with self._lock:
+            self._aims[guide] = np.clip(self._aims[guide] + (-_AIM_STEP if completed else _AIM_STEP), 0, 1)
