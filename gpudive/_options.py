@@ -32,7 +32,6 @@ class Features:
     presolve: bool = True
     probing: bool = True
     propagation: bool = True
-    lean_simplex: bool = True
     annealing: bool = True
     without_moves: tuple[str, ...] = ()
 

@@ -1,8 +1,9 @@
 """The benchmarks' measures. tests/test_docs.py runs the race and scip experiments."""
 
+import numpy as np
 import pytest
 
-from bench import metrics
+from bench import metrics, moves
 
 
 @pytest.mark.parametrize(
@@ -19,3 +20,12 @@ def test_the_primal_integral_ignores_what_comes_after_the_limit():
 
 def test_the_shifted_geometric_mean():
     assert metrics.shifted_geometric_mean([0, 3]) == pytest.approx(1)
+
+
+def test_the_effects_of_moves_are_told_apart_from_the_levels_of_models():
+    rng = np.random.default_rng(0)
+    left_out = (rng.random((20, 15, 3)) < 0.3).astype(float)
+    scores = 10 * rng.random((20, 1)) + left_out @ [0.5, 0, -0.2] + rng.normal(0, 0.1, (20, 15))
+    effect, error = moves.effects(left_out, scores)
+    assert (np.abs(effect - [0.5, 0, -0.2]) < 3 * error).all()
+    assert error == pytest.approx(0.1 / np.sqrt(300 * 0.3 * 0.7), rel=0.25)

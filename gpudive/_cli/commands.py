@@ -50,10 +50,10 @@ def solve(given: Namespace) -> int:
         if given.scheduler is not None:
             client = import_extra("distributed", "dask").Client(given.scheduler, timeout=10)
             stack.enter_context(client)
-        result = (
-            problem
-            if isinstance(problem, Result)
-            else solve_problem(
+        if isinstance(problem, Result):  # The time was up before the file had been read.
+            result = problem
+        else:
+            result = solve_problem(
                 problem,
                 options,
                 stop,
@@ -65,7 +65,6 @@ def solve(given: Namespace) -> int:
                 client,
                 keeper.flush,
             )
-        )
     try:
         if given.output and result.solutions:
             result.write(given.output)

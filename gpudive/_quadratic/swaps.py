@@ -118,12 +118,8 @@ class Swaps:
         for place in shortlist[np.argsort(flat[shortlist], kind="stable")]:
             if flat[place] == np.inf or self._stop.due():
                 break
-            if (
-                best
-                and best.is_feasible
-                and current.is_feasible
-                and current.objective + flat[place] >= best.objective
-            ):
+            are_feasible = best is not None and best.is_feasible and current.is_feasible
+            if best and are_feasible and current.objective + flat[place] >= best.objective:
                 break
             held = np.append(current.held, False)
             held[leaving[place // (model.k + 1)]], held[place % (model.k + 1)] = False, True

@@ -156,7 +156,7 @@ class Run(LocalRun):
         def accept(solution: pool.Solution, move: str) -> bool:
             return self.incumbents.offer(presolved.restore(solution.x), move)
 
-        self._workers = [Worker(terrain, rng, self.stop, options.timed, options.features) for rng in rngs]
+        self._workers = [Worker(terrain, rng, self.stop, options.timed) for rng in rngs]
         for worker in self._workers:
             worker.threads = max(1, min(options.threads, usable_cores()) // 2)
         with self._lock:

@@ -17,7 +17,6 @@ from gpudive._kernels.device import Batch
 from gpudive._kernels.engine import Sweeps, Walkers
 from gpudive._lp.rough import RoughLp
 from gpudive._model.types import Floats
-from gpudive._options import Features
 from gpudive._search import samples, styles, sweeping
 from gpudive._search.gpu import guides
 from gpudive._search.gpu.pilot import FIRST_STINT
@@ -42,7 +41,7 @@ def sample() -> Terrain:
 
 
 def trials_on(terrain: Terrain, batch: Batch | None = None) -> Floats:
-    worker = Worker(terrain, np.random.default_rng(0), _native.Stop(np.inf), False, Features())
+    worker = Worker(terrain, np.random.default_rng(0), _native.Stop(np.inf), False)
     worker.use([batch or worker.host])
     chosen = styles.drawn(styles.FROM_ROOT, 8, worker.rng)
     chosen["number"] = np.arange(len(chosen))

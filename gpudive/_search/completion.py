@@ -1,5 +1,4 @@
-"""Finds the continuous columns once a sweep has fixed the integers, and steers the next sweep if it
-cannot."""
+"""Finds the continuous columns for the integers of a sweep, or else steers the next sweep."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -132,8 +131,7 @@ def _whole_point(terrain: Terrain, region: Region, rough: RoughLp, x: Floats) ->
 
 
 def _blamed_by(worker: Worker, point: Floats, proof: Floats, only_into_use: bool) -> Floats:
-    """For the integers that would do most against the proof: how much, from -1 to 1, with the sign of the
-    move."""
+    """How much, from -1 to 1, a rise would do against the proof, for the integers that do most."""
     terrain = worker.terrain
     y, z, on, minimum = terrain.model.switches
     slope = proof @ terrain.model.matrix  # How much a unit more of each column would help.

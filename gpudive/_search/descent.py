@@ -102,8 +102,7 @@ def _by_sub_mip(worker: Worker, task: Task, node: _Node) -> Report:
 def _classified(
     terrain: Terrain, region: Region, guide: Floats, holds_zeros: bool
 ) -> tuple[Ints, Ints, Floats]:
-    """The integers to hold where they are; the fractional ones, largest fraction first; and those
-    fractions."""
+    """The integers to hold where they are, the fractional ones by falling fraction, and those fractions."""
     integers = region.free[: region.n_integers]
     use = np.abs(guide[integers] - terrain.rest[integers])
     parts = use - np.floor(use + layout.SETTLED)

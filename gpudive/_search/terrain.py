@@ -48,9 +48,8 @@ class Terrain:
         self.rest[z] = 1 - on
         self.rest[y] = 0
         links = self.relaxation.origin - len(model.row_lower)
-        self.linked = np.zeros(
-            len(self.x), bool
-        )  # Binaries that a row of the root LP raises with their flow.
+        # Binaries that a row of the root LP raises with their flow.
+        self.linked = np.zeros(len(self.x), bool)
         self.linked[z[links[(links >= 0) & (links % 2 == 0)] // 2]] = True
         self.expected = self.expected_flows(self.x)
         self.reluctance = np.ones(len(self.x))

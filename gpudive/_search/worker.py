@@ -18,7 +18,6 @@ from gpudive._kernels.tables import Region
 from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._lp.soplex import new_simplex
 from gpudive._model.types import Bools, Floats
-from gpudive._options import Features
 from gpudive._result.dives import TIME_PARTS
 from gpudive._search.draft import Draft
 from gpudive._search.pool import Solution
@@ -40,7 +39,6 @@ class Plan(NamedTuple):
     basis: _native.Basis | None  # Of the first LP.
     cutoff: float  # On the cost of the free columns.
     budget: float  # Work, after which no dive starts. Improvements extend it.
-    temperature: float
     follow: bool  # Whether the region's centre moves to each accepted solution.
     used: Bools  # (n,) This and the next two guide the growth of clusters.
     held: Bools
@@ -48,9 +46,7 @@ class Plan(NamedTuple):
 
 
 class Worker:
-    def __init__(
-        self, terrain: Terrain, rng: np.random.Generator, stop: _native.Stop, timed: bool, features: Features
-    ) -> None:
+    def __init__(self, terrain: Terrain, rng: np.random.Generator, stop: _native.Stop, timed: bool) -> None:
         self.terrain, self.rng, self.stop, self.timed = terrain, rng, stop, timed
         # On a CPU a second dive in flight would only keep the next from starting at the first's result.
         self.host = CpuBatch(terrain.kernel_model, 1)
@@ -59,7 +55,6 @@ class Worker:
         self.seconds = dict.fromkeys(TIME_PARTS, 0.0)
         self.threads = 1  # For one PDHG solve.
         self.near_miss: Floats | None = None  # Where a sweep has failed, for a walker to start from.
-        self._lean = features.lean_simplex
         self._spare: list[_native.Simplex] = []
         self._flying: _native.Wave | _native.Series | _native.Meter | None = None
         self._last_flows = terrain.x, terrain.expected
@@ -106,11 +101,6 @@ class Worker:
     @cached_property
     def lean_solver(self) -> _native.Simplex:
         return _native.lean_simplex()
-
-    @property
-    def runs_series(self) -> bool:
-        """Whether re-dives can be left to native code altogether."""
-        return self._lean and not self.on_device
 
     def expected_flows(self, x: Floats) -> Floats:
         if x is not self._last_flows[0]:  # Many waves in a row start at one solution.
@@ -182,13 +172,11 @@ class Worker:
     ) -> Report:
         """On SoPlex, or with `hurry` on the lean simplex, which is quicker but less careful."""
         terrain = self.terrain
-        if hurry and self._lean:
+        if hurry:
             wave = self._wave(terrain.relaxation, len(styles), self._spare, _native.lean_simplex)
         else:
             wave = self._wave(terrain.relaxation, len(styles), self._root_solvers, new_simplex)
-        return self._run(
-            wave, terrain.region, styles, terrain.expected, terrain.root.basis, cutoff, budget, 0.0
-        )
+        return self._run(wave, terrain.region, styles, terrain.expected, terrain.root.basis, cutoff, budget)
 
     def dive(
         self,
@@ -197,20 +185,11 @@ class Worker:
         expected: Floats,
         cutoff: float = np.inf,
         budget: float = np.inf,
-        temperature: float = 0.0,
     ) -> Report:
         """Dives from the region's centre, which moves to each better solution."""
         relaxation = self.terrain.relax(region)
-        wave = self._wave(
-            relaxation, len(styles), self._spare, _native.lean_simplex if self._lean else new_simplex
-        )
-        basis = relaxation.crash(region.centre) if self._lean else None
-        before = region.centre.copy()
-        report = self._run(wave, region, styles, expected, basis, cutoff, budget, temperature)
-        if (region.centre != before).any():
-            x = region.complete(region.centre)
-            report.last = Solution(x, self.terrain.model.objective(x))
-        return report
+        wave = self._wave(relaxation, len(styles), self._spare, _native.lean_simplex)
+        return self._run(wave, region, styles, expected, relaxation.crash(region.centre), cutoff, budget)
 
     def _wave(
         self,
@@ -233,7 +212,6 @@ class Worker:
         basis: _native.Basis | None,
         cutoff: float,
         budget: float,
-        temperature: float,
     ) -> Report:
         terrain, held = self.terrain, region.lower == region.upper
         held_cost = terrain.model.objective(np.where(held, region.lower, 0))
@@ -243,7 +221,6 @@ class Worker:
             basis,
             cutoff - held_cost,
             budget,
-            temperature,
             region is not terrain.region,
             terrain.used(region.complete(region.centre)),
             held,

@@ -53,7 +53,7 @@ Plan to_plan(nb::handle given) {
       .basis = nb::cast<const Basis*>(given.attr("basis")),
       .cutoff = nb::cast<double>(given.attr("cutoff")),
       .budget = nb::cast<double>(given.attr("budget")),
-      .temperature = nb::cast<double>(given.attr("temperature")),
+      .temperature = 0,
       .follow = nb::cast<bool>(given.attr("follow")),
       .used = borrow<const bool>(given, "used"),
       .held = borrow<const bool>(given, "held"),

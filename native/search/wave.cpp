@@ -114,8 +114,8 @@ void Wave::fly() {
     for (int slot = 0; slot < group.running; slot++) {
       done += group.lps[slot].work;
     }
-    clock->store(clock_before + done - 1,
-                 std::memory_order_relaxed);  // Less one, since `work` is rounded otherwise.
+    // Less one, since `work` is rounded otherwise.
+    clock->store(clock_before + done - 1, std::memory_order_relaxed);
     if (goes_on) {
       launch(group);
     }

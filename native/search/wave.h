@@ -15,7 +15,7 @@ struct Plan {
   const Basis* basis;
   double cutoff;
   double budget;
-  double temperature;
+  double temperature;  // How far uphill the centre may move. Only a Series sets it.
   bool follow;
   const bool* used;
   const bool* held;

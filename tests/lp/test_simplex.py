@@ -10,7 +10,6 @@ from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._lp import soplex
 from gpudive._model.presolve import Presolved
-from gpudive._options import Features
 from gpudive._scip import library
 from gpudive._search import styles
 from gpudive._search.terrain import Terrain
@@ -46,7 +45,7 @@ def test_cold_solves_reach_the_optimum(route, monkeypatch):
         )
         truth = linprog(problem.c, rows, sides, bounds=np.c_[problem.lower, problem.upper]).fun
         terrain = Terrain(Presolved(problem, reduce=False).model, 0)
-        worker = Worker(terrain, np.random.default_rng(0), _native.Stop(np.inf), False, Features())
+        worker = Worker(terrain, np.random.default_rng(0), _native.Stop(np.inf), False)
         report = worker.dive_from_root(styles.fixed(styles.PAPER, 1), np.inf, hurry=route == "lean")
         assert report.solution.objective == pytest.approx(truth, abs=1e-5), seed
 

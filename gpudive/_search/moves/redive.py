@@ -4,7 +4,6 @@ from abc import abstractmethod
 
 import numpy as np
 
-from gpudive._kernels import layout
 from gpudive._model.types import Bools, Floats
 from gpudive._search import styles
 from gpudive._search.board import Board
@@ -15,8 +14,6 @@ from gpudive._search.series import run_series
 from gpudive._search.terrain import Terrain
 from gpudive._search.worker import WAVE_WORK, Worker
 
-# Re-dives differ most in the switch that they force off, so a few for each switch that is on suffice.
-_DIVES_PER_SWITCH = 3
 _ALWAYS_FITS = 200  # Integers. A larger neighbourhood is only for a model that is far larger still.
 
 
@@ -40,11 +37,4 @@ class Redive(Move):
         terrain, x = worker.terrain, task.centre.x
         chosen = task.numbered(styles.drawn(self.choices, task.count, worker.rng))
         budget = max(WAVE_WORK, len(x) / 4)
-        if worker.runs_series:
-            return run_series(worker, task, self.shape(terrain, x, task, worker.rng), chosen, budget)
-        region = worker.region(self.neighbourhood(terrain, x, task, worker.rng), x)
-        if region is None or not region.n_integers:
-            return Report.empty(layout.DEAD_END)
-        in_use = int(np.count_nonzero((region.centre != terrain.rest[region.free])[: region.n_integers]))
-        chosen = chosen[: 8 + _DIVES_PER_SWITCH * in_use]
-        return worker.dive(region, chosen, worker.expected_flows(x), task.cutoff, budget, task.temperature)
+        return run_series(worker, task, self.shape(terrain, x, task, worker.rng), chosen, budget)

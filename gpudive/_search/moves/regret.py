@@ -15,9 +15,11 @@ _SEEDS = 16
 
 
 class Regret(Redive):
-    """A solution's distance from the LP's value is mostly a sum over the columns: a cost or reduced cost,
-    times
-    how far the column is from where the LP has it. The largest terms show what to change."""
+    """A solution's distance from the LP's value is mostly a sum over the columns.
+
+    Each term is a cost or reduced cost, times how far the column is from where the LP has it. The largest
+    terms show what to change.
+    """
 
     name = "regret"
 
