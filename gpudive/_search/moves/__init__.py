@@ -4,7 +4,6 @@ from gpudive._search.moves.anneal import Anneal
 from gpudive._search.moves.base import Move
 from gpudive._search.moves.chains import Chains
 from gpudive._search.moves.cuts import AddCuts
-from gpudive._search.moves.disagreement import Disagreement
 from gpudive._search.moves.idle import Idle
 from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.lead import FollowLead
@@ -12,7 +11,6 @@ from gpudive._search.moves.nearby import Clusters, Nearby, Wide
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
 from gpudive._search.moves.polish import Polish
-from gpudive._search.moves.reduced_cost import ReducedCost
 from gpudive._search.moves.refit import Refit
 from gpudive._search.moves.regret import Regret
 from gpudive._search.moves.repair import Repair
@@ -43,20 +41,14 @@ def moves_of(strategy: str) -> list[Move]:
         Sweep(),
         Rens(),
         RoughDive(),
-        Nearby(size=15, spread=8),
+        Nearby(size=25, spread=6),
         Anneal("descend", Nearby(size=1, spread=8), patience=2, sweeps=3, heat=0.02),
-        Nearby(size=35, spread=4),
-        Nearby(size=100, spread=2),
         Nearby(size=600, spread=2),
         Regret(size=30, spread=8),
         Regret(size=120, spread=4),
         Wide(),
         Clusters(),
-        Disagreement(),
-        ReducedCost(),
-        Rins(),
         Polish("polish", Nearby(size=30, spread=4), 0.15),
-        Polish("polish-wide", Wide(), 0.5),
         Polish("polish-along", Chains(along=True), 0.5),
         Polish("polish-across", Chains(along=False), 0.5),
         Polish("polish-regret", Regret(30, 6), 0.3),

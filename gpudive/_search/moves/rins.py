@@ -1,4 +1,4 @@
-"""Re-dives where the centre and the root LP disagree."""
+"""The part of the centre that disagrees with the root LP."""
 
 import numpy as np
 

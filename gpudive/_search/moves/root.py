@@ -11,18 +11,20 @@ from gpudive._search.worker import Worker
 _ROOTS_PER_DIVE = 20  # A slow dive waits until the run has lasted this many solves of the root.
 
 
+def _can_dive(board: Board, worker: Worker) -> bool:
+    terrain = board.terrain
+    affordable = _ROOTS_PER_DIVE * terrain.root.work < 1e6 * board.clock
+    return terrain.simplex_is_quick or (terrain.simplex_ended and (affordable or not worker.timed))
+
+
 class RootDive(Move):
-    """For a first solution, and then for the pool."""
+    """For a first solution."""
 
     name = "root"
     first_seconds = 0.1
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        affordable = _ROOTS_PER_DIVE * board.terrain.root.work < 1e6 * board.clock
-        can_run = board.terrain.simplex_is_quick or (
-            board.terrain.simplex_ended and (affordable or not worker.timed)
-        )
-        return Urgency.BY_MERIT if can_run else Urgency.NEVER
+        return Urgency.BY_MERIT if not board.improvable and _can_dive(board, worker) else Urgency.NEVER
 
     def most_dives(self, board: Board, worker: Worker) -> int:
         return worker.width if board.pool.best else 1
@@ -39,7 +41,7 @@ class Restart(RootDive):
     essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.NOW if board.walk.wants_restart and super().urgency(board, worker) else Urgency.NEVER
+        return Urgency.NOW if board.walk.wants_restart and _can_dive(board, worker) else Urgency.NEVER
 
     def claim(self, board: Board) -> None:
         board.walk.wants_restart = False
