@@ -119,7 +119,7 @@ class TestOnTheDouble:
         problem = samples.assignment(10)
         result = gpudive.solve(problem, 2000, workers=1, device="cuda")
         assert result.moves["gpu-sweep"].tries and not gpudive.check(problem, result)
-        assert result.moves["gpu-sweep"].wins + result.moves["gpu-walker"].wins
+        assert any(stats.wins for name, stats in result.moves.items() if name in ("gpu-sweep", "gpu-walker"))
 
     def test_auto_gives_a_large_model_to_the_gpu(self, quick):
         result = solve_until(quick, 110, "auto")
