@@ -14,6 +14,14 @@ from gpudive._partners.proof.prover import WIND_DOWN, Prover
 
 _SMALLEST, _LARGEST = 1e-6, 1e6  # Coefficients outside of these upset its tolerances.
 _LARGEST_VALUE = 1e9  # The same for costs, bounds and sides.
+# While dives work beside it, its time is better spent on the bound.
+_WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def suits_highs(model: Formulation) -> bool:
@@ -54,11 +62,13 @@ class HighsProver(Prover):
     def _load(self) -> Any:
         model, options = self.statement.model, self.run.options
         matrix, row_lower, row_upper = with_links(model)
+        has_company = options.timed and options.threads > 1
         highs = configured(
             time_limit=max(0.0, (1 - WIND_DOWN) * self.stop.remaining()),
             random_seed=options.seed % 2**31,
             mip_rel_gap=float(options.gap or 0),
             mip_abs_gap=0.0,
+            **(_WITHOUT_HEURISTICS if has_company and self.run.incumbents.best else {}),
         )
         highs.passModel(
             len(model.cost), len(row_lower), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, model.offset,

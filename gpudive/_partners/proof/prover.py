@@ -60,6 +60,12 @@ class Prover(ABC):
         return gap / (FEASIBILITY * max(abs(best.objective), self._unit))
 
     @property
+    def is_out_of_time(self) -> bool:
+        """Whether the time limit is why it has ended."""
+        is_late = self.run.options.timed and self.stop.remaining() < 0.1 * self.seconds
+        return self.status == "unknown" and is_late
+
+    @property
     def is_refuted(self) -> bool:
         return (self._distance() or 0) < -1
 

@@ -19,12 +19,13 @@ from gpudive._run.supervisor import BaseRun, Watch
 SMALL_MODEL = 100  # Columns. Below this, a proof that rests on nothing of ours costs no more time.
 _EARLY = 1.0  # Seconds after the root LP at which a prover takes one of several cores, at the latest.
 DIVING_SHARE = 0.5  # Of the time limit: the same for the only core.
-# The last core goes to a second prover once the run has lasted this many times as long as its gains did.
-_LONG_STALL = 4
-_LEAST_SECONDS = 2.0  # But no sooner than this after the first one began.
+# The first prover and the second one are due once the run has lasted this many times as long as its gains did.
+_STALL, _LONG_STALL = 2, 4
+_LEAST_SECONDS = 2.0  # Between the starts of the two.
 # Where the dives have no bound: how far below the incumbent each attempt's floor lies, in multiples of it.
 _FLOOR_DEPTHS = (1e2, 1e4, 1e6)
-_SECONDS_PER_DECISION = 2e-3  # For which the dives do not count as stalled.
+# For so long the dives do not count as stalled: on a large model, seconds can pass between two gains.
+_SECONDS_PER_DECISION, _SECONDS_PER_ENTRY = 2e-3, 2e-4
 _POLL_SECONDS = 0.01
 
 
@@ -36,7 +37,7 @@ class Proof:
         self._provers: list[Prover] = []
         self._began = 0.0
         decisions = np.count_nonzero(run.problem.integer | run.problem.semicontinuous)
-        self._least_seconds = _SECONDS_PER_DECISION * int(decisions)
+        self._least_seconds = _SECONDS_PER_DECISION * int(decisions) + _SECONDS_PER_ENTRY * run.problem.A.nnz
 
     def __enter__(self) -> "Proof":
         return self
@@ -62,7 +63,7 @@ class Proof:
         run = self._run
         if run.stop.due():
             return
-        if self._is_settled or any(prover.ended.is_set() for prover in self._provers):
+        if self._is_settled or any(p.ended.is_set() and not p.is_out_of_time for p in self._provers):
             run.stop.request()
         elif self._is_due() and self._start_next():
             run.release_core()
@@ -71,13 +72,17 @@ class Proof:
         run, now = self._run, self._run.stop.elapsed()
         if self._provers:
             has_core = len(self._provers) < min(run.options.threads, 2)
-            is_idle = run.options.threads > 2 or run.stalled(_LONG_STALL)
+            is_idle = run.options.threads > 2 or self._has_stalled(_LONG_STALL)
             return has_core and is_idle and now > self._began + _LEAST_SECONDS
         if now > DIVING_SHARE * run.options.seconds:
             return True
         if run.options.threads > 1 and run.rooted_at is not None and now > _EARLY + 2 * run.rooted_at:
             return True
-        return now > self._least_seconds and run.stalled() and not run.is_tightening
+        return self._has_stalled(_STALL)
+
+    def _has_stalled(self, ratio: float) -> bool:
+        run = self._run
+        return run.stop.elapsed() > self._least_seconds and run.stalled(ratio) and not run.is_tightening
 
     def _start_next(self) -> bool:
         """HiGHS if it can take the model, and then SCIP. False if both have been started."""
@@ -157,8 +162,8 @@ class Proof:
                 last.statement.is_plain and not (last.status == "floored" and depths)
             ):
                 return
-            if last.status == "unknown" and run.options.timed and last.stop.remaining() < 0.1 * last.seconds:
-                return  # Its time was up.
+            if last.is_out_of_time:
+                return
             self._start(ScipProver(run, plain(run), depths.pop(0) if last.status == "floored" else None))
             self._await(watch)
 

@@ -41,7 +41,7 @@ class AddCuts(Move):
         share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
         if self._last_seconds > worker.stop.remaining() and worker.timed:
             return Urgency.NEVER
-        if self._last_seconds > _SLOW_STINT and not board.wants_bound:
+        if self._last_seconds > _SLOW_STINT:
             share = min(share, _SLOW_SHARE)
         is_eager = board.wants_bound or (board.has_wide_gap and board.has_slowed)
         share *= 1 + board.wants_bound
