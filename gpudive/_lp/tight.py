@@ -16,6 +16,8 @@ from gpudive._model.types import Floats, Ints
 _SIMPLEX_WORK, _SIMPLEX_WORK_PER_LINE = 2e4, 10  # Microseconds for one round.
 _ITERATIONS, _TOLERANCE = 400, 1e-5  # PDHG's, for one round.
 _LAST_ITERATIONS = 2000  # The bound that prices prove lags far behind their accuracy.
+_MOST_ITERATIONS = 64000  # After the last round, solves double in length up to this,
+_SMALL_LAG = 0.02  # until that lag is this share of the gap.
 _LAST_SHARE = 0.15  # Of the time so far. With less left, a round may be the last.
 _ROUNDS_JUDGED = 6
 _LEAST_CLOSING = 0.01  # Of the gap. If those rounds close less together, cutting has stalled.
@@ -53,6 +55,8 @@ class CutLoop:
         self._values: list[float] = []  # Of the LP, after each round.
         self._is_rough = True  # Until it has a basis.
         self._certified_at = _ROUNDS_JUDGED  # The rounds so far, at the last long solve.
+        self._long_iterations = _LAST_ITERATIONS
+        self._proved = -np.inf
 
     def start_at(self, basis: _native.Basis, columns: Ints, rows: Ints) -> None:
         """From a relaxation's basis, the model's column for each of its own, and the origin of each row."""
@@ -74,9 +78,22 @@ class CutLoop:
     def has_stalled(self, incumbent: float) -> bool:
         return self.failed or self.closing(incumbent) < _LEAST_CLOSING
 
+    def has_ended(self, incumbent: float) -> bool:
+        """Whether cutting has stalled, and a more exact solve would not prove much more."""
+        if not self.has_stalled(incumbent):
+            return False
+        if self.failed or not self._is_rough or self._long_iterations > _MOST_ITERATIONS:
+            return True
+        return self.lp.objective + self._model.offset - self._proved <= _SMALL_LAG * (
+            incumbent - self._proved
+        )
+
     def advance(self, work: float, incumbent: float, meter: _native.Meter) -> Tightening | None:
         """Goes on for about this much work. Returns the state after the last round that it finishes."""
         lp, began, solved = self.lp, self.lp.work, False
+        if self.has_stalled(incumbent) and not self.has_ended(incumbent):
+            self._long_iterations *= 2
+            solved = True
         while lp.work < began + work and not self.has_stalled(incumbent):
             if incumbent < np.inf:
                 lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
@@ -90,7 +107,7 @@ class CutLoop:
         is_last = self.has_stalled(incumbent) or self._stop.remaining() < _LAST_SHARE * self._stop.elapsed()
         if solved and self._is_rough and (is_last or len(self._values) >= 2 * self._certified_at):
             self._certified_at = len(self._values)
-            lp.solve_roughly(_LAST_ITERATIONS, _TOLERANCE / 100)
+            lp.solve_roughly(self._long_iterations, _TOLERANCE / 100)
         meter.show(100 + lp.work - began)
         return self._state(incumbent) if solved else None
 
@@ -108,10 +125,11 @@ class CutLoop:
     def _state(self, incumbent: float) -> Tightening:
         lp = self.lp
         cuts, sides = lp.cuts()
+        self._proved = min(lp.proved_bound() + self._model.offset, incumbent)
         return Tightening(
             Estimate(np.clip(lp.x, self._model.lower, self._model.upper), lp.prices),
             lp.reduced_costs,
-            min(lp.proved_bound() + self._model.offset, incumbent),
+            self._proved,
             lp.lower,
             lp.upper,
             Cuts(*cuts, sides),

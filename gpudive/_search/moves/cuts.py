@@ -12,7 +12,7 @@ from gpudive._search.terrain import Terrain
 from gpudive._search.worker import Worker
 
 # Of the time so far. It is in proportion to how much of the gap the last rounds have closed.
-_LEAST_SHARE, _MOST_SHARE = 0.04, 0.3
+_LEAST_SHARE, _MOST_SHARE = 0.08, 0.3
 _FULL_CLOSING = 0.25
 _SLOW_STINT, _SLOW_SHARE = 1.0, 0.06  # Rounds that take seconds are too few to change the dives.
 # Cutting begins once its share would pay this many seconds for each entry of the matrix. The first figure is
@@ -35,7 +35,7 @@ class AddCuts(Move):
         terrain, loop = board.terrain, self._loop
         if self._running or not terrain.guided or board.root_is_near or not len(terrain.integers):
             return Urgency.NEVER
-        if (board.pool.best is None and board.clock < _PATIENCE) or (loop and loop.has_stalled(board.cutoff)):
+        if (board.pool.best is None and board.clock < _PATIENCE) or (loop and loop.has_ended(board.cutoff)):
             return Urgency.NEVER
         closing = loop.closing(board.cutoff) if loop else 1.0
         share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
