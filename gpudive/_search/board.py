@@ -13,7 +13,6 @@ from gpudive._search.terrain import Terrain
 from gpudive._search.walk import Walk
 
 _UNGUIDED_SHARE = 0.1
-_LEAP = 0.02  # A relative gain.
 _WIDE_GAP = 0.05
 _BETTER_GUIDE = 3  # Times the iterations.
 
@@ -63,7 +62,6 @@ class Board:
     guides: int = 0  # How often the root LP has become a much better guide to dives by PDHG.
     root_iterations: int = 0  # Behind the terrain's estimate,
     guide_iterations: int = 0  # and behind the last one that counted as a much better guide.
-    leap: tuple[float, float] = (0.0, math.inf)  # The clock and the objective at the last large gain.
     wants_bound: bool = False  # The user has asked for a gap.
     is_tightening: bool = False  # Cuts are still closing the gap quickly.
 
@@ -97,10 +95,6 @@ class Board:
         """Where the LP is unbounded, a walker would only run off along its ray."""
         return self.pool.best is not None and self.terrain.root.status == "unknown"
 
-    @property
-    def has_slowed(self) -> bool:
-        return self.clock > 2 * self.leap[0]
-
     def take_estimate(self, news: RootNews, now: float) -> None:
         if self.terrain.simplex_ended or news.iterations < self.root_iterations:
             return
@@ -110,10 +104,6 @@ class Board:
         if news.iterations >= _BETTER_GUIDE * self.guide_iterations:
             self.guides += 1
             self.guide_iterations = news.iterations
-
-    def note_incumbent(self) -> None:
-        if self.cutoff < self.leap[1] - _LEAP * abs(self.cutoff):
-            self.leap = self.clock, self.cutoff
 
     @property
     def saves_dives(self) -> bool:

@@ -107,7 +107,6 @@ class Search:
             report.trials[:, OUTCOME] = layout.ERROR
             report.solution = report.last = None
         best = board.pool.best
-        board.note_incumbent()
         if best is not before and not (local and task.temperature):
             board.walk.current = best
         if origin and best and local:

@@ -16,8 +16,8 @@ _LEAST_SHARE, _MOST_SHARE = 0.08, 0.3
 _FULL_CLOSING = 0.25
 _SLOW_STINT, _SLOW_SHARE = 1.0, 0.06  # Rounds that take seconds are too few to change the dives.
 # Cutting begins once its share would pay this many seconds for each entry of the matrix. The first figure is
-# where a bound is asked for or a wide gap is not closing; otherwise, other moves have more to gain at first.
-_EAGER_COST, _USUAL_COST = 1e-5, 5e-5
+# where a bound is asked for or the gap is wide; otherwise, other moves have more to gain at first.
+_EAGER_COST, _USUAL_COST = 4e-6, 5e-5
 _PATIENCE = 3.0  # Seconds for which cuts wait for a first solution.
 
 
@@ -43,7 +43,7 @@ class AddCuts(Move):
             return Urgency.NEVER
         if self._last_seconds > _SLOW_STINT:
             share = min(share, _SLOW_SHARE)
-        is_eager = board.wants_bound or (board.has_wide_gap and board.has_slowed)
+        is_eager = board.wants_bound or board.has_wide_gap
         share *= 1 + board.wants_bound
         first_rounds = 0 if loop else (_EAGER_COST if is_eager else _USUAL_COST) * terrain.model.matrix.nnz
         return Urgency.NOW if self._seconds + first_rounds <= share * board.clock else Urgency.NEVER
