@@ -57,6 +57,7 @@ class CutLoop:
         self._certified_at = _ROUNDS_JUDGED  # The rounds so far, at the last long solve.
         self._long_iterations = _LAST_ITERATIONS
         self._proved = -np.inf
+        self._round_work = 0.0
 
     def start_at(self, basis: _native.Basis, columns: Ints, rows: Ints) -> None:
         """From a relaxation's basis, the model's column for each of its own, and the origin of each row."""
@@ -84,32 +85,40 @@ class CutLoop:
             return False
         if self.failed or not self._is_rough or self._long_iterations > _MOST_ITERATIONS:
             return True
-        return self.lp.objective + self._model.offset - self._proved <= _SMALL_LAG * (
-            incumbent - self._proved
-        )
+        lag = self.lp.objective + self._model.offset - self._proved
+        return lag <= _SMALL_LAG * (incumbent - self._proved)
 
     def advance(self, work: float, incumbent: float, meter: _native.Meter) -> Tightening | None:
         """Goes on for about this much work. Returns the state after the last round that it finishes."""
-        lp, began, solved = self.lp, self.lp.work, False
-        if self.has_stalled(incumbent) and not self.has_ended(incumbent):
+        lp, began = self.lp, self.lp.work
+        solved = self.has_stalled(incumbent) and not self.has_ended(incumbent)
+        if solved:
             self._long_iterations *= 2
-            solved = True
+        charged = 0.0
         while lp.work < began + work and not self.has_stalled(incumbent):
-            if incumbent < np.inf:
-                lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
-            if self._values:
-                lp.add_cuts()
-            solved = self._solve() == layout.SOLVED and not self._stop.due()
-            self.failed = not solved
-            meter.show(lp.work - began)
-            if solved:
-                self._values.append(lp.objective + self._model.offset)
+            # A round is charged ahead, as much as the last one, so that no other worker waits for its end.
+            charged = max(charged, lp.work - began + self._round_work)
+            meter.show(charged)
+            solved = self._round(incumbent)
         is_last = self.has_stalled(incumbent) or self._stop.remaining() < _LAST_SHARE * self._stop.elapsed()
         if solved and self._is_rough and (is_last or len(self._values) >= 2 * self._certified_at):
             self._certified_at = len(self._values)
             lp.solve_roughly(self._long_iterations, _TOLERANCE / 100)
-        meter.show(100 + lp.work - began)
+        meter.show(100 + max(charged, lp.work - began))
         return self._state(incumbent) if solved else None
+
+    def _round(self, incumbent: float) -> bool:
+        """Returns whether the LP is solved."""
+        lp, began = self.lp, self.lp.work
+        if incumbent < np.inf:
+            lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
+        if self._values:
+            lp.add_cuts()
+        self.failed = self._solve() != layout.SOLVED or self._stop.due()
+        self._round_work = lp.work - began
+        if not self.failed:
+            self._values.append(lp.objective + self._model.offset)
+        return not self.failed
 
     def _solve(self) -> int:
         """By simplex, which is exact and gives tableau cuts, until a round takes longer than PDHG would."""

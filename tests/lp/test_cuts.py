@@ -5,6 +5,8 @@ import pytest
 from scipy import optimize, sparse
 
 import gpudive
+from gpudive import _native
+from gpudive._lp import tight
 from gpudive._model.links import with_links
 from gpudive._model.presolve import Presolved
 from tests.conftest import problem_of
@@ -84,3 +86,15 @@ def test_cuts_raise_the_bound_of_a_run_and_the_trace_shows_it():
     assert cut.objective - cut.bound < 0.5 * (cut.objective - plain.bound)
     assert cut.time_split["cuts"] > 0 and cut.bound_trace[-1][1] == cut.bound
     assert len(cut.bound_trace) > 1 and (np.diff(cut.bound_trace, axis=0) > 0).all()
+
+
+def test_after_the_last_round_longer_solves_prove_what_the_lp_is_worth(monkeypatch):
+    monkeypatch.setattr(tight, "_LAST_ITERATIONS", 50)
+    problem = problem_of("lots", 0.15)
+    model, incumbent = Presolved(problem, reduce=False).model, gpudive.solve(problem, 100).objective
+    loop, bounds = tight.CutLoop(model, _native.Stop(np.inf), 0), []
+    while not loop.has_ended(incumbent):
+        state = loop.advance(np.inf, incumbent, _native.Meter())
+        bounds.append(state.bound)
+    assert len(bounds) > 1 and bounds[0] < bounds[-1] < incumbent
+    assert model.objective(state.estimate.x) - bounds[-1] < 0.03 * (incumbent - bounds[-1])
