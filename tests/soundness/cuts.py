@@ -39,7 +39,9 @@ def cuts_of(lp):
 
 def _completed(form, point):
     """SCIP finds the columns that the formulation adds to the user's, such as the binaries of sets."""
-    model, held = form.model, form.project(point)
+    model = form.model
+    # An integer of which more than one is of no use becomes a binary. The point must stay as good with that.
+    held = np.minimum(form.project(point), np.where(model.integer, model.upper, np.inf))
     is_own = ~np.isnan(form.project_bounds(point, point)[0])
     bounds = {"lower": np.where(is_own, held, model.lower), "upper": np.where(is_own, held, model.upper)}
     scip = build(replace(model, **bounds), _native.Stop(np.inf))
@@ -57,6 +59,9 @@ def judge_cuts(problem, point, seed):
     form = Presolved(problem, reduce=False)
     model, x, checked = form.model, _completed(form, np.array(point)), 0
     value = model.objective(x)
+    optimum = problem.c @ np.nan_to_num(point) + problem.offset
+    if not np.isclose(form.user_objective(value), optimum) or model.excess(x).max(initial=0) > 1e-5:
+        return "a formulation without the optimum", checked
     slack = 1e-6 * (1 + np.abs(x))
     for rough in (False, True):
         for lp in rounds_of(model, seed, value + 1e-9 * (1 + abs(value)) + seed % 2, rough):

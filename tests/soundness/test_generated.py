@@ -36,6 +36,10 @@ def test_a_model_on_which_scip_alone_goes_wrong(seed):
     assert faults == [] and counts["adaptive, proved: settled"] == 1
 
 
+def test_an_optimum_that_uses_more_of_an_integer_than_is_of_use():
+    assert judge(500554)[0] == []
+
+
 def test_the_generator_reaches_every_feature_and_size():
     sketches = [draw(seed) for seed in range(400)]
     assert {1, MOST_COLUMNS} <= {len(sketch.columns) for sketch in sketches}
