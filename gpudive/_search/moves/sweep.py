@@ -50,7 +50,7 @@ def _drawn(terrain: Terrain, task: Task, rng: np.random.Generator) -> tuple[Floa
     style: dict[str, float] = {
         "noise": rng.choice((0, 0.02, 0.1)),
         "steered": rng.random() < 0.5,
-        "order": rng.choice(_ORDERS),
+        "order": int(rng.choice(_ORDERS)),
     }
     if task.centre and len(terrain.integers) and rng.random() < 0.5:
         guide = task.centre.x.copy()
@@ -63,4 +63,4 @@ def _drawn(terrain: Terrain, task: Task, rng: np.random.Generator) -> tuple[Floa
         order, threshold = rng.choice((layout.MOST_USED, layout.SUREST)), rng.choice((0.01, 0.05, 0.25, 0.5))
         return terrain.guide, style | {"order": order, "threshold": threshold}
     guide = sweeping.all_on(terrain) if rng.random() < 0.4 else sweeping.cheapest(terrain)
-    return guide, style | {"lean": rng.choice((layout.TO_GUIDE, layout.TO_FEWEST_LOCKS))}
+    return guide, style | {"lean": int(rng.choice((layout.TO_GUIDE, layout.TO_FEWEST_LOCKS)))}
