@@ -95,7 +95,9 @@ class Archipelago(BaseRun):
                         break
                 self._round_ended.wait(_POLL_SECONDS)
                 self._round_ended.clear()
-        except (OSError, self._distributed.client.ClosedClientError) as error:
+        except Exception as error:  # Older versions of Dask have no error class for a closed client.
+            if not isinstance(error, OSError) and self._client.status not in ("closing", "closed"):
+                raise
             self._messages.append(f"the Dask cluster was lost, and the run ends with what it has: {error}")
         finally:
             self._end()
