@@ -15,7 +15,6 @@ from gpudive._search.worker import Worker
 
 class Rins(Redive):
     name = "rins"
-    size = 60
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return super().urgency(board, worker) if board.terrain.guided else Urgency.NEVER

@@ -26,9 +26,6 @@ class RootDive(Move):
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return Urgency.BY_MERIT if not board.improvable and _can_dive(board, worker) else Urgency.NEVER
 
-    def most_dives(self, board: Board, worker: Worker) -> int:
-        return worker.width if board.pool.best else 1
-
     def run(self, worker: Worker, task: Task) -> Report:
         chosen = task.numbered(styles.drawn(styles.FROM_ROOT, task.count, worker.rng))
         # No cutoff: a worse solution from elsewhere is what the pool needs.
@@ -45,9 +42,6 @@ class Restart(RootDive):
 
     def claim(self, board: Board) -> None:
         board.walk.wants_restart = False
-
-    def most_dives(self, board: Board, worker: Worker) -> int:
-        return 1
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
         if report.solution:
