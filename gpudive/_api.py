@@ -27,7 +27,6 @@ from gpudive._run.loading import load_in_time
 from gpudive._run.supervisor import BaseRun, Watch
 
 _WORTHWHILE = 0.1  # Of the gap: what a batch of dives must close for a larger one to follow.
-_MOST_RETRIES = 7  # More would keep the user of a model without solutions waiting.
 
 
 def solve(
@@ -50,8 +49,7 @@ def solve(
     """Finds a good solution of `model` by many randomised dives.
 
     model: a path, a Problem, or a PySCIPOpt, linopy, Pyomo, PuLP or highspy model.
-    n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives, or up
-    to 512 while there is no solution.
+    n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives.
     seed, workers: without a time limit, these and `n_dives` decide the result. `workers` is a thread count.
     device: "auto", "cpu", "cuda" or a GPU such as "cuda:1". strategy: "adaptive" or "paper".
     on_incumbent: called on this thread with each improving, checked Solution.
@@ -143,8 +141,6 @@ def solve_problem(
             if cuopt is not None:
                 partners.enter_context(Partner(cuopt, run))
             _dive(run, watch_dives)
-            if proof is None:
-                _dive_until_a_solution(run, watch_dives)
         run.pass_on_news(watch)
         result = proof.conclude(watch) if proof else run.result()
     return replace(result, bound_trace=bounds.ending_at(result.seconds, result.bound))
@@ -161,17 +157,6 @@ def _dive(run: BaseRun, watch: Watch) -> None:
             return
         dives, before = 4 * dives, gap
         run.advance(dives, watch)
-
-
-def _dive_until_a_solution(run: BaseRun, watch: Watch) -> None:
-    """Repair can use up the default dives in a blink, so a run with no limit of the user's tries longer."""
-    options = run.options
-    if options.timed or options.n_dives is not None or options.strategy == "paper":
-        return
-    for _ in range(_MOST_RETRIES):
-        if run.interrupted or run.result().status != "no_solution":
-            return
-        run.advance(options.dives, watch)
 
 
 def check(model: Any, solution: Any, *, limit: int = 20) -> list[str]:

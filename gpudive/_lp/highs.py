@@ -1,5 +1,6 @@
 """Hands a relaxation to HiGHS."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import highspy
@@ -38,8 +39,8 @@ def pivot_work(lp: _native.Relaxation) -> float:
     return 50 + lp.size / 250
 
 
-def run_in_stints(highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop, timed: bool) -> float:
-    """Pivots for about `work` microseconds, and returns those spent.
+def run_in_stints(highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop, timed: bool) -> Iterator[float]:
+    """Pivots for about `work` microseconds, and yields those of each stint.
 
     A callback for Ctrl-C would take the GIL at every pivot, so the solve pauses now and then instead.
     """
@@ -51,9 +52,11 @@ def run_in_stints(highs: Any, lp: _native.Relaxation, work: float, stop: _native
         highs.setOptionValue("time_limit", began + max(seconds, 0))
         highs.run()
         estimate = lp.size + max(highs.getInfo().simplex_iteration_count, 1) * pivot_work(lp)
-        spent += 1e6 * (highs.getRunTime() - began) if timed else estimate
+        stint = 1e6 * (highs.getRunTime() - began) if timed else estimate
+        spent += stint
+        yield stint
         if highs.getModelStatus() != Status.kIterationLimit or spent >= work or stop.due():
-            return spent
+            return
 
 
 def values(highs: highspy.Highs) -> Floats:

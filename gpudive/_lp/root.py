@@ -1,5 +1,6 @@
 """The root LP by simplex, in stints. HiGHS is the faster from cold; the dives' solvers take its basis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from gpudive._lp.highs import Status
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 
+QUICK_ROOT = 5e4  # Microseconds. Other work goes ahead of a root LP that takes longer.
 _AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)  # BasisStatus of native/lp/simplex.h
 
 
@@ -37,8 +39,8 @@ class SimplexRoot:
         self._solver: Any = None
         self.work = 0.0  # Estimated microseconds so far.
 
-    def advance(self, work: float) -> Root:
-        """Goes on for about this much work."""
+    def advance(self, work: float, on_progress: Callable[[float], object] = lambda work: None) -> Root:
+        """Goes on for about this much work. `on_progress` hears `self.work` now and then."""
         lp = self._lp
         if lp.infeasible:
             return Root("infeasible")
@@ -48,12 +50,12 @@ class SimplexRoot:
             costs = np.abs(lp.cost)
             tolerance = float(np.clip(1e-4 * costs[costs > 0].min(initial=1), 1e-10, 1e-7))
             self._solver = highs.load(lp, self._stop, presolve="off", dual_feasibility_tolerance=tolerance)
-        status = self._pivot(work)
+        status = self._pivot(work, on_progress)
         if status == Status.kInfeasible:  # A proof must hold at the check's own tolerance.
             self._solver = highs.load(
                 lp, self._stop, presolve="off", primal_feasibility_tolerance=FEASIBILITY
             )
-            status = self._pivot(np.inf)
+            status = self._pivot(np.inf, on_progress)
         if status in (Status.kIterationLimit, Status.kTimeLimit):
             return Root("unfinished")
         solver, self._solver = self._solver, None
@@ -66,8 +68,10 @@ class SimplexRoot:
             "solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis, self.work
         )
 
-    def _pivot(self, work: float) -> Any:
-        self.work += highs.run_in_stints(self._solver, self._lp, work, self._stop, self._timed)
+    def _pivot(self, work: float, on_progress: Callable[[float], object]) -> Any:
+        for spent in highs.run_in_stints(self._solver, self._lp, work, self._stop, self._timed):
+            self.work += spent
+            on_progress(self.work)
         return self._solver.getModelStatus()
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._kernels import layout
+from gpudive._model.box import box_bound_of
 from gpudive._model.check import tidy
 from gpudive._model.errors import GpudiveWarning
 from gpudive._model.presolve import Presolved
@@ -74,6 +75,7 @@ class Run(LocalRun):
         self.presolved: Presolved | None = None
         self.search: Search | None = None
         self.infeasible = False
+        self._box_bound = box_bound_of(problem)
         self._workers: list[Worker] = []
         self._leads: deque[Lead] = deque()
         self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions before presolve.
@@ -190,9 +192,10 @@ class Run(LocalRun):
 
     def bound(self) -> float | None:
         search, presolved = self.search, self.presolved
-        if search is None or presolved is None or search.board.terrain.bound == -math.inf:
-            return None
-        return presolved.user_objective(search.board.terrain.bound)
+        bounds = [] if self._box_bound is None else [self._box_bound]
+        if search and presolved and search.board.terrain.bound > -math.inf:
+            bounds.append(presolved.user_objective(search.board.terrain.bound))
+        return (min if self.problem.maximize else max)(bounds, default=None)
 
     def result(self) -> Result:
         best, search, presolved = self.incumbents.best, self.search, self.presolved

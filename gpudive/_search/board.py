@@ -8,12 +8,15 @@ from dataclasses import dataclass, field
 from gpudive._lp.rough import Estimate
 from gpudive._model.tolerances import OPTIMALITY
 from gpudive._model.types import Floats
-from gpudive._search.pool import Pool
+from gpudive._search.blocks.structure import Blocks
+from gpudive._search.pool import Pool, Solution
 from gpudive._search.terrain import Terrain
 from gpudive._search.walk import Walk
 
 _UNGUIDED_SHARE = 0.1
 _WIDE_GAP = 0.05
+_FAR_GAP = 0.75
+_PLAN_LEAD = 10  # Times the seconds that the first plan of the blocks took.
 _BETTER_GUIDE = 3  # Times the iterations.
 
 
@@ -62,12 +65,18 @@ class Board:
     guides: int = 0  # How often the root LP has become a much better guide to dives by PDHG.
     root_iterations: int = 0  # Behind the terrain's estimate,
     guide_iterations: int = 0  # and behind the last one that counted as a much better guide.
+    root_is_settled: bool = False  # The root LP is solved, or as nearly as is worth waiting for.
+    has_dived: bool = False  # A dive from the root LP has ended.
+    blocks: Blocks | None = None
+    block_builders: int = 0  # This many workers do nothing but build a first plan of the blocks.
+    planned_at: float = 0.0  # The clock when such a plan first gave the incumbent.
     wants_bound: bool = False  # The user has asked for a gap.
     is_tightening: bool = False  # Cuts are still closing the gap quickly.
 
     def __post_init__(self) -> None:
         self.pool = Pool(self.terrain.integers)
         self.walk = Walk(self.terrain.model)
+        self._paid: tuple[Solution | None, float] = None, 0.0
 
     @property
     def workers(self) -> int:
@@ -86,14 +95,33 @@ class Board:
     def has_wide_gap(self) -> bool:
         """Whether the incumbent is far above the root LP, as far as that is known."""
         best = self.pool.best
-        return best is None or best.objective - self.terrain.model.objective(
-            self.terrain.x
-        ) > _WIDE_GAP * abs(best.objective)
+        return best is None or best.objective - self.terrain.value > _WIDE_GAP * abs(best.objective)
+
+    @property
+    def is_far_above_bound(self) -> bool:
+        """Whether the incumbent is so poor that a new solution is likelier to help than a step from it."""
+        best, terrain = self.pool.best, self.terrain
+        if best is None:
+            return True
+        excess = best.objective - terrain.value if terrain.guided else self.penalty_paid()
+        return excess > _FAR_GAP * abs(best.objective)
+
+    @property
+    def prefers_blocks(self) -> bool:
+        """Whether a plan of the blocks has lately given the incumbent. Dives on the whole LP take far longer."""
+        return self.clock < _PLAN_LEAD * self.planned_at
 
     @property
     def is_aimless(self) -> bool:
         """Where the LP is unbounded, a walker would only run off along its ray."""
         return self.pool.best is not None and self.terrain.root.status == "unknown"
+
+    def penalty_paid(self) -> float:
+        """By the current solution, beyond the root LP."""
+        current = self.walk.current
+        if current is not self._paid[0]:
+            self._paid = current, float(self.terrain.penalties_paid(current.x).sum()) if current else 0.0
+        return self._paid[1]
 
     def take_estimate(self, news: RootNews, now: float) -> None:
         if self.terrain.simplex_ended or news.iterations < self.root_iterations:
@@ -105,10 +133,14 @@ class Board:
             self.guides += 1
             self.guide_iterations = news.iterations
 
-    @property
-    def saves_dives(self) -> bool:
-        """Whether dives are too scarce to spend more of them before the root LP is solved."""
-        return self.root_is_near and self.dives_begun + 1 > _UNGUIDED_SHARE * self.dives_allowed
+    def saves_dives(self, timed: bool) -> bool:
+        """Whether cheap moves must leave the budget alone, since no dive from the root LP has ended yet.
+
+        Against the clock, they may use a small share of it for an early solution.
+        """
+        if self.has_dived or self.dives_allowed == math.inf or not len(self.terrain.integers):
+            return False
+        return not timed or self.dives_begun + 1 > _UNGUIDED_SHARE * self.dives_allowed
 
     @property
     def optimal(self) -> bool:

@@ -25,8 +25,6 @@ class Order(NamedTuple):
     own_lower: Floats
     own_upper: Floats
     penalty: Floats | None
-    budget: float
-    seed: int
 
 
 def solve_sub_mip(
@@ -39,10 +37,11 @@ def solve_sub_mip(
     too_large = len(region.free) > _COLUMNS_PER_SECOND * seconds
     if not region.n_integers or too_large:
         return Report.empty(layout.STOPPED if too_large else layout.PRUNED, too_large)
-    terrain, order = worker.terrain, _order(worker, region, x, seconds, penalty)
+    terrain, order = worker.terrain, _order(worker, region, x, penalty)
+    table, own_cutoff = terrain.kernel_model.table, cutoff - terrain.model.offset
     with worker.metered("sub_mip") as meter:
-        outcome = _native.solve_sub_mip(
-            terrain.kernel_model.table, order, cutoff - terrain.model.offset, worker.stop, meter
+        outcome = _native.sub_mip_on_region(
+            table, order, own_cutoff, 1e6 * seconds, worker.seed(), worker.stop, meter
         )
         meter.show(outcome.work)
     report = _reported(worker, order, outcome.best)
@@ -54,16 +53,16 @@ def anneal(
     worker: Worker, region: Region, x: Floats, seconds: float, heat: float, sweeps: float
 ) -> tuple[Report, float]:
     """From the solution `x`; see native/search/annealing.h. Also returns the steps per second."""
-    order = _order(worker, region, x, seconds, None)
+    table, order = worker.terrain.kernel_model.table, _order(worker, region, x, None)
     with worker.metered("lp") as meter:
-        outcome = _native.anneal(
-            worker.terrain.kernel_model.table, order, x, heat, sweeps, worker.stop, meter
+        outcome = _native.anneal_region(
+            table, order, x, heat, sweeps, 1e6 * seconds, worker.seed(), worker.stop, meter
         )
         meter.show(outcome.work)
     return _reported(worker, order, outcome.best), 1e6 * outcome.steps / outcome.work
 
 
-def _order(worker: Worker, region: Region, x: Floats, seconds: float, penalty: Floats | None) -> Order:
+def _order(worker: Worker, region: Region, x: Floats, penalty: Floats | None) -> Order:
     """Each switch gets a cap, for this move only: a multiple of the largest flow."""
     terrain, model = worker.terrain, worker.terrain.model
     y = model.switches.variable
@@ -71,8 +70,7 @@ def _order(worker: Worker, region: Region, x: Floats, seconds: float, penalty: F
     largest = max(flows[y].max(initial=0) for flows in (x, terrain.x, terrain.expected))
     upper = model.upper.copy()
     upper[y] = np.minimum(upper[y], np.maximum(worker.rng.uniform(1.2, 3) * largest, terrain.expected[y]))
-    seed = int(worker.rng.integers(2**62))
-    return Order(region.lower, region.upper, model.lower, upper, penalty, 1e6 * seconds, seed)
+    return Order(region.lower, region.upper, model.lower, upper, penalty)
 
 
 def _reported(worker: Worker, order: Order, found: Floats) -> Report:

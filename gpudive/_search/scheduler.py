@@ -44,10 +44,19 @@ class Scheduler:
         self._spent = 0.0
         self._usual_gain = 0.0
 
-    def choose(self, board: Board, worker: Worker) -> tuple[Arm, bool]:
+    def choose(self, board: Board, worker: Worker, may_dive: bool, only_builds: bool) -> tuple[Arm, bool] | None:
         """The arm, and whether it was chosen by merit. If so, `learn` must hear how it did."""
-        urgencies = [arm.move.urgency(board, worker) for arm in self._arms]
+        allows_cheap_moves = may_dive and not board.saves_dives(worker.timed)
+
+        def urgency_of(move: Move) -> Urgency:
+            is_allowed = not move.dives or (may_dive if move.is_whole_dive else allows_cheap_moves)
+            is_allowed &= not only_builds or move.builds_plans(board)
+            return move.urgency(board, worker) if is_allowed else Urgency.NEVER
+
+        urgencies = [urgency_of(arm.move) for arm in self._arms]
         highest = max(urgencies)
+        if highest == Urgency.NEVER:
+            return None
         arms = [arm for arm, urgency in zip(self._arms, urgencies, strict=True) if urgency == highest]
         if highest != Urgency.BY_MERIT:
             return arms[0], False

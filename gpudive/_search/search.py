@@ -8,6 +8,7 @@ from functools import partial
 from gpudive._kernels import layout
 from gpudive._options import Options
 from gpudive._search.board import Board
+from gpudive._search.budget import Budget
 from gpudive._search.devices import Devices
 from gpudive._search.ledger import Ledger
 from gpudive._search.moves import moves_of
@@ -18,7 +19,11 @@ from gpudive._search.turns import Turns
 from gpudive._search.unbounded import is_unbounded_at
 from gpudive._search.worker import Worker
 
-_LEAST_TASKS = 24  # A small number of dives is spread over at least this many neighbourhoods.
+# The seconds that a dive buys a cheap move, for each entry and column of the model: about as long as a dive
+# from the root takes, up to a limit.
+_SPAN_PER_ENTRY, _LONGEST_SPAN = 3e-6, 0.25
+_PAUSE, _LONG_PAUSE = 1e-3, 2e-2  # Seconds for which an idle worker sleeps, alone and beside busy ones.
+_LEAST_TASKS = 24  # A small number of whole dives is spread over at least this many tasks.
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,11 @@ class _Job:
     arm: Arm
     by_merit: bool
     task: Task
+    held: int  # The dives that the budget holds for it.
+
+    @property
+    def spender(self) -> Arm | None:
+        return None if self.arm.move.is_whole_dive else self.arm
 
 
 class Search:
@@ -43,10 +53,15 @@ class Search:
         left_out = options.features.without_moves
         moves = [move for move in moves_of(options.strategy) if move.essential or move.name not in left_out]
         self._scheduler = Scheduler(devices.moves_for(board) + moves, len(board.terrain.integers))
+        model = board.terrain.model
+        span = min(_SPAN_PER_ENTRY * (model.matrix.nnz + len(model.cost)), _LONGEST_SPAN)
+        self._budget = Budget(span if options.strategy == "adaptive" else 0.0)
+        self._running = 0  # Tasks under way.
         self.allow(0)
 
     def allow(self, dives: float) -> None:
-        self._left, self._largest_task, self._paused = dives, max(1, dives / _LEAST_TASKS), False
+        self._budget.allow(dives)
+        self._largest_task, self._paused = max(1, dives / _LEAST_TASKS), False
         if not self.board.dives_begun:
             self.board.dives_allowed = dives
 
@@ -59,25 +74,49 @@ class Search:
         board = self.board
         while not worker.stop.due():
             with turns.turn(index):
-                if self._left <= 0 or self._paused or board.finished or index >= board.workers:
+                if self._budget.is_spent or self._paused or board.finished or index >= board.workers:
                     return
-                job = self._assign(worker)
+                job = self._assign(worker, index)
+                if job is None:
+                    self._wait(worker, turns, index)
+                    continue
+                turns.wake_one(index)
             began, work = time.perf_counter(), worker.work
             report = self._devices.attempt(worker, partial(job.arm.move.run, worker, job.task))
             unbounded = report.solution is not None and is_unbounded_at(worker, report.solution)
             seconds = time.perf_counter() - began
             with turns.turn(index):
-                won = self._absorb(job, report, seconds if worker.timed else (worker.work - work) / 1e6)
+                counted = seconds if worker.timed else (worker.work - work) / 1e6
+                won = self._absorb(job, report, counted)
                 board.unbounded |= unbounded and board.pool.best is not None
-                self.ledger.add(
-                    job.arm.move.label(job.task), report.trials, won, seconds, worker.stop.elapsed()
-                )
+                trials = report.trials
+                if job.task.count:
+                    trials = self._budget.settle(job.held, job.spender, trials, counted)
+                self.ledger.add(job.arm.move.label(job.task), trials, won, seconds, worker.stop.elapsed())
 
-    def _assign(self, worker: Worker) -> _Job:
-        board = self.board
+    def _wait(self, worker: Worker, turns: Turns, index: int) -> None:
+        """No move can run now. That changes when another task ends, or else as time passes."""
+        if not self._running:
+            self.board.clock += _PAUSE
+        if worker.timed:
+            turns.sleep(index, _PAUSE if not self._running else _LONG_PAUSE)
+        elif self._running:
+            worker.work = max(worker.work, turns.sleep(index, None))
+
+    def _assign(self, worker: Worker, index: int) -> _Job | None:
+        board, budget = self.board, self._budget
         worker.terrain = board.terrain
-        arm, by_merit = self._scheduler.choose(board, worker)
-        count = int(min(arm.move.most_dives(board, worker), self._left, self._largest_task))
+        if budget.is_reserved:
+            return None
+        chosen = self._scheduler.choose(board, worker, budget.allows_another, index < board.block_builders)
+        if chosen is None:
+            return None
+        arm, by_merit = chosen
+        count, held = arm.move.most_dives(board, worker), 0
+        if count and arm.move.is_whole_dive:
+            count, held = budget.reserve(int(min(count, self._largest_task)), None)
+        elif count:
+            count, held = budget.reserve(count, arm)
         task = Task(
             first=board.dives_begun,
             count=count,
@@ -89,20 +128,20 @@ class Search:
             temperature=board.walk.temperature(board.clock) if self._features.annealing else 0.0,
             claimed=arm.move.claim(board),
         )
-        self._left -= count
         board.dives_begun += count
-        return _Job(arm, by_merit, task)
+        self._running += 1
+        return _Job(arm, by_merit, task, held)
 
     def _absorb(self, job: _Job, report: Report, seconds: float) -> bool:
         """Returns whether the task gave a new incumbent."""
         board, move, task = self.board, job.arm.move, job.task
-        self._left += task.count - len(report.trials)
+        self._running -= 1
         board.clock += seconds
         found, origin, before = report.solution, task.centre, board.pool.best
         gain = origin.objective - found.objective if found and origin and found.beats(origin) else 0.0
         local = move.size > 0
         if found and origin and gain and local:
-            found = board.walk.merged(origin, found)
+            found = move.merged(board, origin, report)
         if found and not self._offer(found, move.label(task)):
             report.trials[:, OUTCOME] = layout.ERROR
             report.solution = report.last = None

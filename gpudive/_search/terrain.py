@@ -13,7 +13,9 @@ from gpudive._kernels.tables import KernelModel, Region
 from gpudive._lp.root import Root, SimplexRoot
 from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._lp.tight import Tightening
+from gpudive._model.box import box_bound
 from gpudive._model.formulation import Formulation
+from gpudive._model.penalties import penalties_of
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
 
@@ -39,8 +41,10 @@ class Terrain:
         self.root = Root("unfinished")
         self.tight: Tightening | None = None
         self.guide = self.x  # The same, for rounding.
+        self.penalties = np.flatnonzero(penalties_of(model))
         self.guided = False  # Whether `x` comes from an LP solver.
-        self.bound = -np.inf
+        self.value = model.objective(self.x)
+        self.bound = box_bound(model.cost, self.lower, self.upper, model.offset)
         y, z, on, _ = model.switches
         self.estimate = Estimate(self.x, np.zeros(len(model.row_lower) + 2 * len(y)))
         self.setup = np.maximum(0, np.where(on, 1, -1) * model.cost[z])  # (k,)
@@ -68,6 +72,13 @@ class Terrain:
             self.kernel_model.table, region.table, self.model.lower, self.model.upper, cuts
         )
 
+    def with_integer_bounds(self) -> Formulation:
+        """The model with the bounds that rows imply, but for those that would only make an LP degenerate."""
+        model = self.model
+        taken = model.integer | (self.lower == self.upper)
+        lower, upper = np.where(taken, self.lower, model.lower), np.where(taken, self.upper, model.upper)
+        return replace(model, lower=lower, upper=upper)
+
     def bound_from(self, rough: RoughLp) -> float:
         """On the cost of the free columns, from PDHG's prices for the root LP."""
         lower = np.maximum(rough.lp.lower, self.lower[rough.columns])
@@ -80,7 +91,7 @@ class Terrain:
         new.estimate, new.guided, new.bound = estimate, True, max(self.bound, bound + self.held_cost)
         if self.tight:
             return new  # The LP with cuts is the better guide.
-        new.x = estimate.x
+        new.x, new.value = estimate.x, self.model.objective(estimate.x)
         new.guide = self.guide_from(new.x)
         new.region = self.region.around(new.x)
         new.expected = self.expected_flows(new.x)
@@ -101,6 +112,7 @@ class Terrain:
     def with_cuts(self, tight: Tightening) -> "Terrain":
         new = copy(self)
         new.tight, new.x, new.bound = tight, tight.estimate.x, max(self.bound, tight.bound)
+        new.value = self.model.objective(new.x)
         new.linked = self.linked.copy()
         new.linked[tight.cuts.columns] = True
         new.guide = new.guide_from(new.x)
@@ -132,6 +144,11 @@ class Terrain:
     def cost_to_beat(self, objective: float) -> float:
         """What a walker's sum of costs must fall below."""
         return objective - self.model.offset - 1e-6 * abs(objective)
+
+    def penalties_paid(self, x: Floats) -> Floats:
+        """For each of the penalties, what `x` pays beyond the root LP."""
+        chosen = self.penalties
+        return self.model.cost[chosen] * np.maximum(x[chosen] - self.x[chosen], 0)
 
     def used(self, x: Floats) -> Bools:
         return np.abs(x - self.rest) > FEASIBILITY

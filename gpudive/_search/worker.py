@@ -65,6 +65,10 @@ class Worker:
         work, wave = self.work, self._flying
         return work + (wave.work_so_far if wave else 0.0)
 
+    def seed(self) -> int:
+        """A new seed for a native search."""
+        return int(self.rng.integers(2**62))
+
     @cached_property
     def sweeps(self) -> Sweeps:
         return Sweeps(self.terrain.kernel_model, 1, self.stop)

@@ -1,4 +1,4 @@
-#include "bindings/arrays.h"
+#include "bindings/formulation.h"
 #include "search/annealing.h"
 #include "search/sub_mip.h"
 
@@ -13,22 +13,48 @@ PartOrder to_part_order(nb::handle given) {
       .own_lower = borrow<const double>(given, "own_lower"),
       .own_upper = borrow<const double>(given, "own_upper"),
       .penalty = given.attr("penalty").is_none() ? nullptr : borrow<const double>(given, "penalty"),
-      .budget = nb::cast<double>(given.attr("budget")),
-      .seed = nb::cast<long long>(given.attr("seed")),
   };
 }
 
-PartOutcome run_sub_mip(Table model, nb::handle given, double cutoff, const Stop& stop, Meter& meter) {
-  PartOrder order = to_part_order(given);
-  nb::gil_scoped_release released;
-  return solve_sub_mip(unpack<Model>(model), order, cutoff, stop, meter);
+// Turns the outcome of a search on a part into one on the whole model.
+PartOutcome on_whole_model(const Part& part, PartOutcome outcome) {
+  outcome.work += part.work;
+  if (!outcome.best.empty()) {
+    outcome.best = part.completed(outcome.best);
+  }
+  return outcome;
 }
 
-PartOutcome run_annealing(Table model, nb::handle given, Floats start, double heat, double sweeps,
-                          const Stop& stop, Meter& meter) {
+PartOutcome sub_mip_on_region(Table model, nb::handle given, double cutoff, double budget, long long seed,
+                              const Stop& stop, Meter& meter) {
   PartOrder order = to_part_order(given);
   nb::gil_scoped_release released;
-  return anneal(unpack<Model>(model), order, {start.data(), heat, sweeps}, stop, meter);
+  Part part(unpack<Model>(model), order);
+  PartOutcome outcome = solve_sub_mip(std::move(part.model), cutoff, Goal::kBest, {budget - part.work, seed}, stop, meter);
+  return on_whole_model(part, std::move(outcome));
+}
+
+PartOutcome anneal_region(Table model, nb::handle given, Floats start, double heat, double sweeps,
+                          double budget, long long seed, const Stop& stop, Meter& meter) {
+  PartOrder order = to_part_order(given);
+  nb::gil_scoped_release released;
+  Part part(unpack<Model>(model), order);
+  Allowance allowed{budget - part.work, seed};
+  return on_whole_model(part, anneal(part.model, part.selected(start.data()), {heat, sweeps}, allowed, stop, meter));
+}
+
+PartOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_only, double budget, long long seed, const Stop& stop,
+                             Meter& meter) {
+  Formulation model = to_formulation(given);
+  nb::gil_scoped_release released;
+  return solve_sub_mip(std::move(model), cutoff, first_only ? Goal::kFirst : Goal::kBest, {budget, seed}, stop, meter);
+}
+
+PartOutcome anneal_model(nb::handle given, Floats start, double heat, double sweeps, double budget,
+                         long long seed, const Stop& stop, Meter& meter) {
+  Formulation model = to_formulation(given);
+  nb::gil_scoped_release released;
+  return anneal(model, {start.data(), start.data() + start.size()}, {heat, sweeps}, {budget, seed}, stop, meter);
 }
 
 }  // namespace
@@ -43,8 +69,10 @@ void bind_parts(nb::module_& module) {
       .def_ro("steps", &PartOutcome::steps)
       .def_ro("work", &PartOutcome::work)
       .def_prop_ro("best", [](const PartOutcome& self) { return to_numpy(self.best); });
-  module.def("solve_sub_mip", run_sub_mip);
-  module.def("anneal", run_annealing);
+  module.def("sub_mip_on_region", sub_mip_on_region);
+  module.def("sub_mip_on_model", sub_mip_on_model);
+  module.def("anneal_region", anneal_region);
+  module.def("anneal_model", anneal_model);
 }
 
 }  // namespace gd::bindings

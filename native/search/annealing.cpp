@@ -14,23 +14,21 @@ constexpr double kFirstSteps = 30;
 
 }  // namespace
 
-PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& cooling, const Stop& stop,
-                   Meter& meter) {
-  Part part(model, order);
-  std::vector<double> start;
-  for (int j : part.columns) {
-    start.push_back(cooling.start[j]);
-  }
-  Links links(part.model);
-  HeldLp lp(part.model, links, std::move(start));
-  Flips flips(part.model, links, lp.x, lp.reduced, order.seed);
-  auto work = [&] { return part.work + lp.work() + double(flips.effort) / 200; };
-  if (flips.count() == 0 || !lp.solve(kInfinity, order.budget, stop)) {
+PartOutcome anneal(const Formulation& model, std::vector<double> start, const Cooling& cooling,
+                   const Allowance& allowed, const Stop& stop, Meter& meter) {
+  Links links(model);
+  HeldLp lp(model, links, std::move(start));
+  Flips flips(model, links, lp.x, lp.reduced, allowed.seed);
+  auto work = [&] { return lp.work() + double(flips.effort) / 200; };
+  if (!lp.solve(kInfinity, allowed.budget, stop)) {
     return {.work = work()};
+  }
+  if (flips.count() == 0) {
+    return {.best = lp.x, .finished = true, .work = work()};
   }
 
   PartOutcome outcome;
-  Random random(order.seed, 1, 0);
+  Random random(allowed.seed, 1, 0);
   std::vector<double> best = lp.x;
   double least = lp.cost;
   double start_cost = lp.cost - kRoundoff * std::fabs(lp.cost);
@@ -39,9 +37,9 @@ PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& co
   bool is_cold = false;
   for (double progress = 0; progress < 1 && !stop.due(); outcome.steps++) {
     double before = lp.cost;
-    double allowance = -temperature * std::log(1 - random.uniform(int(outcome.steps)));
-    bool is_hopeful = flips.propose() && lp.follow(flips.step) && !(lp.least_rise(flips.step) > allowance);
-    if (!is_hopeful || !lp.solve(before + allowance, order.budget, stop)) {
+    double rise = -temperature * std::log(1 - random.uniform(int(outcome.steps)));
+    bool is_hopeful = flips.propose() && lp.follow(flips.step) && !(lp.least_rise(flips.step) > rise);
+    if (!is_hopeful || !lp.solve(before + rise, allowed.budget, stop)) {
       flips.take_back();
     }
     if (lp.cost < least || (!is_cold && progress > 0.5 && least >= start_cost)) {
@@ -54,10 +52,10 @@ PartOutcome anneal(const Model& model, const PartOrder& order, const Cooling& co
     double response = kResponse + kFirstResponse / (1 + double(outcome.steps) / kFirstSteps);
     temperature *= std::exp(response * (wanted - went_up) / std::sqrt(wanted));
     temperature = smaller(temperature, std::fabs(start_cost) + 1);
-    progress = larger(work() / order.budget, double(outcome.steps) / most_steps);
+    progress = larger(work() / allowed.budget, double(outcome.steps) / most_steps);
     meter.show(work());
   }
-  outcome.best = part.completed(best);
+  outcome.best = std::move(best);
   outcome.work = work();
   return outcome;
 }

@@ -66,6 +66,14 @@ Part::Part(const Model& whole, const PartOrder& order) : held(order.lower, whole
   work = 100 + double(whole.n + whole.k) / 100 + 0.1 * double(model.rows.entries.size());
 }
 
+std::vector<double> Part::selected(const double* x) const {
+  std::vector<double> values;
+  for (int j : columns) {
+    values.push_back(j >= 0 ? x[j] : 0);
+  }
+  return values;
+}
+
 std::vector<double> Part::completed(std::span<const double> values) const {
   std::vector<double> x(held.begin(), held.end());
   for (size_t c = 0; c < columns.size(); c++) {

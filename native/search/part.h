@@ -10,7 +10,10 @@ struct PartOrder {
   const double* own_lower;  // The model's, which presolve makes more of than of implied ones.
   const double* own_upper;
   const double* penalty;  // (m) Per unit by which a row is violated. Null if the rows must hold.
-  double budget;          // Estimated microseconds.
+};
+
+struct Allowance {
+  double budget;  // Estimated microseconds.
   long long seed;
 };
 
@@ -20,6 +23,9 @@ struct Part {
   double work = 0;           // Of making it.
 
   Part(const Model& whole, const PartOrder& order);
+
+  // The values of a point (n) of the whole model on the part's columns, and zero on its slacks.
+  std::vector<double> selected(const double* x) const;
 
   // (n) The held values, with these for the part's columns.
   std::vector<double> completed(std::span<const double> values) const;
@@ -31,7 +37,7 @@ struct Part {
 };
 
 struct PartOutcome {
-  std::vector<double> best;  // (n) To the lean simplex's tolerances. Empty if nothing was found.
+  std::vector<double> best;  // To the lean simplex's tolerances. Empty if nothing was found.
   bool finished = false;     // Nothing better is left in the region.
   long long steps = 0;       // Nodes of a tree, or steps of an annealing.
   double work = 0;

@@ -1,7 +1,6 @@
 #include "search/sub_mip.h"
 
 #include "search/held_lp.h"
-#include "search/tree.h"
 
 namespace gd {
 namespace {
@@ -46,28 +45,28 @@ std::vector<double> without_cuts(const Formulation& model, const std::vector<dou
 
 }  // namespace
 
-PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop,
+PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed, const Stop& stop,
                           Meter& meter) {
-  Part part(model, order);
   PartOutcome outcome;
-  outcome.work = part.work + 0.5 * double(part.model.rows.entries.size() + part.columns.size());
-  Presolved presolved = presolve(std::move(part.model), true);
+  outcome.work = 0.5 * double(model.rows.entries.size() + model.cost.size());
+  Presolved presolved = presolve(std::move(model), true);
   outcome.finished = presolved.infeasible;
   if (outcome.finished) {
     return outcome;
   }
   cutoff -= presolved.model.offset;
-  TightLp lp(std::move(presolved.model), stop, order.seed);
+  TightLp lp(std::move(presolved.model), stop, allowed.seed);
   lp.meter = &meter;
-  Status status = cut_root(lp, cutoff, order.budget - outcome.work);
+  double budget = allowed.budget - outcome.work;
+  Status status = goal == Goal::kBest ? cut_root(lp, cutoff, budget) : lp.solve(budget, cutoff);
   outcome.finished = status == kCutOff || status == kInfeasible;
   if (status == kSolved) {
-    Tree tree(lp, cutoff, order.seed);
-    outcome.finished = tree.search(order.budget - outcome.work);
+    Tree tree(lp, cutoff, goal, allowed.seed);
+    outcome.finished = tree.search(budget);
     outcome.steps = tree.nodes;
     if (tree.has_solution()) {
-      outcome.best = part.completed(
-          presolved.restore(without_cuts(lp.model, tree.best, order.budget, stop, outcome.work)));
+      bool has_cuts = goal == Goal::kBest;
+      outcome.best = presolved.restore(has_cuts ? without_cuts(lp.model, tree.best, allowed.budget, stop, outcome.work) : tree.best);
     }
   }
   outcome.work += lp.work();

@@ -1,13 +1,14 @@
-// A bounded sub-MIP over a region: presolve, cuts, and then a tree.
+// A bounded sub-MIP: presolve, cuts, and then a tree.
 #pragma once
 #include "base/meter.h"
 #include "base/stop.h"
 #include "search/part.h"
+#include "search/tree.h"
 
 namespace gd {
 
-// Looks for solutions that cost less than the cutoff.
-PartOutcome solve_sub_mip(const Model& model, const PartOrder& order, double cutoff, const Stop& stop,
-                          Meter& meter);
+// Looks for solutions that cost less than the cutoff. For a first one, it does without cuts.
+PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed, const Stop& stop,
+ Meter& meter);
 
 }  // namespace gd

@@ -26,9 +26,10 @@ double least_improvement(const Formulation& model) {
 
 }  // namespace
 
-Tree::Tree(TightLp& lp, double cutoff, long long seed)
+Tree::Tree(TightLp& lp, double cutoff, Goal goal, long long seed)
     : lp(lp),
       model(lp.model),
+      goal(goal),
       random(seed, 0, 0),
       root_mark(lp.domain.mark()),
       cutoff(cutoff),
@@ -185,7 +186,8 @@ bool Tree::prefers_up(Candidate candidate) const {
   for (Entry entry : lp.domain.switches_of[candidate.column]) {
     const Switch& governed = model.switches[entry.index];
     if (governed.z == candidate.column) {
-      return (lp.x[governed.y] >= kUpFrom * governed.minimum) == governed.on;
+      double least_flow = goal == Goal::kFirst ? kZero : kUpFrom * governed.minimum;
+      return (lp.x[governed.y] >= least_flow) == governed.on;
     }
   }
   return candidate.floor == 0 || candidate.part >= kUpFrom;
@@ -216,7 +218,7 @@ int Tree::next_node() {
 }
 
 bool Tree::search(double work_limit) {
-  while (true) {
+  while (!found || goal == Goal::kBest) {
     int node = due >= 0 ? std::exchange(due, -1) : next_node();
     if (node < 0) {
       return true;
@@ -241,6 +243,7 @@ bool Tree::search(double work_limit) {
       due = lp.domain.propagate() ? branch(node) : -1;
     }
   }
+  return false;
 }
 
 }  // namespace gd

@@ -5,13 +5,16 @@
 
 namespace gd {
 
+// A tree that wants only a first solution ends with it, and turns on every switch that has any flow.
+enum class Goal { kBest, kFirst };
+
 class Tree {
  public:
   std::vector<double> best;
   long long nodes = 0;
 
   // Looks for solutions that cost less than `cutoff`. The LP's domain is as before once the tree is gone.
-  Tree(TightLp& lp, double cutoff, long long seed);
+  Tree(TightLp& lp, double cutoff, Goal goal, long long seed);
   ~Tree() { lp.domain.undo(root_mark); }
 
   bool has_solution() const { return found; }
@@ -44,6 +47,7 @@ class Tree {
   };
   TightLp& lp;
   const Formulation& model;
+  Goal goal;
   Random random;
   size_t root_mark;
   bool found = false;

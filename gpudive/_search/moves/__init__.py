@@ -2,14 +2,16 @@
 
 from gpudive._search.moves.anneal import Anneal
 from gpudive._search.moves.base import Move
+from gpudive._search.moves.blocks import FindBlocks, ImproveBlocks
 from gpudive._search.moves.chains import Chains
 from gpudive._search.moves.cuts import AddCuts
-from gpudive._search.moves.idle import Idle
 from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.lead import FollowLead
 from gpudive._search.moves.nearby import Clusters, Nearby, Wide
+from gpudive._search.moves.negotiate import negotiating_moves
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
+from gpudive._search.moves.penalty import Penalty
 from gpudive._search.moves.polish import Polish
 from gpudive._search.moves.refit import Refit
 from gpudive._search.moves.regret import Regret
@@ -27,9 +29,11 @@ from gpudive._search.moves.walker import Walker
 def moves_of(strategy: str) -> list[Move]:
     """New moves for one search. Of two that are equally urgent, the earlier one runs."""
     if strategy == "paper":
-        return [SolveRoot(gives_way=False), FollowLead(), PaperDive(), Idle()]
+        return [SolveRoot(gives_way=False), FollowLead(), PaperDive()]
     return [
         Walker(),
+        FindBlocks(),
+        *negotiating_moves(),
         SolveRoot(),
         FollowLead(),
         EstimateRoot(),
@@ -41,11 +45,15 @@ def moves_of(strategy: str) -> list[Move]:
         Sweep(),
         Rens(),
         RoughDive(),
+        ImproveBlocks(),
         Nearby(size=25, spread=6),
         Anneal("descend", Nearby(size=1, spread=8), patience=2, sweeps=3, heat=0.02),
         Nearby(size=600, spread=2),
         Regret(size=30, spread=8),
         Regret(size=120, spread=4),
+        Penalty(size=40, spread=8),
+        Anneal("anneal-penalty", Penalty(1, spread=12), patience=2, sweeps=6, heat=0.15),
+        Polish("polish-penalty", Penalty(30, spread=8), 0.5),
         Wide(),
         Clusters(),
         Polish("polish", Nearby(size=30, spread=4), 0.15),
@@ -57,5 +65,4 @@ def moves_of(strategy: str) -> list[Move]:
         Polish("polish-rins", Rins(), 1, size=100),
         Kernel(),
         RootDive(),
-        Idle(),
     ]

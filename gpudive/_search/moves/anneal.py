@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gpudive._kernels import layout
 from gpudive._search.board import Board
-from gpudive._search.moves.base import Move
+from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.moves.redive import Redive
 from gpudive._search.parts import anneal
 from gpudive._search.records import Report, Task
@@ -28,6 +28,9 @@ class Anneal(Move):
         self._sweeps, self._heat = sweeps, heat
         self._pace = _FIRST_PACE
         self.first_seconds = 0.05 * max(0, patience - 2)
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return self._around.urgency(board, worker)
 
     def claim(self, board: Board) -> float:
         return self._pace

@@ -1,7 +1,5 @@
 """Tightens the root LP, for the bound and as a better guide."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from gpudive._lp.tight import CutLoop
@@ -36,6 +34,8 @@ class AddCuts(Move):
         if self._running or not terrain.guided or board.root_is_near or not len(terrain.integers):
             return Urgency.NEVER
         if (board.pool.best is None and board.clock < _PATIENCE) or (loop and loop.has_ended(board.cutoff)):
+            return Urgency.NEVER
+        if board.prefers_blocks and not board.wants_bound:
             return Urgency.NEVER
         closing = loop.closing(board.cutoff) if loop else 1.0
         share = np.clip(_MOST_SHARE * closing / _FULL_CLOSING, _LEAST_SHARE, _MOST_SHARE)
@@ -72,10 +72,7 @@ class AddCuts(Move):
 
 
 def _new_loop(terrain: Terrain, worker: Worker) -> CutLoop:
-    model = terrain.model
-    held = model.integer | (terrain.lower == terrain.upper)
-    lower, upper = np.where(held, terrain.lower, model.lower), np.where(held, terrain.upper, model.upper)
-    loop = CutLoop(replace(model, lower=lower, upper=upper), worker.stop, int(worker.rng.integers(2**62)))
+    loop = CutLoop(terrain.with_integer_bounds(), worker.stop, worker.seed())
     loop.lp.start_near(terrain.x, terrain.estimate.prices)
     if terrain.root.basis:
         lp = terrain.relaxation

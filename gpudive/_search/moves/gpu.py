@@ -73,7 +73,7 @@ class GpuSweep(_GpuMove):
     weight = 3.0  # Each is the pick of hundreds.
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.BY_MERIT if self._shelf.candidates and not board.saves_dives else Urgency.NEVER
+        return Urgency.BY_MERIT if self._shelf.candidates else Urgency.NEVER
 
     def claim(self, board: Board) -> Candidate:
         return self._shelf.take_candidate()
@@ -94,7 +94,7 @@ class GpuWalker(_GpuMove):
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         walked = self._shelf.walked
-        if walked is None or walked.objective >= board.cutoff or board.saves_dives or board.is_aimless:
+        if walked is None or walked.objective >= board.cutoff or board.is_aimless:
             return Urgency.NEVER
         return Urgency.BY_MERIT if board.pool.best else Urgency.NOW
 

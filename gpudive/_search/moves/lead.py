@@ -13,6 +13,10 @@ from gpudive._search.worker import Worker
 
 class FollowLead(Move):
     name = "lead"
+    is_whole_dive = True
+
+    def builds_plans(self, board: Board) -> bool:
+        return True
     essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:

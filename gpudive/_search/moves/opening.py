@@ -26,6 +26,7 @@ def opening_dives(dives_allowed: float) -> list[tuple[dict[str, float], float]]:
 
 class Opening(Move):
     name = "root"
+    is_whole_dive = True
     essential = True
 
     def __init__(self) -> None:
@@ -35,7 +36,7 @@ class Opening(Move):
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         if self._begun == len(opening_dives(board.dives_allowed)) or not board.terrain.simplex_ended:
             return Urgency.NEVER
-        if worker.timed and not board.terrain.simplex_is_quick:
+        if board.prefers_blocks or (worker.timed and not board.terrain.simplex_is_quick):
             return Urgency.NEVER
         # After a failed dive, the next one waits until the repair has found a solution.
         repairing = board.pool.best is None and (self._any_ended or worker.draft.x is not None)
@@ -52,4 +53,4 @@ class Opening(Move):
         return worker.dive_from_root(task.numbered(styles.fixed(style, 1)), np.inf, budget, hurry=True)
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
-        self._any_ended = True
+        self._any_ended = board.has_dived = True

@@ -11,6 +11,7 @@ from gpudive._search.worker import Worker
 
 class PaperDive(Move):
     name = "paper"
+    is_whole_dive = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return Urgency.NOW if board.terrain.simplex_ended else Urgency.NEVER

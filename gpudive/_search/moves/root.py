@@ -14,17 +14,21 @@ _ROOTS_PER_DIVE = 20  # A slow dive waits until the run has lasted this many sol
 def _can_dive(board: Board, worker: Worker) -> bool:
     terrain = board.terrain
     affordable = _ROOTS_PER_DIVE * terrain.root.work < 1e6 * board.clock
+    if board.prefers_blocks:
+        return False
     return terrain.simplex_is_quick or (terrain.simplex_ended and (affordable or not worker.timed))
 
 
 class RootDive(Move):
-    """For a first solution."""
+    """For a first solution, or for one that is worth improving."""
 
     name = "root"
+    is_whole_dive = True
     first_seconds = 0.1
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        return Urgency.BY_MERIT if not board.improvable and _can_dive(board, worker) else Urgency.NEVER
+        is_needed = not board.improvable or board.is_far_above_bound
+        return Urgency.BY_MERIT if is_needed and _can_dive(board, worker) else Urgency.NEVER
 
     def run(self, worker: Worker, task: Task) -> Report:
         chosen = task.numbered(styles.drawn(styles.FROM_ROOT, task.count, worker.rng))

@@ -1,5 +1,7 @@
 """Dives by PDHG, for models on which simplex is slow, and for the LP with cuts."""
 
+import math
+
 from gpudive._search.board import Board
 from gpudive._search.descent import SMALL_LP, descend
 from gpudive._search.moves.base import Move, Urgency
@@ -13,6 +15,7 @@ class RoughDive(Move):
     """Rounds the largest fractions up, and leaves the integers at zero free until the end."""
 
     name = "rough-dive"
+    is_whole_dive = True
     holds_zeros = False
     first_seconds = 0.3
 
@@ -20,29 +23,37 @@ class RoughDive(Move):
         self._guides_seen = 0
         self._seconds = 0.0
         self._running = 0
+        self._has_run = False
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         if not self._suits(board):
             return Urgency.NEVER
+        if board.dives_allowed < math.inf and not self._has_run:
+            # With few dives, the first ones are worth the wait for a good guide.
+            if board.root_is_settled:
+                return Urgency.NOW
+            if not worker.timed:
+                return Urgency.NEVER
         has_news = board.pool.best is not None and not self._running and self._guides_seen < board.guides
         is_due = has_news and board.has_wide_gap and self._seconds <= _EAGER_SHARE * board.clock
         return Urgency.NOW if is_due else Urgency.BY_MERIT
 
     def _suits(self, board: Board) -> bool:
         terrain = board.terrain
-        if not terrain.guided or not len(terrain.integers):
+        if not terrain.guided or not len(terrain.integers) or board.prefers_blocks:
             return False
         if terrain.tight and self.holds_zeros:
             return True
         is_small = terrain.simplex_ended and terrain.relaxation.size <= SMALL_LP
         return not (
-            is_small or (terrain.simplex_is_quick and board.pool.best)
+            is_small or (terrain.simplex_is_quick and (board.pool.best or board.dives_allowed < math.inf and not board.has_dived))
         )  # Simplex dives are then better.
 
     def claim(self, board: Board) -> float:
         """Its microseconds. Later dives take more care, since the quick ones have had their chance."""
         self._guides_seen = board.guides
         self._running += 1
+        self._has_run |= board.root_is_settled
         return 1e6 * (0.4 + 0.2 * board.clock)
 
     def run(self, worker: Worker, task: Task) -> Report:
@@ -50,6 +61,7 @@ class RoughDive(Move):
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
         self._running -= 1
+        board.has_dived = True
         self._seconds += seconds
 
 

@@ -32,8 +32,11 @@ class EstimateRoot(Move):
             return Urgency.NEVER
         early = self._error > _GOOD_ENOUGH and self._iterations < _EARLY_ITERATIONS
         share = _EARLY_SHARE if early else _LATER_SHARE
-        due = self._seconds <= share * board.clock or (early and board.workers > 1)
+        due = self._seconds <= share * board.clock or (early and (board.workers > 1 or board.block_builders > 0))
         return Urgency.NOW if due else Urgency.NEVER
+
+    def builds_plans(self, board: Board) -> bool:
+        return board.blocks is not None and len(board.blocks.held) > 0 and not board.root_is_settled
 
     def claim(self, board: Board) -> None:
         self._running = True
@@ -54,4 +57,5 @@ class EstimateRoot(Move):
         self._running, self._iterations = False, solver.iterations
         self._error = max(solver.primal_error, solver.dual_error, solver.gap)
         self._seconds += seconds
+        board.root_is_settled |= self._error <= _GOOD_ENOUGH or self._iterations >= _EARLY_ITERATIONS
         board.take_estimate(*report.news)

@@ -9,7 +9,7 @@ from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
 # Estimated microseconds that simplex gets before anything else, against the clock and otherwise.
-_HEAD_START, _UNTIMED_HEAD_START = 7e5, 1e7
+_HEAD_START, _UNTIMED_HEAD_START = 7e5, 1.5e6
 _DELAY = 0.4  # Otherwise it waits for this share of its expected time, while the other moves find a solution.
 _SECOND_TRY = 0.25  # Of the time limit, for one of several workers, if simplex expects to finish within that.
 _LATER_SHARE = 0.1  # Of the time so far, in any other case.
@@ -55,9 +55,9 @@ class SolveRoot(Move):
             worker.terrain.relaxation, worker.stop, worker.timed
         )
         before = solver.work
-        with worker.timing("lp"):
-            root = solver.advance(task.claimed)
-        worker.work += 100 + solver.work - before
+        with worker.metered("lp") as meter:
+            root = solver.advance(task.claimed, lambda work: meter.show(work - before))
+            meter.show(100 + solver.work - before)
         return Report.without_dives((root, worker.stop.elapsed()))
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
@@ -65,5 +65,6 @@ class SolveRoot(Move):
         self._running = board.root_is_near = False
         if root.status != "unfinished":
             board.terrain = board.terrain.with_root(root)
+            board.root_is_settled = True
             board.guides += not board.terrain.simplex_is_quick
             board.guided_at = board.guided_at or now

@@ -24,9 +24,9 @@ class Sweep(Move):
         self._begun = 0
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        # Once there is a solution, one LP for each sweep is too dear on a large model.
-        too_dear = board.pool.best is not None and not board.terrain.model.integer.all()
-        return Urgency.NEVER if board.saves_dives or too_dear else Urgency.BY_MERIT
+        # Once there is a fair solution, one LP for each sweep is too dear on a large model.
+        too_dear = not board.is_far_above_bound and not board.terrain.model.integer.all()
+        return Urgency.NEVER if too_dear or board.prefers_blocks else Urgency.BY_MERIT
 
     def claim(self, board: Board) -> bool:
         self._begun += 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpudive._kernels import layout
 from gpudive._kernels.engine import Walkers
-from gpudive._lp.root import expected_work
+from gpudive._lp.root import QUICK_ROOT, expected_work
 from gpudive._model.types import Floats
 from gpudive._search.board import Board
 from gpudive._search.completion import checked, complete
@@ -19,7 +19,6 @@ from gpudive._search.worker import Worker
 _ENTRIES_PER_MICROSECOND = 80
 _LEAST_BUDGET, _BUDGET_PER_NONZERO = 1.5e6, 6  # Entries that one task may touch.
 _PATIENCE = 6  # Tasks without a solution, after which a walker takes up a dive's near miss. It then doubles.
-_QUICK_ROOT = 5e4  # Microseconds. A root LP that takes longer is not worth waiting for.
 _LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
 
 
@@ -48,10 +47,10 @@ class Walker(Move):
         self._begun = False
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        if board.saves_dives or board.is_aimless:
+        if board.is_aimless:
             return Urgency.NEVER
         goes_first = (
-            worker.timed and not self._begun and expected_work(board.terrain.relaxation) > _QUICK_ROOT
+            worker.timed and not self._begun and expected_work(board.terrain.relaxation) > QUICK_ROOT
         )
         return (
             Urgency.NOW if goes_first and not board.leads and board.dives_allowed > 10 else Urgency.BY_MERIT

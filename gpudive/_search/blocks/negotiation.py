@@ -1,0 +1,167 @@
+"""Lets blocks that are solved one at a time agree on the linking rows.
+
+A *pass* solves each block once. In a *round* of passes, the blocks may at first violate the linking rows, at
+a weight that rises from pass to pass, and rows that stay overused get a price. The blocks that can give way
+most cheaply then do so first. Once no row is violated, a pass without prices takes up what is left over.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive._model.formulation import Formulation
+from gpudive._model.types import Floats
+from gpudive._search.blocks.plan import Plan
+from gpudive._search.blocks.structure import Block, Blocks
+
+_PRICE_STEP = 0.3  # Of a violated row's weight. Larger steps make all blocks leave a row at once.
+_PRICE_MEMORY = 0.87  # The share of its price that a row keeps after a pass in which it holds.
+# The weights grow slowly while the blocks respond to them, and quickly while they do not.
+_SLOW_GROWTH, _FAST_GROWTH = 1.5, 30.0
+_FIRST_WEIGHT = 0.4  # Of the usual price in the row. A low one lets the blocks' own costs decide at first.
+_ORDINARY_LEVEL = 5.0  # Up to this many times that, weights compete with those costs, and always grow slowly.
+_RESPONSE = 0.15  # The share by which a pass must lower the violation, or raise the cost.
+_RELIEF = 20.0  # The next round starts at weights that are this many times lower.
+_MOST_PASSES = 60  # In a round. By then the weights are beyond any cost, and the round has failed.
+_MOST_TRIES = 3  # Passes in which a block may fail to find a first solution. Each searches for longer.
+_RETRY_EFFORT = 4.0
+_QUICK_EFFORT, _CAREFUL_EFFORT = 0.6, 2.5  # In usual budgets: while rows are violated, and otherwise.
+_PRICED_PASSES = 3  # The fewest in a round that starts from a solution.
+
+
+class Terms(NamedTuple):
+    """What the linking rows cost in a pass. With neither array, they must hold, and cost nothing more."""
+
+    prices: Floats | None = None  # Of a unit of activity.
+    weights: Floats | None = None  # Of a unit of violation.
+
+    def model(self, plan: Plan, block: Block) -> Formulation:
+        if self.prices is None or self.weights is None:
+            return block.model(plan.shared(block), plan.others(block))
+        prices, weights = self.prices[block.links], self.weights[block.links]
+        return block.model(plan.shared(block), plan.others(block), prices, weights)
+
+    def cost(self, plan: Plan, block: Block, values: Floats) -> float:
+        """Of the block with these values, in that model."""
+        if self.prices is None or self.weights is None:
+            return plan.cost_with(block, values)
+        rent = float((self.prices[block.links] * (block.usage @ values)).sum())
+        return plan.cost_with(block, values, self.weights[block.links]) + rent
+
+
+class Turn(NamedTuple):
+    """What one block is asked to solve."""
+
+    number: int
+    is_solved: bool  # Whether the plan has a solution of the block already.
+    plan: Plan
+    terms: Terms
+    effort: float
+
+
+class Negotiation:
+    """One round. It changes only in a worker's turn."""
+
+    def __init__(self, blocks: Blocks, x: Floats, is_solution: bool, level: float) -> None:
+        """`level` scales the first weights. If `x` is no solution, only its held columns count."""
+        self._blocks, linking = blocks, blocks.linking
+        if not is_solution:
+            x = np.where(np.isin(np.arange(len(x)), blocks.held), x, 0.0)
+        self.plan = Plan(blocks, x)
+        self.level = level
+        self.passes = 0
+        self.has_ended = False
+        self._is_solved = np.full(blocks.count, is_solution)
+        self._least_passes = _PRICED_PASSES if is_solution else 0
+        self._is_settling = False
+        self._was_violated = level > 1
+        self._base_weights = _usual_prices(blocks)
+        self._prices = np.zeros(len(linking))
+        self._waiting: deque[int] = deque()
+        self._violation = self._cost = np.inf
+        self._terms = Terms()
+        self.running = 0
+        if is_solution:
+            self._update_prices()
+
+    @property
+    def next_level(self) -> float:
+        """For the round after this one."""
+        return max(1.0, self.level / _RELIEF)
+
+    @property
+    def has_turns(self) -> bool:
+        return bool(self._waiting)
+
+    def begin_pass(self, rng: np.random.Generator) -> None:
+        self._terms = Terms() if self._is_settling else Terms(self._prices, self.level * self._base_weights)
+        self._waiting.extend(rng.permutation(self._blocks.count).tolist())
+
+    def next_turn(self) -> Turn:
+        number = self._waiting.popleft()
+        self.running += 1
+        is_solved = bool(self._is_solved[number])
+        effort = _RETRY_EFFORT**self.passes
+        if is_solved:
+            effort = _QUICK_EFFORT if self._was_violated else _CAREFUL_EFFORT
+        return Turn(number, is_solved, self.plan.snapshot(), self._terms, effort)
+
+    def end_turn(self, number: int, x: Floats | None) -> None:
+        """`x` is a solution of the turn's model. Other blocks may have changed since that was made."""
+        self.running -= 1
+        if x is None:
+            return
+        block = self._blocks[number]
+        values = x[: len(block.columns)]
+        if self._is_solved[number]:
+            if self._terms.cost(self.plan, block, values) > self._terms.cost(self.plan, block, self.plan.values(block)):
+                return
+        self.plan.put(block, values)
+        self._is_solved[number] = True
+
+    def end_pass(self) -> Floats | None:
+        """Returns the plan if it should be a solution."""
+        self.passes += 1
+        if not self._is_solved.all():
+            self.has_ended = self.passes >= _MOST_TRIES
+            return None
+        x = self.plan.point()
+        linking, activity = self._blocks.linking, self.plan.activity
+        absorbed = linking.absorb(activity, limits=self._terms.weights)
+        violation = float((self._base_weights * np.abs(absorbed.violation)).sum())
+        self._was_violated |= violation > 0
+        is_priced = self._prices.any() or self.passes < self._least_passes
+        if self._is_settling or self.passes >= _MOST_PASSES or not (violation or is_priced):
+            self.has_ended = True
+        elif not violation and self.passes >= self._least_passes:
+            self._is_settling = True
+        else:
+            self._update_prices()
+            self._raise_weights(violation, self._blocks.model.objective(x))
+        return None if linking.absorb(activity).violation.any() else x
+
+    def _update_prices(self) -> None:
+        """A row that is violated becomes dearer to all blocks, also to those that did not overfill it."""
+        linking, activity = self._blocks.linking, self.plan.activity
+        weights = self.level * self._base_weights
+        absorbed = linking.absorb(activity, limits=weights)
+        steps = _PRICE_STEP * np.sign(absorbed.violation) * weights
+        self._prices = np.where(steps != 0, self._prices + steps, _PRICE_MEMORY * self._prices)
+
+    def _raise_weights(self, violation: float, cost: float) -> None:
+        responds = violation < (1 - _RESPONSE) * self._violation or cost > self._cost + _RESPONSE * abs(cost)
+        if violation:
+            is_slow = responds or self._least_passes or self.level < _ORDINARY_LEVEL
+            self.level *= _SLOW_GROWTH if is_slow else _FAST_GROWTH
+        self._violation, self._cost = violation, cost
+
+
+def _usual_prices(blocks: Blocks) -> Floats:
+    """For each linking row, what a unit of its activity costs in its columns: a geometric mean."""
+    entries = blocks.linking.matrix.tocoo()
+    costs = np.abs(blocks.model.cost)
+    usual = float(np.median(costs[costs > 0])) if costs.any() else 1.0
+    logs = np.log(np.where(costs[entries.col] > 0, costs[entries.col], usual) / np.abs(entries.data))
+    rows = len(blocks.linking)
+    return _FIRST_WEIGHT * np.exp(np.bincount(entries.row, logs, rows) / np.bincount(entries.row, minlength=rows).clip(1))

@@ -1,0 +1,61 @@
+"""A point of the whole model whose blocks are replaced one at a time."""
+
+from copy import copy
+
+import numpy as np
+
+from gpudive._model.types import Floats
+from gpudive._search.blocks.structure import Block, Blocks
+
+
+class Plan:
+    """It keeps the activities of the linking rows, so that a step takes time in proportion to its block."""
+
+    def __init__(self, blocks: Blocks, x: Floats) -> None:
+        self.blocks = blocks
+        self._x = x.copy()
+        self.activity = blocks.linking.matrix @ x
+
+    def snapshot(self) -> "Plan":
+        """For another thread to read the shared columns, and a block that stays as it is meanwhile."""
+        frozen = copy(self)
+        frozen.activity = self.activity.copy()
+        return frozen
+
+    def values(self, block: Block) -> Floats:
+        return self._x[block.columns]
+
+    def shared(self, block: Block) -> Floats:
+        return self._x[block.shared]
+
+    def others(self, block: Block) -> Floats:
+        """The activity of the other blocks in the block's linking rows."""
+        return self.activity[block.links] - block.usage @ self.values(block)
+
+    def cost_with(self, block: Block, values: Floats, weights: Floats | None = None) -> float:
+        """Of the block with these values, and of its linking rows' slacks and weighted violations.
+
+        Without weights, a violation makes it infinite.
+        """
+        absorbed = self.blocks.linking.absorb(self.others(block) + block.usage @ values, block.links, weights)
+        cost = block.cost_of(values) + absorbed.cost
+        if weights is None:
+            return np.inf if absorbed.violation.any() else cost
+        return cost + float((weights * np.abs(absorbed.violation)).sum())
+
+    def put(self, block: Block, values: Floats) -> None:
+        self.activity[block.links] = self.others(block) + block.usage @ values
+        self._x[block.columns] = values
+
+    def put_unless_worse(self, block: Block, values: Floats) -> bool:
+        cost = self.cost_with(block, values)
+        is_taken = cost < np.inf and cost <= self.cost_with(block, self.values(block))
+        if is_taken:
+            self.put(block, values)
+        return is_taken
+
+    def point(self) -> Floats:
+        """With the slacks that the blocks need."""
+        x = self._x.copy()
+        self.blocks.linking.fit_slacks(x)
+        return x

@@ -1,0 +1,78 @@
+"""Searches on the model of one block: an annealing, and a sub-MIP."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._model.formulation import Formulation
+from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.types import Floats
+from gpudive._search.blocks.structure import Block
+from gpudive._search.worker import Worker
+
+# Microseconds for a search: enough for a dozen steps of annealing for each integer of a typical block.
+_LEAST_BUDGET, _BUDGET_PER_LINE = 3e3, 5.0
+_TREE_BUDGET = 4  # A sub-MIP needs this many times as long to be of use, but often ends sooner.
+_FIRST_EFFORT = 4  # A first solution mostly comes far sooner, and the whole plan depends on it.
+_OVERHEAD = 500  # Microseconds in Python around a native search.
+_HEAT, _SWEEPS = 0.06, 100
+
+
+class Found(NamedTuple):
+    x: Floats | None  # On the columns of the block's model.
+    is_optimal: bool = False  # By the word of a sub-MIP, which is no proof.
+
+
+def usual_budget(size: int) -> float:
+    """For a block with this many rows and columns."""
+    return _LEAST_BUDGET + _BUDGET_PER_LINE * size
+
+
+def construct(worker: Worker, block: Block, model: Formulation, effort: float) -> Found:
+    """A good solution from nothing. `effort` is in usual budgets."""
+    if not block.suits_annealing:
+        found = by_sub_mip(worker, model, np.inf, effort)
+        return found if found.x is not None else by_sub_mip(worker, model, np.inf, effort, first_only=True)
+    first = by_sub_mip(worker, model, np.inf, _FIRST_EFFORT * effort, first_only=True)
+    if first.x is None:
+        return first
+    annealed = by_annealing(worker, model, first.x, effort)
+    return annealed if annealed.x is not None else first
+
+
+def improve(worker: Worker, block: Block, model: Formulation, start: Floats, cutoff: float, effort: float) -> Found:
+    """By the search that suits the block. `start` holds the values of the block's own columns."""
+    if block.suits_annealing:
+        return by_annealing(worker, model, start, effort)
+    return by_sub_mip(worker, model, cutoff, effort)
+
+
+def by_annealing(worker: Worker, model: Formulation, start: Floats, effort: float) -> Found:
+    """The solution may be worse than the start."""
+    start = np.append(start, np.zeros(len(model.cost) - len(start)))
+    budget = effort * usual_budget(sum(model.matrix.shape))
+    with worker.metered("lp") as meter:
+        outcome = _native.anneal_model(model, start, _HEAT, _SWEEPS, budget, worker.seed(), worker.stop, meter)
+        meter.show(outcome.work + _OVERHEAD)
+    return Found(_cleaned(model, outcome.best), outcome.finished)
+
+
+def by_sub_mip(worker: Worker, model: Formulation, cutoff: float, effort: float, first_only: bool = False) -> Found:
+    budget = _TREE_BUDGET * effort * usual_budget(sum(model.matrix.shape))
+    with worker.metered("sub_mip") as meter:
+        outcome = _native.sub_mip_on_model(model, cutoff, first_only, budget, worker.seed(), worker.stop, meter)
+        meter.show(outcome.work + _OVERHEAD)
+    return Found(_cleaned(model, outcome.best), outcome.finished)
+
+
+def _cleaned(model: Formulation, x: Floats) -> Floats | None:
+    """With whole integers, and switches that hold exactly. None if a row then fails."""
+    if not len(x):
+        return None
+    y, z, on, minimum = model.switches
+    x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)
+    is_on = x[z] == on
+    np.maximum.at(x, y[is_on], minimum[is_on])
+    x[y[~is_on]] = 0
+    return x if model.excess(x).max(initial=0) <= FEASIBILITY / 4 else None

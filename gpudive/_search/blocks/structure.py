@@ -1,0 +1,145 @@
+"""Each block as a small model of its own, which takes time in proportion to the block alone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from gpudive._model.blocks import NO_BLOCK, Decomposition
+from gpudive._model.formulation import Formulation, Switches
+from gpudive._model.types import Floats, Ints
+from gpudive._search.blocks.linking import NO_SLACK, LinkingRows
+
+
+@dataclass(frozen=True)
+class Block:
+    """The template's columns are the block's own, the shared ones, the slacks of its linking rows, and two
+    for the violation of each linking row: above, and then below. Its rows are its own and the linking ones.
+    """
+
+    columns: Ints  # Its own, in the whole model.
+    shared: Ints  # Those in its rows that belong to no block.
+    links: Ints  # The linking rows that it is in.
+    usage: sparse.csr_array  # (links, columns)
+    template: Formulation
+    suits_annealing: bool  # Most of its own rows have continuous columns, which can follow a flip.
+
+    def cost_of(self, values: Floats) -> float:
+        return float((self.template.cost[: len(values)] * values).sum())
+
+    def model(
+        self, shared: Floats, others: Floats, prices: Floats | None = None, weights: Floats | None = None
+    ) -> Formulation:
+        """With these values of the shared columns, and this activity of other blocks in its linking rows.
+
+        A unit of its own activity costs the row's price, and a unit of violation the row's weight. Without
+        weights, the rows must hold.
+        """
+        template, own, links = self.template, len(self.columns), len(self.links)
+        cost, lower, upper = template.cost.copy(), template.lower.copy(), template.upper.copy()
+        lower[own : own + len(shared)] = shared
+        upper[own : own + len(shared)] = shared
+        if prices is not None:
+            cost[:own] += prices @ self.usage
+        if weights is not None and links:
+            cost[-2 * links :] = np.tile(weights, 2)
+            has_side = np.isfinite(np.append(template.row_upper[-links:], template.row_lower[-links:]))
+            upper[-2 * links :] = np.where(has_side, np.inf, 0)
+        shift = np.append(np.zeros(len(template.row_lower) - links), others)
+        return replace(
+            template,
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            row_lower=template.row_lower - shift,
+            row_upper=template.row_upper - shift,
+        )
+
+
+class Blocks:
+    """Any thread may ask for a block. Each is built when it is first needed."""
+
+    def __init__(self, model: Formulation, decomposition: Decomposition) -> None:
+        self.model, self.count = model, decomposition.count
+        self.linking = LinkingRows(model, decomposition)
+        self._of_column = decomposition.of_column
+        self._columns = _members(decomposition.of_column, self.count)
+        self._rows = _members(decomposition.of_row, self.count)
+        self._switches = _members(decomposition.of_column[model.switches.binary], self.count)
+        self._usage = self.linking.matrix.tocsc()
+        self._built: dict[int, Block] = {}
+        is_held = decomposition.of_column == NO_BLOCK
+        is_held[self.linking.slacks[self.linking.slacks != NO_SLACK]] = False
+        self.held = np.flatnonzero(is_held)  # Columns that no block changes.
+
+    def size(self, number: int) -> int:
+        """Its own rows and columns."""
+        return len(self._columns[number]) + len(self._rows[number])
+
+    def __getitem__(self, number: int) -> Block:
+        if number not in self._built:
+            self._built[number] = self._build(number)
+        return self._built[number]
+
+    def _build(self, number: int) -> Block:
+        model, linking = self.model, self.linking
+        columns, rows = self._columns[number], self._rows[number]
+        own_rows, own_columns, own_values = _entries(model.matrix, rows)
+        is_shared = self._of_column[own_columns] == NO_BLOCK
+        shared = np.unique(own_columns[is_shared])
+        own_places = np.where(
+            is_shared, len(columns) + np.searchsorted(shared, own_columns), np.searchsorted(columns, own_columns)
+        )
+        used_columns, used_rows, used_values = _entries(self._usage, columns)
+        links, link_places = np.unique(used_rows, return_inverse=True)
+        slack_links, slack_ranks = np.nonzero(linking.slacks[links] != NO_SLACK)
+        slacks = linking.slacks[links[slack_links], slack_ranks]
+        listed = np.concatenate([columns, shared, slacks])
+        violations = 2 * len(links)
+
+        # Each slack and each violation has one entry.
+        single_links = np.append(slack_links, np.tile(np.arange(len(links)), 2))
+        single_values = np.append(
+            linking.coefficients[links[slack_links], slack_ranks], np.repeat([-1.0, 1.0], len(links))
+        )
+        single_places = len(columns) + len(shared) + np.arange(len(single_links))
+        entry_rows = np.concatenate([own_rows, len(rows) + link_places, len(rows) + single_links])
+        entry_columns = np.concatenate([own_places, used_columns, single_places])
+        matrix = _by_rows(entry_rows, entry_columns, np.concatenate([own_values, used_values, single_values]), (len(rows) + len(links), len(listed) + violations))
+        y, z, on, minimum = (part[self._switches[number]] for part in model.switches)
+        template = Formulation(
+            np.concatenate([model.cost[columns], np.zeros(len(shared)), model.cost[slacks], np.zeros(violations)]),
+            0.0,
+            np.append(model.lower[listed], np.zeros(violations)),
+            np.append(model.upper[listed], np.zeros(violations)),
+            np.append(model.integer[columns], np.zeros(len(shared) + len(slacks) + violations, bool)),
+            matrix,
+            np.append(model.row_lower[rows], linking.lower[links]),
+            np.append(model.row_upper[rows], linking.upper[links]),
+            Switches(np.searchsorted(columns, y), np.searchsorted(columns, z), on, minimum),
+        )
+        usage = _by_rows(link_places, used_columns, used_values, (len(links), len(columns)))
+        elastic_rows = len(np.unique(own_rows[~model.integer[own_columns]]))
+        return Block(columns, shared, links, usage, template, 2 * elastic_rows >= len(rows))
+
+
+def _entries(matrix: sparse.csr_array | sparse.csc_array, lines: Ints) -> tuple[Ints, Ints, Floats]:
+    """For each entry of these rows (or columns): its place in `lines`, its other index, and its value."""
+    starts = matrix.indptr[lines]
+    lengths = matrix.indptr[lines + 1] - starts
+    places = np.repeat(np.arange(len(lines)), lengths)
+    entries = np.arange(len(places)) + (starts - np.cumsum(lengths) + lengths)[places]
+    return places, matrix.indices[entries], matrix.data[entries]
+
+
+def _by_rows(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> sparse.csr_array:
+    """SciPy's own conversion takes several times as long on so small a matrix."""
+    order = np.lexsort((columns, rows))
+    starts = np.searchsorted(rows[order], np.arange(shape[0] + 1))
+    return sparse.csr_array((values[order], columns[order].astype(np.int32), starts.astype(np.int32)), shape)
+
+
+def _members(blocks: Ints, count: int) -> list[Ints]:
+    """For each block, the places that name it, in ascending order."""
+    order = np.argsort(blocks, kind="stable")
+    return np.split(order, np.searchsorted(blocks[order], np.arange(count)))[1:]

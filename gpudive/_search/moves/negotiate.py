@@ -1,0 +1,156 @@
+"""Builds whole plans block by block, in rounds of `Negotiation` that all workers share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._model.types import Floats
+from gpudive._search.blocks import solving
+from gpudive._search.blocks.negotiation import Negotiation, Turn
+from gpudive._search.blocks.structure import Blocks
+from gpudive._search.board import Board
+from gpudive._search.completion import checked
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import Worker
+
+# Of the workers' time. A round that gives the incumbent doubles the share, and any other halves it.
+_FIRST_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.5, 0.02, 0.6
+_BLOCKS_PER_WORKER = 8  # With fewer, too many blocks would be solved without knowing of each other.
+_MOST_CREDIT = 0.2  # Of the time so far.
+
+
+class Rounds:
+    """What the two moves share."""
+
+    def __init__(self) -> None:
+        self.negotiation: Negotiation | None = None
+        self.finished: list[Floats] = []  # Plans that have not been checked yet.
+        self.has_won = False  # In this round.
+
+
+class Negotiate(Move):
+    """A task solves one block. It is no dive: the plan that a pass ends with is."""
+
+    name = "block-dive"
+    dives = 0
+
+    def __init__(self, rounds: Rounds) -> None:
+        self._rounds = rounds
+        self._rng = np.random.default_rng(0)
+        self._count = 0
+        self._share = _FIRST_SHARE
+        self._debt = 0.0  # Seconds that it has had beyond its share,
+        self._debt_at = 0.0  # at this time on the board's clock.
+
+    def builds_plans(self, board: Board) -> bool:
+        return True
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        blocks, negotiation = board.blocks, self._rounds.negotiation
+        if blocks is None or self._rounds.finished or self._debt_now(board) > 0:
+            return Urgency.NEVER
+        if negotiation is None:
+            # The root LP must say what the columns are worth that no block decides.
+            return Urgency.NOW if board.root_is_settled or not len(blocks.held) else Urgency.NEVER
+        if negotiation.has_ended:
+            return Urgency.NOW if len(blocks.linking) or board.pool.best is None else Urgency.NEVER
+        has_room = negotiation.running < _most_at_once(blocks)
+        return Urgency.NOW if negotiation.has_turns and has_room else Urgency.NEVER
+
+    def _debt_now(self, board: Board) -> float:
+        return 0.0 if board.block_builders else self._debt - self._share * (board.clock - self._debt_at)
+
+    def claim(self, board: Board) -> Turn:
+        negotiation = self._rounds.negotiation
+        if negotiation is None or negotiation.has_ended:
+            negotiation = self._begin_round(board)
+        return negotiation.next_turn()
+
+    def _begin_round(self, board: Board) -> Negotiation:
+        rounds, blocks, best = self._rounds, board.blocks, board.pool.best
+        assert blocks
+        last = rounds.negotiation
+        if last is None:
+            self._rng = np.random.default_rng(board.terrain.region.members["seed"])
+            board.block_builders = _most_at_once(blocks) if board.block_builders else 0
+        else:
+            self._share = float(np.clip(self._share * (2 if rounds.has_won else 0.5), _LEAST_SHARE, _MOST_SHARE))
+        level = last.next_level if last else 1.0
+        if best and (last or not board.is_far_above_bound):
+            rounds.negotiation = Negotiation(blocks, best.x, True, level)
+        else:
+            terrain = board.terrain
+            x = np.where(terrain.model.integer, np.ceil(terrain.x - layout.SETTLED), terrain.x)
+            rounds.negotiation = Negotiation(blocks, np.clip(x, terrain.lower, terrain.upper), False, 1.0)
+        rounds.negotiation.begin_pass(self._rng)
+        rounds.has_won = False
+        self._count += 1
+        return rounds.negotiation
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        turn: Turn = task.claimed
+        block = turn.plan.blocks[turn.number]
+        model, start = turn.terms.model(turn.plan, block), turn.plan.values(block)
+        if turn.is_solved:
+            cutoff = turn.terms.cost(turn.plan, block, start)
+            found = solving.improve(worker, block, model, start, cutoff, turn.effort)
+        else:
+            found = solving.construct(worker, block, model, turn.effort)
+        return Report.without_dives((turn.number, found.x))
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        negotiation = self._rounds.negotiation
+        assert negotiation
+        # Time that it has left unused is not saved up for long.
+        self._debt = max(self._debt_now(board), -_MOST_CREDIT * board.clock) + seconds
+        self._debt_at = board.clock
+        negotiation.end_turn(*report.news)
+        if negotiation.has_turns or negotiation.running:
+            return
+        plan = negotiation.end_pass()
+        if plan is not None:
+            self._rounds.finished.append(plan)
+        if negotiation.has_ended:
+            board.block_builders = 0
+        else:
+            negotiation.begin_pass(self._rng)
+
+
+def _most_at_once(blocks: Blocks) -> int:
+    return max(2, blocks.count // _BLOCKS_PER_WORKER) if len(blocks.linking) else blocks.count
+
+
+class FinishPlan(Move):
+    """Checks the plan that a pass has ended with."""
+
+    name = "block-dive"
+    is_whole_dive = True
+
+    def __init__(self, rounds: Rounds) -> None:
+        self._rounds = rounds
+
+    def builds_plans(self, board: Board) -> bool:
+        return True
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        return Urgency.NOW if self._rounds.finished else Urgency.NEVER
+
+    def claim(self, board: Board) -> Floats:
+        return self._rounds.finished.pop()
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        return replace(Report.of_one(checked(worker, task.claimed), len(worker.terrain.integers)))
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        if report.solution is not None and report.solution is board.pool.best:
+            self._rounds.has_won = True
+            if len(board.terrain.penalties):
+                board.planned_at = board.planned_at or board.clock
+                board.has_dived = True
+
+
+def negotiating_moves() -> list[Move]:
+    rounds = Rounds()
+    return [FinishPlan(rounds), Negotiate(rounds)]
