@@ -151,10 +151,25 @@ def sub_mip_on_model(
     formulation: Any, cutoff: float, first_only: bool, budget: float, seed: int, stop: Stop, meter: Meter
 ) -> PartOutcome: ...
 def anneal_region(
-    model: np.ndarray, order: Any, start: Floats, heat: float, sweeps: float, budget: float, seed: int, stop: Stop, meter: Meter
+    model: np.ndarray,
+    order: Any,
+    start: Floats,
+    heat: float,
+    sweeps: float,
+    budget: float,
+    seed: int,
+    stop: Stop,
+    meter: Meter,
 ) -> PartOutcome: ...
 def anneal_model(
-    formulation: Any, start: Floats, heat: float, sweeps: float, budget: float, seed: int, stop: Stop, meter: Meter
+    formulation: Any,
+    start: Floats,
+    heat: float,
+    sweeps: float,
+    budget: float,
+    seed: int,
+    stop: Stop,
+    meter: Meter,
 ) -> PartOutcome: ...
 def dual_bound(lp: Relaxation, y: Floats, lower: Floats, upper: Floats) -> float: ...
 def run_sweeps(model: np.ndarray, region: np.ndarray, batch: np.ndarray, slots: int) -> None: ...

@@ -56,7 +56,7 @@ struct Dive {
   // Returns to the last feasible LP, and fixes half as many candidates, or the only one the other way.
   GD_FN void backtrack(int failure) {
     while (progress.fixed > 0 && !(progress.fixed == 1 && progress.flipped)) {
-      if (progress.backtracks++ >= style.fixing.backtracks) {
+      if (progress.backtracks++ - style.fixing.refusals >= style.fixing.backtracks) {
         break;
       }
       restore_node();

@@ -81,6 +81,7 @@ struct FixingStyle {
   bool look_ahead;    // Probe both directions.
   bool finish_early;  // Fix everything as soon as rounding gives a solution.
   int backtracks;     // The most infeasible LPs that the dive survives.
+  int refusals;       // As many LPs that pay more penalties than the last one count as infeasible too.
 };
 
 // How a re-dive leaves the centre, before its first LP.

@@ -39,7 +39,9 @@ def pivot_work(lp: _native.Relaxation) -> float:
     return 50 + lp.size / 250
 
 
-def run_in_stints(highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop, timed: bool) -> Iterator[float]:
+def run_in_stints(
+    highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop, timed: bool
+) -> Iterator[float]:
     """Pivots for about `work` microseconds, and yields those of each stint.
 
     A callback for Ctrl-C would take the GIL at every pivot, so the solve pauses now and then instead.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpudive._model.formulation import Formulation
-from gpudive._model.types import Bools
+from gpudive._model.types import Bools, Floats, Ints
 
 _CONTRAST = 8.0  # A lower one would take dear suppliers for penalties, and a higher one miss mild penalties.
 _MOST_ROWS = 2  # Of a continuous penalty. Backlog is in the balances of two periods.
@@ -33,3 +33,15 @@ def penalties_of(model: Formulation) -> Bools:
     usual = np.maximum(in_row, np.quantile(logs[is_ordinary], 0.6))
     is_candidate[matrix.indices[logs < usual + np.log(_CONTRAST)]] = False
     return is_candidate
+
+
+def scales_of(model: Formulation, penalties: Ints) -> Floats:
+    """For each penalty, the value at which it alone would make up the largest side among its rows."""
+    if not len(penalties):
+        return np.zeros(0)
+    entries = model.matrix[:, penalties].tocoo()
+    sides = np.abs([model.row_lower, model.row_upper])
+    largest = np.where(np.isfinite(sides), sides, 0).max(axis=0)
+    scales = np.zeros(len(penalties))
+    np.maximum.at(scales, entries.col, largest[entries.row] / np.abs(entries.data))
+    return scales

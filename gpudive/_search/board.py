@@ -14,6 +14,7 @@ from gpudive._search.terrain import Terrain
 from gpudive._search.walk import Walk
 
 _UNGUIDED_SHARE = 0.1
+_FEW_DIVES = 256
 _WIDE_GAP = 0.05
 _FAR_GAP = 0.75
 _PLAN_LEAD = 10  # Times the seconds that the first plan of the blocks took.
@@ -132,6 +133,10 @@ class Board:
         if news.iterations >= _BETTER_GUIDE * self.guide_iterations:
             self.guides += 1
             self.guide_iterations = news.iterations
+
+    @property
+    def has_few_dives(self) -> bool:
+        return self.dives_allowed <= _FEW_DIVES
 
     def saves_dives(self, timed: bool) -> bool:
         """Whether cheap moves must leave the budget alone, since no dive from the root LP has ended yet.

@@ -13,6 +13,7 @@ from gpudive._model.types import Floats
 from gpudive._options import DEFAULT_DIVES
 from gpudive._search.records import OBJECTIVE
 
+_PATIENCE = 0.3  # In spans.
 _SEQUENTIAL_DIVES = 16  # However many workers there are, this many dives can each build on the one before.
 
 
@@ -36,6 +37,8 @@ class Budget:
         self._reserved = 0
         self._running = 0
         self._most_running = max(2.0, dives / _SEQUENTIAL_DIVES) if self._span_seconds else np.inf
+        # Seconds that a slow move may take, so that one of its tasks is worth about a dive.
+        self.patience = _PATIENCE * self._span_seconds * max(1.0, dives / DEFAULT_DIVES) or np.inf
         self._spans: dict[object, _Span] = {}
 
     @property

@@ -66,9 +66,12 @@ def complete(worker: Worker, lower: Floats, upper: Floats, start: Estimate, iter
 
 
 def complete_or_steer(
-    worker: Worker, swept: Swept, start: Estimate, iterations: int, tries: int
+    worker: Worker, swept: Swept, start: Estimate, iterations: int, tries: int, within: Region | None = None
 ) -> Completed:
-    """Where the LP is infeasible, its proof moves some integers, and a sweep makes the others follow."""
+    """Where the LP is infeasible, its proof moves some integers, and a sweep makes the others follow.
+
+    That sweep starts from the whole model, or else from `within`.
+    """
     completed = Completed(None, start)
     # Steering one way cannot go round in circles, but fails where capacity is short.
     only_into_use = worker.rng.random() < 0.6
@@ -80,7 +83,7 @@ def complete_or_steer(
             break
         point = np.where(worker.terrain.model.integer, swept.point, completed.estimate.x)
         guide = _steered(worker, point, completed.proof, only_into_use)
-        swept = sweep(worker, worker.terrain.region, guide, steered=True, noise=0.05)
+        swept = sweep(worker, within or worker.terrain.region, guide, steered=True, noise=0.05)
     if completed.solution is None:
         worker.near_miss = swept.point
     return completed

@@ -18,11 +18,15 @@ from gpudive._search.worker import Worker
 
 SMALL_LP = 6000  # Rows and columns from which the lean simplex takes over.
 _SMALL_MIP = 1200  # With cuts, a sub-MIP takes over instead.
-_ITERATIONS = 80  # For each round. More give a truer LP, and leave time for fewer rounds.
+# PDHG's iterations for each round. More give a truer LP, and leave time for fewer rounds.
+_ITERATIONS, _CAREFUL_ITERATIONS = 80, 200
+_CAREFUL_WORK = 25  # Microseconds for each row and column, from which a dive can afford the careful rounds.
 _LEAST_ROUNDS = 3
 _LEAST_FRACTION = 0.01  # Smaller ones are mostly PDHG's noise.
 # The last rounding leans towards "on": a unit too many costs little, and one too few may leave no solution.
 _THRESHOLDS = (0.05, 0.1, 0.2)
+_ANY_FLOW = 1e-3  # The threshold under harsh penalties.
+_UNUSED = 0.02  # Of a row's side. PDHG leaves smaller values on penalties that the LP does not need.
 _TRIES = 3  # Completing LPs for one dive.
 
 
@@ -32,6 +36,7 @@ class _Node:
     estimate: Estimate
     value: float  # About that of its LP.
     size: int  # Of its LP.
+    iterations: int  # For each of its descendants' LPs.
 
 
 def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Report:
@@ -40,7 +45,10 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
     end = worker.work + min(work, 0.6e6 * worker.stop.remaining())
     start = terrain.tight.estimate if terrain.tight else terrain.estimate
     size = terrain.relaxation.size + len(start.prices) - len(terrain.estimate.prices)
-    node = _Node(terrain.region, start, terrain.model.objective(start.x), size)
+    is_careful = work >= _CAREFUL_WORK * size and (not worker.timed or worker.rng.random() < 0.5)
+    iterations = _CAREFUL_ITERATIONS if is_careful else _ITERATIONS
+    root = _without_penalties(worker, start)
+    node = _Node(root, start, terrain.model.objective(start.x), size, iterations)
     round_work, rounds, caution = float(node.size), 0, 1.0
     rises: list[float] = []
     while not _is_small(terrain, node) and not worker.stop.due():
@@ -64,7 +72,39 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
             break
         rises.append(abs(child.value - node.value))
         node, caution = child, min(1, 1.5 * caution)
-    return _finish(worker, task, node, rounds)
+    report = _finish(worker, task, node, root, rounds)
+    if report.solution is None and root is not terrain.region and not worker.stop.due():
+        return _finish(worker, task, _with_penalties(terrain, node), terrain.region, rounds)
+    return report
+
+
+def _without_penalties(worker: Worker, start: Estimate) -> Region:
+    """Forbids the penalties that the root LP hardly pays, unless propagation refutes that.
+
+    Rounding then makes the LP infeasible where it would have made it pay, and the dive backs off.
+    """
+    terrain = worker.terrain
+    if not terrain.has_harsh_penalties:
+        return terrain.region
+    paid = (start.x - terrain.lower)[terrain.penalties]
+    unused = terrain.penalties[paid <= _UNUSED * terrain.penalty_scales]
+    upper = terrain.upper.copy()
+    upper[unused] = terrain.lower[unused]
+    return worker.within(terrain.lower.copy(), upper, start.x) or terrain.region
+
+
+def _with_penalties(terrain: Terrain, node: _Node) -> _Node:
+    """Keeps only the node's fixings of integers."""
+    region, integer = node.region, terrain.model.integer.copy()
+    integer[terrain.penalties] = False
+    lower, upper = (
+        np.where(integer, region.lower, terrain.lower),
+        np.where(integer, region.upper, terrain.upper),
+    )
+    y, z, on, _ = terrain.model.switches
+    upper[y[(lower[z] == upper[z]) & (lower[z] != on)]] = 0
+    seed = region.members["seed"]
+    return replace(node, region=Region(terrain.kernel_model, lower, upper, node.estimate.x, seed))
 
 
 def _is_small(terrain: Terrain, node: _Node) -> bool:
@@ -77,7 +117,7 @@ def _is_setback(node: _Node, child: _Node, rises: list[float]) -> bool:
     return child.value - node.value > max(5 * usual, 0.01 * abs(node.value))
 
 
-def _finish(worker: Worker, task: Task, node: _Node, rounds: int) -> Report:
+def _finish(worker: Worker, task: Task, node: _Node, root: Region, rounds: int) -> Report:
     terrain = worker.terrain
     if terrain.tight and node.size <= SMALL_LP:
         report = _by_sub_mip(worker, task, node)
@@ -86,11 +126,11 @@ def _finish(worker: Worker, task: Task, node: _Node, rounds: int) -> Report:
     if node.size <= SMALL_LP:
         chosen = task.numbered(styles.fixed(styles.CAREFUL, 1))
         return worker.dive(node.region.around(node.estimate.x), chosen, terrain.expected, budget=1e5)
-    swept = sweep(
-        worker, node.region, terrain.guide_from(node.estimate.x), threshold=worker.rng.choice(_THRESHOLDS)
-    )
+    # Where a unit too few costs a penalty, no infeasible LP would show the mistake.
+    threshold = _ANY_FLOW if terrain.has_harsh_penalties else worker.rng.choice(_THRESHOLDS)
+    swept = sweep(worker, node.region, terrain.guide_from(node.estimate.x), threshold=threshold)
     without_cuts = replace(node.estimate, prices=node.estimate.prices[: len(terrain.estimate.prices)])
-    completed = complete_or_steer(worker, swept, without_cuts, 2 * _ITERATIONS, _TRIES)
+    completed = complete_or_steer(worker, swept, without_cuts, 2 * _ITERATIONS, _TRIES, root)
     return Report.of_one(completed.solution, len(terrain.integers), rounds)
 
 
@@ -139,10 +179,10 @@ def _solved(worker: Worker, parent: _Node, region: Region) -> _Node:
     terrain = worker.terrain
     rough = worker.rough_lp(region, parent.estimate)
     _spread_setup_costs(terrain, region, rough, parent.estimate.x)
-    worker.iterate(rough, _ITERATIONS, 1e-5)
+    worker.iterate(rough, parent.iterations, 1e-5)
     estimate = rough.estimate()
     value = terrain.model.objective(estimate.x) + rough.solver.lagrangian - rough.solver.objective
-    return _Node(region, estimate, value, rough.lp.size)
+    return _Node(region, estimate, value, rough.lp.size, parent.iterations)
 
 
 def _spread_setup_costs(terrain: Terrain, region: Region, rough: RoughLp, x: Floats) -> None:

@@ -44,7 +44,9 @@ class Scheduler:
         self._spent = 0.0
         self._usual_gain = 0.0
 
-    def choose(self, board: Board, worker: Worker, may_dive: bool, only_builds: bool) -> tuple[Arm, bool] | None:
+    def choose(
+        self, board: Board, worker: Worker, may_dive: bool, only_builds: bool
+    ) -> tuple[Arm, bool] | None:
         """The arm, and whether it was chosen by merit. If so, `learn` must hear how it did."""
         allows_cheap_moves = may_dive and not board.saves_dives(worker.timed)
 

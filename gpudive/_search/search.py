@@ -21,7 +21,7 @@ from gpudive._search.worker import Worker
 
 # The seconds that a dive buys a cheap move, for each entry and column of the model: about as long as a dive
 # from the root takes, up to a limit.
-_SPAN_PER_ENTRY, _LONGEST_SPAN = 3e-6, 0.25
+_SPAN_PER_ENTRY, _LONGEST_SPAN = 2e-6, 0.15
 _PAUSE, _LONG_PAUSE = 1e-3, 2e-2  # Seconds for which an idle worker sleeps, alone and beside busy ones.
 _LEAST_TASKS = 24  # A small number of whole dives is spread over at least this many tasks.
 
@@ -124,7 +124,7 @@ class Search:
             pool=board.pool.members,
             size=int(arm.size),
             # Slow moves may take longer as the run does, since quick ones then have less left to find.
-            patience=min(0.05 + 0.02 * board.clock, 2.0),
+            patience=min(0.05 + 0.02 * board.clock, 2.0, budget.patience),
             temperature=board.walk.temperature(board.clock) if self._features.annealing else 0.0,
             claimed=arm.move.claim(board),
         )

@@ -14,9 +14,9 @@ PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "bac
 # The first two dives: one that is quick and seldom fails, and the one that most often does well.
 _FIRST = {"threshold": 0.5, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
 ROUGH = _FIRST | {"bulk": 0.55, "rule": layout.FEWEST_LOCKS}
-CAREFUL = _FIRST | {"bulk": 0.2, "rule": layout.NEAREST, "pricing": 1, "optimism": 1, "settle": 2}
+CAREFUL = _FIRST | {"bulk": 0.2, "rule": layout.NEAREST, "pricing": 1, "optimism": 1, "settle": 2, "refusals": 500}
 # A third, where dives are scarcer than seconds: in the paper's order, and a few at a time.
-PATIENT = CAREFUL | {"bulk": 0.05, "large_first": 0}
+PATIENT = CAREFUL | {"bulk": 0.05, "large_first": 0, "refusals": 0}
 
 # Each dive draws every member from its list.
 FROM_ROOT = {
@@ -29,6 +29,7 @@ FROM_ROOT = {
     "pin": (1,),
     "reach": (1, 2),
     "backtracks": (50,),
+    "refusals": (0, 500),
     "pricing": (0, 0.5, 1, 1, 1),
     "optimism": (0.5, 1, 2, 4),
     "settle": (2, 4, 8),
@@ -41,6 +42,7 @@ FROM_CENTRE = FROM_ROOT | {
     "reach": (0, 1, 2),
     "finish_early": (0, 1),
     "backtracks": (0, 1, 3),
+    "refusals": (0,),
     "drop": (0, 1),
     "add": (0, 0, 0, 1),
     "cluster": (0,),
@@ -51,7 +53,7 @@ FROM_CENTRE = FROM_ROOT | {
     "settle": (0, 1, 2),
 }
 # Slopes could outbid the penalties, so a repair often does without them.
-SOFT_FROM_ROOT = FROM_ROOT | {"bulk": (0.2, 0.3), "large_first": (1,), "pricing": (0,)}
+SOFT_FROM_ROOT = FROM_ROOT | {"bulk": (0.2, 0.3), "large_first": (1,), "pricing": (0,), "refusals": (0,)}
 SOFT_FROM_CENTRE = FROM_CENTRE | {"hold_on": (0, 0.7), "hold_off": (0,), "pricing": (0, 1), "reach": (1, 2)}
 # fmt: on
 

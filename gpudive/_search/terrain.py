@@ -15,11 +15,12 @@ from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._lp.tight import Tightening
 from gpudive._model.box import box_bound
 from gpudive._model.formulation import Formulation
-from gpudive._model.penalties import penalties_of
+from gpudive._model.penalties import penalties_of, scales_of
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
 
 _PROBING_BUDGET = 1_500_000  # Entries touched: about 20 ms, by which it delays every first solution.
+_HARSH = 25  # With milder penalties, a good solution pays some where a set-up would cost more.
 _QUICK_ROOT = 7e5  # Microseconds.
 
 
@@ -42,6 +43,7 @@ class Terrain:
         self.tight: Tightening | None = None
         self.guide = self.x  # The same, for rounding.
         self.penalties = np.flatnonzero(penalties_of(model))
+        self.penalty_scales = scales_of(model, self.penalties)
         self.guided = False  # Whether `x` comes from an LP solver.
         self.value = model.objective(self.x)
         self.bound = box_bound(model.cost, self.lower, self.upper, model.offset)
@@ -100,6 +102,11 @@ class Terrain:
         new._take_reduced_costs(reduced_costs)
         return new
 
+    def with_bound(self, bound: float) -> "Terrain":
+        new = copy(self)
+        new.bound = max(self.bound, bound)
+        return new
+
     def with_root(self, root: Root) -> "Terrain":
         new = copy(self)
         if root.x is not None and root.prices is not None:
@@ -144,6 +151,11 @@ class Terrain:
     def cost_to_beat(self, objective: float) -> float:
         """What a walker's sum of costs must fall below."""
         return objective - self.model.offset - 1e-6 * abs(objective)
+
+    @property
+    def has_harsh_penalties(self) -> bool:
+        """Whether paying them all would cost many times the root LP's value."""
+        return bool((self.model.cost[self.penalties] * self.penalty_scales).sum() > _HARSH * abs(self.value))
 
     def penalties_paid(self, x: Floats) -> Floats:
         """For each of the penalties, what `x` pays beyond the root LP."""

@@ -17,7 +17,7 @@ from gpudive._kernels.engine import Sweeps
 from gpudive._kernels.tables import Region
 from gpudive._lp.rough import Estimate, RoughLp
 from gpudive._lp.soplex import new_simplex
-from gpudive._model.types import Bools, Floats
+from gpudive._model.types import Bools, Floats, Ints
 from gpudive._result.dives import TIME_PARTS
 from gpudive._search.draft import Draft
 from gpudive._search.pool import Solution
@@ -43,6 +43,7 @@ class Plan(NamedTuple):
     used: Bools  # (n,) This and the next two guide the growth of clusters.
     held: Bools
     reluctance: Floats
+    penalties: Ints  # The LP columns whose use a dive backs off from while it can.
 
 
 class Worker:
@@ -180,7 +181,16 @@ class Worker:
             wave = self._wave(terrain.relaxation, len(styles), self._spare, _native.lean_simplex)
         else:
             wave = self._wave(terrain.relaxation, len(styles), self._root_solvers, new_simplex)
-        return self._run(wave, terrain.region, styles, terrain.expected, terrain.root.basis, cutoff, budget)
+        return self._run(
+            wave,
+            terrain.relaxation,
+            terrain.region,
+            styles,
+            terrain.expected,
+            terrain.root.basis,
+            cutoff,
+            budget,
+        )
 
     def dive(
         self,
@@ -193,7 +203,9 @@ class Worker:
         """Dives from the region's centre, which moves to each better solution."""
         relaxation = self.terrain.relax(region)
         wave = self._wave(relaxation, len(styles), self._spare, _native.lean_simplex)
-        return self._run(wave, region, styles, expected, relaxation.crash(region.centre), cutoff, budget)
+        return self._run(
+            wave, relaxation, region, styles, expected, relaxation.crash(region.centre), cutoff, budget
+        )
 
     def _wave(
         self,
@@ -210,6 +222,7 @@ class Worker:
     def _run(
         self,
         wave: _native.Wave,
+        lp: _native.Relaxation,
         region: Region,
         styles: np.ndarray,
         expected: Floats,
@@ -229,6 +242,7 @@ class Worker:
             terrain.used(region.complete(region.centre)),
             held,
             terrain.reluctance,
+            np.flatnonzero(np.isin(region.free[lp.position], terrain.penalties)).astype(np.int32),
         )
         for group in self.groups:
             group.aim(region)

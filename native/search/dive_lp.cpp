@@ -7,6 +7,8 @@ namespace gd {
 
 // Pivots times LP size between two looks at the clock: some tens of milliseconds.
 constexpr double kWorkBetweenChecks = 1e7;
+// Of the penalties paid so far. Where the LP pays some, each fixing moves them a little.
+constexpr double kToleratedRise = 0.02;
 
 void DiveLp::start(const Style& new_style, const Region& region, const double* expected, const Basis* basis,
                    double most_work) {
@@ -35,7 +37,7 @@ void DiveLp::start(const Style& new_style, const Region& region, const double* e
   draw_slopes(region, expected);
 }
 
-void DiveLp::solve(double* inbox) {
+void DiveLp::solve(double* inbox, bool forbids_penalties) {
   int extra_rounds = solves == 0 && style.slopes.pricing > 0 ? style.slopes.settle : 0;
   Status status = kSolved;
   for (int round = 0; round <= extra_rounds; round++) {
@@ -44,6 +46,13 @@ void DiveLp::solve(double* inbox) {
     if (status != kSolved) {
       break;
     }
+    double now_paid = penalties_paid();
+    // Backing off takes many LPs, so a dive that has used half of its work lets the penalties back.
+    if (forbids_penalties && 2 * work < work_limit && now_paid > paid + kToleratedRise * paid + kFeasible) {
+      status = kInfeasible;
+      break;
+    }
+    paid = now_paid;
     learn_flows();
     if (solves > 1 && pivots == before) {
       break;
@@ -76,6 +85,14 @@ void DiveLp::draw_slopes(const Region& region, const double* expected) {
     weight.push_back(style.slopes.pricing * stray * stray);
     flow.push_back(had > kZero ? had : hoped * style.slopes.optimism);
   }
+}
+
+double DiveLp::penalties_paid() const {
+  double total = 0;
+  for (int c : penalties) {
+    total += lp.cost[c] * (x[c] - lp.lower[c]);
+  }
+  return total;
 }
 
 // Slope scaling: an open switch pays its set-up cost per unit of the flow that it last had.

@@ -1,5 +1,7 @@
 // The LP side of one dive in flight: a simplex solver that follows the dive's bounds and slopes.
 #pragma once
+#include <span>
+
 #include "base/stop.h"
 #include "lp/relaxation.h"
 
@@ -23,8 +25,12 @@ class DiveLp {
     integer_upper[position] = upper;
   }
 
-  // Fills one dive's inbox.
-  void solve(double* inbox);
+  // From now on, these LP columns are penalties.
+  void set_penalties(std::span<const int> columns) { penalties = columns; }
+
+  // Fills one dive's inbox. If it `forbids_penalties`, an LP that pays more of them than the last one did
+  // counts as infeasible.
+  void solve(double* inbox, bool forbids_penalties);
 
  private:
   struct Columns {
@@ -45,6 +51,8 @@ class DiveLp {
   std::vector<double> weight;  // By binary: the share of its set-up cost that becomes a slope,
   std::vector<double> flow;    // and the flow over which that is spread.
   std::vector<double> x;
+  std::span<const int> penalties;
+  double paid = 0;  // For penalties, by the last LP that the dive went on from.
   Columns wanted;            // What the dive's fixings mean for the LP.
   Columns sent;              // What the solver has.
   std::vector<int> changed;  // The columns in which the two differ,
@@ -61,6 +69,7 @@ class DiveLp {
 
   void draw_slopes(const Region& region, const double* expected);
   void learn_flows();
+  double penalties_paid() const;
   double extra_slope(size_t b, const Relaxation::Switch& governed) const;
   void translate();
   void translate_binary(size_t b);

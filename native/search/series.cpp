@@ -111,7 +111,8 @@ void Series::run_wave(long long seed) {
             .follow = true,
             .used = used.get(),
             .held = held.get(),
-            .reluctance = order.reluctance};
+            .reluctance = order.reluctance,
+.penalties = {}};
   Wave wave(lp, stop);
   wave.add_group(std::make_unique<CpuStepper>(batch), {&simplex});
   wave.report_to(work_so_far, work);

@@ -11,6 +11,16 @@ constexpr double kLongestDive = 8;  // In wave budgets.
 constexpr double kLongestWave = 3;  // In wave budgets, however often it improves.
 constexpr int kSeedTries = 30;      // To find a column in use, around which a cluster can grow.
 
+namespace {
+
+// Whether the dive would survive an infeasible LP, and may still refuse one.
+bool can_back_off(const Progress& progress, const Style& style) {
+  bool has_other_way = progress.fixed > 1 || (progress.fixed == 1 && !progress.flipped);
+  return has_other_way && progress.backtracks < style.fixing.refusals;
+}
+
+}  // namespace
+
 void Wave::add_group(std::unique_ptr<Stepper> stepper, const std::vector<Simplex*>& solvers) {
   Group& group = groups.emplace_back();
   group.stepper = std::move(stepper);
@@ -63,8 +73,10 @@ int Wave::start(Group& group, size_t done) {
   for (int slot = 0; slot < group.running; slot++) {
     Style style = plan.styles[done + slot];
     style.cutoff = acceptable;
+    style.fixing.refusals = plan.penalties.empty() ? 0 : style.fixing.refusals;
     group.stepper->mail.styles[slot] = style;
     group.lps[slot].start(style, *region, plan.expected, plan.basis, kLongestDive * plan.budget);
+    group.lps[slot].set_penalties(plan.penalties);
     inbox(group, slot)[0] = kStart;
     if (style.start.cluster > 0 && region->n_integers > 0) {
       mark_outside_cluster(style, inbox(group, slot) + 1);
@@ -135,7 +147,7 @@ bool Wave::solve_lps(Group& group) {
     if (mail.progress[slot].outcome != kRunning) {
       continue;
     }
-    group.lps[slot].solve(inbox(group, slot));
+    group.lps[slot].solve(inbox(group, slot), can_back_off(mail.progress[slot], mail.styles[slot]));
     any = true;
   }
   return any;

@@ -20,6 +20,7 @@ struct Plan {
   const bool* used;
   const bool* held;
   const double* reluctance;
+  std::span<const int> penalties;  // Empty in a Series, whose cutoff keeps its dives from paying them.
 };
 
 class Wave {

@@ -18,7 +18,7 @@ class Absorbed(NamedTuple):
     """The cheapest use of some rows' slacks."""
 
     values: Floats  # (rows, slacks)
-    cost: float
+    costs: Floats  # (rows,)
     violation: Floats  # (rows,) What is left: positive above the upper side, and negative below the lower.
 
 
@@ -56,7 +56,9 @@ class LinkingRows:
     def __len__(self) -> int:
         return len(self.lower)
 
-    def absorb(self, activity: Floats, rows: Ints | slice = slice(None), limits: Floats | None = None) -> Absorbed:
+    def absorb(
+        self, activity: Floats, rows: Ints | slice = slice(None), limits: Floats | None = None
+    ) -> Absorbed:
         """`activity` is that of the chosen rows. A slack is forbidden where its price is above the row's limit."""
         values, coefficients = self._rest[rows].copy(), self.coefficients[rows]
         lower, upper = self.lower[rows], self.upper[rows]
@@ -74,7 +76,14 @@ class LinkingRows:
             step = np.minimum(step, self._range[rows, place])
             values[:, place] += direction * step
             total += effect * step
-        return Absorbed(values, float((values * self._cost[rows]).sum()), _excess(total, lower, upper))
+        return Absorbed(values, (values * self._cost[rows]).sum(axis=1), _excess(total, lower, upper))
+
+    def costs(self, activity: Floats, rows: Ints, weights: Floats | None) -> Floats:
+        """Of the chosen rows' slacks and weighted violations. Without weights, a violation costs infinity."""
+        absorbed = self.absorb(activity, rows, weights)
+        if weights is None:
+            return np.where(absorbed.violation != 0, np.inf, absorbed.costs)
+        return absorbed.costs + weights * np.abs(absorbed.violation)
 
     def fit_slacks(self, x: Floats) -> None:
         """Gives the slacks of `x` their cheapest values."""

@@ -11,22 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive._model.formulation import Formulation
+from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 from gpudive._search.blocks.plan import Plan
 from gpudive._search.blocks.structure import Block, Blocks
 
-_PRICE_STEP = 0.3  # Of a violated row's weight. Larger steps make all blocks leave a row at once.
-_PRICE_MEMORY = 0.87  # The share of its price that a row keeps after a pass in which it holds.
+# Of a violated row's weight, at ordinary levels and above them. Larger steps make all blocks leave at once.
+_ORDINARY_PRICE_STEP, _PRICE_STEP = 0.5, 0.3
+_PRICE_MEMORY = 0.97  # The share of its price that a row keeps after a pass in which it holds.
 # The weights grow slowly while the blocks respond to them, and quickly while they do not.
 _SLOW_GROWTH, _FAST_GROWTH = 1.5, 30.0
-_FIRST_WEIGHT = 0.4  # Of the usual price in the row. A low one lets the blocks' own costs decide at first.
-_ORDINARY_LEVEL = 5.0  # Up to this many times that, weights compete with those costs, and always grow slowly.
+_FIRST_WEIGHT = 0.2  # Of the usual price in the row. A low one lets the blocks' own costs decide at first.
+# Up to this many times that, the weights compete with those costs, and haste would make the plan dearer.
+_ORDINARY_LEVEL, _ORDINARY_GROWTH = 16.0, 1.2
 _RESPONSE = 0.15  # The share by which a pass must lower the violation, or raise the cost.
 _RELIEF = 20.0  # The next round starts at weights that are this many times lower.
 _MOST_PASSES = 60  # In a round. By then the weights are beyond any cost, and the round has failed.
 _MOST_TRIES = 3  # Passes in which a block may fail to find a first solution. Each searches for longer.
 _RETRY_EFFORT = 4.0
-_QUICK_EFFORT, _CAREFUL_EFFORT = 0.6, 2.5  # In usual budgets: while rows are violated, and otherwise.
+_QUICK_EFFORT, _CAREFUL_EFFORT = 0.6, 2.5  # In usual budgets: while the plan is no solution, and otherwise.
 _PRICED_PASSES = 3  # The fewest in a round that starts from a solution.
 
 
@@ -59,6 +62,18 @@ class Turn(NamedTuple):
     terms: Terms
     effort: float
 
+    def model(self) -> Formulation:
+        """A block that has failed to find a solution may raise the shared columns, at their costs."""
+        blocks = self.plan.blocks
+        block = blocks[self.number]
+        model = self.terms.model(self.plan, block)
+        if not self.is_solved and self.effort > 1:
+            places = len(block.columns) + np.flatnonzero(blocks.may_rise[block.shared])
+            rising = block.shared[blocks.may_rise[block.shared]]
+            model.upper[places] = blocks.model.upper[rising]
+            model.cost[places] = blocks.model.cost[rising]
+        return model
+
 
 class Negotiation:
     """One round. It changes only in a worker's turn."""
@@ -75,7 +90,7 @@ class Negotiation:
         self._is_solved = np.full(blocks.count, is_solution)
         self._least_passes = _PRICED_PASSES if is_solution else 0
         self._is_settling = False
-        self._was_violated = level > 1
+        self._is_hurried = level > _ORDINARY_LEVEL
         self._base_weights = _usual_prices(blocks)
         self._prices = np.zeros(len(linking))
         self._waiting: deque[int] = deque()
@@ -96,7 +111,8 @@ class Negotiation:
 
     def begin_pass(self, rng: np.random.Generator) -> None:
         self._terms = Terms() if self._is_settling else Terms(self._prices, self.level * self._base_weights)
-        self._waiting.extend(rng.permutation(self._blocks.count).tolist())
+        order = rng.permutation(self._blocks.count)
+        self._waiting.extend((order if self._is_solved.all() else order[~self._is_solved[order]]).tolist())
 
     def next_turn(self) -> Turn:
         number = self._waiting.popleft()
@@ -104,7 +120,7 @@ class Negotiation:
         is_solved = bool(self._is_solved[number])
         effort = _RETRY_EFFORT**self.passes
         if is_solved:
-            effort = _QUICK_EFFORT if self._was_violated else _CAREFUL_EFFORT
+            effort = _QUICK_EFFORT if self._is_hurried else _CAREFUL_EFFORT
         return Turn(number, is_solved, self.plan.snapshot(), self._terms, effort)
 
     def end_turn(self, number: int, x: Floats | None) -> None:
@@ -115,9 +131,17 @@ class Negotiation:
         block = self._blocks[number]
         values = x[: len(block.columns)]
         if self._is_solved[number]:
-            if self._terms.cost(self.plan, block, values) > self._terms.cost(self.plan, block, self.plan.values(block)):
+            if self._terms.cost(self.plan, block, values) > self._terms.cost(
+                self.plan, block, self.plan.values(block)
+            ):
                 return
         self.plan.put(block, values)
+        shared = x[len(values) : len(values) + len(block.shared)]
+        if (shared > self.plan.shared(block)).any():
+            self.plan.raise_shared(
+                block,
+                np.where(self._blocks.model.integer[block.shared], np.ceil(shared - FEASIBILITY), shared),
+            )
         self._is_solved[number] = True
 
     def end_pass(self) -> Floats | None:
@@ -130,7 +154,8 @@ class Negotiation:
         linking, activity = self._blocks.linking, self.plan.activity
         absorbed = linking.absorb(activity, limits=self._terms.weights)
         violation = float((self._base_weights * np.abs(absorbed.violation)).sum())
-        self._was_violated |= violation > 0
+        is_feasible = not linking.absorb(activity).violation.any()  # With every slack allowed.
+        self._is_hurried = violation > 0 and (not is_feasible or self.level > _ORDINARY_LEVEL)
         is_priced = self._prices.any() or self.passes < self._least_passes
         if self._is_settling or self.passes >= _MOST_PASSES or not (violation or is_priced):
             self.has_ended = True
@@ -138,22 +163,26 @@ class Negotiation:
             self._is_settling = True
         else:
             self._update_prices()
-            self._raise_weights(violation, self._blocks.model.objective(x))
-        return None if linking.absorb(activity).violation.any() else x
+            self._raise_weights(violation, self._blocks.model.objective(x), is_feasible)
+        return x if is_feasible else None
 
     def _update_prices(self) -> None:
         """A row that is violated becomes dearer to all blocks, also to those that did not overfill it."""
         linking, activity = self._blocks.linking, self.plan.activity
         weights = self.level * self._base_weights
         absorbed = linking.absorb(activity, limits=weights)
-        steps = _PRICE_STEP * np.sign(absorbed.violation) * weights
+        share = _ORDINARY_PRICE_STEP if self.level < _ORDINARY_LEVEL else _PRICE_STEP
+        steps = share * np.sign(absorbed.violation) * weights
         self._prices = np.where(steps != 0, self._prices + steps, _PRICE_MEMORY * self._prices)
 
-    def _raise_weights(self, violation: float, cost: float) -> None:
+    def _raise_weights(self, violation: float, cost: float, is_feasible: bool) -> None:
         responds = violation < (1 - _RESPONSE) * self._violation or cost > self._cost + _RESPONSE * abs(cost)
-        if violation:
-            is_slow = responds or self._least_passes or self.level < _ORDINARY_LEVEL
-            self.level *= _SLOW_GROWTH if is_slow else _FAST_GROWTH
+        if violation and self.level < _ORDINARY_LEVEL:
+            self.level *= _ORDINARY_GROWTH if self._least_passes else _SLOW_GROWTH
+        elif violation:
+            # A leap would let back the penalties that keep a plan feasible, before prices can avoid them.
+            may_leap = not (responds or is_feasible or self._least_passes)
+            self.level *= _FAST_GROWTH if may_leap else _SLOW_GROWTH
         self._violation, self._cost = violation, cost
 
 
@@ -164,4 +193,6 @@ def _usual_prices(blocks: Blocks) -> Floats:
     usual = float(np.median(costs[costs > 0])) if costs.any() else 1.0
     logs = np.log(np.where(costs[entries.col] > 0, costs[entries.col], usual) / np.abs(entries.data))
     rows = len(blocks.linking)
-    return _FIRST_WEIGHT * np.exp(np.bincount(entries.row, logs, rows) / np.bincount(entries.row, minlength=rows).clip(1))
+    return _FIRST_WEIGHT * np.exp(
+        np.bincount(entries.row, logs, rows) / np.bincount(entries.row, minlength=rows).clip(1)
+    )

@@ -37,11 +37,13 @@ class Plan:
 
         Without weights, a violation makes it infinite.
         """
-        absorbed = self.blocks.linking.absorb(self.others(block) + block.usage @ values, block.links, weights)
-        cost = block.cost_of(values) + absorbed.cost
-        if weights is None:
-            return np.inf if absorbed.violation.any() else cost
-        return cost + float((weights * np.abs(absorbed.violation)).sum())
+        activity = self.others(block) + block.usage @ values
+        return block.cost_of(values) + float(self.blocks.linking.costs(activity, block.links, weights).sum())
+
+    def raise_shared(self, block: Block, values: Floats) -> None:
+        """Only for columns whose rise breaks no row."""
+        self._x[block.shared] = np.maximum(self._x[block.shared], values)
+        self.activity = self.blocks.linking.matrix @ self._x
 
     def put(self, block: Block, values: Floats) -> None:
         self.activity[block.links] = self.others(block) + block.usage @ values

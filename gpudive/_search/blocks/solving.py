@@ -13,10 +13,10 @@ from gpudive._search.worker import Worker
 
 # Microseconds for a search: enough for a dozen steps of annealing for each integer of a typical block.
 _LEAST_BUDGET, _BUDGET_PER_LINE = 3e3, 5.0
-_TREE_BUDGET = 4  # A sub-MIP needs this many times as long to be of use, but often ends sooner.
+_TREE_BUDGET = 2  # A sub-MIP needs this many times as long to be of use, but often ends sooner.
 _FIRST_EFFORT = 4  # A first solution mostly comes far sooner, and the whole plan depends on it.
 _OVERHEAD = 500  # Microseconds in Python around a native search.
-_HEAT, _SWEEPS = 0.06, 100
+_HEAT, _SWEEPS = 0.1, 100
 
 
 class Found(NamedTuple):
@@ -41,7 +41,9 @@ def construct(worker: Worker, block: Block, model: Formulation, effort: float) -
     return annealed if annealed.x is not None else first
 
 
-def improve(worker: Worker, block: Block, model: Formulation, start: Floats, cutoff: float, effort: float) -> Found:
+def improve(
+    worker: Worker, block: Block, model: Formulation, start: Floats, cutoff: float, effort: float
+) -> Found:
     """By the search that suits the block. `start` holds the values of the block's own columns."""
     if block.suits_annealing:
         return by_annealing(worker, model, start, effort)
@@ -53,22 +55,28 @@ def by_annealing(worker: Worker, model: Formulation, start: Floats, effort: floa
     start = np.append(start, np.zeros(len(model.cost) - len(start)))
     budget = effort * usual_budget(sum(model.matrix.shape))
     with worker.metered("lp") as meter:
-        outcome = _native.anneal_model(model, start, _HEAT, _SWEEPS, budget, worker.seed(), worker.stop, meter)
+        outcome = _native.anneal_model(
+            model, start, _HEAT, _SWEEPS, budget, worker.seed(), worker.stop, meter
+        )
         meter.show(outcome.work + _OVERHEAD)
     return Found(_cleaned(model, outcome.best), outcome.finished)
 
 
-def by_sub_mip(worker: Worker, model: Formulation, cutoff: float, effort: float, first_only: bool = False) -> Found:
+def by_sub_mip(
+    worker: Worker, model: Formulation, cutoff: float, effort: float, first_only: bool = False
+) -> Found:
     budget = _TREE_BUDGET * effort * usual_budget(sum(model.matrix.shape))
     with worker.metered("sub_mip") as meter:
-        outcome = _native.sub_mip_on_model(model, cutoff, first_only, budget, worker.seed(), worker.stop, meter)
+        outcome = _native.sub_mip_on_model(
+            model, cutoff, first_only, budget, worker.seed(), worker.stop, meter
+        )
         meter.show(outcome.work + _OVERHEAD)
     return Found(_cleaned(model, outcome.best), outcome.finished)
 
 
 def _cleaned(model: Formulation, x: Floats) -> Floats | None:
     """With whole integers, and switches that hold exactly. None if a row then fails."""
-    if not len(x):
+    if not len(x) or (model.lower > model.upper).any():
         return None
     y, z, on, minimum = model.switches
     x = np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper)

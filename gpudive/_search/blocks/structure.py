@@ -7,19 +7,23 @@ from scipy import sparse
 
 from gpudive._model.blocks import NO_BLOCK, Decomposition
 from gpudive._model.formulation import Formulation, Switches
-from gpudive._model.types import Floats, Ints
+from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search.blocks.linking import NO_SLACK, LinkingRows
 
 
 @dataclass(frozen=True)
 class Block:
-    """The template's columns are the block's own, the shared ones, the slacks of its linking rows, and two
-    for the violation of each linking row: above, and then below. Its rows are its own and the linking ones.
+    """The template's columns are the block's own, the shared ones, the slacks of its stated linking rows, and
+    two for the violation of each of those: above, and then below. Its rows are its own and the stated ones.
+
+    A linking row in which the block has only one binary is not stated: its cost goes to that binary.
     """
 
+    linking: LinkingRows
     columns: Ints  # Its own, in the whole model.
     shared: Ints  # Those in its rows that belong to no block.
-    links: Ints  # The linking rows that it is in.
+    links: Ints  # The linking rows that it is in: the stated ones, and then the others.
+    stated: int
     usage: sparse.csr_array  # (links, columns)
     template: Formulation
     suits_annealing: bool  # Most of its own rows have continuous columns, which can follow a flip.
@@ -35,25 +39,39 @@ class Block:
         A unit of its own activity costs the row's price, and a unit of violation the row's weight. Without
         weights, the rows must hold.
         """
-        template, own, links = self.template, len(self.columns), len(self.links)
-        cost, lower, upper = template.cost.copy(), template.lower.copy(), template.upper.copy()
-        lower[own : own + len(shared)] = shared
-        upper[own : own + len(shared)] = shared
-        if prices is not None:
-            cost[:own] += prices @ self.usage
-        if weights is not None and links:
-            cost[-2 * links :] = np.tile(weights, 2)
-            has_side = np.isfinite(np.append(template.row_upper[-links:], template.row_lower[-links:]))
-            upper[-2 * links :] = np.where(has_side, np.inf, 0)
-        shift = np.append(np.zeros(len(template.row_lower) - links), others)
-        return replace(
+        template, own, stated = self.template, len(self.columns), self.stated
+        shift = np.append(np.zeros(len(template.row_lower) - stated), others[:stated])
+        model = replace(
             template,
-            cost=cost,
-            lower=lower,
-            upper=upper,
+            cost=template.cost.copy(),
+            lower=template.lower.copy(),
+            upper=template.upper.copy(),
             row_lower=template.row_lower - shift,
             row_upper=template.row_upper - shift,
         )
+        model.lower[own : own + len(shared)] = shared
+        model.upper[own : own + len(shared)] = shared
+        if prices is not None:
+            model.cost[:own] += prices @ self.usage
+        if weights is not None and stated:
+            model.cost[-2 * stated :] = np.tile(weights[:stated], 2)
+            has_side = np.isfinite(np.append(template.row_upper[-stated:], template.row_lower[-stated:]))
+            model.upper[-2 * stated :] = np.where(has_side, np.inf, 0)
+        if stated == len(self.links):
+            return model
+        return self._with_unstated_rows(model, others[stated:], None if weights is None else weights[stated:])
+
+    def _with_unstated_rows(self, model: Formulation, others: Floats, weights: Floats | None) -> Formulation:
+        """Changes the model's arrays. Any function of one binary is linear, so this is exact."""
+        rows, entries = self.links[self.stated :], slice(self.usage.indptr[self.stated], None)
+        binaries = self.usage.indices[entries]
+        at_zero = self.linking.costs(others, rows, weights)
+        at_one = self.linking.costs(others + self.usage.data[entries], rows, weights)
+        model.lower[binaries[np.isinf(at_zero)]] = 1
+        model.upper[binaries[np.isinf(at_one)]] = 0
+        at_zero = np.where(np.isinf(at_zero), np.where(np.isinf(at_one), 0, at_one), at_zero)
+        np.add.at(model.cost, binaries, np.where(np.isinf(at_one), 0, at_one - at_zero))
+        return replace(model, offset=float(at_zero.sum()))
 
 
 class Blocks:
@@ -67,10 +85,16 @@ class Blocks:
         self._rows = _members(decomposition.of_row, self.count)
         self._switches = _members(decomposition.of_column[model.switches.binary], self.count)
         self._usage = self.linking.matrix.tocsc()
+        self._is_binary = model.integer & (model.lower == 0) & (model.upper == 1)
         self._built: dict[int, Block] = {}
         is_held = decomposition.of_column == NO_BLOCK
+        self.loose = np.flatnonzero(is_held)  # Columns in no block,
         is_held[self.linking.slacks[self.linking.slacks != NO_SLACK]] = False
-        self.held = np.flatnonzero(is_held)  # Columns that no block changes.
+        self.held = np.flatnonzero(is_held)  # and those of them that are no slacks.
+        entries = model.matrix.tocoo()
+        side = np.where(entries.data > 0, model.row_upper[entries.row], -model.row_lower[entries.row])
+        self.may_rise = is_held  # (n,) Those of them whose rise breaks no row.
+        self.may_rise[entries.col[side < np.inf]] = False
 
     def size(self, number: int) -> int:
         """Its own rows and columns."""
@@ -88,39 +112,60 @@ class Blocks:
         is_shared = self._of_column[own_columns] == NO_BLOCK
         shared = np.unique(own_columns[is_shared])
         own_places = np.where(
-            is_shared, len(columns) + np.searchsorted(shared, own_columns), np.searchsorted(columns, own_columns)
+            is_shared,
+            len(columns) + np.searchsorted(shared, own_columns),
+            np.searchsorted(columns, own_columns),
         )
         used_columns, used_rows, used_values = _entries(self._usage, columns)
-        links, link_places = np.unique(used_rows, return_inverse=True)
-        slack_links, slack_ranks = np.nonzero(linking.slacks[links] != NO_SLACK)
+        links, link_places, stated = _ordered_links(used_rows, self._is_binary[columns[used_columns]])
+        usage = _by_rows(link_places, used_columns, used_values, (len(links), len(columns)))
+        link_places, used_columns, used_values = (
+            part[link_places < stated] for part in (link_places, used_columns, used_values)
+        )
+        slack_links, slack_ranks = np.nonzero(linking.slacks[links[:stated]] != NO_SLACK)
         slacks = linking.slacks[links[slack_links], slack_ranks]
         listed = np.concatenate([columns, shared, slacks])
-        violations = 2 * len(links)
+        violations = 2 * stated
 
         # Each slack and each violation has one entry.
-        single_links = np.append(slack_links, np.tile(np.arange(len(links)), 2))
+        single_links = np.append(slack_links, np.tile(np.arange(stated), 2))
         single_values = np.append(
-            linking.coefficients[links[slack_links], slack_ranks], np.repeat([-1.0, 1.0], len(links))
+            linking.coefficients[links[slack_links], slack_ranks], np.repeat([-1.0, 1.0], stated)
         )
         single_places = len(columns) + len(shared) + np.arange(len(single_links))
         entry_rows = np.concatenate([own_rows, len(rows) + link_places, len(rows) + single_links])
         entry_columns = np.concatenate([own_places, used_columns, single_places])
-        matrix = _by_rows(entry_rows, entry_columns, np.concatenate([own_values, used_values, single_values]), (len(rows) + len(links), len(listed) + violations))
+        matrix = _by_rows(
+            entry_rows,
+            entry_columns,
+            np.concatenate([own_values, used_values, single_values]),
+            (len(rows) + stated, len(listed) + violations),
+        )
         y, z, on, minimum = (part[self._switches[number]] for part in model.switches)
         template = Formulation(
-            np.concatenate([model.cost[columns], np.zeros(len(shared)), model.cost[slacks], np.zeros(violations)]),
+            np.concatenate(
+                [model.cost[columns], np.zeros(len(shared)), model.cost[slacks], np.zeros(violations)]
+            ),
             0.0,
             np.append(model.lower[listed], np.zeros(violations)),
             np.append(model.upper[listed], np.zeros(violations)),
             np.append(model.integer[columns], np.zeros(len(shared) + len(slacks) + violations, bool)),
             matrix,
-            np.append(model.row_lower[rows], linking.lower[links]),
-            np.append(model.row_upper[rows], linking.upper[links]),
+            np.append(model.row_lower[rows], linking.lower[links[:stated]]),
+            np.append(model.row_upper[rows], linking.upper[links[:stated]]),
             Switches(np.searchsorted(columns, y), np.searchsorted(columns, z), on, minimum),
         )
-        usage = _by_rows(link_places, used_columns, used_values, (len(links), len(columns)))
         elastic_rows = len(np.unique(own_rows[~model.integer[own_columns]]))
-        return Block(columns, shared, links, usage, template, 2 * elastic_rows >= len(rows))
+        return Block(linking, columns, shared, links, stated, usage, template, 2 * elastic_rows >= len(rows))
+
+
+def _ordered_links(rows: Ints, is_binary: Bools) -> tuple[Ints, Ints, int]:
+    """From the row of each of a block's entries, and whether its column is a binary: the block's linking rows
+    with the stated ones first, each entry's place among them, and the number of stated ones."""
+    links, places = np.unique(rows, return_inverse=True)
+    is_stated = np.bincount(places, np.where(is_binary, 1, 2)) > 1
+    order = np.argsort(~is_stated, kind="stable")
+    return links[order], np.argsort(order)[places], int(is_stated.sum())
 
 
 def _entries(matrix: sparse.csr_array | sparse.csc_array, lines: Ints) -> tuple[Ints, Ints, Floats]:

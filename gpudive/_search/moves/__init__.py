@@ -2,6 +2,7 @@
 
 from gpudive._search.moves.anneal import Anneal
 from gpudive._search.moves.base import Move
+from gpudive._search.moves.block_bound import BoundBlocks
 from gpudive._search.moves.blocks import FindBlocks, ImproveBlocks
 from gpudive._search.moves.chains import Chains
 from gpudive._search.moves.cuts import AddCuts
@@ -36,6 +37,7 @@ def moves_of(strategy: str) -> list[Move]:
         *negotiating_moves(),
         SolveRoot(),
         FollowLead(),
+        BoundBlocks(),
         EstimateRoot(),
         Opening(),
         Restart(),

@@ -35,7 +35,10 @@ class FindBlocks(Move):
         self._begun = False
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        can_wait = not (board.has_dived or len(board.terrain.penalties)) and expected_work(board.terrain.relaxation) < QUICK_ROOT
+        can_wait = (
+            not (board.has_dived or len(board.terrain.penalties))
+            and expected_work(board.terrain.relaxation) < QUICK_ROOT
+        )
         return Urgency.NEVER if self._begun or can_wait else Urgency.NOW
 
     def claim(self, board: Board) -> None:
@@ -66,7 +69,7 @@ class ImproveBlocks(Move):
 
     name = "blocks"
     size = 1
-    weight = 4
+    weight = 12
 
     def __init__(self) -> None:
         self._waiting: deque[int] = deque()
@@ -136,7 +139,9 @@ def _effort(failures: int) -> float:
     return min(_FIRST_EFFORT * _EFFORT_GROWTH ** min(failures, 100), _MOST_EFFORT)
 
 
-def _search_block(worker: Worker, plan: Plan, number: int, failures: int, patience: float) -> tuple[bool, bool]:
+def _search_block(
+    worker: Worker, plan: Plan, number: int, failures: int, patience: float
+) -> tuple[bool, bool]:
     """Changes the plan. Returns whether that has gained, and whether the block can gain no more."""
     block = plan.blocks[number]
     model = block.model(plan.shared(block), plan.others(block))

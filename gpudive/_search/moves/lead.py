@@ -17,6 +17,7 @@ class FollowLead(Move):
 
     def builds_plans(self, board: Board) -> bool:
         return True
+
     essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:

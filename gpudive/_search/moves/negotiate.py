@@ -17,6 +17,7 @@ from gpudive._search.worker import Worker
 
 # Of the workers' time. A round that gives the incumbent doubles the share, and any other halves it.
 _FIRST_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.5, 0.02, 0.6
+_SHARE_WITHOUT_PENALTY = 0.3  # Of that share.
 _BLOCKS_PER_WORKER = 8  # With fewer, too many blocks would be solved without knowing of each other.
 _MOST_CREDIT = 0.2  # Of the time so far.
 
@@ -60,7 +61,12 @@ class Negotiate(Move):
         return Urgency.NOW if negotiation.has_turns and has_room else Urgency.NEVER
 
     def _debt_now(self, board: Board) -> float:
-        return 0.0 if board.block_builders else self._debt - self._share * (board.clock - self._debt_at)
+        if board.block_builders:
+            return 0.0
+        # Once a plan pays no penalty, solving its blocks again without prices gains more.
+        is_needed = board.pool.best is None or board.penalty_paid() > 0
+        share = self._share if is_needed else _SHARE_WITHOUT_PENALTY * self._share
+        return self._debt - share * (board.clock - self._debt_at)
 
     def claim(self, board: Board) -> Turn:
         negotiation = self._rounds.negotiation
@@ -76,8 +82,10 @@ class Negotiate(Move):
             self._rng = np.random.default_rng(board.terrain.region.members["seed"])
             board.block_builders = _most_at_once(blocks) if board.block_builders else 0
         else:
-            self._share = float(np.clip(self._share * (2 if rounds.has_won else 0.5), _LEAST_SHARE, _MOST_SHARE))
-        level = last.next_level if last else 1.0
+            self._share = float(
+                np.clip(self._share * (2 if rounds.has_won else 0.5), _LEAST_SHARE, _MOST_SHARE)
+            )
+        level = last.next_level if last and board.is_far_above_bound else 1.0
         if best and (last or not board.is_far_above_bound):
             rounds.negotiation = Negotiation(blocks, best.x, True, level)
         else:
@@ -92,7 +100,7 @@ class Negotiate(Move):
     def run(self, worker: Worker, task: Task) -> Report:
         turn: Turn = task.claimed
         block = turn.plan.blocks[turn.number]
-        model, start = turn.terms.model(turn.plan, block), turn.plan.values(block)
+        model, start = turn.model(), turn.plan.values(block)
         if turn.is_solved:
             cutoff = turn.terms.cost(turn.plan, block, start)
             found = solving.improve(worker, block, model, start, cutoff, turn.effort)
@@ -149,6 +157,8 @@ class FinishPlan(Move):
             if len(board.terrain.penalties):
                 board.planned_at = board.planned_at or board.clock
                 board.has_dived = True
+            if not board.is_far_above_bound:
+                board.block_builders = 0
 
 
 def negotiating_moves() -> list[Move]:

@@ -8,6 +8,7 @@ from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
+_OPENING_WORK = 30  # Microseconds for each row and column, in a run of few dives: about ten careful rounds.
 _EAGER_SHARE = 0.2  # Of the time so far. Within it, each better guide gets a dive at once.
 
 
@@ -46,15 +47,21 @@ class RoughDive(Move):
             return True
         is_small = terrain.simplex_ended and terrain.relaxation.size <= SMALL_LP
         return not (
-            is_small or (terrain.simplex_is_quick and (board.pool.best or board.dives_allowed < math.inf and not board.has_dived))
+            is_small
+            or (
+                terrain.simplex_is_quick
+                and (board.pool.best or board.dives_allowed < math.inf and not board.has_dived)
+            )
         )  # Simplex dives are then better.
 
     def claim(self, board: Board) -> float:
         """Its microseconds. Later dives take more care, since the quick ones have had their chance."""
         self._guides_seen = board.guides
         self._running += 1
+        is_opening = board.has_few_dives and board.root_is_settled and not self._has_run
         self._has_run |= board.root_is_settled
-        return 1e6 * (0.4 + 0.2 * board.clock)
+        usual = 1e6 * (0.4 + 0.2 * board.clock)
+        return max(usual, _OPENING_WORK * board.terrain.relaxation.size) if is_opening else usual
 
     def run(self, worker: Worker, task: Task) -> Report:
         return descend(worker, task, task.claimed, self.holds_zeros)

@@ -31,8 +31,11 @@ class EstimateRoot(Move):
         if self._running or board.root_is_near or is_outdone or self._error <= FINISHED:
             return Urgency.NEVER
         early = self._error > _GOOD_ENOUGH and self._iterations < _EARLY_ITERATIONS
+        early &= not board.prefers_blocks
         share = _EARLY_SHARE if early else _LATER_SHARE
-        due = self._seconds <= share * board.clock or (early and (board.workers > 1 or board.block_builders > 0))
+        due = self._seconds <= share * board.clock or (
+            early and (board.workers > 1 or board.block_builders > 0)
+        )
         return Urgency.NOW if due else Urgency.NEVER
 
     def builds_plans(self, board: Board) -> bool:

@@ -31,6 +31,8 @@ class SolveRoot(Move):
             return Urgency.NEVER
         spent = self._solver.work if self._solver else 0.0
         needed = max(expected_work(board.terrain.relaxation), spent)
+        if board.prefers_blocks and not board.wants_bound and needed > 1e6 * _LATER_SHARE * board.clock:
+            return Urgency.NEVER
         head_start = (_HEAD_START if worker.timed else _UNTIMED_HEAD_START) if self._gives_way else np.inf
         if needed < head_start:
             self._stint = head_start - spent

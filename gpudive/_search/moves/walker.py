@@ -18,6 +18,7 @@ from gpudive._search.worker import Worker
 
 _ENTRIES_PER_MICROSECOND = 80
 _LEAST_BUDGET, _BUDGET_PER_NONZERO = 1.5e6, 6  # Entries that one task may touch.
+_PENALTY_BUDGET = 2.5  # Times that, for a first solution where paying penalties is likely to give one.
 _PATIENCE = 6  # Tasks without a solution, after which a walker takes up a dive's near miss. It then doubles.
 _LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
 
@@ -49,9 +50,7 @@ class Walker(Move):
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         if board.is_aimless:
             return Urgency.NEVER
-        goes_first = (
-            worker.timed and not self._begun and expected_work(board.terrain.relaxation) > QUICK_ROOT
-        )
+        goes_first = worker.timed and not self._begun and expected_work(board.terrain.relaxation) > QUICK_ROOT
         return (
             Urgency.NOW if goes_first and not board.leads and board.dives_allowed > 10 else Urgency.BY_MERIT
         )
@@ -71,7 +70,10 @@ class Walker(Move):
             walk.patience, worker.near_miss = 2 * walk.patience, None
         state = walk.walkers.state
         state["cutoff"] = terrain.cost_to_beat(best.objective) if best else np.inf
-        state["budget"] = budget = _LEAST_BUDGET + _BUDGET_PER_NONZERO * terrain.model.matrix.nnz
+        budget = _LEAST_BUDGET + _BUDGET_PER_NONZERO * terrain.model.matrix.nnz
+        if best is None and len(terrain.penalties):
+            budget *= _PENALTY_BUDGET
+        state["budget"] = budget
         worker.work += budget / _ENTRIES_PER_MICROSECOND
         steps = 0 if state["fresh"][0] else int(state["steps"][0])
         with worker.timing("walkers"):

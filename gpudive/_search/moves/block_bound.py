@@ -1,0 +1,80 @@
+"""A bound from the blocks' own LPs, for models whose root LP takes long."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._model.box import box_bound
+from gpudive._search.blocks import solving
+from gpudive._search.blocks.structure import Block, Blocks
+from gpudive._search.board import Board
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Report, Task
+from gpudive._search.worker import Worker
+
+_SHARE = 0.15  # Of the time so far.
+_BLOCKS_PER_TASK = 20
+_EFFORT = 50  # In a block's usual budgets. One LP that is not solved leaves the whole bound poor.
+
+
+class BoundBlocks(Move):
+    """Without the linking rows the model is a relaxation, and its value is the sum of the blocks' values."""
+
+    name = "block-bound"
+    dives = 0
+
+    def __init__(self) -> None:
+        self._begun = 0
+        self._bounds: list[float] = []
+        self._seconds = 0.0
+
+    def urgency(self, board: Board, worker: Worker) -> Urgency:
+        if board.blocks is None or self._begun >= board.blocks.count or board.terrain.simplex_ended:
+            return Urgency.NEVER
+        is_due = board.pool.best is not None and self._seconds <= _SHARE * board.clock
+        return Urgency.NOW if is_due and not board.root_is_near else Urgency.NEVER
+
+    def claim(self, board: Board) -> tuple[Blocks, range]:
+        assert board.blocks
+        numbers = range(self._begun, min(self._begun + _BLOCKS_PER_TASK, board.blocks.count))
+        self._begun = numbers.stop
+        return board.blocks, numbers
+
+    def run(self, worker: Worker, task: Task) -> Report:
+        blocks, numbers = task.claimed
+        return Report.without_dives([_bound_of(worker, blocks[number]) for number in numbers])
+
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        blocks = board.blocks
+        assert blocks
+        self._seconds += seconds
+        self._bounds += report.news
+        if len(self._bounds) == blocks.count:
+            model, loose = blocks.model, blocks.loose
+            rest = box_bound(model.cost[loose], model.lower[loose], model.upper[loose], model.offset)
+            board.terrain = board.terrain.with_bound(math.fsum([*self._bounds, rest]))
+
+
+def _bound_of(worker: Worker, block: Block) -> float:
+    """What the prices of the block's LP prove. A shared column is free in each block, and costs nothing."""
+    template = block.template
+    rows, columns = len(template.row_lower) - block.stated, len(block.columns) + len(block.shared)
+    model = replace(
+        template,
+        cost=template.cost[:columns],
+        lower=template.lower[:columns],
+        upper=template.upper[:columns],
+        integer=template.integer[:columns],
+        matrix=template.matrix[:rows, :columns],
+        row_lower=template.row_lower[:rows],
+        row_upper=template.row_upper[:rows],
+    )
+    with worker.timing("lp"):
+        lp = _native.TightLp(model, worker.stop, 0)
+        status = lp.solve(_EFFORT * solving.usual_budget(rows + columns))
+    worker.work += 300 + lp.work
+    proved = lp.proved_bound() if status == layout.SOLVED else -np.inf
+    return max(proved, box_bound(model.cost, model.lower, model.upper, 0.0))
