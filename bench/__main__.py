@@ -13,11 +13,13 @@ from bench import (
     moves,
     race,
     reading,
+    scoreboard,
     throughput,
 )
 from bench.setting import Setting
 
 EXPERIMENTS = {
+    "scoreboard": scoreboard.run,
     "race": race.run_defaults,
     "full-race": race.run,
     "quadratic": race.run_against_scip,
@@ -71,6 +73,12 @@ def main() -> None:
     add("--scale", type=float, default=1, metavar="X", help="the size of generated models (default: 1)")
     add("--out", type=Path, default=Path("bench/out"), metavar="FOLDER", help="default: bench/out")
     add("--resume", action="store_true", help="reuse the runs that --out holds")
+    add(
+        "--release",
+        default=scoreboard.LAST_RELEASE,
+        metavar="COMMIT",
+        help=f"for the scoreboard to compare with, or 'none' (default: {scoreboard.LAST_RELEASE})",
+    )
     given = parser.parse_args()
     for name in set(given.experiments) - EXPERIMENTS.keys():
         parser.error(f"there is no experiment '{name}'; choose from {', '.join(EXPERIMENTS)}")
@@ -85,6 +93,7 @@ def main() -> None:
         given.scale,
         given.out,
         given.resume,
+        given.release,
     )
     try:
         setting.out.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Seeded random models with unbounded switches, in six families and any size."""
+"""Seeded random models with unbounded switches, in seven families and any size."""
 
 from collections.abc import Callable
 from itertools import product
@@ -134,6 +134,39 @@ def portfolio(rng: np.random.Generator, scale: float) -> Model:
     return model
 
 
+def plan(rng: np.random.Generator, scale: float, penalty: float = 1e4, capacity: float = 1.0) -> Model:
+    """Articles of very different volumes share lines with limited hours, and lost sales cost a harsh penalty.
+
+    Doing nothing is feasible. Only the rows for hours link the articles.
+    """
+    model, days, lines, markets = _model(), range(20), range(3), range(4)
+    articles = max(2, round(40 * scale))
+    hours: dict[tuple[int, int], list] = {key: [] for key in product(lines, days)}
+    for _ in range(articles):
+        volume, price = float(10 ** rng.uniform(1, 3.5)), _between(rng, 0.5, 4)
+        speed, holding = volume * _between(rng, 2, 4), _between(rng, 0.01, 0.04)
+        sales: dict[tuple[int, int], list] = {key: [] for key in product(markets, days)}
+        for line in rng.choice(len(lines), rng.integers(1, 3), replace=False).tolist():
+            lot, setup = round(volume * _between(rng, 4, 10)), round(_between(rng, 100, 900))
+            change_over, freight = _between(rng, 0.2, 0.9), [_between(rng, 0.02, 0.2) for _ in markets]
+            stock = round(6 * volume)
+            for day in days:
+                made, running = add_semicontinuous(model, lot, setup_cost=setup, cost=price)
+                hours[line, day].append(made / speed + change_over * running)
+                sold, left = [model.addVar(obj=cost) for cost in freight], model.addVar(obj=holding)
+                model.addCons(stock + made == quicksum(sold) + left)
+                stock = left
+                for market in markets:
+                    sales[market, day].append(sold[market])
+        for terms in sales.values():
+            demand = round(volume * max(0.0, _between(rng, -0.5, 1.5)), 1)
+            model.addCons(quicksum(terms) + model.addVar(obj=penalty) == demand)
+    for terms in hours.values():
+        overtime = model.addVar(ub=3, obj=600)
+        model.addCons(quicksum(terms) <= capacity * (2 + 0.35 * articles) + overtime)
+    return model
+
+
 FAMILIES: dict[str, Callable[[np.random.Generator, float], Model]] = {
     "supply-setup": supply,
     "supply-minlot": lambda rng, scale: supply(rng, scale, setups=False),
@@ -141,6 +174,7 @@ FAMILIES: dict[str, Callable[[np.random.Generator, float], Model]] = {
     "network": network,
     "transport": transport,
     "portfolio": portfolio,
+    "plan": plan,
 }
 
 

@@ -26,6 +26,7 @@ class Setting:
     scale: float
     out: Path
     resume: bool
+    release: str
 
     @cached_property
     def sets(self) -> dict[str, list[Path]]:

@@ -11,6 +11,7 @@ from gpudive._model.types import Floats, Ints
 from gpudive._search import styles, sweeping
 from gpudive._search.completion import complete_or_steer
 from gpudive._search.parts import solve_sub_mip
+from gpudive._search.pool import Solution
 from gpudive._search.records import Report, Task
 from gpudive._search.sweeping import sweep
 from gpudive._search.terrain import Terrain
@@ -25,7 +26,7 @@ _LEAST_ROUNDS = 3
 _LEAST_FRACTION = 0.01  # Smaller ones are mostly PDHG's noise.
 # The last rounding leans towards "on": a unit too many costs little, and one too few may leave no solution.
 _THRESHOLDS = (0.05, 0.1, 0.2)
-_ANY_FLOW = 1e-3  # The threshold under harsh penalties.
+_ANY_FLOW = 1e-3  # The threshold while penalties are forbidden.
 _UNUSED = 0.02  # Of a row's side. PDHG leaves smaller values on penalties that the LP does not need.
 _TRIES = 3  # Completing LPs for one dive.
 
@@ -45,9 +46,11 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
     end = worker.work + min(work, 0.6e6 * worker.stop.remaining())
     start = terrain.tight.estimate if terrain.tight else terrain.estimate
     size = terrain.relaxation.size + len(start.prices) - len(terrain.estimate.prices)
-    is_careful = work >= _CAREFUL_WORK * size and (not worker.timed or worker.rng.random() < 0.5)
+    is_careful = work >= _CAREFUL_WORK * size
     iterations = _CAREFUL_ITERATIONS if is_careful else _ITERATIONS
-    root = _without_penalties(worker, start)
+    # With its zeros held, a dive may well need the penalties.
+    avoids_penalties = not holds_zeros and _fears_penalties(terrain, task.centre)
+    root = _without_penalties(worker, start) if avoids_penalties else terrain.region
     node = _Node(root, start, terrain.model.objective(start.x), size, iterations)
     round_work, rounds, caution = float(node.size), 0, 1.0
     rises: list[float] = []
@@ -78,14 +81,19 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
     return report
 
 
+def _fears_penalties(terrain: Terrain, centre: Solution | None) -> bool:
+    """Forbidding them makes a dive fail more often, which is not worth it once a solution does without them."""
+    if not terrain.has_harsh_penalties:
+        return False
+    return centre is None or terrain.penalties_paid(centre.x).sum() > 0.5 * abs(centre.objective)
+
+
 def _without_penalties(worker: Worker, start: Estimate) -> Region:
     """Forbids the penalties that the root LP hardly pays, unless propagation refutes that.
 
     Rounding then makes the LP infeasible where it would have made it pay, and the dive backs off.
     """
     terrain = worker.terrain
-    if not terrain.has_harsh_penalties:
-        return terrain.region
     paid = (start.x - terrain.lower)[terrain.penalties]
     unused = terrain.penalties[paid <= _UNUSED * terrain.penalty_scales]
     upper = terrain.upper.copy()
@@ -126,8 +134,8 @@ def _finish(worker: Worker, task: Task, node: _Node, root: Region, rounds: int) 
     if node.size <= SMALL_LP:
         chosen = task.numbered(styles.fixed(styles.CAREFUL, 1))
         return worker.dive(node.region.around(node.estimate.x), chosen, terrain.expected, budget=1e5)
-    # Where a unit too few costs a penalty, no infeasible LP would show the mistake.
-    threshold = _ANY_FLOW if terrain.has_harsh_penalties else worker.rng.choice(_THRESHOLDS)
+    # Without the penalties, a switch that is rounded off may leave no solution however little flow it has.
+    threshold = worker.rng.choice(_THRESHOLDS) if root is terrain.region else _ANY_FLOW
     swept = sweep(worker, node.region, terrain.guide_from(node.estimate.x), threshold=threshold)
     without_cuts = replace(node.estimate, prices=node.estimate.prices[: len(terrain.estimate.prices)])
     completed = complete_or_steer(worker, swept, without_cuts, 2 * _ITERATIONS, _TRIES, root)

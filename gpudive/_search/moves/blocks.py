@@ -24,6 +24,7 @@ _LEAST_WORK, _WORK_PER_COLUMN = 1.5e4, 1.0
 _FIRST_EFFORT = 2.5  # In usual budgets. A few long annealings find more than many short ones.
 _EFFORT_GROWTH = 1.5  # For a block whose last search gained nothing.
 _MOST_EFFORT = 1000.0
+_PLAN_WEIGHT = 12.0  # In the scheduler, once a plan of the blocks has given the incumbent.
 _TREE_EVERY = 4  # Of those searches, every so many is a sub-MIP.
 
 
@@ -69,7 +70,7 @@ class ImproveBlocks(Move):
 
     name = "blocks"
     size = 1
-    weight = 12
+    weight = 2.0
 
     def __init__(self) -> None:
         self._waiting: deque[int] = deque()
@@ -85,6 +86,8 @@ class ImproveBlocks(Move):
         """The blocks, and the number and the failures of each that the task takes."""
         blocks = board.blocks
         assert blocks
+        if board.planned_at:
+            self.weight = _PLAN_WEIGHT
         if not self._waiting:
             self._waiting.extend(number for number in range(blocks.count) if number not in self._solved)
         work = _LEAST_WORK + _WORK_PER_COLUMN * len(blocks.model.cost)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpudive._kernels import layout
+from gpudive._lp.root import expected_work
 from gpudive._model.types import Floats
 from gpudive._search.blocks import solving
 from gpudive._search.blocks.negotiation import Negotiation, Turn
@@ -16,8 +17,12 @@ from gpudive._search.records import Report, Task
 from gpudive._search.worker import Worker
 
 # Of the workers' time. A round that gives the incumbent doubles the share, and any other halves it.
-_FIRST_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.5, 0.02, 0.6
+_LEAST_SHARE, _MOST_SHARE = 0.01, 0.6
+# The share is high at first where dives on the whole LP are at a loss, and is otherwise only a trial.
+_EAGER_SHARE, _TRIAL_SHARE = 0.5, 0.08
 _SHARE_WITHOUT_PENALTY = 0.3  # Of that share.
+_SLOW_ROOT = 1e6  # Microseconds by simplex.
+_MANY_BLOCKS = 32  # From here on, a pass takes far less than one dive on the whole LP.
 _BLOCKS_PER_WORKER = 8  # With fewer, too many blocks would be solved without knowing of each other.
 _MOST_CREDIT = 0.2  # Of the time so far.
 
@@ -40,8 +45,8 @@ class Negotiate(Move):
     def __init__(self, rounds: Rounds) -> None:
         self._rounds = rounds
         self._rng = np.random.default_rng(0)
-        self._count = 0
-        self._share = _FIRST_SHARE
+        self._share = _TRIAL_SHARE
+        self._first_pass_is_eager = False
         self._debt = 0.0  # Seconds that it has had beyond its share,
         self._debt_at = 0.0  # at this time on the board's clock.
 
@@ -53,6 +58,9 @@ class Negotiate(Move):
         if blocks is None or self._rounds.finished or self._debt_now(board) > 0:
             return Urgency.NEVER
         if negotiation is None:
+            has_quick_dives = expected_work(board.terrain.relaxation) < _SLOW_ROOT
+            if has_quick_dives and not (board.has_dived or board.block_builders):
+                return Urgency.NEVER
             # The root LP must say what the columns are worth that no block decides.
             return Urgency.NOW if board.root_is_settled or not len(blocks.held) else Urgency.NEVER
         if negotiation.has_ended:
@@ -63,9 +71,11 @@ class Negotiate(Move):
     def _debt_now(self, board: Board) -> float:
         if board.block_builders:
             return 0.0
-        # Once a plan pays no penalty, solving its blocks again without prices gains more.
-        is_needed = board.pool.best is None or board.penalty_paid() > 0
-        share = self._share if is_needed else _SHARE_WITHOUT_PENALTY * self._share
+        negotiation, share = self._rounds.negotiation, self._share
+        if negotiation and not negotiation.passes and self._first_pass_is_eager:
+            share = _EAGER_SHARE
+        elif board.planned_at and not board.penalty_paid():
+            share *= _SHARE_WITHOUT_PENALTY  # Solving the blocks again without prices then gains more.
         return self._debt - share * (board.clock - self._debt_at)
 
     def claim(self, board: Board) -> Turn:
@@ -80,8 +90,12 @@ class Negotiate(Move):
         last = rounds.negotiation
         if last is None:
             self._rng = np.random.default_rng(board.terrain.region.members["seed"])
-            board.block_builders = _most_at_once(blocks) if board.block_builders else 0
+            if board.block_builders:
+                board.block_builders, self._share = _most_at_once(blocks), _EAGER_SHARE
+            is_slow = expected_work(board.terrain.relaxation) >= _SLOW_ROOT
+            self._first_pass_is_eager = is_slow and blocks.count >= _MANY_BLOCKS and blocks[0].suits_annealing
         else:
+            self._first_pass_is_eager = False
             self._share = float(
                 np.clip(self._share * (2 if rounds.has_won else 0.5), _LEAST_SHARE, _MOST_SHARE)
             )
@@ -94,7 +108,6 @@ class Negotiate(Move):
             rounds.negotiation = Negotiation(blocks, np.clip(x, terrain.lower, terrain.upper), False, 1.0)
         rounds.negotiation.begin_pass(self._rng)
         rounds.has_won = False
-        self._count += 1
         return rounds.negotiation
 
     def run(self, worker: Worker, task: Task) -> Report:
