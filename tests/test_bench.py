@@ -18,6 +18,12 @@ def test_the_primal_integral_ignores_what_comes_after_the_limit():
     assert metrics.primal_integral([(2, 20), (4, 12.5), (11, 10)], 10, 10) == pytest.approx(2 + 1 + 1.2)
 
 
+def test_the_score_counts_two_without_a_solution_and_is_shifted():
+    assert metrics.average_gap([(2, 20), (4, 10)], 10, 10) == pytest.approx((2 * 2 + 2 * 0.5) / 10)
+    assert metrics.scored_gap(0.5, 0) == 0.5
+    assert metrics.score([0, 0.003]) == pytest.approx(0.001)
+
+
 def test_the_shifted_geometric_mean():
     assert metrics.shifted_geometric_mean([0, 3]) == pytest.approx(1)
 

@@ -20,13 +20,15 @@ struct Dive {
     if (status == kFailed || status == kInterrupted) {
       return end(status == kFailed ? kEndError : kEndStopped);
     }
-    if (status == kInfeasible || status == kCutOff) {
+    if (status == kInfeasible || status == kCutOff || status == kRefused) {
+      progress.refused |= status == kRefused && progress.fixed == 1;
       return backtrack(status == kCutOff ? kEndCutOff : kEndInfeasible);
     }
     if (progress.steps > kMostSteps + 4 * region.n_integers) {
       return end(kEndStopped);
     }
 
+    progress.refused = 0;
     accept_lp_solution();
     bool rounds = Checker{model, region, dive}.round_and_keep(progress);
     if (progress.finishing) {
@@ -75,7 +77,20 @@ struct Dive {
         }
       }
     }
-    end(failure);
+    if (!let_penalties_back()) {
+      end(failure);
+    }
+  }
+
+  // Returns to a fixing that was refused, since its other direction has failed.
+  GD_FN bool let_penalties_back() {
+    if (!progress.refused) {
+      return false;
+    }
+    restore_node();
+    progress.refused = 0;
+    progress.flipped = 1;
+    return probe(dive.candidate[0], true, style.fixing.pin);
   }
 
   GD_FN Domain domain() const { return {model, dive, int(progress.reach)}; }

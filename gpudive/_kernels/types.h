@@ -19,7 +19,7 @@ constexpr int kLanes = 32;              // Shared sums have this many parts on e
 enum Counter { kTrail, kMoved, kDirty, kLong, kFound, kFlagged, kCounters };
 enum Reach { kSwitches, kRowsWithIntegers, kAllRows };
 enum Rule { kFarkas, kNearest, kGuided, kFewestLocks };
-enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted };
+enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted, kRefused };
 enum Outcome { kRunning, kEndFeasible, kEndInfeasible, kEndCutOff, kEndError, kEndStopped };
 
 // n columns, m rows, k switches. A constraint is a row (below m) or a switch (m and up).
@@ -119,6 +119,7 @@ struct Progress {
   long long candidates;
   long long fixed;      // Fixings since the last feasible LP.
   long long flipped;    // The only such fixing has no other direction left.
+  long long refused;    // Its first direction was feasible, but paid more penalties.
   long long finishing;  // All integers are fixed.
   long long reach;
   double bulk;

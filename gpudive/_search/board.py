@@ -108,8 +108,13 @@ class Board:
         return excess > _FAR_GAP * abs(best.objective)
 
     @property
+    def wants_new_plan(self) -> bool:
+        """Whether a plan of the blocks from nothing is likely to beat the incumbent."""
+        return self.has_wide_gap if self.terrain.guided else self.is_far_above_bound
+
+    @property
     def prefers_blocks(self) -> bool:
-        """Whether a plan of the blocks has lately given the incumbent. Dives on the whole LP take far longer."""
+        """Whether a plan of the blocks has lately given the incumbent, so that slower dives can wait."""
         return self.clock < _PLAN_LEAD * self.planned_at
 
     @property
@@ -139,11 +144,12 @@ class Board:
         return self.dives_allowed <= _FEW_DIVES
 
     def saves_dives(self, timed: bool) -> bool:
-        """Whether cheap moves must leave the budget alone, since no dive from the root LP has ended yet.
+        """Whether cheap moves must leave the budget to a dive from the root LP or a plan of the blocks.
 
         Against the clock, they may use a small share of it for an early solution.
         """
-        if self.has_dived or self.dives_allowed == math.inf or not len(self.terrain.integers):
+        has_start = self.has_dived and not self.block_builders
+        if has_start or self.dives_allowed == math.inf or not len(self.terrain.integers):
             return False
         return not timed or self.dives_begun + 1 > _UNGUIDED_SHARE * self.dives_allowed
 

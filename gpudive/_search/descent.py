@@ -82,8 +82,8 @@ def descend(worker: Worker, task: Task, work: float, holds_zeros: bool) -> Repor
 
 
 def _fears_penalties(terrain: Terrain, centre: Solution | None) -> bool:
-    """Forbidding them makes a dive fail more often, which is not worth it once a solution does without them."""
-    if not terrain.has_harsh_penalties:
+    """Forbidding them makes a dive fail more often, which does not pay once a solution avoids them."""
+    if not terrain.has_harsh_penalties(terrain.value):
         return False
     return centre is None or terrain.penalties_paid(centre.x).sum() > 0.5 * abs(centre.objective)
 

@@ -23,6 +23,7 @@ from gpudive._search.worker import Worker
 # from the root takes, up to a limit.
 _SPAN_PER_ENTRY, _LONGEST_SPAN = 2e-6, 0.15
 _PAUSE, _LONG_PAUSE = 1e-3, 2e-2  # Seconds for which an idle worker sleeps, alone and beside busy ones.
+_IDLE_GROWTH, _ENDLESS = 0.05, 1e9
 _LEAST_TASKS = 24  # A small number of whole dives is spread over at least this many tasks.
 
 
@@ -55,7 +56,9 @@ class Search:
         self._scheduler = Scheduler(devices.moves_for(board) + moves, len(board.terrain.integers))
         model = board.terrain.model
         span = min(_SPAN_PER_ENTRY * (model.matrix.nnz + len(model.cost)), _LONGEST_SPAN)
-        self._budget = Budget(span if options.strategy == "adaptive" else 0.0)
+        self._budget = Budget(
+            span if options.strategy == "adaptive" else 0.0, options.threads, len(board.terrain.integers)
+        )
         self._running = 0  # Tasks under way.
         self.allow(0)
 
@@ -97,11 +100,17 @@ class Search:
     def _wait(self, worker: Worker, turns: Turns, index: int) -> None:
         """No move can run now. That changes when another task ends, or else as time passes."""
         if not self._running:
-            self.board.clock += _PAUSE
+            # Whatever the workers were being kept for is not coming.
+            self.board.has_dived, self.board.block_builders = True, 0
         if worker.timed:
-            turns.sleep(index, _PAUSE if not self._running else _LONG_PAUSE)
+            self.board.clock += 0 if self._running else _PAUSE
+            turns.sleep(index, _LONG_PAUSE if self._running else _PAUSE)
         elif self._running:
             worker.work = max(worker.work, turns.sleep(index, None))
+        else:
+            # Only counted time need pass. If no move is due however much does, none ever will be.
+            self.board.clock += _PAUSE + _IDLE_GROWTH * self.board.clock
+            self._paused |= self.board.clock > _ENDLESS
 
     def _assign(self, worker: Worker, index: int) -> _Job | None:
         board, budget = self.board, self._budget

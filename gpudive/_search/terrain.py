@@ -152,10 +152,9 @@ class Terrain:
         """What a walker's sum of costs must fall below."""
         return objective - self.model.offset - 1e-6 * abs(objective)
 
-    @property
-    def has_harsh_penalties(self) -> bool:
-        """Whether paying them all would cost many times the root LP's value."""
-        return bool((self.model.cost[self.penalties] * self.penalty_scales).sum() > _HARSH * abs(self.value))
+    def has_harsh_penalties(self, value: float) -> bool:
+        """Whether paying them all would cost many times this objective value."""
+        return bool((self.model.cost[self.penalties] * self.penalty_scales).sum() > _HARSH * abs(value))
 
     def penalties_paid(self, x: Floats) -> Floats:
         """For each of the penalties, what `x` pays beyond the root LP."""

@@ -30,7 +30,8 @@ PartOutcome sub_mip_on_region(Table model, nb::handle given, double cutoff, doub
   PartOrder order = to_part_order(given);
   nb::gil_scoped_release released;
   Part part(unpack<Model>(model), order);
-  PartOutcome outcome = solve_sub_mip(std::move(part.model), cutoff, Goal::kBest, {budget - part.work, seed}, stop, meter);
+  PartOutcome outcome =
+      solve_sub_mip(std::move(part.model), cutoff, Goal::kBest, {budget - part.work, seed}, stop, meter);
   return on_whole_model(part, std::move(outcome));
 }
 
@@ -40,21 +41,24 @@ PartOutcome anneal_region(Table model, nb::handle given, Floats start, double he
   nb::gil_scoped_release released;
   Part part(unpack<Model>(model), order);
   Allowance allowed{budget - part.work, seed};
-  return on_whole_model(part, anneal(part.model, part.selected(start.data()), {heat, sweeps}, allowed, stop, meter));
+  return on_whole_model(
+      part, anneal(part.model, part.selected(start.data()), {heat, sweeps}, allowed, stop, meter));
 }
 
-PartOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_only, double budget, long long seed, const Stop& stop,
-                             Meter& meter) {
+PartOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_only, double budget, long long seed,
+                             const Stop& stop, Meter& meter) {
   Formulation model = to_formulation(given);
   nb::gil_scoped_release released;
-  return solve_sub_mip(std::move(model), cutoff, first_only ? Goal::kFirst : Goal::kBest, {budget, seed}, stop, meter);
+  return solve_sub_mip(std::move(model), cutoff, first_only ? Goal::kFirst : Goal::kBest, {budget, seed},
+                       stop, meter);
 }
 
 PartOutcome anneal_model(nb::handle given, Floats start, double heat, double sweeps, double budget,
                          long long seed, const Stop& stop, Meter& meter) {
   Formulation model = to_formulation(given);
   nb::gil_scoped_release released;
-  return anneal(model, {start.data(), start.data() + start.size()}, {heat, sweeps}, {budget, seed}, stop, meter);
+  return anneal(model, {start.data(), start.data() + start.size()}, {heat, sweeps}, {budget, seed}, stop,
+                meter);
 }
 
 }  // namespace

@@ -58,7 +58,7 @@ Plan to_plan(nb::handle given) {
       .used = borrow<const bool>(given, "used"),
       .held = borrow<const bool>(given, "held"),
       .reluctance = borrow<const double>(given, "reluctance"),
-.penalties = to_span(nb::cast<Array<const int>>(given.attr("penalties"), false)),
+      .penalties = to_span(nb::cast<Array<const int>>(given.attr("penalties"), false)),
   };
 }
 

@@ -1,5 +1,5 @@
-// Simulated annealing over the integers of a formulation. One warm LP finds the continuous columns for each step,
-// and the dual simplex gives a step up as soon as it costs more than the temperature allows.
+// Simulated annealing over the integers of a formulation. One warm LP finds the continuous columns for each
+// step, and the dual simplex gives a step up as soon as it costs more than the temperature allows.
 #pragma once
 #include "base/meter.h"
 #include "base/stop.h"
@@ -8,8 +8,8 @@
 namespace gd {
 
 struct Cooling {
-  double heat;          // The share of the steps that go uphill at first.
-  double sweeps;        // The most steps for each integer.
+  double heat;    // The share of the steps that go uphill at first.
+  double sweeps;  // The most steps for each integer.
 };
 
 // Gives the best solution on the way or, if none beats the start, the best of the colder half.

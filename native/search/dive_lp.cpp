@@ -49,7 +49,7 @@ void DiveLp::solve(double* inbox, bool forbids_penalties) {
     double now_paid = penalties_paid();
     // Backing off takes many LPs, so a dive that has used half of its work lets the penalties back.
     if (forbids_penalties && 2 * work < work_limit && now_paid > paid + kToleratedRise * paid + kFeasible) {
-      status = kInfeasible;
+      status = kRefused;
       break;
     }
     paid = now_paid;

@@ -29,7 +29,7 @@ class DiveLp {
   void set_penalties(std::span<const int> columns) { penalties = columns; }
 
   // Fills one dive's inbox. If it `forbids_penalties`, an LP that pays more of them than the last one did
-  // counts as infeasible.
+  // is kRefused.
   void solve(double* inbox, bool forbids_penalties);
 
  private:
@@ -52,7 +52,7 @@ class DiveLp {
   std::vector<double> flow;    // and the flow over which that is spread.
   std::vector<double> x;
   std::span<const int> penalties;
-  double paid = 0;  // For penalties, by the last LP that the dive went on from.
+  double paid = 0;           // For penalties, by the last LP that the dive went on from.
   Columns wanted;            // What the dive's fixings mean for the LP.
   Columns sent;              // What the solver has.
   std::vector<int> changed;  // The columns in which the two differ,

@@ -112,7 +112,7 @@ void Series::run_wave(long long seed) {
             .used = used.get(),
             .held = held.get(),
             .reluctance = order.reluctance,
-.penalties = {}};
+            .penalties = {}};
   Wave wave(lp, stop);
   wave.add_group(std::make_unique<CpuStepper>(batch), {&simplex});
   wave.report_to(work_so_far, work);

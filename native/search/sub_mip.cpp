@@ -45,8 +45,8 @@ std::vector<double> without_cuts(const Formulation& model, const std::vector<dou
 
 }  // namespace
 
-PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed, const Stop& stop,
-                          Meter& meter) {
+PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed,
+                          const Stop& stop, Meter& meter) {
   PartOutcome outcome;
   outcome.work = 0.5 * double(model.rows.entries.size() + model.cost.size());
   Presolved presolved = presolve(std::move(model), true);
@@ -66,7 +66,8 @@ PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const All
     outcome.steps = tree.nodes;
     if (tree.has_solution()) {
       bool has_cuts = goal == Goal::kBest;
-      outcome.best = presolved.restore(has_cuts ? without_cuts(lp.model, tree.best, allowed.budget, stop, outcome.work) : tree.best);
+      outcome.best = presolved.restore(
+          has_cuts ? without_cuts(lp.model, tree.best, allowed.budget, stop, outcome.work) : tree.best);
     }
   }
   outcome.work += lp.work();

@@ -8,7 +8,7 @@
 namespace gd {
 
 // Looks for solutions that cost less than the cutoff. For a first one, it does without cuts.
-PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed, const Stop& stop,
- Meter& meter);
+PartOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed,
+                          const Stop& stop, Meter& meter);
 
 }  // namespace gd

@@ -1,12 +1,14 @@
-"""How long a run lasts that is given no limit."""
+"""What the default call of 64 dives buys. Such runs are reproducible, so their quality can be pinned."""
 
 import math
 from itertools import permutations
 
 import numpy as np
 import pyscipopt
+import pytest
 
 import gpudive
+from tests.conftest import problem_of
 
 
 def sparse_tour(cities, roads):
@@ -30,13 +32,31 @@ def sparse_tour(cities, roads):
     return model
 
 
-def test_the_default_run_goes_on_until_a_solution_but_a_given_limit_holds():
+@pytest.mark.parametrize("seed", range(8))
+def test_repair_cannot_use_the_dives_up(seed):
     model = sparse_tour(cities=30, roads=30)
-    limited = [gpudive.solve(model, 64, seed, workers=1) for seed in range(8)]
-    assert all(len(result.dives) <= 64 for result in limited)
-    unlucky = [seed for seed, result in enumerate(limited) if result.status == "no_solution"]
-    assert unlucky
-    for seed in unlucky:
-        result = gpudive.solve(model, seed=seed, workers=1)
-        assert result.status == "feasible" and not gpudive.check(model, result)
-        assert 64 < len(result.dives) <= 512
+    result = gpudive.solve(model, 64, seed, workers=1)
+    assert result.status == "feasible" and len(result.dives) == 64 and not gpudive.check(model, result)
+
+
+# The family, its scale, the best value that long runs have found, and the gap that the call must reach.
+PINNED = [
+    ("supply-setup", 0.15, 193579.16, 0.02),
+    ("supply-minlot", 0.15, 170230.04, 0.02),
+    ("transport", 0.3, 39468.91, 0.02),
+    ("plan", 0.4, 784039.42, 0.01),
+]
+
+
+@pytest.mark.parametrize("workers", [1, 2, 8])
+@pytest.mark.parametrize(("family", "scale", "best", "gap"), PINNED)
+def test_the_default_call_is_good_on_any_number_of_workers(family, scale, best, gap, workers):
+    result = gpudive.solve(problem_of(family, scale), n_dives=64, workers=workers)
+    assert result.objective <= (1 + gap) * best and len(result.dives) == 64
+
+
+@pytest.mark.parametrize("workers", [1, 2, 8])
+def test_the_first_dives_are_from_the_root(workers):
+    result = gpudive.solve(problem_of("supply-setup", 0.1), n_dives=64, workers=workers)
+    assert result.dives[0].move == "root" and result.moves["root"].tries >= 3
+    assert min(dive.objective for dive in result.dives if dive.objective) == pytest.approx(result.objective)

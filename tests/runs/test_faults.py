@@ -54,7 +54,8 @@ def test_ctrl_c_ends_a_proof(monkeypatch):
 
 def test_a_time_limit_that_ends_before_any_dive_is_no_proof(lots):
     result = gpudive.solve(lots, time_limit=1e-9, prove=True)
-    assert (result.status, result.bound, len(result.dives)) == ("no_solution", None, 0)
+    # No cost is negative, so the variables' own bounds prove that much.
+    assert (result.status, result.bound, len(result.dives)) == ("no_solution", 0, 0)
 
 
 def test_a_hundred_solves_leave_no_thread_and_no_search(lots, monkeypatch):

@@ -11,7 +11,9 @@ from gpudive._run.local import Run
 from gpudive._search.moves import moves_of
 from tests.conftest import problem_of
 
-IMPROVERS = {move.name for move in moves_of("adaptive") if move.size}
+# These need blocks or penalties, and are tested in test_blocks.py and test_penalties.py.
+SPECIALISTS = {"blocks", "penalty", "anneal-penalty", "polish-penalty"}
+IMPROVERS = {move.name for move in moves_of("adaptive") if move.size} - SPECIALISTS
 
 
 def test_seeds_matter_and_the_search_beats_plain_dives(lots):
@@ -39,5 +41,5 @@ def test_each_move_improves_on_its_own(lots, name):
 def test_repair_finds_what_plain_dives_cannot():
     problem = problem_of("transport", 0.5)
     assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
-    options = Options(300, workers=1, features=Features(without_moves=("walker", "sweep")))
+    options = Options(300, workers=1, features=Features(without_moves=("walker", "sweep", "root")))
     assert solve_problem(problem, options, _native.Stop(np.inf)).moves["repair"].wins == 1

@@ -59,7 +59,7 @@ class LinkingRows:
     def absorb(
         self, activity: Floats, rows: Ints | slice = slice(None), limits: Floats | None = None
     ) -> Absorbed:
-        """`activity` is that of the chosen rows. A slack is forbidden where its price is above the row's limit."""
+        """`activity` is that of the chosen rows. A slack that is dearer than its row's limit is forbidden."""
         values, coefficients = self._rest[rows].copy(), self.coefficients[rows]
         lower, upper = self.lower[rows], self.upper[rows]
         total = activity + (values * coefficients).sum(axis=1)

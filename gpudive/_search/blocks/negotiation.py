@@ -6,6 +6,7 @@ most cheaply then do so first. Once no row is violated, a pass without prices ta
 """
 
 from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -130,11 +131,9 @@ class Negotiation:
             return
         block = self._blocks[number]
         values = x[: len(block.columns)]
-        if self._is_solved[number]:
-            if self._terms.cost(self.plan, block, values) > self._terms.cost(
-                self.plan, block, self.plan.values(block)
-            ):
-                return
+        cost = partial(self._terms.cost, self.plan, block)
+        if self._is_solved[number] and cost(values) > cost(self.plan.values(block)):
+            return
         self.plan.put(block, values)
         shared = x[len(values) : len(values) + len(block.shared)]
         if (shared > self.plan.shared(block)).any():

@@ -16,7 +16,7 @@ _LEAST_BUDGET, _BUDGET_PER_LINE = 3e3, 5.0
 _TREE_BUDGET = 2  # A sub-MIP needs this many times as long to be of use, but often ends sooner.
 _FIRST_EFFORT = 4  # A first solution mostly comes far sooner, and the whole plan depends on it.
 _OVERHEAD = 500  # Microseconds in Python around a native search.
-_HEAT, _SWEEPS = 0.1, 100
+_HEAT, _SWEEPS = 0.06, 100
 
 
 class Found(NamedTuple):

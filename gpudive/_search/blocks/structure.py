@@ -1,5 +1,6 @@
 """Each block as a small model of its own, which takes time in proportion to the block alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -119,8 +120,11 @@ class Blocks:
         used_columns, used_rows, used_values = _entries(self._usage, columns)
         links, link_places, stated = _ordered_links(used_rows, self._is_binary[columns[used_columns]])
         usage = _by_rows(link_places, used_columns, used_values, (len(links), len(columns)))
+        is_stated = link_places < stated
         link_places, used_columns, used_values = (
-            part[link_places < stated] for part in (link_places, used_columns, used_values)
+            link_places[is_stated],
+            used_columns[is_stated],
+            used_values[is_stated],
         )
         slack_links, slack_ranks = np.nonzero(linking.slacks[links[:stated]] != NO_SLACK)
         slacks = linking.slacks[links[slack_links], slack_ranks]
@@ -141,7 +145,7 @@ class Blocks:
             np.concatenate([own_values, used_values, single_values]),
             (len(rows) + stated, len(listed) + violations),
         )
-        y, z, on, minimum = (part[self._switches[number]] for part in model.switches)
+        y, z, on, minimum = Switches._make(part[self._switches[number]] for part in model.switches)
         template = Formulation(
             np.concatenate(
                 [model.cost[columns], np.zeros(len(shared)), model.cost[slacks], np.zeros(violations)]
@@ -184,7 +188,7 @@ def _by_rows(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) 
     return sparse.csr_array((values[order], columns[order].astype(np.int32), starts.astype(np.int32)), shape)
 
 
-def _members(blocks: Ints, count: int) -> list[Ints]:
+def _members(blocks: Ints, count: int) -> Sequence[Ints]:
     """For each block, the places that name it, in ascending order."""
     order = np.argsort(blocks, kind="stable")
     return np.split(order, np.searchsorted(blocks[order], np.arange(count)))[1:]

@@ -36,17 +36,14 @@ class FindBlocks(Move):
         self._begun = False
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        can_wait = (
-            not (board.has_dived or len(board.terrain.penalties))
-            and expected_work(board.terrain.relaxation) < QUICK_ROOT
-        )
+        can_wait = not board.has_dived and expected_work(board.terrain.relaxation) < QUICK_ROOT
         return Urgency.NEVER if self._begun or can_wait else Urgency.NOW
 
     def claim(self, board: Board) -> None:
         self._begun = True
         # Dives on the whole LP do poorly where each mistake costs a penalty. A second worker waits, since it
         # would otherwise begin a long task just before it is needed.
-        if len(board.terrain.penalties) and board.is_far_above_bound:
+        if len(board.terrain.penalties) and board.wants_new_plan:
             board.block_builders = 2
 
     def label(self, task: Task) -> str:

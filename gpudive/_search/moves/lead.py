@@ -40,6 +40,9 @@ class FollowLead(Move):
             worker.draft.restart_from(_within_domains(terrain, x))
         return report
 
+    def account(self, board: Board, report: Report, seconds: float) -> None:
+        board.has_dived |= report.solution is None  # Its repair takes the place of the first dives.
+
 
 def _clear_decisions(terrain: Terrain, x: Floats) -> Floats:
     y, z, _, _ = terrain.model.switches

@@ -100,7 +100,7 @@ class Negotiate(Move):
                 np.clip(self._share * (2 if rounds.has_won else 0.5), _LEAST_SHARE, _MOST_SHARE)
             )
         level = last.next_level if last and board.is_far_above_bound else 1.0
-        if best and (last or not board.is_far_above_bound):
+        if best and (last or not board.wants_new_plan):
             rounds.negotiation = Negotiation(blocks, best.x, True, level)
         else:
             terrain = board.terrain
@@ -167,7 +167,7 @@ class FinishPlan(Move):
     def account(self, board: Board, report: Report, seconds: float) -> None:
         if report.solution is not None and report.solution is board.pool.best:
             self._rounds.has_won = True
-            if len(board.terrain.penalties):
+            if board.terrain.has_harsh_penalties(report.solution.objective - board.penalty_paid()):
                 board.planned_at = board.planned_at or board.clock
                 board.has_dived = True
             if not board.is_far_above_bound:

@@ -50,7 +50,7 @@ class RoughDive(Move):
             is_small
             or (
                 terrain.simplex_is_quick
-                and (board.pool.best or board.dives_allowed < math.inf and not board.has_dived)
+                and (board.pool.best or (board.dives_allowed < math.inf and not board.has_dived))
             )
         )  # Simplex dives are then better.
 

@@ -33,9 +33,8 @@ class EstimateRoot(Move):
         early = self._error > _GOOD_ENOUGH and self._iterations < _EARLY_ITERATIONS
         early &= not board.prefers_blocks
         share = _EARLY_SHARE if early else _LATER_SHARE
-        due = self._seconds <= share * board.clock or (
-            early and (board.workers > 1 or board.block_builders > 0)
-        )
+        is_awaited = board.block_builders > 0 or board.saves_dives(worker.timed)
+        due = self._seconds <= share * board.clock or (early and (board.workers > 1 or is_awaited))
         return Urgency.NOW if due else Urgency.NEVER
 
     def builds_plans(self, board: Board) -> bool:

@@ -98,7 +98,7 @@ class TestOnTheDouble:
         batch = model.batch(16)
         assert 1 <= batch.width < 16 and np.isfinite(comparison.trials_on(terrain, batch)[:, 1]).any()
 
-    @pytest.mark.parametrize(("strategy", "dives"), [("adaptive", 64), ("paper", 4)])
+    @pytest.mark.parametrize(("strategy", "dives"), [("adaptive", 256), ("paper", 4)])
     @pytest.mark.parametrize(("setting", "value"), [("fail_at", 1), ("fail_at", 92), ("capacity", 100)])
     def test_a_fault_carries_on_on_the_cpu_with_one_warning(
         self, quick, problem, setting, value, strategy, dives

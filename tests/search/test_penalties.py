@@ -1,0 +1,60 @@
+"""Dives and neighbourhoods on models that can buy a violation."""
+
+import numpy as np
+import pytest
+
+import gpudive
+from gpudive import _native
+from gpudive._model.presolve import Presolved
+from gpudive._options import Features, Options
+from gpudive._run.local import Run
+from gpudive._search import styles
+from gpudive._search.moves import moves_of
+from gpudive._search.terrain import Terrain
+from gpudive._search.worker import Worker
+from tests.conftest import problem_of
+
+
+def paid_by_a_dive(problem, refusals):
+    terrain = Terrain(Presolved(problem).model, 0).rooted()
+    worker = Worker(terrain, np.random.default_rng(0), _native.Stop(np.inf), False)
+    style = styles.fixed(styles.CAREFUL | {"refusals": refusals}, 1)
+    return terrain.penalties_paid(worker.dive_from_root(style, np.inf, hurry=True).solution.x).sum()
+
+
+def test_a_dive_backs_off_from_penalties():
+    problems = [problem_of("plan", 0.2, seed) for seed in range(6)]
+    heedless, careful = (np.array([paid_by_a_dive(problem, k) for problem in problems]) for k in (0, 500))
+    assert (careful <= heedless).all() and careful.sum() < 0.3 * heedless.sum()
+
+
+def test_a_penalty_is_let_back_where_nothing_else_fits():
+    """The LP makes 7 units. A lot has at least 10, and no more than 8 can be made."""
+    problem = gpudive.Problem(
+        [1, 1, 1000],
+        [[1, 1, 1], [1, 1, 0]],
+        [7, 0],
+        [7, 8],
+        lower=[10, 10, 0],
+        semicontinuous=[True, True, False],
+    )
+    assert gpudive.solve(problem, 3).objective == 7000
+
+
+@pytest.mark.parametrize("name", ["penalty", "anneal-penalty", "polish-penalty"])
+def test_each_move_at_the_paying_rows_lowers_what_is_paid(name):
+    problem = problem_of("plan", 0.2)
+    others = tuple({move.name for move in moves_of("adaptive")} - {name})
+    run = Run(problem, Options(workers=1, features=Features(without_moves=others)), _native.Stop(np.inf))
+    start = gpudive.solve(problem, 1, workers=1, strategy="paper")
+    run.suggest("start", start.x)
+    run.advance(1, lambda found: None)
+    run.search.board.dives_allowed, run.search.board.planned_at = 64, np.inf  # No dives from the root follow.
+    run.search.board.has_dived = True
+    run.advance(16, lambda found: None)
+    assert run.result().moves[name].wins and run.result().objective < 0.9 * start.objective
+
+
+def test_no_bound_is_negative_where_no_cost_is():
+    result = gpudive.solve(problem_of("plan", 0.2), 8)
+    assert result.bound_trace and all(bound >= 0 for _, bound in result.bound_trace)
