@@ -34,8 +34,8 @@ class Way(NamedTuple):
 
 def ways(seconds: float) -> list[Way]:
     """`seconds` is the middle time limit."""
-    default = [Way(f"n_dives=64, workers={k}", {"n_dives": 64, "workers": k}, 12) for k in (1, 2, 8)]
-    limits = ((seconds / 10, 36), (seconds, 18), (3 * seconds, 3))
+    default = [Way(f"n_dives=64, workers={k}", {"n_dives": 64, "workers": k}, 9) for k in (1, 2, 8)]
+    limits = ((seconds / 10, 32), (seconds, 16), (3 * seconds, 2))
     return default + [Way(f"{limit:g} s", {"time_limit": limit}, most) for limit, most in limits]
 
 
