@@ -52,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         "--dives",
         type=int,
         metavar="N",
-        help="stop after N dives (default: 64, or up to 512 until a solution; no limit with --time-limit)",
+        help="stop after N dives (default: 64; no limit with --time-limit)",
     )
     add("--time-limit", type=float, metavar="S", help="stop after S seconds")
     add("--seed", type=int, default=0, metavar="K")

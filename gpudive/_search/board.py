@@ -16,7 +16,9 @@ from gpudive._search.walk import Walk
 _UNGUIDED_SHARE = 0.1
 _FEW_DIVES = 256
 _WIDE_GAP = 0.05
+_FEW_PENALTIES = 0.01  # Of the objective.
 _FAR_GAP = 0.75
+_BLOCK_LEAD = 1.1  # Times the seconds until the last gain in one of its blocks.
 _PLAN_LEAD = 10  # Times the seconds that the first plan of the blocks took.
 _BETTER_GUIDE = 3  # Times the iterations.
 
@@ -71,6 +73,7 @@ class Board:
     blocks: Blocks | None = None
     block_builders: int = 0  # This many workers do nothing but build a first plan of the blocks.
     planned_at: float = 0.0  # The clock when such a plan first gave the incumbent.
+    block_gained_at: float = 0.0  # The clock when solving a block of that plan again last gained.
     wants_bound: bool = False  # The user has asked for a gap.
     is_tightening: bool = False  # Cuts are still closing the gap quickly.
 
@@ -115,7 +118,7 @@ class Board:
     @property
     def prefers_blocks(self) -> bool:
         """Whether a plan of the blocks has lately given the incumbent, so that slower dives can wait."""
-        return self.clock < _PLAN_LEAD * self.planned_at
+        return self.clock < max(_PLAN_LEAD * self.planned_at, _BLOCK_LEAD * self.block_gained_at)
 
     @property
     def is_aimless(self) -> bool:
@@ -128,6 +131,12 @@ class Board:
         if current is not self._paid[0]:
             self._paid = current, float(self.terrain.penalties_paid(current.x).sum()) if current else 0.0
         return self._paid[1]
+
+    @property
+    def pays_penalties(self) -> bool:
+        """More than the few that a good solution pays where a set-up would cost more."""
+        current = self.walk.current
+        return current is not None and self.penalty_paid() > _FEW_PENALTIES * abs(current.objective)
 
     def take_estimate(self, news: RootNews, now: float) -> None:
         if self.terrain.simplex_ended or news.iterations < self.root_iterations:

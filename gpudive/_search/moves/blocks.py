@@ -24,7 +24,7 @@ _LEAST_WORK, _WORK_PER_COLUMN = 1.5e4, 1.0
 _FIRST_EFFORT = 2.5  # In usual budgets. A few long annealings find more than many short ones.
 _EFFORT_GROWTH = 1.5  # For a block whose last search gained nothing.
 _MOST_EFFORT = 1000.0
-_PLAN_WEIGHT = 12.0  # In the scheduler, once a plan of the blocks has given the incumbent.
+_WEIGHT, _PLAN_WEIGHT = 2.0, 80.0  # In the scheduler: usually, and while a plan of the blocks leads.
 _TREE_EVERY = 4  # Of those searches, every so many is a sub-MIP.
 
 
@@ -67,7 +67,7 @@ class ImproveBlocks(Move):
 
     name = "blocks"
     size = 1
-    weight = 2.0
+    weight = _WEIGHT
 
     def __init__(self) -> None:
         self._waiting: deque[int] = deque()
@@ -83,8 +83,8 @@ class ImproveBlocks(Move):
         """The blocks, and the number and the failures of each that the task takes."""
         blocks = board.blocks
         assert blocks
-        if board.planned_at:
-            self.weight = _PLAN_WEIGHT
+        # A block cannot shed a penalty alone, since the others hold the capacity that it lacks.
+        self.weight = _PLAN_WEIGHT if board.prefers_blocks and not board.pays_penalties else _WEIGHT
         if not self._waiting:
             self._waiting.extend(number for number in range(blocks.count) if number not in self._solved)
         work = _LEAST_WORK + _WORK_PER_COLUMN * len(blocks.model.cost)
@@ -130,6 +130,8 @@ class ImproveBlocks(Move):
         for number, (has_gained, is_optimal) in report.news.items():
             failures = self._failures.get(number, 0)
             self._failures[number] = max(failures - 1, 0) if has_gained else failures + (not is_optimal)
+            if has_gained and board.planned_at:
+                board.block_gained_at = board.clock
             block = board.blocks[number]
             if is_optimal and not has_gained and not len(block.links) and not len(block.shared):
                 self._solved.add(number)

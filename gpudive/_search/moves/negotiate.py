@@ -74,7 +74,7 @@ class Negotiate(Move):
         negotiation, share = self._rounds.negotiation, self._share
         if negotiation and not negotiation.passes and self._first_pass_is_eager:
             share = _EAGER_SHARE
-        elif board.planned_at and not board.penalty_paid():
+        elif board.planned_at and not board.pays_penalties:
             share *= _SHARE_WITHOUT_PENALTY  # Solving the blocks again without prices then gains more.
         return self._debt - share * (board.clock - self._debt_at)
 
