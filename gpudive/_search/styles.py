@@ -15,9 +15,10 @@ PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "bac
 _FIRST = {"threshold": 0.5, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
 ROUGH = _FIRST | {"bulk": 0.55, "rule": layout.FEWEST_LOCKS}
 CAREFUL = _FIRST | {"bulk": 0.2, "rule": layout.NEAREST, "pricing": 1, "optimism": 1, "settle": 2}
-CAREFUL |= {"refusals": 500}
 # A third, where dives are scarcer than seconds: in the paper's order, and a few at a time.
-PATIENT = CAREFUL | {"bulk": 0.05, "large_first": 0, "refusals": 0}
+PATIENT = CAREFUL | {"bulk": 0.05, "large_first": 0}
+# One more, if those have paid large penalties. It takes several times as many LPs.
+WARY = CAREFUL | {"refusals": 500}
 
 # Each dive draws every member from its list.
 FROM_ROOT = {

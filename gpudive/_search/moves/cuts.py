@@ -44,8 +44,9 @@ class AddCuts(Move):
         if self._last_seconds > _SLOW_STINT:
             share = min(share, _SLOW_SHARE)
         is_eager = board.wants_bound or board.has_wide_gap
-        if board.has_few_dives and not board.wants_bound:
-            # The dives would be over before the cuts could guide them.
+        is_lost = board.is_far_above_bound and not board.pays_penalties
+        if board.has_few_dives and not (board.wants_bound or is_lost):
+            # The dives would be over before cuts paid, unless the LP is no guide at all without them.
             share, is_eager = _LEAST_SHARE, False
         share *= 1 + board.wants_bound
         first_rounds = 0 if loop else (_EAGER_COST if is_eager else _USUAL_COST) * terrain.model.matrix.nnz

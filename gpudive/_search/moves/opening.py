@@ -31,26 +31,33 @@ class Opening(Move):
 
     def __init__(self) -> None:
         self._begun = 0
-        self._any_ended = False
+        self._ended = 0
+
+    def _dives(self, board: Board) -> list[tuple[dict[str, float], float]]:
+        dives = opening_dives(board.dives_allowed)
+        have_paid = self._ended >= len(dives) and board.pool.best is not None and board.needs_construction
+        return [*dives, (styles.WARY, np.inf)] if have_paid else dives
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        if self._begun == len(opening_dives(board.dives_allowed)) or not board.terrain.simplex_ended:
+        if self._begun >= len(self._dives(board)) or not board.terrain.simplex_ended:
             return Urgency.NEVER
         if board.prefers_blocks or (worker.timed and not board.terrain.simplex_is_quick):
             return Urgency.NEVER
         # After a failed dive, the next one waits until the repair has found a solution.
-        repairing = board.pool.best is None and (self._any_ended or worker.draft.x is not None)
+        repairing = board.pool.best is None and (self._ended > 0 or worker.draft.x is not None)
         return Urgency.NEVER if repairing else Urgency.NOW
 
     def claim(self, board: Board) -> tuple[dict[str, float], float]:
         self._begun += 1
-        return opening_dives(board.dives_allowed)[self._begun - 1]
+        return self._dives(board)[self._begun - 1]
 
     def run(self, worker: Worker, task: Task) -> Report:
         style, budget = task.claimed
-        if worker.timed:  # A dive that stalls must not keep the other moves from a first solution.
+        # A dive that stalls must not keep the other moves from a first solution.
+        if worker.timed:
             budget = min(budget, _LEAST_BUDGET + min(expected_work(worker.terrain.relaxation), _MOST_BUDGET))
         return worker.dive_from_root(task.numbered(styles.fixed(style, 1)), np.inf, budget, hurry=True)
 
     def account(self, board: Board, report: Report, seconds: float) -> None:
-        self._any_ended = board.has_dived = True
+        self._ended += 1
+        board.has_dived = True

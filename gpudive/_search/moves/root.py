@@ -27,7 +27,7 @@ class RootDive(Move):
     first_seconds = 0.1
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
-        is_needed = not board.improvable or board.is_far_above_bound
+        is_needed = not board.improvable or board.needs_construction
         return Urgency.BY_MERIT if is_needed and _can_dive(board, worker) else Urgency.NEVER
 
     def run(self, worker: Worker, task: Task) -> Report:

@@ -25,7 +25,7 @@ class Sweep(Move):
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         # Once there is a fair solution, one LP for each sweep is too dear on a large model.
-        too_dear = not board.is_far_above_bound and not board.terrain.model.integer.all()
+        too_dear = not board.needs_construction and not board.terrain.model.integer.all()
         return Urgency.NEVER if too_dear or board.prefers_blocks else Urgency.BY_MERIT
 
     def claim(self, board: Board) -> bool:

@@ -18,7 +18,7 @@ from gpudive._search.worker import Worker
 
 _ENTRIES_PER_MICROSECOND = 80
 _LEAST_BUDGET, _BUDGET_PER_NONZERO = 1.5e6, 6  # Entries that one task may touch.
-_PENALTY_BUDGET = 2.5  # Times that, for a first solution where paying penalties is likely to give one.
+_PENALTY_BUDGET_PER_NONZERO = 25  # For a first solution, where paying penalties is likely to give one.
 _PATIENCE = 6  # Tasks without a solution, after which a walker takes up a dive's near miss. It then doubles.
 _LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
 
@@ -70,10 +70,9 @@ class Walker(Move):
             walk.patience, worker.near_miss = 2 * walk.patience, None
         state = walk.walkers.state
         state["cutoff"] = terrain.cost_to_beat(best.objective) if best else np.inf
-        budget = _LEAST_BUDGET + _BUDGET_PER_NONZERO * terrain.model.matrix.nnz
-        if best is None and len(terrain.penalties):
-            budget *= _PENALTY_BUDGET
-        state["budget"] = budget
+        is_promising = best is None and len(terrain.penalties) > 0
+        per_nonzero = _PENALTY_BUDGET_PER_NONZERO if is_promising else _BUDGET_PER_NONZERO
+        state["budget"] = budget = _LEAST_BUDGET + per_nonzero * terrain.model.matrix.nnz
         worker.work += budget / _ENTRIES_PER_MICROSECOND
         steps = 0 if state["fresh"][0] else int(state["steps"][0])
         with worker.timing("walkers"):
