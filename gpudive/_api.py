@@ -1,6 +1,7 @@
 """`solve` and `check`: they choose the parts of a run and join them."""
 
 import math
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
@@ -11,7 +12,7 @@ from gpudive import _native
 from gpudive._adapters.models import load, point, start_point
 from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.check import violations
-from gpudive._model.errors import import_extra
+from gpudive._model.errors import GpudiveWarning, import_extra
 from gpudive._model.problem import Problem
 from gpudive._options import Options
 from gpudive._partners.cuopt import Partner, import_client
@@ -111,11 +112,32 @@ def solve_problem(
     """`solve`, with the clock already running. `on_tick` is called many times a second."""
     if on_incumbent is not None and not callable(on_incumbent):
         raise TypeError(f"on_incumbent must be a function, not {type(on_incumbent).__name__}")
+    problem = problem._as_it_stands()
     if client is not None and problem.Q is not None:
         ConvexForm(problem)  # Refuses a non-convex objective here, and not on each island.
     run = local_run(problem, options, stop) if client is None else Archipelago(problem, options, stop, client)
     if start is not None:
         run.suggest("start", start_point(problem, start))
+    try:
+        return _carry_out(run, on_incumbent, on_tick, display, prove, cuopt)
+    except KeyboardInterrupt:
+        run.interrupted = True
+    except MemoryError:
+        if run.incumbents.best is None:
+            raise
+        warnings.warn("memory ran out; the result is the best solution so far", GpudiveWarning, stacklevel=4)
+    return run.salvage()
+
+
+def _carry_out(
+    run: BaseRun,
+    on_incumbent: Callable[[Solution], object] | None,
+    on_tick: Callable[[], None],
+    display: bool,
+    prove: bool,
+    cuopt: str | None,
+) -> Result:
+    problem, options, stop = run.problem, run.options, run.stop
     with ExitStack() as stack:
         shown = stack.enter_context(Display(options.dives, options.seconds)) if display else None
         proof: Proof | QuadraticProof | None = None

@@ -1,4 +1,5 @@
 import importlib.util
+import signal
 from pathlib import Path
 
 import highspy
@@ -26,6 +27,14 @@ def lots():
 def highs_without_threads():
     """HiGHS refuses a run with another number of threads than an earlier test's on the same thread."""
     highspy.Highs.resetGlobalScheduler(True)
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A suite that is started in the background ignores SIGINT, and with it a simulated Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """The command line: arguments, exit codes, and errors as one line each."""
 
 import argparse
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,7 +8,7 @@ from typing import NoReturn
 
 from gpudive import _about
 from gpudive._cli import commands, doctor
-from gpudive._cli.output import Exit, complain
+from gpudive._cli.output import Exit, complain, flush
 from gpudive._kernels.device import DeviceFault
 from gpudive._model.errors import DeviceError, ModelError
 from gpudive._options import STRATEGIES
@@ -83,15 +82,19 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parsed = _parser().parse_args(arguments)
+    code = _run(_parser().parse_args(arguments))
+    if not flush(sys.stdout):
+        code = Exit.FILE
+    flush(sys.stderr)
+    return code
+
+
+def _run(parsed: argparse.Namespace) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
         try:
-            code = parsed.run(parsed)
-            sys.stdout.flush()
-            return code
-        except BrokenPipeError:  # The reader has seen enough; Python must not try again as it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return parsed.run(parsed)
+        except BrokenPipeError:  # The reader has seen enough.
             return Exit.FILE
         except KeyboardInterrupt:
             code, message = Exit.INTERRUPTED, "interrupted"

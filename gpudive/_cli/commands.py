@@ -68,16 +68,16 @@ def solve(given: Namespace) -> int:
     try:
         if given.output and result.solutions:
             result.write(given.output)
-    finally:  # The result is still of use if the disk is not.
+        if given.prices and result.solutions and result.status != "unbounded":
+            write_prices(given.prices, result.prices, result.reduced_costs)
+        if given.plot:
+            result.plot(given.plot)
+    finally:  # The result is still of use if the disk is not. Files come first, in case nobody reads this.
         if given.json:
             print(result.to_json())
         elif not given.quiet:
             for line in result.summary().splitlines():
                 say(line)
-    if given.prices and result.solutions and result.status != "unbounded":
-        write_prices(given.prices, result.prices, result.reduced_costs)
-    if given.plot:
-        result.plot(given.plot)
     return (
         Exit.INTERRUPTED
         if result.interrupted and not result.solutions

@@ -1,7 +1,9 @@
 """What the command line prints and returns."""
 
 import json
+import os
 import sys
+from contextlib import suppress
 from enum import IntEnum
 from typing import Any, TextIO
 
@@ -22,13 +24,29 @@ class Exit(IntEnum):
 def say(line: str, stream: TextIO | None = None) -> None:
     """One line. A name in it can neither steer the terminal nor fail to encode."""
     stream = stream or sys.stdout
+    if stream is None:  # The process was started with it closed.
+        return
     shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
     encoding = stream.encoding or "utf-8"
     print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
 def complain(level: str, message: str) -> None:
-    say(f"gpudive: {level}: {message}", sys.stderr)
+    if sys.stderr is not None:
+        with suppress(OSError):
+            say(f"gpudive: {level}: {message}", sys.stderr)
+
+
+def flush(stream: TextIO | None) -> bool:
+    """Returns whether all was written. If not, the rest is dropped, or Python would try again as it exits."""
+    try:
+        if stream is not None:
+            stream.flush()
+    except OSError:
+        assert stream is not None
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return False
+    return True
 
 
 def report(facts: dict[str, Any], as_json: bool) -> None:

@@ -14,13 +14,14 @@ from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 
 QUICK_ROOT = 5e4  # Microseconds. Other work goes ahead of a root LP that takes longer.
+_NOTICEABLE = 1e-3  # Of a column's cost. A smaller reduced cost may be the rounding of much larger prices.
 _AT_LOWER, _BASIC, _AT_UPPER, _AT_ZERO = range(4)  # BasisStatus of native/lp/simplex.h
 
 
 @dataclass(frozen=True)
 class Root:
     status: str  # "solved", "infeasible", "unfinished", or "unknown" (which includes unbounded).
-    objective: float = -np.inf
+    objective: float = -np.inf  # A bound on the LP's value, and as a rule that value.
     x: Floats | None = None  # By LP column.
     prices: Floats | None = None  # By LP row.
     basis: _native.Basis | None = None
@@ -64,15 +65,27 @@ class SimplexRoot:
         solution = solver.getSolution()
         x = np.array(solution.col_value)
         basis = _basis(lp, solver, x, np.array(solution.row_value))
-        return Root(
-            "solved", solver.getObjectiveValue() + lp.offset, x, np.array(solution.row_dual), basis, self.work
-        )
+        prices = np.array(solution.row_dual)
+        value = solver.getObjectiveValue() + lp.offset
+        if not _prices_prove_optimum(lp, x, prices):
+            value = _native.dual_bound(lp, prices, lp.lower, lp.upper)
+        return Root("solved", value, x, prices, basis, self.work)
 
     def _pivot(self, work: float, on_progress: Callable[[float], object]) -> Any:
         for spent in highs.run_in_stints(self._solver, self._lp, work, self._stop, self._timed):
             self.work += spent
             on_progress(self.work)
         return self._solver.getModelStatus()
+
+
+def _prices_prove_optimum(lp: _native.Relaxation, x: Floats, prices: Floats) -> bool:
+    """HiGHS's tolerance on reduced costs is absolute, so it can overlook a tiny reward on a large column."""
+    sides = np.where(prices > 0, lp.row_lower, lp.row_upper)
+    rates = lp.reduced_costs(np.where(np.isfinite(sides), prices, 0))
+    cost = lp.cost
+    room = np.where(rates > 0, x - lp.lower, lp.upper - x)
+    is_overlooked = (cost != 0) & (np.abs(rates) > _NOTICEABLE * np.abs(cost)) & (room > FEASIBILITY)
+    return not is_overlooked.any()
 
 
 def _basis(lp: _native.Relaxation, solver: Any, x: Floats, activity: Floats) -> _native.Basis | None:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._model.problem import Problem
-from gpudive._model.tolerances import FEASIBILITY, INFINITY, ROUNDOFF
+from gpudive._model.tolerances import COEFFICIENT_ROUNDOFF, FEASIBILITY, INFINITY, ROUNDOFF
 from gpudive._model.types import Bools, Floats
 
 _EXACT_SUMS = 2.0**53  # Below this, sums of whole numbers have no rounding error.
@@ -95,8 +95,10 @@ def _broken_rows(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
     part = matrix[doubtful]
     sizes = abs(part) @ np.abs(x)
     whole = whole_rows(part, problem.integer)
+    # Integers have been rounded, so a big M on one must not widen its row's tolerance as an LP's value would.
+    inexact = abs(part) @ np.abs(x * np.where(problem.integer, COEFFICIENT_ROUNDOFF / ROUNDOFF, 1))
     broken[doubtful] = _outside(
-        activity[doubtful], lower[doubtful], upper[doubtful], np.where(whole, 0, sizes)
+        activity[doubtful], lower[doubtful], upper[doubtful], np.where(whole, 0, inexact)
     )
     for i in doubtful[whole & (sizes >= _EXACT_SUMS)]:
         entries = slice(matrix.indptr[i], matrix.indptr[i + 1])

@@ -1,5 +1,6 @@
 """The user's model as validated arrays."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -50,7 +51,8 @@ class Problem:
     Bounds and flags are arrays, or one value for all. A variable flagged `semicontinuous` is zero or
     within `[lower, upper]`. Each `(row, binary, value)` in `indicators` makes that row hold only where
     `x[binary] == value`. Each `(columns, k)` in `cardinality` allows at most `k` non-zeros, and each list
-    of columns in `sos2` at most two, next to each other. Treat the attributes as read-only.
+    of columns in `sos2` at most two, next to each other. The attributes may be edited between
+    solves: each solve checks them again, and its result keeps the model as it was then.
     """
 
     def __init__(
@@ -101,6 +103,28 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<gpudive.Problem: {len(self.c)} variables, {self.A.shape[0]} rows, {self.A.nnz} non-zeros>"
+
+    def _as_it_stands(self) -> "Problem":
+        """A copy that later edits of the attributes leave alone. Earlier ones are checked again."""
+        n, own = len(self.names), copy.copy(self)
+        own.c = _vector("c", self.c, n)
+        own.A = _matrix("A", self.A, n)
+        own.names, own.row_names = list(self.names), list(self.row_names)
+        if own.A.shape[0] != len(own.row_names):
+            raise ModelError(f"A has {own.A.shape[0]} rows; expected {len(own.row_names)}")
+        own.lower, own.upper = _limits(("lower", "upper"), self.lower, self.upper, own.names)
+        own.row_lower, own.row_upper = _limits(
+            ("row_lower", "row_upper"), self.row_lower, self.row_upper, own.row_names
+        )
+        own.integer = _flags("integer", self.integer, n)
+        own.semicontinuous = _flags("semicontinuous", self.semicontinuous, n)
+        own.indicators = own._indicators(self.indicators)
+        own.cardinality = [(_columns("cardinality", columns, n), int(k)) for columns, k in self.cardinality]
+        own.sos2 = [_columns("sos2", columns, n) for columns in self.sos2]
+        own.offset = float(self.offset)
+        own.Q = own._quadratic(self.Q)
+        own._validate()
+        return own
 
     def _quadratic(self, given: Any) -> sparse.csr_array | None:
         if given is None:

@@ -5,7 +5,7 @@ import threading
 import warnings
 from contextlib import suppress
 from functools import cache
-from types import ModuleType, TracebackType
+from types import ModuleType, SimpleNamespace, TracebackType
 from typing import Any
 from urllib.parse import SplitResult, urlsplit
 
@@ -93,13 +93,15 @@ class Partner:
         }
         answer = self._client.get_LP_solve(request, response_type="dict")
         while "response" not in answer:
+            if "result_file" in answer:
+                raise ValueError("it keeps large results in files of its own; unset CUOPT_RESULT_DIR there")
             self._job, self._heard = answer["reqId"], self._run.stop.elapsed()
             if self._leaving.wait(_POLL_SECONDS):
                 return None
             answer = self._client.repoll(self._job, response_type="dict")
         self._job, self._heard = None, self._run.stop.elapsed()
         values = answer["response"]["solver_response"]["solution"].get("primal_solution")
-        if values is None:
+        if values is None or not len(values):  # A job that has timed out with no solution gives an empty one.
             return None
         x = np.array(values, float)
         if x.shape != np.shape(request["variable_types"]) or not np.isfinite(x).all():
@@ -132,7 +134,12 @@ def _address(url: str) -> SplitResult:
 def import_client() -> ModuleType:
     root = logging.getLogger()
     handlers, level = root.handlers[:], root.level
+    msgpack = import_extra("msgpack", "cuopt")
+    unpatched = dict(vars(msgpack))
     module = import_extra("cuopt_sh_client", "cuopt")
+    # The import also teaches msgpack about NumPy, in the whole process. Only the client is to see that.
+    module.cuopt_self_host_client.msgpack = SimpleNamespace(**vars(msgpack))
+    vars(msgpack).update(unpatched)
     root.handlers[:] = handlers  # The import configures the root logger, which is the user's.
     root.setLevel(level)
     logging.getLogger("cuopt_sh_client").setLevel(logging.ERROR)

@@ -39,6 +39,7 @@ class _Island:
     dives: float = 0  # Ordered in the round under way.
     has: Solution | None = None  # The best solution that it knows.
     news: News | None = None
+    has_model: bool = False
     leads: list[tuple[str, Sparse, bool]] = field(default_factory=list)
 
 
@@ -129,7 +130,8 @@ class Archipelago(BaseRun):
             )
             self._alive[address] = self._all[-1]
         if threads and (self._model is None or self._model.status != "finished"):
-            self._model = self._client.scatter(self.problem, broadcast=True, hash=False)
+            # Not broadcast: Dask's memory manager would drop the copies. Each island fetches it once.
+            self._model = self._client.scatter(self.problem, hash=False)
 
     def _require_same_version(self, addresses: list[str]) -> None:
         """A worker that is lost meanwhile is left to the next census."""
@@ -174,8 +176,9 @@ class Archipelago(BaseRun):
                 length if self.options.timed else math.inf,
                 leads,
             )
+            model = None if island.has_model else self._model
             island.future = self._client.submit(
-                play_round, self._model, island.options, order, workers=[address], pure=False
+                play_round, model, island.options, order, workers=[address], pure=False
             )
             island.future.add_done_callback(lambda _, ended=self._round_ended: ended.set())
 
@@ -186,6 +189,9 @@ class Archipelago(BaseRun):
             try:
                 news = island.future.result(timeout=_CENSUS_SECONDS * 4)
             except (self._distributed.KilledWorker, self._distributed.CancelledError, TimeoutError):
+                news = None
+            island.has_model = news is not None
+            if news is None:
                 self._lose(island)
             else:
                 island.future = None

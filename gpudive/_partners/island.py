@@ -87,9 +87,12 @@ class _Island:
         )
 
 
-def play_round(problem: Problem, options: Options, order: Order) -> News:
+def play_round(problem: Problem | None, options: Options, order: Order) -> News | None:
+    """Only an island's first round needs the problem. None if this worker turns out to need it again."""
     key = (order.run, order.number)
     if key not in _islands:
+        if problem is None:
+            return None
         for old, island in list(_islands.items()):
             if time.monotonic() > island.used + _ABANDONED_SECONDS:
                 _islands.pop(old, None)

@@ -13,6 +13,7 @@ import numpy as np
 from gpudive._continuous.prices import Duals, by_row_name, duals_of
 from gpudive._formats.solutions import FORMAT_VERSION, write_solution
 from gpudive._model.problem import Problem
+from gpudive._model.tolerances import LAST_DIGITS, ROUNDOFF
 from gpudive._model.types import Floats
 from gpudive._result.dives import Dive, MoveStats
 from gpudive._result.plot import plot
@@ -161,11 +162,12 @@ def distinct(problem: Problem, solutions: list[Solution | None]) -> list[Solutio
 
 
 def settled_bound(problem: Problem, status: str, best: Solution | None, bound: float | None) -> float | None:
-    """Rounding may leave an LP's bound a hair beyond a solution."""
+    """Rounding may leave a bound a hair to either side of an optimum. It is never moved further than that."""
     if status in ("infeasible", "unbounded"):
         return None
     if best is None or (bound is None and status != "optimal"):
         return bound
-    if bound is None or status == "optimal":
+    hair = ROUNDOFF * abs(best.objective - problem.offset) + LAST_DIGITS * abs(best.objective)
+    if bound is None or (status == "optimal" and abs(bound - best.objective) <= hair):
         return best.objective
     return max(bound, best.objective) if problem.maximize else min(bound, best.objective)

@@ -1,9 +1,39 @@
 """The progress of a run, on standard error."""
 
 import math
+import sys
+from collections.abc import Callable
 from types import TracebackType
+from typing import Any, TextIO
 
 from gpudive._result.result import Solution, relative_gap
+
+
+class _Forgiving:
+    """A stream that drops what it cannot write: a closed or full one must not end the search."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream
+        self.encoding = getattr(stream, "encoding", None) or "utf-8"
+
+    def _try(self, action: Callable[[TextIO], Any]) -> Any:
+        try:
+            return action(self._stream) if self._stream else None
+        except (OSError, ValueError):
+            self._stream = None
+            return None
+
+    def write(self, text: str) -> None:
+        self._try(lambda stream: stream.write(text))
+
+    def flush(self) -> None:
+        self._try(lambda stream: stream.flush())
+
+    def isatty(self) -> bool:
+        return bool(self._try(lambda stream: stream.isatty()))
+
+    def fileno(self) -> int:
+        return self._try(lambda stream: stream.fileno()) or 2
 
 
 class Display:
@@ -14,7 +44,7 @@ class Display:
         from rich.progress import BarColumn, Progress, TextColumn
 
         self._dives, self._seconds = dives, seconds
-        self._console = Console(stderr=True)
+        self._console = Console(file=_Forgiving(sys.stderr))  # type: ignore[arg-type]
         columns = (BarColumn(16), TextColumn("{task.description}", markup=False))
         self._bar = Progress(*columns, console=self._console, transient=True, auto_refresh=False)
         self._task = self._bar.add_task("", total=1)

@@ -3,12 +3,16 @@
 import threading
 from queue import SimpleQueue
 
+import numpy as np
+
 from gpudive import _native
 from gpudive._model.check import objective_of, violations
 from gpudive._model.problem import Problem
-from gpudive._model.tolerances import margin
+from gpudive._model.tolerances import LAST_DIGITS
 from gpudive._model.types import Floats
 from gpudive._result.result import Solution
+
+_NOISE = 1e-13  # Of an objective without its constant, and of the largest cost if that is small.
 
 
 class Incumbents:
@@ -20,6 +24,7 @@ class Incumbents:
         self.trace: list[tuple[float, float]] = []
         self.news: SimpleQueue[Solution | None] = SimpleQueue()
         self._stop = stop
+        self._least_gain = _NOISE * min(1.0, float(np.abs(problem.c).max(initial=0)) or 1.0)
         self._lock = threading.Lock()
 
     def checked(self, x: Floats, move: str) -> Solution | None:
@@ -41,4 +46,6 @@ class Incumbents:
         if self.best is None:
             return True
         gain = objective - self.best.objective if self.problem.maximize else self.best.objective - objective
-        return gain > margin(self.best.objective) / 2
+        return gain > self._least_gain + LAST_DIGITS * abs(self.best.objective) + _NOISE * abs(
+            self.best.objective - self.problem.offset
+        )

@@ -5,7 +5,6 @@ import threading
 import warnings
 from abc import abstractmethod
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from gpudive._options import Options, usable_cores
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
+from gpudive._run.threads import run_on_threads
 from gpudive._scip import library
 from gpudive._search import pool
 from gpudive._search.board import Board, Lead, Seats
@@ -179,7 +179,8 @@ class Run(LocalRun):
         def work(index: int) -> None:
             try:
                 search.work(self._workers[index], turns, index)
-                if self.options.timed and search.board.finished:
+                # A claim of infeasibility is confirmed in a second pass, which needs the time that is left.
+                if self.options.timed and search.board.finished and not search.board.terrain.infeasible:
                     self.stop.request()
             except BaseException:
                 self.stop.request()
@@ -187,8 +188,8 @@ class Run(LocalRun):
             finally:
                 turns.leave(index)
 
-        with self.devices.at_work(search.board), ThreadPoolExecutor(len(self._workers), "gpudive") as threads:
-            list(threads.map(work, range(len(self._workers))))
+        with self.devices.at_work(search.board):
+            run_on_threads(work, len(self._workers), turns.leave)
 
     def bound(self) -> float | None:
         search, presolved = self.search, self.presolved

@@ -9,6 +9,7 @@ from gpudive import _native
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._options import Options
+from gpudive._result.dives import TIME_PARTS
 from gpudive._result.result import Result, Solution
 from gpudive._run.incumbents import Incumbents
 from gpudive._search.ledger import Ledger
@@ -83,7 +84,10 @@ class BaseRun(ABC):
 
         thread = threading.Thread(target=guarded, name="gpudive")
         try:
-            thread.start()
+            try:
+                thread.start()
+            except RuntimeError:  # With no thread to be had, nothing is watched until the job has ended.
+                guarded()
             while not ended.is_set():
                 try:
                     found = self.incumbents.news.get(timeout=_POLL_SECONDS)
@@ -103,8 +107,26 @@ class BaseRun(ABC):
                 except KeyboardInterrupt:  # A second Ctrl-C must not lose what the first one kept.
                     self.interrupted = True
         self.pass_on_news(watch)
-        if failures:
+        if failures and isinstance(failures[0], KeyboardInterrupt):
+            self.interrupted = True
+        elif failures:
             raise failures[0]
+
+    def salvage(self) -> Result:
+        """The incumbent alone, for when the whole result cannot be put together."""
+        best = self.incumbents.best
+        return Result(
+            "feasible" if best else "no_solution",
+            [best] if best else [],
+            None,
+            trace=list(self.incumbents.trace),
+            dives=[],
+            moves={},
+            device="cpu",
+            seconds=self.stop.elapsed(),
+            time_split=dict.fromkeys(TIME_PARTS, 0.0),
+            interrupted=self.interrupted,
+        )
 
     def pass_on_news(self, watch: Watch) -> None:
         while not self.incumbents.news.empty():

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from gpudive._lp.rough import Estimate
-from gpudive._model.tolerances import OPTIMALITY
+from gpudive._model.tolerances import optimality_margin
 from gpudive._model.types import Floats
 from gpudive._search.blocks.structure import Blocks
 from gpudive._search.pool import Pool, Solution
@@ -111,6 +111,14 @@ class Board:
         return excess > _FAR_GAP * abs(best.objective)
 
     @property
+    def needs_construction(self) -> bool:
+        """Whether there is no solution yet, or only one that penalties make worthless.
+
+        A weak LP also leaves a solution far above it, but more dives from that LP would do no better.
+        """
+        return self.pool.best is None or (self.pays_penalties and self.is_far_above_bound)
+
+    @property
     def wants_new_plan(self) -> bool:
         """Whether a plan of the blocks from nothing is likely to beat the incumbent."""
         return self.has_wide_gap if self.terrain.guided else self.is_far_above_bound
@@ -167,7 +175,10 @@ class Board:
         best = self.pool.best
         if best is None:
             return False
-        return best.objective - self.terrain.bound <= OPTIMALITY * max(abs(best.objective), 1e-3)
+        terrain = self.terrain
+        return best.objective - terrain.bound <= optimality_margin(
+            best.objective, terrain.held_cost, terrain.least_step
+        )
 
     @property
     def finished(self) -> bool:

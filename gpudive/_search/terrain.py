@@ -39,6 +39,8 @@ class Terrain:
         self.relaxation = self.relax(self.region)
         self.integers = self.region.free[: self.region.n_integers]  # Those that are not fixed.
         self.held_cost = model.objective(np.where(self.lower == self.upper, self.lower, 0))
+        steps = np.abs(model.cost[self.integers])
+        self.least_step = float(steps[steps > 0].min(initial=np.inf))  # By which an integer changes the cost.
         self.root = Root("unfinished")
         self.tight: Tightening | None = None
         self.guide = self.x  # The same, for rounding.

@@ -158,13 +158,22 @@ bool Words::is_heading(Section section, Text word, Text after) const {
   return opens_bound || !is_one_of(after[0], ":<>=+-^*(");
 }
 
+// After a whole term of the objective, a word without a sign cannot begin another.
+bool Words::may_end_objective() const {
+  return (current == Section::kMinimize || current == Section::kMaximize) && !follows_number &&
+         previous_end != ':';
+}
+
 Section Words::take_heading(Text word) {
   for (const Heading& heading : kHeadings) {
     if (!spells(word, heading.first)) {
       continue;
     }
     bool is_pair = !heading.second.empty();
-    if (is_pair ? !spells(first_word(rest), heading.second) : !is_first && !line_holds_file) {
+    bool ends_objective = heading.section == Section::kRows && may_end_objective() && !line_has_heading;
+    bool stands_right = is_first || line_holds_file || ends_objective;
+    if (is_pair ? !spells(first_word(rest), heading.second) || !(stands_right || line_has_heading)
+                : !stands_right) {
       continue;
     }
     Text after = is_pair ? after_first_word(rest) : rest;
@@ -186,7 +195,7 @@ Word Words::next() {
     next_line();
   }
   Word word{take_word(), {}, lines.number()};
-  if ((is_first || line_has_heading) && may_be_heading(word.text)) {
+  if ((is_first || line_has_heading || may_end_objective()) && may_be_heading(word.text)) {
     word.heading = take_heading(word.text);
   }
   if (word.heading != Section::kNone) {
@@ -194,12 +203,16 @@ Word Words::next() {
       throw FileError(word.line, "gpudive cannot solve a model with several objectives; expected one");
     }
     line_holds_file = line_holds_file || (is_first && ends_with_end(rest, variables));
+    ignores_lines = ignores_lines || !(is_first || line_has_heading);
     line_has_heading = true;
     current = word.heading;
   }
   word.rest = rest;
   is_first = false;
   previous_end = word.text.back();
+  bool is_in_objective = current == Section::kMinimize || current == Section::kMaximize;
+  follows_number =
+      is_in_objective && (is_digit(previous_end) || previous_end == '.') && parse_number(word.text);
   return word;
 }
 

@@ -40,7 +40,7 @@ class Words {
   void poll_now_and_then();
 
   Section section() const { return current; }
-  bool is_on_one_line() const { return line_holds_file; }
+  bool is_on_one_line() const { return line_holds_file || ignores_lines; }
   bool is_by_gurobi() const { return has_gurobi_comment; }
 
  private:
@@ -55,6 +55,10 @@ class Words {
   bool is_first = false;  // No word of the line has been given yet.
   bool line_has_heading = false;
   bool line_holds_file = false;
+  bool ignores_lines = false;  // The rows' heading stood in the objective's line, so line ends mean nothing.
+  bool follows_number = false;
+
+  bool may_end_objective() const;
   bool has_gurobi_comment = false;
 
   void next_line();

@@ -9,6 +9,34 @@ namespace gd::files {
 namespace {
 
 constexpr size_t kLongestQuote = 60;
+constexpr long long kLargestExponent = 1LL << 60;
+
+// The same number with a whole mantissa and an `e`, since the locale decides what `strtod` takes for a point.
+// What is no number stays none.
+std::string without_point(Text text) {
+  std::string copy(text);
+  std::replace_if(copy.begin(), copy.end(), [](char c) { return lower_case(c) == 'd' || c == 'E'; }, 'e');
+  size_t point = copy.find('.');
+  size_t mark = std::min(copy.find('e'), copy.size());
+  if (point >= mark) {
+    return copy;
+  }
+  const std::string kNoNumber = "e";
+  std::string mantissa = copy.substr(0, mark).erase(point, 1);
+  if (mantissa.find_first_of(".+-", point) != std::string::npos) {
+    return kNoNumber;
+  }
+  long long exponent = 0;
+  if (mark < copy.size()) {
+    char* end = nullptr;
+    const char* digits = copy.c_str() + mark + 1;
+    exponent = std::clamp(std::strtoll(digits, &end, 10), -kLargestExponent, kLargestExponent);
+    if (*end || end == digits) {
+      return kNoNumber;
+    }
+  }
+  return mantissa + "e" + std::to_string(exponent - static_cast<long long>(mark - point - 1));
+}
 
 // For what `from_chars` leaves: overflow, underflow, Fortran's exponent, and libraries that lack it.
 std::optional<double> parse_slowly(Text text) {
@@ -18,8 +46,7 @@ std::optional<double> parse_slowly(Text text) {
   if (text.find_first_not_of("0123456789+-.eEdD") != Text::npos) {
     return std::nullopt;
   }
-  std::string copy(text);
-  std::replace_if(copy.begin(), copy.end(), [](char c) { return lower_case(c) == 'd'; }, 'e');
+  std::string copy = without_point(text);
   char* end = nullptr;
   double value = std::strtod(copy.c_str(), &end);
   return *end ? std::nullopt : std::optional(value);

@@ -1,6 +1,9 @@
 #include "lp/pdhg.h"
 
 #include <barrier>
+#include <latch>
+#include <optional>
+#include <system_error>
 #include <thread>
 
 namespace gd {
@@ -244,23 +247,35 @@ bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, in
 void Pdhg::iterate(int count, int threads) {
   PdhgSide column_side = columns.view();
   PdhgSide row_side = rows.view();
-  vector<int> column_parts = columns.split(threads);
-  vector<int> row_parts = rows.split(threads);
-  std::barrier meeting(threads);
+  // The work is divided once it is known how many threads the system has granted.
+  vector<int> column_parts;
+  vector<int> row_parts;
+  std::optional<std::barrier<>> meeting;
+  std::latch divided(1);
   auto work = [&](int part) {
+    divided.wait();
     for (int done = 0; done < count; done++) {
       double pull = pull_after(since_restart + done);
       step_column_slices(column_side, row_side.point, column_parts[part], column_parts[part + 1], pull,
                          false);
-      meeting.arrive_and_wait();
+      meeting->arrive_and_wait();
       step_row_slices(row_side, column_side.reflected, row_parts[part], row_parts[part + 1], pull, false);
-      meeting.arrive_and_wait();
+      meeting->arrive_and_wait();
     }
   };
   vector<std::thread> helpers;
-  for (int part = 1; part < threads; part++) {
-    helpers.emplace_back(work, part);
+  helpers.reserve(threads);
+  try {
+    for (int part = 1; part < threads; part++) {
+      helpers.emplace_back(work, part);
+    }
+  } catch (const std::system_error&) {
+    threads = int(helpers.size()) + 1;
   }
+  column_parts = columns.split(threads);
+  row_parts = rows.split(threads);
+  meeting.emplace(threads);
+  divided.count_down();
   work(0);
   for (std::thread& helper : helpers) {
     helper.join();

@@ -5,6 +5,9 @@
 namespace gd::presolving {
 namespace {
 
+constexpr double kLastDigits = 1e-15;  // Of a product and a difference, relative to their size.
+constexpr double kNoticeableError = 0.1 * kFeasible;  // In a column's value.
+
 // a + b, or exactly zero where only rounding keeps the two from cancelling.
 double cancel(double a, double b) {
   return std::fabs(a + b) <= kSumError * std::fabs(a) ? 0 : a + b;
@@ -126,14 +129,27 @@ void Workspace::restrict(int j, double low, double high) {
 
 void Workspace::drop_fixed(Row& row) const {
   size_t kept = 0;
+  double inexact = 0;  // The size of the absorbed terms that may have been rounded.
+  double smallest = kInfinity;
   for (Entry term : row.terms) {
-    if (is_fixed(term.index)) {
-      row.absorb(term.value * lower[term.index]);
-    } else {
+    if (!is_fixed(term.index)) {
       row.terms[kept++] = term;
+      smallest = std::min(smallest, std::fabs(term.value));
+      continue;
     }
+    double constant = term.value * lower[term.index];
+    bool is_whole =
+        term.value == std::round(term.value) && lower[term.index] == std::round(lower[term.index]);
+    inexact += is_whole ? 0 : std::fabs(constant);
+    row.absorb(constant);
   }
   row.terms.resize(kept);
+  // Divided by a small coefficient, the sides' rounding error would pass for a real limit on that column.
+  double error = kLastDigits * inexact;
+  if (error > kNoticeableError * smallest) {
+    row.lower -= error;
+    row.upper += error;
+  }
 }
 
 void Workspace::eliminate(Row& equation, Entry pivot) {

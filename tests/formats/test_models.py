@@ -215,3 +215,14 @@ def test_mutated_files_are_solved_or_refused_and_never_crash(write, capfd, kind,
             result = gpudive.solve(problem, 4, workers=1)
             outcomes.add("solved" if result.x is None or not gpudive.check(problem, result) else "wrong")
     assert outcomes == {"solved", "refused"} and capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("heading", ["st", "s.t.", "subject to"])
+def test_the_heading_of_the_rows_may_end_the_objectives_line(write, heading):
+    model = write("m.lp", f"min\n 2 oats + 7 rye {heading}\n oats + 3 rye >= 12 oats <= 6\nend\n")
+    assert gpudive.solve(model).values == {"oats": 6, "rye": 2}
+
+
+def test_a_variable_of_that_name_may_end_it_too(write):
+    model = write("m.lp", "min\n 2 oats + 7 st\nsubject to\n need: oats + 4 st >= 12\nend\n")
+    assert gpudive.solve(model).values == {"oats": 0, "st": 3}

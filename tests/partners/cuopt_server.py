@@ -68,7 +68,7 @@ class Backend:
             ),
             options={"mip_rel_gap": 0},
         ).x
-        x = {"lies": 0 * x, "garbles": x[:3]}.get(self.mode, x)
+        x = {"lies": 0 * x, "garbles": x[:3], "times out": x[:0]}.get(self.mode, x)
         return SimpleNamespace(
             get_termination_status=lambda: Status.Optimal,
             get_primal_solution=lambda: x,

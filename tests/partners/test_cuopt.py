@@ -73,6 +73,19 @@ def test_a_job_that_outlasts_the_run_is_cancelled(server, monkeypatch):
     assert server.cancelled == list(server.jobs) and len(server.jobs) == 1
 
 
+def test_a_job_without_a_solution_is_followed_by_another(server, monkeypatch):
+    server.mode = "times out"
+    monkeypatch.setattr(cuopt, "_FIRST_JOB_SECONDS", 0.1)
+    solve_until(lambda partner: len(server.jobs) > 1 or partner._failure, server.url, monkeypatch)
+    assert len(server.jobs) > 1
+
+
+def test_importing_the_client_leaves_msgpack_alone():
+    script = "import msgpack; from gpudive._partners.cuopt import import_client; "
+    script += "before = msgpack.loads; import_client(); assert msgpack.loads is before"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def assert_one_warning(url, cause, monkeypatch):
     with pytest.warns(gpudive.GpudiveWarning, match=cause) as caught:
         result = solve_until(lambda p: p._failure and p._run.incumbents.best, url, monkeypatch)

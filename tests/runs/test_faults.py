@@ -2,16 +2,19 @@
 
 import _thread
 import gc
+import os
 import subprocess
 import sys
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import pytest
 
 import gpudive
 from gpudive._run import local
+from gpudive._search.moves.redive import Redive
 from tests.conftest import EXAMPLE, problem_of
 
 
@@ -50,6 +53,45 @@ def test_ctrl_c_ends_a_proof(monkeypatch):
     monkeypatch.setattr(Prover, "start", lambda self: (begin(self), _thread.interrupt_main()))
     result = gpudive.solve(problem_of("lots", 0.5), 4, prove=True)
     assert result.interrupted and result.status == "feasible" and not own_threads()
+
+
+def test_a_second_ctrl_c_while_the_result_is_put_together_keeps_the_solution(lots, monkeypatch):
+    monkeypatch.setattr(local.Run, "result", Mock(side_effect=KeyboardInterrupt))
+    result = gpudive.solve(lots, 4)
+    assert result.interrupted and result.status == "feasible" and not gpudive.check(lots, result)
+
+
+def test_running_out_of_memory_keeps_the_solution(lots, monkeypatch):
+    monkeypatch.setattr(Redive, "run", Mock(side_effect=MemoryError))
+    with pytest.warns(gpudive.GpudiveWarning, match="memory"):
+        result = gpudive.solve(lots, workers=2)
+    assert result.status == "feasible" and not gpudive.check(lots, result) and not own_threads()
+
+
+@pytest.mark.parametrize("granted", [0, 1, 2])
+def test_a_run_goes_on_with_the_threads_that_it_gets(lots, monkeypatch, granted):
+    start, started = threading.Thread.start, []
+
+    def start_if_granted(thread):
+        if len(started) == granted:
+            raise RuntimeError("can't start new thread")
+        started.append(thread)
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_if_granted)
+    result = gpudive.solve(lots, 16, workers=4)
+    assert result.status == "feasible" and len(result.dives) == 16
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a POSIX shell and /dev/full")
+@pytest.mark.parametrize(
+    ("redirection", "code"), [("2>&-", 0), ("2>/dev/full", 0), (">&-", 0), (">/dev/full", 3)]
+)
+def test_a_closed_or_full_stream_loses_no_file(tmp_path, redirection, code):
+    command = f'"$0" -m gpudive solve "$1" --time-limit 0.6 --output x.sol --prices p.csv {redirection}'
+    ran = subprocess.run(["sh", "-c", command, sys.executable, EXAMPLE], cwd=tmp_path, capture_output=True)
+    assert ran.returncode == code and b"Traceback" not in ran.stderr
+    assert not gpudive.check(EXAMPLE, tmp_path / "x.sol") and (tmp_path / "p.csv").exists()
 
 
 def test_a_time_limit_that_ends_before_any_dive_is_no_proof(lots):

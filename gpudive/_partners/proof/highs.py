@@ -80,7 +80,7 @@ class HighsProver(Prover):
 
     def _note_bound(self, bound: float) -> None:
         if math.isfinite(bound):
-            self.claimed_bound = self.statement.form.user_objective(bound)
+            self.claimed_bound = self.statement.user_objective(bound)
 
     def _on_progress(self, event: Any) -> None:
         if not self.stop.due():

@@ -5,7 +5,7 @@ import threading
 from abc import ABC, abstractmethod
 
 from gpudive import _native
-from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.tolerances import FEASIBILITY, LAST_DIGITS
 from gpudive._model.types import Floats
 from gpudive._partners.proof.statement import Statement
 from gpudive._run.supervisor import BaseRun
@@ -25,6 +25,7 @@ class Prover(ABC):
         self.claimed_bound: float | None = None  # On the user's objective.
         self.last: Floats | None = None  # The solver's best solution, and whether the check has refused it.
         self.rejected = False
+        self.is_untrusted = statement.is_beyond_tolerances  # Its solutions count, and its bounds do not.
         self.wins = 0
         self.seconds = 0.0
         self.ended = threading.Event()
@@ -57,7 +58,8 @@ class Prover(ABC):
         if best is None or bound is None:
             return None
         gap = (bound - best.objective) * (1 if self.run.problem.maximize else -1)
-        return gap / (FEASIBILITY * max(abs(best.objective), self._unit))
+        size = max(abs(best.objective - self.run.problem.offset), self._unit)
+        return gap / (FEASIBILITY * size + LAST_DIGITS * abs(best.objective))
 
     @property
     def is_out_of_time(self) -> bool:
@@ -71,12 +73,14 @@ class Prover(ABC):
 
     @property
     def bound(self) -> float | None:
-        return None if self.is_refuted else self.claimed_bound
+        return None if self.is_refuted or self.is_untrusted else self.claimed_bound
 
     @property
     def proves_optimum(self) -> bool:
         distance = self._distance()
-        return self.status == "optimal" and distance is not None and abs(distance) <= 1
+        return (
+            self.status == "optimal" and not self.is_untrusted and distance is not None and abs(distance) <= 1
+        )
 
     @property
     def proves_infeasibility(self) -> bool:
@@ -93,7 +97,7 @@ class Prover(ABC):
         sense = -1 if self.run.problem.maximize else 1
         if best is None or sense * best.objective >= self._told or (x := self.statement.best()) is None:
             return None
-        objective = sense * self.statement.form.user_objective(self.statement.model.objective(x))
+        objective = sense * self.statement.user_objective(self.statement.model.objective(x))
         if objective >= self._told:
             return None
         self._told = objective - 1e-9 * abs(objective)

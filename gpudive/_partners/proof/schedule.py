@@ -188,6 +188,9 @@ class Proof:
 def _warn_of_claim(prover: Prover) -> None:
     if prover.status.startswith("failed"):
         warnings.warn(f"the proof {prover.status}; the result is the dives'", GpudiveWarning, stacklevel=6)
+    elif prover.is_untrusted:
+        message = "the costs differ too much in size for a prover's tolerances, so its bounds are not used"
+        warnings.warn(message, GpudiveWarning, stacklevel=6)
     elif prover.statement.is_plain and (prover.is_refuted or prover.status not in ("unknown", "floored")):
         message = f"SCIP ends as {prover.status}, but the checked solutions do not bear that out"
         warnings.warn(message, GpudiveWarning, stacklevel=6)

@@ -118,7 +118,7 @@ class ScipProver(Prover):
         bound = scip.getDualbound() if scip.getStage() >= pyscipopt.SCIP_STAGE.PRESOLVED else -math.inf
         is_above = bound > (1 + math.copysign(1e-4, self._floor)) * self._floor
         if is_above and not scip.isInfinity(abs(bound)):
-            self.claimed_bound = self.statement.form.user_objective(bound)
+            self.claimed_bound = self.statement.user_objective(bound)
         return is_above
 
     def _note_outcome(self, scip: pyscipopt.Model) -> None:

@@ -13,6 +13,9 @@ from gpudive._run.local import Run
 from gpudive._run.supervisor import BaseRun
 from gpudive._search.terrain import Terrain
 
+_SMALLEST_COST, _LARGEST_COST = 1e-3, 1e6
+_WIDEST_COST_RATIO = 1e12
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -20,6 +23,26 @@ class Statement:
     form: Presolved  # The way back to the user's variables and objective.
     best: Callable[[], Floats | None]  # The best solution of `model` that the run knows at the time.
     is_plain: bool
+    scale: float = 1.0  # By which the costs of the form have been multiplied.
+
+    def user_objective(self, objective: float) -> float:
+        return self.form.user_objective(objective / self.scale)
+
+    @property
+    def is_beyond_tolerances(self) -> bool:
+        """Whether no scale puts all costs where a prover can tell them from zero and from each other."""
+        costs = np.abs(self.model.cost[self.model.cost != 0])
+        return bool(len(costs) and costs.max() > _WIDEST_COST_RATIO * costs.min())
+
+    def scaled(self) -> "Statement":
+        """A prover's tolerances on costs are absolute, so costs that are far from 1 are moved towards it."""
+        costs = np.abs(self.model.cost[self.model.cost != 0])
+        if not len(costs) or (costs.min() >= _SMALLEST_COST and costs.max() <= _LARGEST_COST):
+            return self
+        middle = np.sqrt(costs.min()) * np.sqrt(costs.max())
+        scale = float(2.0 ** np.round(np.log2(np.sqrt(_SMALLEST_COST * _LARGEST_COST) / middle)))
+        model = replace(self.model, cost=scale * self.model.cost, offset=scale * self.model.offset)
+        return replace(self, model=model, scale=scale)
 
 
 def plain(run: BaseRun) -> Statement:
@@ -30,7 +53,7 @@ def plain(run: BaseRun) -> Statement:
         incumbent = run.incumbents.best
         return form.lift(incumbent.x) if incumbent else None
 
-    return Statement(form.model, form, best, is_plain=True)
+    return Statement(form.model, form, best, is_plain=True).scaled()
 
 
 def tightened(run: BaseRun) -> Statement | None:
@@ -46,7 +69,7 @@ def tightened(run: BaseRun) -> Statement | None:
     pool = search.board.pool
     return Statement(
         _with_cuts(search.board.terrain), form, lambda: pool.best.x if pool.best else None, False
-    )
+    ).scaled()
 
 
 def _with_cuts(terrain: Terrain) -> Formulation:
