@@ -116,7 +116,8 @@ class Board:
 
         A weak LP also leaves a solution far above it, but more dives from that LP would do no better.
         """
-        return self.pool.best is None or (self.pays_penalties and self.is_far_above_bound)
+        best = self.pool.best
+        return best is None or self.penalty_paid() > _FAR_GAP * abs(best.objective)
 
     @property
     def wants_new_plan(self) -> bool:

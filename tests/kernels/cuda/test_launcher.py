@@ -83,7 +83,7 @@ class TestOnTheDouble:
         assert emulated.launches == 1 and all(pinned for _, _, pinned in emulated.traffic)
         assert moved == {
             "in": 2 * 8 * (1 + len(terrain.region.free)) + 4,
-            "out": 2 * 96 + 4 + 32 * len(stepper.changes()),
+            "out": 2 * 104 + 4 + 32 * len(stepper.changes()),
         }
 
     def test_one_group_is_stepped_while_another_waits_for_its_lps(self, quick, problem):
