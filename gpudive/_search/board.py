@@ -105,10 +105,9 @@ class Board:
     def is_far_above_bound(self) -> bool:
         """Whether the incumbent is so poor that a new solution is likelier to help than a step from it."""
         best, terrain = self.pool.best, self.terrain
-        if best is None:
-            return True
-        excess = best.objective - terrain.value if terrain.guided else self.penalty_paid()
-        return excess > _FAR_GAP * abs(best.objective)
+        if best is None or not terrain.guided:
+            return self.needs_construction
+        return best.objective - terrain.value > _FAR_GAP * abs(best.objective)
 
     @property
     def needs_construction(self) -> bool:
@@ -122,7 +121,7 @@ class Board:
     @property
     def wants_new_plan(self) -> bool:
         """Whether a plan of the blocks from nothing is likely to beat the incumbent."""
-        return self.has_wide_gap if self.terrain.guided else self.is_far_above_bound
+        return self.has_wide_gap if self.terrain.guided else self.needs_construction
 
     @property
     def prefers_blocks(self) -> bool:

@@ -179,7 +179,7 @@ def _child(
     )
     if swept.broken:
         return None
-    seed = int(worker.rng.integers(2**62))
+    seed = worker.seed()
     return _solved(worker, node, Region(terrain.kernel_model, swept.lower, swept.upper, guide, seed))
 
 

@@ -52,7 +52,7 @@ def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray, bud
         terrain.reach,
         budget,
         task.temperature,
-        int(worker.rng.integers(2**62)),
+        worker.seed(),
     )
     series = _native.Series(terrain.kernel_model.table, worker.host.table, worker.lean_solver, worker.stop, x)
     with worker.flying(series):

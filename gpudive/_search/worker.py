@@ -156,7 +156,7 @@ class Worker:
             reach = layout.SWITCHES
             if penalty is None or not self.host.tighten(lower, upper, reach):
                 return None
-        seed = int(self.rng.integers(2**62))
+        seed = self.seed()
         return Region(self.terrain.kernel_model, lower, upper, centre, seed, reach, penalty)
 
     def complete(self, x: Floats, bounds: tuple[Floats, Floats] | None = None) -> Report:

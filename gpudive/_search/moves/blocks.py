@@ -1,4 +1,4 @@
-"""The moves for models that fall into blocks: finding those, building a plan of them, and improving it."""
+"""The moves for models that fall into blocks: finding those, and improving them in a solution."""
 
 from collections import deque
 from dataclasses import replace

@@ -13,12 +13,11 @@ from gpudive._search.worker import Worker
 
 class FollowLead(Move):
     name = "lead"
+    essential = True
     is_whole_dive = True
 
     def builds_plans(self, board: Board) -> bool:
         return True
-
-    essential = True
 
     def urgency(self, board: Board, worker: Worker) -> Urgency:
         return Urgency.NOW if board.leads and (worker.timed or not board.root_is_near) else Urgency.NEVER
