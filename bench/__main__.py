@@ -6,6 +6,7 @@ from pathlib import Path
 from bench import (
     ablation,
     certify,
+    contention,
     first_order,
     growth,
     inside_scip,
@@ -32,6 +33,7 @@ EXPERIMENTS = {
     "ablation": ablation.run,
     "moves": moves.run,
     "throughput": throughput.run,
+    "contention": contention.run,
     "ratios": throughput.run_ratios,
     "islands": throughput.run_islands,
     "kernels": kernels.run,

@@ -22,7 +22,9 @@ _ROOTS = 8
 
 
 def _own(lp: _native.Relaxation, limit: float) -> bool:
-    return _native.Pdhg(lp, np.zeros(0), np.zeros(0)).run(10**9, _TOLERANCE, _native.Stop(limit), 1)
+    return _native.Pdhg(lp, np.zeros(0), np.zeros(0)).run(
+        10**9, _TOLERANCE, _native.Stop(limit), _native.ThreadPool(0)
+    )
 
 
 def _hipdlp(lp: _native.Relaxation, limit: float) -> bool:

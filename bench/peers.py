@@ -168,8 +168,8 @@ def _with_big_m(problem: Problem) -> tuple[sparse.csr_array, np.ndarray, np.ndar
     sign = np.where(np.isfinite(problem.row_upper[rows]), 1.0, -1.0)
     side = np.where(sign > 0, problem.row_upper[rows], -problem.row_lower[rows])
     terms = (sparse.diags_array(sign) @ problem.A[rows]).tocoo()
-    reach = terms.data * np.where(terms.data > 0, problem.upper[terms.col], problem.lower[terms.col])
-    big = np.bincount(terms.row, reach, len(rows)) - side
+    capacity = terms.data * np.where(terms.data > 0, problem.upper[terms.col], problem.lower[terms.col])
+    big = np.bincount(terms.row, capacity, len(rows)) - side
     big = sign * np.where(np.isfinite(big), np.maximum(big, 0), BIG_M)
     shift = np.bincount(rows, big * values, len(problem.row_lower))
     added = sparse.csr_array((np.where(values, big, -big), (rows, binaries)), shape=problem.A.shape)

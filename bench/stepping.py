@@ -15,18 +15,20 @@ class Stepper:
     """`batch` is a CpuBatch or a CudaBatch. Every slot gets a dive of the given styles."""
 
     def __init__(self, root_data: RootData, batch: Any, styles: np.ndarray) -> None:
-        self.batch, self.region, self.count = batch, root_data.region, len(styles)
+        self.batch, self.subproblem, self.count = batch, root_data.subproblem, len(styles)
         self.on_cpu = isinstance(batch, CpuBatch)
-        self._tables = (root_data.kernel_model.table, self.region.table, batch.table) if self.on_cpu else ()
+        self._tables = (
+            (root_data.kernel_model.table, self.subproblem.table, batch.table) if self.on_cpu else ()
+        )
         styles["number"], styles["cutoff"] = np.arange(len(styles)), np.inf
         batch.styles.reshape(-1)[: styles.size * layout.STYLE_WORDS] = styles.view(np.int64)
-        batch.aim(self.region)
+        batch.aim(self.subproblem)
         if self.on_cpu:
-            _native.enter_region(*self._tables, self.count)
+            _native.enter_subproblem(*self._tables, self.count)
         else:
             batch.enter(self.count)
             batch.start(self.count)
-        self._inbox = batch.inbox.reshape(-1)[: self.count * (1 + len(self.region.free))].reshape(
+        self._inbox = batch.inbox.reshape(-1)[: self.count * (1 + len(self.subproblem.free))].reshape(
             self.count, -1
         )
         self._inbox[:] = 0
@@ -36,7 +38,7 @@ class Stepper:
     def load(self, status: Any, x: Floats | None = None) -> None:
         self._inbox[:, 0] = status
         if x is not None:
-            self._inbox[:, 1:] = x[:, self.region.free]
+            self._inbox[:, 1:] = x[:, self.subproblem.free]
 
     def step(self) -> None:
         if self.on_cpu:

@@ -6,7 +6,7 @@ namespace gd {
 
 struct Checker {
   const Model& model;
-  const Region& region;
+  const Subproblem& subproblem;
   const Batch& dive;
 
   GD_FN void reject() const { increment(dive.counters + kFlagged); }
@@ -67,10 +67,10 @@ struct Checker {
 
   GD_FN double term(int e) const { return model.row_value[e] * dive.point[model.row_column[e]]; }
 
-  // The rows' violations, weighted by the penalties of a soft region.
+  // The rows' violations, weighted by the penalties of a soft subproblem.
   GD_FN double penalty() const {
-    GD_EACH(r, region.n_rows) {
-      int i = region.rows[r];
+    GD_EACH(r, subproblem.n_rows) {
+      int i = subproblem.rows[r];
       if (model.row_start[i + 1] - model.row_start[i] > kLongRow) {
         dive.long_rows[increment(dive.counters + kLong)] = r;
         continue;
@@ -84,7 +84,7 @@ struct Checker {
     int long_rows = take(dive.counters + kLong);
     for (int listed = 0; listed < long_rows; listed++) {
       int r = dive.long_rows[listed];
-      int i = region.rows[r];
+      int i = subproblem.rows[r];
       int first = model.row_start[i];
       double activity =
           team_sum(dive.lanes, model.row_start[i + 1] - first, [&](int e) { return term(first + e); });
@@ -93,44 +93,44 @@ struct Checker {
       }
     }
     sync();
-    return team_sum(dive.lanes, region.n_rows,
-                    [&](int r) { return dive.excess[r] * (region.soft ? region.penalty[r] : 1); });
+    return team_sum(dive.lanes, subproblem.n_rows,
+                    [&](int r) { return dive.excess[r] * (subproblem.soft ? subproblem.penalty[r] : 1); });
   }
 
   // Rounds the LP solution and keeps it if it is the dive's best. False if the rounding is no solution.
   GD_FN bool round_and_keep(Progress& progress) const {
-    GD_EACH(p, region.n_free) {
-      dive.point[region.free[p]] = rounded(region.free[p]);
+    GD_EACH(p, subproblem.n_free) {
+      dive.point[subproblem.free[p]] = rounded(subproblem.free[p]);
     }
     if (take(dive.counters + kFlagged)) {
       return false;
     }
-    GD_EACH(p, region.n_free) {
-      dive.trail_lower[p] = switched(region.free[p]);  // The trail is empty here.
+    GD_EACH(p, subproblem.n_free) {
+      dive.trail_lower[p] = switched(subproblem.free[p]);  // The trail is empty here.
     }
     if (take(dive.counters + kFlagged)) {
       return false;
     }
-    GD_EACH(p, region.n_free) {
-      dive.point[region.free[p]] = dive.trail_lower[p];
+    GD_EACH(p, subproblem.n_free) {
+      dive.point[subproblem.free[p]] = dive.trail_lower[p];
     }
     sync();
-    double objective = team_sum(dive.lanes, region.n_free, [&](int p) {
-      return model.cost[region.free[p]] * dive.point[region.free[p]];
+    double objective = team_sum(dive.lanes, subproblem.n_free, [&](int p) {
+      return model.cost[subproblem.free[p]] * dive.point[subproblem.free[p]];
     });
     if (objective > dive.style->cutoff) {
       return true;  // Of no use, whatever its rows say.
     }
     double penalised = penalty();
-    if (penalised > 0 && !region.soft) {
+    if (penalised > 0 && !subproblem.soft) {
       return false;
     }
     objective += penalised;
     if (objective < progress.objective) {
       progress.objective = objective;
       progress.penalty = penalised;
-      GD_EACH(p, region.n_free) {
-        dive.best[p] = dive.point[region.free[p]];
+      GD_EACH(p, subproblem.n_free) {
+        dive.best[p] = dive.point[subproblem.free[p]];
       }
       sync();
     }

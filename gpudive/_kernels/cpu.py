@@ -2,7 +2,7 @@
 
 from gpudive import _native
 from gpudive._kernels import layout
-from gpudive._kernels.tables import KernelModel, Region
+from gpudive._kernels.tables import KernelModel, Subproblem
 from gpudive._model.types import Floats
 
 
@@ -19,12 +19,12 @@ class CpuBatch:
         self.table = layout.pack("Batch", self.arrays)
         self._model = model
 
-    def aim(self, region: Region) -> None:
-        """Native code is given the region itself."""
+    def aim(self, subproblem: Subproblem) -> None:
+        """Native code is given the subproblem itself."""
 
-    def tighten(self, lower: Floats, upper: Floats, reach: int = layout.ALL_ROWS) -> bool:
+    def tighten(self, lower: Floats, upper: Floats, scope: int = layout.ALL_ROWS) -> bool:
         """Propagates bounds in place, or leaves them and returns False on a conflict. Not during a wave."""
         self.arrays["lower"][0], self.arrays["upper"][0] = lower, upper
-        feasible = _native.tighten(self._model.table, self.table, reach)
+        feasible = _native.tighten(self._model.table, self.table, scope)
         lower[:], upper[:] = self.arrays["lower"][0], self.arrays["upper"][0]
         return feasible

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gpudive._kernels.tables import Region
+from gpudive._kernels.tables import Subproblem
 
 
 class DeviceFault(RuntimeError):
@@ -24,5 +24,5 @@ class Batch(Protocol):
     n_changes: np.ndarray
     changes: np.ndarray
 
-    def aim(self, region: Region) -> None:
-        """Names the region of the next wave."""
+    def aim(self, subproblem: Subproblem) -> None:
+        """Names the subproblem of the next wave."""

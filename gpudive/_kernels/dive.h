@@ -1,14 +1,14 @@
 // One step of one dive: the body of the loop in Algorithm 1 of Halbig et al. (2024).
 // A step takes an LP result from the inbox, and leaves the bounds of the next LP in `changes`.
 #pragma once
+#include "batched_domain.h"
 #include "check.h"
-#include "propagate.h"
 
 namespace gd {
 
 struct Dive {
   const Model& model;
-  const Region& region;
+  const Subproblem& subproblem;
   const Batch& dive;
   Style style;
   Progress progress;  // Each thread keeps its own, identical copy during a step.
@@ -24,13 +24,13 @@ struct Dive {
       progress.refused |= status == kRefused && progress.fixed == 1;
       return backtrack(status == kCutOff ? kEndCutOff : kEndInfeasible);
     }
-    if (progress.steps > kMostSteps + 4 * region.n_integers) {
+    if (progress.steps > kMostSteps + 4 * subproblem.n_integers) {
       return end(kEndStopped);
     }
 
     progress.refused = 0;
     accept_lp_solution();
-    bool rounds = Checker{model, region, dive}.round_and_keep(progress);
+    bool rounds = Checker{model, subproblem, dive}.round_and_keep(progress);
     if (progress.finishing) {
       return end(rounds ? kEndCutOff : kEndError);
     }
@@ -47,9 +47,10 @@ struct Dive {
   }
 
   GD_FN void list_candidates(bool unbounded) {
-    Scorer scorer{model, region, dive, style.choice, Random(region.seed, style.number, progress.steps)};
+    Scorer scorer{model, subproblem, dive, style.choice,
+                  Random(subproblem.seed, style.number, progress.steps)};
     progress.candidates =
-        select(region, dive, [&](int position) { return scorer.of_column(position, unbounded); });
+        select(subproblem, dive, [&](int position) { return scorer.of_column(position, unbounded); });
   }
 
   // A dive that has met a solution is feasible, however it ends.
@@ -93,7 +94,7 @@ struct Dive {
     return probe(dive.candidate[0], true, style.fixing.pin);
   }
 
-  GD_FN Domain domain() const { return {model, dive, int(progress.reach)}; }
+  GD_FN BatchedDomain domain() const { return {model, dive, int(progress.scope)}; }
 
   // The bound of a candidate's up branch; the down branch has one less.
   GD_FN double split(int j) const { return is_switch_binary(model, j) ? 1 : floor(dive.x[j]) + 1; }
@@ -135,10 +136,10 @@ struct Dive {
       if (other_way && probe(candidate ^ 1, true)) {
         continue;
       }
-      if (!region.soft) {
+      if (!subproblem.soft) {
         return false;
       }
-      progress.reach = kSwitches;  // From here on, penalised slack absorbs what the rows cannot.
+      progress.scope = kSwitches;  // From here on, penalised slack absorbs what the rows cannot.
       if (!probe(candidate, true) && !probe(candidate ^ 1, true)) {
         return false;
       }
@@ -148,9 +149,9 @@ struct Dive {
 
   // Fixes every integer to its rounded value, for a last LP at the true costs.
   GD_FN void fix_all() {
-    GD_EACH(position, region.n_integers) {
-      int j = region.free[position];
-      dive.lower[j] = smaller(larger(dive.point[j], region.lower[j]), region.upper[j]);
+    GD_EACH(position, subproblem.n_integers) {
+      int j = subproblem.free[position];
+      dive.lower[j] = smaller(larger(dive.point[j], subproblem.lower[j]), subproblem.upper[j]);
       dive.upper[j] = dive.lower[j];
     }
     sync();
@@ -160,8 +161,8 @@ struct Dive {
   }
 
   GD_FN void accept_lp_solution() {
-    GD_EACH(position, region.n_free) {
-      int j = region.free[position];
+    GD_EACH(position, subproblem.n_free) {
+      int j = subproblem.free[position];
       double value = dive.inbox[1 + position];
       dive.x[j] = model.integrality[j] > 0 ? smaller(larger(value, dive.lower[j]), dive.upper[j]) : value;
       dive.node_lower[position] = dive.lower[j];
@@ -173,8 +174,8 @@ struct Dive {
 
   GD_FN void restore_node() const {
     sync();
-    GD_EACH(position, region.n_free) {
-      int j = region.free[position];
+    GD_EACH(position, subproblem.n_free) {
+      int j = subproblem.free[position];
       dive.lower[j] = dive.node_lower[position];
       dive.upper[j] = dive.node_upper[position];
     }
@@ -183,15 +184,15 @@ struct Dive {
 
   GD_FN void start() {
     progress = Progress{};
-    progress.reach = int(smaller(region.reach, style.fixing.reach));
+    progress.scope = int(smaller(subproblem.scope, style.fixing.scope));
     progress.bulk = style.choice.bulk;
     progress.objective = infinity();
-    GD_EACH(position, region.n_free) {
-      int j = region.free[position];
-      dive.lower[j] = region.lower[j];
-      dive.upper[j] = region.upper[j];
-      dive.sent_lower[position] = region.lower[j];
-      dive.sent_upper[position] = region.upper[j];
+    GD_EACH(position, subproblem.n_free) {
+      int j = subproblem.free[position];
+      dive.lower[j] = subproblem.lower[j];
+      dive.upper[j] = subproblem.upper[j];
+      dive.sent_lower[position] = subproblem.lower[j];
+      dive.sent_upper[position] = subproblem.upper[j];
     }
     sync();
     if (style.start.drop > 0) {
@@ -211,14 +212,14 @@ struct Dive {
 
   // Fixes some integers at the current solution.
   GD_FN void hold() {
-    Random random(region.seed, style.number, kHoldStream);
-    GD_EACH(position, region.n_integers) {
-      int j = region.free[position];
-      double at = region.current[position];
+    Random random(subproblem.seed, style.number, kHoldStream);
+    GD_EACH(position, subproblem.n_integers) {
+      int j = subproblem.free[position];
+      double at = subproblem.current[position];
       if (dive.lower[j] == dive.upper[j] || at < dive.lower[j] || at > dive.upper[j]) {
         continue;
       }
-      bool in_use = at != (rises_into_use(model, j) ? region.lower[j] : region.upper[j]);
+      bool in_use = at != (rises_into_use(model, j) ? subproblem.lower[j] : subproblem.upper[j]);
       double share = in_use ? style.start.hold_on : style.start.hold_off;
       if (outside_cluster(position) || random.uniform(j) < share) {
         domain().force(j, at, 1);
@@ -235,18 +236,18 @@ struct Dive {
   // Moves `count` integers away from the current solution. The dives of a wave walk along one shuffled list,
   // so that they do not repeat each other.
   GD_BIG void kick(bool add, int count) {
-    Random order(region.seed, -1, add);
-    int found = select(region, dive, [&](int position) -> Choice {
-      int j = region.free[position];
+    Random order(subproblem.seed, -1, add);
+    int found = select(subproblem, dive, [&](int position) -> Choice {
+      int j = subproblem.free[position];
       bool up = add == rises_into_use(model, j);
-      double from = region.current[position];
+      double from = subproblem.current[position];
       if (outside_cluster(position) || (up ? from >= dive.upper[j] : from <= dive.lower[j])) {
         return {-infinity(), up};
       }
       dive.x[j] = from + (up ? 0.5 : -0.5);
       return {order.uniform(j), up};
     });
-    Random random(region.seed, style.number, kKickStream);
+    Random random(subproblem.seed, style.number, kKickStream);
     for (int tried = 0; tried < found && tried < count + 2 && count > 0; tried++) {
       int r = tried == 0 ? style.number % found : int(random.uniform(tried, add) * found);
       if (probe(dive.candidate[r], true)) {
@@ -258,8 +259,8 @@ struct Dive {
 
   GD_FN void send_changes(int slot) const {
     sync();
-    GD_EACH(position, region.n_integers) {
-      int j = region.free[position];
+    GD_EACH(position, subproblem.n_integers) {
+      int j = subproblem.free[position];
       if (dive.lower[j] == dive.sent_lower[position] && dive.upper[j] == dive.sent_upper[position]) {
         continue;
       }
@@ -274,25 +275,25 @@ struct Dive {
   }
 };
 
-// Gives a slot of the batch the region's held columns. Needed once a wave.
-GD_FN void enter(const Model& model, const Region& region, const Batch& batch, int slot) {
-  Batch dive = slice(model, region, batch, slot);
+// Gives a slot of the batch the subproblem's held columns. Needed once a wave.
+GD_FN void enter(const Model& model, const Subproblem& subproblem, const Batch& batch, int slot) {
+  Batch dive = slice(model, subproblem, batch, slot);
   GD_EACH(j, model.n) {
-    dive.x[j] = region.lower[j];
-    dive.point[j] = region.lower[j];
-    dive.lower[j] = region.lower[j];
-    dive.upper[j] = region.upper[j];
+    dive.x[j] = subproblem.lower[j];
+    dive.point[j] = subproblem.lower[j];
+    dive.lower[j] = subproblem.lower[j];
+    dive.upper[j] = subproblem.upper[j];
   }
 }
 
 // The caller zeroes `n_changes` before it advances the slots of a batch.
-GD_FN void advance(const Model& model, const Region& region, const Batch& batch, int slot) {
-  Batch own = slice(model, region, batch, slot);
+GD_FN void advance(const Model& model, const Subproblem& subproblem, const Batch& batch, int slot) {
+  Batch own = slice(model, subproblem, batch, slot);
   int status = int(own.inbox[0]);
   if (status == kIdle) {
     return;
   }
-  Dive dive{model, region, own, *own.style, *own.progress};
+  Dive dive{model, subproblem, own, *own.style, *own.progress};
   sync();
   dive.step(status);
   dive.progress.steps++;

@@ -1,18 +1,18 @@
-// The data of the engine without simplex: propagation dives, walkers and PDHG. The rules of types.h hold here
-// too.
+// The data of the engine without simplex: fix-and-propagate dives, local searches and PDHG. The rules of
+// types.h hold here too.
 #pragma once
 #include "types.h"
 
 namespace gd {
 
-// Which columns a propagation dive fixes first, within binaries, then other integers, then continuous
+// Which columns a fix-and-propagate dive fixes first, within binaries, then other integers, then continuous
 // columns.
 enum Order { kByColumn, kAtRandom, kMostUsed, kSurest, kCheapest, kMostRows, kAsListed };
 // Where it puts them.
 enum Lean { kToGuide, kToFewestLocks };
 
-// How one propagation dive differs from the others.
-struct SweepStyle {
+// How one fix-and-propagate dive differs from the others.
+struct FixPropStyle {
   long long number;  // Its counter for random numbers.
   Order order;
   Lean lean;
@@ -40,10 +40,12 @@ struct RowRange {
 
 // One entry of a dive's trail.
 struct Change {
-  double lower;  // This and the next two are as they were before.
+  double lower;  // The column's bounds before the change.
   double upper;
-  int level;
   int column;
+  int reason;    // The constraint that implied the change, or kNoReason.
+  int previous;  // The place on the trail of the column's change before this one, or -1.
+  int level;     // Of the decision that led to it.
 };
 
 struct Decision {
@@ -54,7 +56,7 @@ struct Decision {
 enum Stage { kNew, kUnderWay, kEnded };
 
 // A dive between two launches, and at its end.
-struct SweepResult {
+struct FixPropResult {
   Stage stage;
   int place;  // In the order.
   int depth;
@@ -67,11 +69,11 @@ struct SweepResult {
   double cost;       // Of the guide, within the bounds at which the dive ended.
 };
 
-// The state of B propagation dives. Every array has a leading axis of length B, except the last two.
-struct Sweeps {
+// The state of B fix-and-propagate dives. Every array has a leading axis of length B, except the last two.
+struct FixPropBatch {
   double* lower;                // (n)
   double* upper;                // (n)
-  int* level;                   // (n) The decision that last changed each column, or -1.
+  int* latest;                  // (n) The place on the trail of each column's last change, or -1.
   int* order;                   // (n)
   int* bucket;                  // (n) For sorting.
   int* bucket_start;            // (n + 1)
@@ -80,24 +82,24 @@ struct Sweeps {
   RowRange* rows;               // (m + k) Of a switch, only the last two members are used.
   int* queue;                   // (m + k)
   double* blame;                // (n) Grows for columns that met a conflict. It lasts from dive to dive.
-  const SweepStyle* style;      // ()
-  SweepResult* result;          // ()
+  const FixPropStyle* style;    // ()
+  FixPropResult* result;        // ()
   const int* stop;              // One number for the batch: not 0 once the dives must end.
   const long long* time_slice;  // One number: entries touched, after which a launch takes no more decisions.
 };
 
-// What a walker knows of a row or a switch.
+// What a local search knows of a row or a switch.
 struct Tension {
   double activity;
   double weight;
   int place;  // In `violated`, or -1.
 };
 
-// Where a walker starts its next launch. From any new point, all else must be computed again.
-enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtSweep };
+// Where a local search starts its next launch. From any new point, all else must be computed again.
+enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtRounding };
 
-// A walker between two launches.
-struct WalkerState {
+// A local search between two launches.
+struct LocalSearchState {
   long long number;  // Its counter for random numbers.
   long long fresh;   // A Start.
   long long budget;  // Entries that this launch may touch.
@@ -112,31 +114,32 @@ struct WalkerState {
   double objective_weight;
 };
 
-// The state of B walkers. Every array has a leading axis of length B, except the last four.
-struct Walkers {
-  double* x;            // (n)
-  double* best;         // (n)
-  double* flip_gain;    // (n) For each binary: the weighted violation that flipping it would remove.
-  long long* moved_at;  // (2 n) The last step at which each column fell, and rose.
-  int* promising;       // (n) Binaries whose `flip_gain` may be positive. With its flags, a set.
-  int* is_promising;    // (n)
-  int* unsaved;         // (n) Columns in which `x` may differ from `best`. With its flags, a set.
-  int* is_unsaved;      // (n)
-  Tension* tensions;    // (m + k)
-  int* violated;        // (m + k)
-  WalkerState* state;   // ()
+// The state of B local searches. Every array has a leading axis of length B, except the last four.
+struct LocalSearchBatch {
+  double* x;                // (n)
+  double* best;             // (n)
+  double* flip_gain;        // (n) For each binary: the weighted violation that flipping it would remove.
+  long long* moved_at;      // (2 n) The last step at which each column fell, and rose.
+  int* promising;           // (n) Binaries whose `flip_gain` may be positive. With its flags, a set.
+  int* is_promising;        // (n)
+  int* unsaved;             // (n) Columns in which `x` may differ from `best`. With its flags, a set.
+  int* is_unsaved;          // (n)
+  Tension* tensions;        // (m + k)
+  int* violated;            // (m + k)
+  LocalSearchState* state;  // ()
   long long n_priced;
-  const int* priced;         // (n_priced) The free columns that have a cost.
-  const double* flip_reach;  // (m) The largest coefficient of a binary in each row.
-  const int* stop;           // One number: not 0 once the walkers must end.
+  const int* priced;           // (n_priced) The free columns that have a cost.
+  const double* largest_flip;  // (m) The largest coefficient of a binary in each row.
+  const int* stop;             // One number: not 0 once the local searches must end.
 };
 
-// The points on a GPU from which walkers can start. A walker is paired with the sweep in the same slot.
+// The points on a GPU from which local searches can start. A local search is paired with the
+// fix-and-propagate dive in the same slot.
 struct Starts {
-  const double* incumbent;    // (n)
-  const double* relaxed;      // (n) The root LP's point, for the columns that a sweep leaves open.
-  const double* sweep_lower;  // (B, n)
-  const double* sweep_upper;  // (B, n)
+  const double* incumbent;  // (n)
+  const double* relaxed;  // (n) The root LP's point, for the columns that a dive leaves open.
+  const double* rounded_lower;  // (B, n)
+  const double* rounded_upper;  // (B, n)
 };
 
 // One half of a PDHG iteration: for the columns, or for the rows. Lines of similar length are stored in
@@ -218,7 +221,7 @@ struct PdhgRun {
   PdhgState* state;
 };
 
-// What turns PDHG's point into a guide for sweeps.
+// What turns PDHG's point into a guide for fix-and-propagate dives.
 struct Snapshot {
   long long n_columns;    // Of the LP.
   const int* column;      // (n_columns) In the model.

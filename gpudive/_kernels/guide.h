@@ -1,5 +1,6 @@
-// Turns an LP's point into a guide for sweeps, in which each switch's binary says how much the flow wants it
-// on. At a threshold of 0.25 this is the paper's rounding: on from half of the minimum. Large flows lead.
+// Turns an LP's point into a guide for fix-and-propagate dives, in which each switch's binary says how much
+// the flow wants it on. At a threshold of 0.25 this is the paper's rounding: on from half of the minimum.
+// Large flows lead.
 #pragma once
 #include "teamwork.h"
 
@@ -52,16 +53,17 @@ class Guide {
 };
 
 // By one team.
-GD_FN void take_snapshot(const Model& model, const Region& region, const Snapshot& snapshot) {
+GD_FN void take_snapshot(const Model& model, const Subproblem& subproblem, const Snapshot& snapshot) {
   together(snapshot.n_columns, [&](int c) {
     int j = snapshot.column[c];
     double value = snapshot.stepped[snapshot.place[c]] * snapshot.unit[snapshot.place[c]];
     if (fabs(value) < kLargestBound) {
-      snapshot.relaxed[j] = smaller(larger(value, region.lower[j]), region.upper[j]);
+      snapshot.relaxed[j] = smaller(larger(value, subproblem.lower[j]), subproblem.upper[j]);
     }
   });
-  Guide guide(model, snapshot.relaxed, region.upper, snapshot.linked);
-  together(region.n_free, [&](int position) { snapshot.guide[position] = guide.at(region.free[position]); });
+  Guide guide(model, snapshot.relaxed, subproblem.upper, snapshot.linked);
+  together(subproblem.n_free,
+           [&](int position) { snapshot.guide[position] = guide.at(subproblem.free[position]); });
 }
 
 }  // namespace gd

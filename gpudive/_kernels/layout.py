@@ -23,7 +23,7 @@ _SCALARS = {
 def _declarations(struct: str) -> list[tuple[str, str, str]]:
     """The type, the star if there is one, and the name of each member."""
     body = _HEADER.split(f"struct {struct} {{")[1].split("};")[0]
-    return re.findall(r"(?:const )?(\w+(?: long)?)(\*?) (\w+);", body)
+    return re.findall(r"(?:const )?(\w+(?: long)?)(\*?)\s+(\w+);", body)
 
 
 @cache
@@ -57,18 +57,28 @@ def _constant(name: str) -> str:
     return re.findall(rf"{name} = (.+?);", _HEADER)[0]
 
 
-_TABLES = ("Model", "Region", "Batch", "Sweeps", "Walkers", "Starts", "PdhgSide", "PdhgRun", "Snapshot")
+_TABLES = (
+    "Model",
+    "Subproblem",
+    "Batch",
+    "FixPropBatch",
+    "LocalSearchBatch",
+    "Starts",
+    "PdhgSide",
+    "PdhgRun",
+    "Snapshot",
+)
 STRUCTS = {name: _members(name) for name in _TABLES}
 STYLE, PROGRESS = record("Style"), record("Progress")
 STYLE_WORDS, PROGRESS_WORDS = STYLE.itemsize // 8, PROGRESS.itemsize // 8
-SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Reach")
+SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Scope")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
 IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED, REFUSED = _enum("Status")
 RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
 BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS, AS_LISTED = _enum("Order")
 TO_GUIDE, TO_FEWEST_LOCKS = _enum("Lean")
 NEW, UNDER_WAY, ENDED = _enum("Stage")
-GO_ON, AT_OWN_POINT, AT_INCUMBENT, AT_SWEEP = _enum("Start")
+GO_ON, AT_OWN_POINT, AT_INCUMBENT, AT_ROUNDING = _enum("Start")
 TRAIL_PER_COLUMN = int(_constant("kTrailPerColumn"))
 SETTLED = float(_constant("kSettled"))
 SHARED_PER_THREAD = int(_constant("kSharedPerThread"))

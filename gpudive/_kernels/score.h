@@ -25,7 +25,7 @@ GD_FN double squash(double v) {
 
 struct Scorer {
   const Model& model;
-  const Region& region;
+  const Subproblem& subproblem;
   const Batch& dive;
   const ChoiceStyle& style;
   Random random;
@@ -55,7 +55,7 @@ struct Scorer {
 
   // Any other integer, scored within [-300, -100] and binaries first.
   GD_FN Choice of_integer(int position) const {
-    int j = region.free[position];
+    int j = subproblem.free[position];
     if (!fractional(j)) {
       return {-infinity(), false};
     }
@@ -67,20 +67,20 @@ struct Scorer {
       up = cost < 0;
     }
     if (rule == kGuided) {
-      up = region.current[position] > dive.x[j];
+      up = subproblem.current[position] > dive.x[j];
     }
     if (rule == kFewestLocks && model.locks[j] != 0) {
       up = model.locks[j] != 2;
     }
     double closeness = up ? part : 1 - part;
     double merit = rule == kFarkas ? fabs(cost) : closeness;
-    bool binary = region.lower[j] == 0 && region.upper[j] == 1;
+    bool binary = subproblem.lower[j] == 0 && subproblem.upper[j] == 1;
     return {(binary ? -200 : -300) + 100 * squash(merit * (1 + stray(j, 2))), up};
   }
 
   // An unbounded LP says nothing about switches, so each open one is a candidate with a random direction.
   GD_FN Choice of_column(int position, bool unbounded) const {
-    int j = region.free[position];
+    int j = subproblem.free[position];
     Choice best = {-infinity(), false};
     if (dive.lower[j] == dive.upper[j]) {
       return best;
@@ -133,15 +133,15 @@ GD_FN void sort_candidates(const Batch& dive, int count) {
 
 // Lists the candidates that `choose(position)` gives, best first, and returns their number.
 template <class Choose>
-GD_FN int select(const Region& region, const Batch& dive, Choose choose) {
-  GD_EACH(position, region.n_integers) {
+GD_FN int select(const Subproblem& subproblem, const Batch& dive, Choose choose) {
+  GD_EACH(position, subproblem.n_integers) {
     Choice choice = choose(position);
     if (choice.score == -infinity()) {
       continue;
     }
     int r = increment(dive.counters + kFound);
     dive.score[r] = choice.score;
-    dive.candidate[r] = 2 * region.free[position] + choice.up;
+    dive.candidate[r] = 2 * subproblem.free[position] + choice.up;
   }
   int count = take(dive.counters + kFound);
   sort_candidates(dive, count);

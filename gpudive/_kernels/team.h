@@ -146,7 +146,7 @@ struct Random {
 };
 
 // One dive's part of a batch.
-GD_FN Batch slice(const Model& model, const Region& region, Batch batch, long long dive) {
+GD_FN Batch slice(const Model& model, const Subproblem& subproblem, Batch batch, long long dive) {
   long long columns = dive * model.n;
   batch.lower += columns;
   batch.upper += columns;
@@ -178,7 +178,7 @@ GD_FN Batch slice(const Model& model, const Region& region, Batch batch, long lo
   batch.lanes += dive * kLanes * 6;
   batch.style += dive;
   batch.progress += dive;
-  batch.inbox += dive * (1 + region.n_free);
+  batch.inbox += dive * (1 + subproblem.n_free);
   return batch;
 }
 

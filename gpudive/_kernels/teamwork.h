@@ -1,4 +1,5 @@
-// How a team shares the loops of a search that is otherwise serial: a sweep, or a walker.
+// How a team shares the loops of a search that is otherwise serial: a fix-and-propagate dive, or a local
+// search.
 //
 // Every thread keeps its own copy of the search's scalars, and may read its arrays at any time. Arrays are
 // written only through `alone`, `together` and `each_passing`. No result depends on the size of the team, so

@@ -1,4 +1,4 @@
-// A walker's point, and the weighted violations of its rows and switches.
+// A local search's point, and the weighted violations of its rows and switches.
 //
 // Invariants: each row's `activity` is that of `x`; `violated` lists the constraints that `x` breaks; and
 // each free binary's `flip_gain` is what `gain_afresh` would compute for its flip.
@@ -9,14 +9,14 @@ namespace gd {
 
 struct Tensions {
   const Model& model;
-  const Region& region;
-  const Walkers& own;
-  WalkerState& state;
+  const Subproblem& subproblem;
+  const LocalSearchBatch& own;
+  LocalSearchState& state;
 
   GD_FN bool is_binary(int j) const {
-    return model.integrality[j] > 0 && region.upper[j] - region.lower[j] == 1;
+    return model.integrality[j] > 0 && subproblem.upper[j] - subproblem.lower[j] == 1;
   }
-  GD_FN double flip(int j) const { return own.x[j] == region.lower[j] ? 1 : -1; }
+  GD_FN double flip(int j) const { return own.x[j] == subproblem.lower[j] ? 1 : -1; }
 
   // Computes everything from `x`, with all weights at one.
   GD_FN void reset() {
@@ -138,7 +138,7 @@ struct Tensions {
     }
     double activity = own.tensions[i].activity;
     double room = smaller(activity - model.row_lower[i], model.row_upper[i] - activity);
-    return own.flip_reach[i] != 0 && room < own.flip_reach[i];
+    return own.largest_flip[i] != 0 && room < own.largest_flip[i];
   }
 
   // For the constraints of a column's entries: takes their parts out of the flip gains (sign -1), or brings

@@ -17,7 +17,7 @@ constexpr int kLongRow = 128;           // Longer rows are shared among the thre
 constexpr int kLanes = 32;              // Shared sums have this many parts on every device, to round alike.
 
 enum Counter { kTrail, kMoved, kDirty, kLong, kFound, kFlagged, kCounters };
-enum Reach { kSwitches, kRowsWithIntegers, kAllRows };
+enum Scope { kSwitches, kRowsWithIntegers, kAllRows };
 enum Rule { kFarkas, kNearest, kGuided, kFewestLocks };
 enum Status { kIdle, kStart, kSolved, kUnbounded, kInfeasible, kCutOff, kFailed, kInterrupted, kRefused };
 enum Outcome { kRunning, kEndFeasible, kEndInfeasible, kEndCutOff, kEndError, kEndStopped };
@@ -32,7 +32,7 @@ struct Model {
   const double* row_value;   // (non-zeros)
   const double* row_lower;   // (m)
   const double* row_upper;   // (m)
-  const int* row_reach;      // (m + k) The least Reach that includes each constraint.
+  const int* row_scope;      // (m + k) The least Scope that includes each constraint.
   const int* row_choice;     // (m) The choice that most of the row's columns belong to, or -1.
   const int* column_choice;  // (n) A choice is a row that makes exactly one of its binaries 1. -1 for none.
   const int* column_start;   // (n + 1)
@@ -50,12 +50,12 @@ struct Model {
 };
 
 // What the dives of a wave share. Columns that are not free have lower == upper.
-struct Region {
+struct Subproblem {
   long long seed;
   long long n_free;
   long long n_integers;  // The free integer columns come first in `free`.
   long long n_rows;
-  long long reach;        // The widest Reach that holds in this region.
+  long long scope;        // The widest Scope that holds in this subproblem.
   long long soft;         // Rows may be violated, at `penalty` per unit.
   const int* free;        // (n_free)
   const int* rows;        // (n_rows) The rows that have a free column.
@@ -77,7 +77,7 @@ struct ChoiceStyle {
 // How a dive applies its choices.
 struct FixingStyle {
   bool pin;           // A general integer is fixed, not just bounded.
-  Reach reach;        // Of propagation.
+  Scope scope;        // Of propagation.
   bool look_ahead;    // Probe both directions.
   bool finish_early;  // Fix everything as soon as rounding gives a solution.
   int backtracks;     // The most infeasible LPs that the dive survives.
@@ -121,7 +121,7 @@ struct Progress {
   long long flipped;    // The only such fixing has no other direction left.
   long long refused;    // Its first direction was feasible, but paid more penalties.
   long long finishing;  // All integers are fixed.
-  long long reach;
+  long long scope;
   double bulk;
   double objective;  // Of `best`: the cost of the free columns, plus penalties.
   double penalty;
@@ -151,12 +151,12 @@ struct Batch {
   int* dirty;              // (m + k)
   int* is_dirty;           // (m + k)
   int* long_rows;          // (m + k)
-  double* excess;          // (m + k) The violation of each of the region's rows.
+  double* excess;          // (m + k) The violation of each of the subproblem's rows.
   int* counters;           // (kCounters)
   double* lanes;           // (kLanes * 6)
-  const Style* style;      // ()
+  Style* style;            // ()
   Progress* progress;      // ()
-  const double* inbox;     // (1 + n_free) A Status, then the LP solution; at kStart, 1 outside the cluster.
+  double* inbox;           // (1 + n_free) A Status, then the LP solution; at kStart, 1 outside the cluster.
   int* n_changes;          // One number for the batch.
   double* changes;         // (B * n_integers, 4) Dive, position in `free`, lower, upper.
 };

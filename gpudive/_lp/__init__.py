@@ -1,1 +1,1 @@
-"""The LP and sub-MIP solvers: SoPlex for dives, HiGHS for the root and for polish."""
+"""The LP solvers as the search uses them: HiGHS and PDHG for the root, SoPlex for dives, and the cut loop."""

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from gpudive import _native
+from gpudive._model.links import matrix_of
 from gpudive._model.tolerances import FEASIBILITY, ROUNDOFF
 from gpudive._model.types import Floats
 
@@ -20,7 +20,7 @@ def is_proof(lp: _native.Relaxation, multipliers: Floats) -> bool:
 
     A multiplier is positive for a row's lower side. The proof must also hold at the check's tolerance.
     """
-    matrix = sparse.csc_array((lp.value, lp.index, lp.start), shape=(lp.rows, len(lp.cost)))
+    matrix = matrix_of(lp)
     sides = np.where(multipliers > 0, lp.row_lower, lp.row_upper)
     multipliers = np.where(np.isfinite(sides), multipliers, 0)
     sides = np.where(np.isfinite(sides), sides, 0)

@@ -5,9 +5,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from gpudive import _native
+from gpudive._clock import Clock
+from gpudive._model.links import matrix_of
 from gpudive._model.types import Floats
 
 Status = highspy.HighsModelStatus
@@ -49,7 +50,7 @@ def can_be_interrupted(lp: _native.Relaxation) -> bool:
     if lp.size > _LARGEST:
         return False
     # The dual simplex starts with each column at its cheaper bound, and flips columns to meet a violated row.
-    matrix = sparse.csc_array((lp.value, lp.index, lp.start), shape=(lp.rows, len(lp.cost)))
+    matrix = matrix_of(lp)
     start = np.nan_to_num(np.where(lp.cost < 0, lp.upper, lp.lower), posinf=0, neginf=0)
     ranges = np.nan_to_num(lp.upper - lp.lower, posinf=0)
     activity, span = matrix @ start, abs(matrix) @ ranges
@@ -64,9 +65,7 @@ def pivot_work(lp: _native.Relaxation) -> float:
     return 50 + lp.size / 250
 
 
-def run_in_time_slices(
-    highs: Any, lp: _native.Relaxation, work: float, stop: _native.Stop, timed: bool
-) -> Iterator[float]:
+def run_in_time_slices(highs: Any, lp: _native.Relaxation, work: float, clock: Clock) -> Iterator[float]:
     """Pivots for about `work` microseconds, and yields those of each time slice.
 
     A callback for Ctrl-C would take the GIL at every pivot, so the solve pauses now and then instead.
@@ -74,17 +73,17 @@ def run_in_time_slices(
     spent = 0.0
     while True:
         began = highs.getRunTime()
-        seconds = min(stop.remaining(), (work - spent) / 1e6 if timed else np.inf)
+        seconds = clock.real_limit((work - spent) / 1e6)
         highs.setOptionValue(
             "simplex_iteration_limit", 1 + int(min(work - spent, _TIME_SLICE) / pivot_work(lp))
         )
         highs.setOptionValue("time_limit", began + max(seconds, 0))
         highs.run()
         estimate = lp.size + max(highs.getInfo().simplex_iteration_count, 1) * pivot_work(lp)
-        time_slice = 1e6 * (highs.getRunTime() - began) if timed else estimate
+        time_slice = clock.counted(1e6 * (highs.getRunTime() - began), estimate)
         spent += time_slice
         yield time_slice
-        if highs.getModelStatus() != Status.kIterationLimit or spent >= work or stop.due():
+        if highs.getModelStatus() != Status.kIterationLimit or spent >= work or clock.stop.due():
             return
 
 

@@ -1,11 +1,13 @@
-"""PDHG on the relaxation of a region, started from what it has learnt on another."""
+"""PDHG on the relaxation of a subproblem, started from what it has learnt on another."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from gpudive import _native
-from gpudive._kernels.tables import Region
+from gpudive._kernels.tables import Subproblem
 from gpudive._model.formulation import Formulation
 from gpudive._model.types import Floats, Ints
 
@@ -13,14 +15,38 @@ FINISHED = 1e-5  # The relative error at which PDHG leaves the root LP.
 _RUN_OFF = 1e6  # Times the LP's largest bound or side. A point beyond that is of no use.
 
 
+class Cuts(NamedTuple):
+    """Rows `terms >= side`, in compressed form."""
+
+    values: Floats
+    columns: Ints
+    starts: Ints
+    sides: Floats
+
+    def matrix(self, n: int) -> sparse.csr_array:
+        return sparse.csr_array((self.values, self.columns, self.starts), shape=(len(self.sides), n))
+
+
 @dataclass(frozen=True)
 class LpPoint:
     """An LP's solution, exact or approximate, in the model's terms. Prices go by `Relaxation.origin`."""
 
     x: Floats  # (n,)
-    prices: Floats  # (m + 2 k,)
+    prices: Floats  # (m + 2 k,) and then one for each of the cuts.
     column_reach: Floats | None = None  # (n,) PDHG's step sizes follow from the reaches.
     row_reach: Floats | None = None  # (m + 2 k,)
+    cuts: Cuts | None = None  # Those that its LP has. An LP that starts from this point has them too.
+
+    @property
+    def n_cuts(self) -> int:
+        return len(self.cuts.sides) if self.cuts else 0
+
+    @property
+    def cut_prices(self) -> Floats:
+        return self.prices[len(self.prices) - self.n_cuts :]
+
+    def without_cuts(self) -> "LpPoint":
+        return replace(self, prices=self.prices[: len(self.prices) - self.n_cuts], cuts=None)
 
 
 def has_run_off(x: Floats, lp: _native.Relaxation | Formulation) -> bool:
@@ -33,9 +59,12 @@ def has_run_off(x: Floats, lp: _native.Relaxation | Formulation) -> bool:
 
 
 class PdhgLp:
-    def __init__(self, lp: _native.Relaxation, region: Region, start: LpPoint) -> None:
-        self.lp, self._region, self._start = lp, region, start
-        self.columns, self._origin = region.free[lp.position], lp.origin  # Of the model, by those of the LP.
+    def __init__(self, lp: _native.Relaxation, subproblem: Subproblem, start: LpPoint) -> None:
+        self.lp, self._subproblem, self._start = lp, subproblem, start
+        self.columns, self._origin = (
+            subproblem.free[lp.position],
+            lp.origin,
+        )  # Of the model, by those of the LP.
         if start.column_reach is None or start.row_reach is None:
             self.solver = _native.Pdhg(lp, np.zeros(0), np.zeros(0))
         else:
@@ -50,9 +79,10 @@ class PdhgLp:
         those of resting lines would shrink until the lines could not move."""
         start = self._start
         x, prices = start.x.copy(), np.zeros(len(start.prices))
-        if not self.has_run_off():
-            x[self.columns], prices[self._origin] = self.solver.primal(), self.solver.dual()
-        x = np.clip(np.nan_to_num(x), self._region.lower, self._region.upper)
+        primal = self.solver.primal()
+        if not has_run_off(primal, self.lp):
+            x[self.columns], prices[self._origin] = primal, self.solver.dual()
+        x = np.clip(np.nan_to_num(x), self._subproblem.lower, self._subproblem.upper)
         return replace(start, x=x, prices=np.nan_to_num(prices))
 
     def lp_point_with_reaches(self) -> LpPoint:

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from gpudive import _native
+from gpudive._clock import Clock
 from gpudive._lp import farkas, highs
 from gpudive._lp.highs import Status
 from gpudive._model.tolerances import FEASIBILITY
@@ -39,9 +40,9 @@ def expected_work(lp: _native.Relaxation) -> float:
 
 
 class SimplexRoot:
-    def __init__(self, lp: _native.Relaxation, stop: _native.Stop, timed: bool = False) -> None:
-        """If `timed`, its work is measured: on a dense basis, a pivot takes many times its estimate."""
-        self._lp, self._stop, self._timed = lp, stop, timed
+    def __init__(self, lp: _native.Relaxation, clock: Clock) -> None:
+        """On a wall clock, its work is measured: on a dense basis, a pivot takes many times its estimate."""
+        self._lp, self._clock, self._stop = lp, clock, clock.stop
         self._solver: Any = None
         self._settings = list(_SETTINGS) if highs.can_be_interrupted(lp) else []  # Those not yet given up.
         self._has_tried_elastic = False
@@ -105,7 +106,7 @@ class SimplexRoot:
         return is_solved and farkas.is_proof(lp, np.array(elastic.getSolution().row_dual))
 
     def _pivot(self, solver: Any, work: float, on_progress: Callable[[float], object]) -> Any:
-        for spent in highs.run_in_time_slices(solver, self._lp, work, self._stop, self._timed):
+        for spent in highs.run_in_time_slices(solver, self._lp, work, self._clock):
             self.work += spent
             on_progress(self.work)
         return solver.getModelStatus()

@@ -1,14 +1,12 @@
 """The root LP with cuts, round by round."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from gpudive import _native
 from gpudive._kernels import layout
-from gpudive._lp.pdhg import LpPoint, has_run_off
+from gpudive._lp.pdhg import Cuts, LpPoint, has_run_off
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import margin
 from gpudive._model.types import Floats, Ints
@@ -23,28 +21,15 @@ _ROUNDS_JUDGED = 6
 _LEAST_CLOSING = 0.01  # Of the gap. If those rounds close less together, cutting has stalled.
 
 
-class Cuts(NamedTuple):
-    """Rows `terms >= side`, in compressed form."""
-
-    values: Floats
-    columns: Ints
-    starts: Ints
-    sides: Floats
-
-    def matrix(self, n: int) -> sparse.csr_array:
-        return sparse.csr_array((self.values, self.columns, self.starts), shape=(len(self.sides), n))
-
-
 @dataclass(frozen=True)
 class Tightening:
     """All of it holds for every solution that is at least as good as the incumbent was at the time."""
 
-    lp_point: LpPoint  # The LP's solution.
+    lp_point: LpPoint  # The LP's solution, with its cuts.
     reduced_costs: Floats
     bound: float  # At most the incumbent's objective.
     lower: Floats  # (n,)
     upper: Floats
-    cuts: Cuts
 
 
 class CutLoop:
@@ -109,6 +94,11 @@ class CutLoop:
             self.failed, solved = True, False
         return self._state(incumbent) if solved else None
 
+    def tighten_bounds(self, incumbent: float) -> Tightening:
+        """After the last round: takes from the same prices what a better incumbent allows."""
+        self.lp.apply_cutoff(incumbent + margin(incumbent) - self._model.offset)
+        return self._state(incumbent)
+
     def _round(self, incumbent: float) -> bool:
         """Returns whether the LP is solved."""
         lp, began = self.lp, self.lp.work
@@ -138,10 +128,9 @@ class CutLoop:
         cuts, sides = lp.cuts()
         self._proved = min(lp.proved_bound() + self._model.offset, incumbent)
         return Tightening(
-            LpPoint(np.clip(lp.x, self._model.lower, self._model.upper), lp.prices),
+            LpPoint(np.clip(lp.x, self._model.lower, self._model.upper), lp.prices, cuts=Cuts(*cuts, sides)),
             lp.reduced_costs,
             self._proved,
             lp.lower,
             lp.upper,
-            Cuts(*cuts, sides),
         )

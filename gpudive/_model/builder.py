@@ -12,6 +12,8 @@ from gpudive._model.problem import Problem
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats, Ints
 
+NO_ROW = -1
+
 
 class Builder:
     """Starts as the problem, minimised. The user's columns stay first, multiplied by `sign`."""
@@ -30,6 +32,8 @@ class Builder:
         self.matrix = problem.A.copy()
         self.matrix.data *= self.sign[self.matrix.indices]
         self.row_lower, self.row_upper = problem.row_lower.copy(), problem.row_upper.copy()
+        # For each row, the problem's row that it states, or NO_ROW if it stands for a set or a switch.
+        self.row_origins = np.arange(len(self.row_lower))
         self.switches = Switches(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros(0))
         # For each added column that follows from the user's: fills it in, in a point of the present width.
         self.derivations: list[Callable[[Floats], None]] = []
@@ -50,12 +54,15 @@ class Builder:
         places = (np.asarray(rows, int), np.asarray(columns, int))
         return sparse.csr_array((data, places), shape=(count, len(self.cost)))
 
-    def add_rows(self, matrix: sparse.csr_array, lower: ArrayLike, upper: ArrayLike) -> Ints:
+    def add_rows(
+        self, matrix: sparse.csr_array, lower: ArrayLike, upper: ArrayLike, origins: ArrayLike = NO_ROW
+    ) -> Ints:
         m, count = self.matrix.shape[0], matrix.shape[0]
         if count:
             self.matrix = sparse.vstack([self.matrix, matrix], format="csr")
             self.row_lower = np.append(self.row_lower, np.full(count, lower))
             self.row_upper = np.append(self.row_upper, np.full(count, upper))
+            self.row_origins = np.append(self.row_origins, np.full(count, origins))
         return np.arange(m, m + count)
 
     def drop_rows(self, rows: Ints) -> None:

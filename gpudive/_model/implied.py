@@ -3,13 +3,11 @@
 import copy
 
 import numpy as np
-from scipy import sparse
 
+from gpudive import _native
+from gpudive._model.formulation import Formulation, Switches
 from gpudive._model.problem import Problem
-from gpudive._model.types import Bools, Floats, Ints
-
-_PASSES = 2
-_PADDING = 1e-9  # Of the terms' sizes. It covers the rounding in a row's sum.
+from gpudive._model.types import Bools
 
 
 def with_single_rows_as_bounds(problem: Problem, keep_rows: bool) -> Problem:
@@ -32,31 +30,29 @@ def with_single_rows_as_bounds(problem: Problem, keep_rows: bool) -> Problem:
 def with_implied_bounds(problem: Problem) -> Problem:
     """The same solutions, with finite bounds in place of infinite ones where a row gives them."""
     problem = with_single_rows_as_bounds(problem, keep_rows=False)
-    below = np.flatnonzero(np.isfinite(problem.row_upper) & _unconditional(problem))
-    above = np.flatnonzero(np.isfinite(problem.row_lower) & _unconditional(problem))
-    terms = sparse.vstack([problem.A[below], -problem.A[above]]).tocoo()
-    sides = np.append(problem.row_upper[below], -problem.row_lower[above])
-    rising, semi = terms.data > 0, problem.semicontinuous
-    for _ in range(_PASSES):
-        lower = np.where(semi, np.minimum(problem.lower, 0), problem.lower)
-        upper = np.where(semi, np.maximum(problem.upper, 0), problem.upper)
-        least = terms.data * np.where(rising, lower[terms.col], upper[terms.col])
-        limits = _room(terms.row, least, sides) / terms.data
-        caps = rising & np.isinf(upper[terms.col])
-        floors = ~rising & np.isinf(lower[terms.col]) & ~semi[terms.col]
-        np.minimum.at(problem.upper, terms.col[caps], np.where(semi[terms.col], limits.clip(0), limits)[caps])
-        np.maximum.at(problem.lower, terms.col[floors], limits[floors] + 0.0)
+    rows, semi = np.flatnonzero(_unconditional(problem)), problem.semicontinuous
+    lower = np.where(semi, np.minimum(problem.lower, 0), problem.lower)
+    upper = np.where(semi, np.maximum(problem.upper, 0), problem.upper)
+    no_switches = Switches(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+    relaxed = Formulation(
+        problem.c,
+        0.0,
+        lower,
+        upper,
+        np.zeros(len(lower), bool),
+        problem.A[rows],
+        problem.row_lower[rows],
+        problem.row_upper[rows],
+        no_switches,
+    )
+    implied = _native.implied_bounds(relaxed)
+    if implied is not None:  # Otherwise the search will prove the problem infeasible.
+        problem.lower = np.where(np.isinf(lower) & ~semi, implied[0], problem.lower)
+        problem.upper = np.where(
+            np.isinf(upper), np.where(semi, implied[1].clip(0), implied[1]), problem.upper
+        )
     return problem
 
 
 def _unconditional(problem: Problem) -> Bools:
     return ~np.isin(np.arange(len(problem.row_lower)), problem.indicators[:, 0])
-
-
-def _room(row: Ints, least: Floats, sides: Floats) -> Floats:
-    """For each term, the most that it can be while the others of its row are at their least."""
-    endless = np.isinf(least)
-    finite = np.where(endless, 0, least)
-    total, size, unknown = (np.bincount(row, part, len(sides)) for part in (finite, np.abs(finite), endless))
-    room = sides[row] - (total[row] - finite) + _PADDING * size[row]
-    return np.where(unknown[row] - endless > 0, np.inf, room)

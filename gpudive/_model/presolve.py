@@ -20,6 +20,7 @@ class Presolved:
         self._native = _native.presolve(self._whole.model, reduce, stop)
         check_time(stop)
         self.infeasible, self._kept = self._native.infeasible, self._native.kept
+        self.row_origins = self._whole.row_origins[self._native.row_origins]  # As `Restated` has them.
         parts = self._native.take_model()
         # LP tolerances are absolute, so costs that are all tiny would look like none.
         largest = np.abs(parts["cost"]).max(initial=0)

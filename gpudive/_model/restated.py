@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpudive._model.builder import NO_ROW
 from gpudive._model.check import tidy
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
@@ -19,6 +20,8 @@ class Restated:
         builder = formulate(self._helpers.problem, problem.Q)
         self.model = builder.finish()
         self.sign = builder.sign[: len(problem.c)]
+        # For each row, the user's row that it states, or NO_ROW if it stands for a set, function or switch.
+        self.row_origins = np.where(builder.row_origins < len(problem.row_lower), builder.row_origins, NO_ROW)
         self.kinds = builder.kinds
         self._derivations = builder.derivations
 

@@ -48,7 +48,9 @@ def _indicators_and_big_m_rows(builder: Builder, indicators: Ints, in_quadratic:
     _big_m_rows(builder)
     handled |= _indicators_to_minimum(builder, a, b, z, value)
     if not handled.all():
-        _general_indicators(builder, a[~handled], b[~handled], z[~handled], value[~handled])
+        _general_indicators(
+            builder, a[~handled], b[~handled], z[~handled], value[~handled], rows[origin][~handled]
+        )
 
 
 def _switched_binaries_to_rows(builder: Builder) -> None:
@@ -134,23 +136,23 @@ def _big_m_rows(builder: Builder) -> None:
     if not len(at_z):
         return
     rows, z, g = row_of[at_z], a.indices[at_z], a.data[at_z]
-    # The rest of the row is at most b - g z: zero where z is off, and `reach` where it is on.
+    # The rest of the row is at most b - g z: zero where z is off, and `capacity` where it is on.
     on = (b[rows] == 0).astype(int)
     linked = (b[rows] == 0) | (b[rows] == g)
-    reach = np.where(on, -g, g)
+    capacity = np.where(on, -g, g)
     pair = np.diff(a.indptr)[rows] == 2
     at_y = np.where(at_z == a.indptr[rows], at_z + 1, at_z - 1)
     y, coefficient = a.indices[at_y], a.data[at_y]
-    caps = linked & (reach > 0) & (count(~is_z & (a.data < 0))[rows] == 0)
+    caps = linked & (capacity > 0) & (count(~is_z & (a.data < 0))[rows] == 0)
     source = one_sided[origin[rows]]
 
     single = caps & pair
-    most = np.where(builder.integer[y], _whole_times(reach, coefficient), reach / coefficient)
+    most = np.where(builder.integer[y], _whole_times(capacity, coefficient), capacity / coefficient)
     np.minimum.at(builder.upper, y[single], most[single])
     new = single & (builder.find_switches(y, z, on) < 0)
     builder.add_switches("big-M", y[new], z[new], on[new])
-    floors = linked & pair & (reach < 0) & (coefficient < 0)
-    minimums = Minimums(y[floors], z[floors], on[floors], -reach[floors], -coefficient[floors])
+    floors = linked & pair & (capacity < 0) & (coefficient < 0)
+    minimums = Minimums(y[floors], z[floors], on[floors], -capacity[floors], -coefficient[floors])
     builder.drop_rows(np.concatenate([source[caps], source[floors][_raise_minimums(builder, minimums)]]))
 
     several = caps & ~pair
@@ -159,7 +161,14 @@ def _big_m_rows(builder: Builder) -> None:
         terms = a[rows[several]]
         terms.eliminate_zeros()
         _switch_excess(
-            builder, "big-M", terms, np.zeros(several.sum()), z[several], on[several], reach[several]
+            builder,
+            "big-M",
+            terms,
+            np.zeros(several.sum()),
+            z[several],
+            on[several],
+            capacity[several],
+            source[several],
         )
 
 
@@ -181,21 +190,43 @@ def _bound_integers(builder: Builder, untouchable: Ints) -> None:
     builder.upper[suspects & (builder.cost >= 0)] = 1
 
 
-def _general_indicators(builder: Builder, a: sparse.csr_array, b: Floats, z: Ints, value: Ints) -> None:
+def _general_indicators(
+    builder: Builder, a: sparse.csr_array, b: Floats, z: Ints, value: Ints, sources: Ints
+) -> None:
     """`z == value -> a @ x <= b` becomes a switch on the row's excess, which needs no big M."""
     most = -_least(builder, -a) - b
     needed = most > 0
-    _switch_excess(builder, "indicator row", a[needed], b[needed], z[needed], 1 - value[needed], most[needed])
+    _switch_excess(
+        builder,
+        "indicator row",
+        a[needed],
+        b[needed],
+        z[needed],
+        1 - value[needed],
+        most[needed],
+        sources[needed],
+    )
 
 
 def _switch_excess(
-    builder: Builder, kind: str, a: sparse.csr_array, b: Floats, z: Ints, on: Ints, most: Floats
+    builder: Builder,
+    kind: str,
+    a: sparse.csr_array,
+    b: Floats,
+    z: Ints,
+    on: Ints,
+    most: Floats,
+    sources: Ints,
 ) -> None:
+    """`sources` are the rows that the new ones replace."""
     exact = _least(builder, a) >= b  # The excess is never negative, so an equation can define it.
     excess = builder.add_columns(len(b), most, integer=False)
     a.resize((len(b), len(builder.cost)))
     builder.add_rows(
-        a - builder.entries(len(b), np.arange(len(b)), excess, 1), np.where(exact, b, -np.inf), b
+        a - builder.entries(len(b), np.arange(len(b)), excess, 1),
+        np.where(exact, b, -np.inf),
+        b,
+        builder.row_origins[sources],
     )
     builder.add_switches(kind, excess, z, on)
     builder.derivations.append(lambda x: x.put(excess, np.maximum(a @ x[: a.shape[1]] - b, 0)))

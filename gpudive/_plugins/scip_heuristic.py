@@ -16,7 +16,7 @@ from gpudive._options import Options
 from gpudive._plugins.scip import require_problem_stage
 from gpudive._quadratic.run import local_run
 from gpudive._result.result import Solution
-from gpudive._run.local import LocalRun
+from gpudive._run.local import Run
 from gpudive._scip import library
 from gpudive._scip.models import Translator
 from gpudive._scip.view import view
@@ -68,7 +68,7 @@ class _Heuristic(pyscipopt.Heur):
 
     def heurinit(self) -> None:
         """Once for each solve, but not on a restart: the search works on the original model, and goes on."""
-        self._run: LocalRun | None = None
+        self._run: Run | None = None
         self._retired = False
         self._share, self._credit, self._left_at = _FIRST_SHARE, 0.0, 0.0
         self._known: float | None = None  # The objective of SCIP's incumbent when last seen.
@@ -125,7 +125,7 @@ class _Heuristic(pyscipopt.Heur):
         self._credit, self._left_at = 0.0, model.getSolvingTime()
         return SCIP_RESULT.FOUNDSOL if self._found else SCIP_RESULT.DIDNOTFIND
 
-    def _begin(self) -> LocalRun:
+    def _begin(self) -> Run:
         seen = view(self.model, strict=False)
         if seen.ignored:
             self._say(f"gpudive dives without {seen.ignored[0]} and its like; SCIP judges each solution")
@@ -135,7 +135,7 @@ class _Heuristic(pyscipopt.Heur):
         self._run = local_run(seen.problem, self._options, _native.Stop(0))
         return self._run
 
-    def _gather_hints(self, run: LocalRun, timing: int) -> None:
+    def _gather_hints(self, run: Run, timing: int) -> None:
         """SCIP's new incumbent, and the node's LP solution within its local bounds."""
         model, translator, began = self.model, self._translator, time.perf_counter()
         if model.getNSols() and model.getSolObjVal(model.getBestSol()) != self._known:
@@ -154,14 +154,14 @@ class _Heuristic(pyscipopt.Heur):
             run.suggest("node", translator.from_scip(None), relaxed=True, bounds=(bounds[0], bounds[1]))
         self._copying = time.perf_counter() - began
 
-    def _watch(self, run: LocalRun, found: Solution | None, first: bool) -> None:
+    def _watch(self, run: Run, found: Solution | None, first: bool) -> None:
         # Incumbents can come faster than SCIP takes them.
         if run.stop.elapsed() > self._sent_at + 10 * self._sending:
             self._submit(run)
         if (first and run.stalled()) or library.pressed_ctrl_c(self.model):
             run.stop.request()
 
-    def _submit(self, run: LocalRun) -> None:
+    def _submit(self, run: Run) -> None:
         best, model, began = run.incumbents.best, self.model, run.stop.elapsed()
         if best is None or best is self._sent:
             return

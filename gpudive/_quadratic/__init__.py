@@ -1,1 +1,1 @@
-"""The search on a model with a convex quadratic objective."""
+"""Quadratic objectives: the forms that the search takes them in, and the moves and helpers of each."""

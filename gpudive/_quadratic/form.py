@@ -9,9 +9,17 @@ from gpudive import _native
 from gpudive._model.implied import with_implied_bounds
 from gpudive._model.problem import Problem
 from gpudive._model.restated import Restated
+from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 from gpudive._quadratic.convexity import convexity_of
 from gpudive._quadratic.factors import scaled
+
+_ZERO = 1e-12  # An objective and a bound that differ by less are equal, however small they are.
+
+
+def closing_tolerance(objective: float) -> float:
+    """How far above a bound an optimal objective may be."""
+    return max(FEASIBILITY * abs(objective), _ZERO)
 
 
 class ConvexForm:
@@ -25,6 +33,7 @@ class ConvexForm:
     def __init__(self, problem: Problem, stop: _native.Stop) -> None:
         assert problem.Q is not None
         self.restated = Restated(with_implied_bounds(problem))
+        self.infeasible = False  # A search finds that out.
         self.sense = -1.0 if problem.maximize else 1.0
         model, n = self.restated.model, len(self.restated.model.cost)
         given = self.sense * scaled(problem.Q, self.restated.sign)
@@ -42,6 +51,20 @@ class ConvexForm:
             cost=model.cost - shift * (lower + upper) / 2,
             offset=model.offset + float((shift * lower * upper).sum()) / 2,
         )
+
+    def user_objective(self, objective: float) -> float:
+        return self.sense * float(objective) + 0.0
+
+    def restore(self, x: Floats) -> Floats:
+        return self.restated.restore(x)
+
+    def project(self, x: Floats) -> Floats:
+        return self.restated.project(x)
+
+    def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """A quadratic run takes no bounds with its hints, so these leave every column open."""
+        unknown = np.full(len(self.model.cost), np.nan)
+        return unknown, unknown
 
     def objective(self, x: Floats) -> float:
         return self.model.objective(x) + float((x * (self.Q @ x)).sum()) / 2

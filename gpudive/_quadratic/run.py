@@ -1,114 +1,187 @@
-"""One run on a model with a quadratic objective."""
+"""A run on a model with a quadratic objective. It chooses the form that the search works on."""
 
-from collections import deque
+import math
 
 import numpy as np
 
 from gpudive import _native
-from gpudive._model.check import tidy
 from gpudive._model.errors import warn
+from gpudive._model.presolve import Presolved
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._options import Options
-from gpudive._quadratic.form import ConvexForm
+from gpudive._quadratic.form import ConvexForm, closing_tolerance
 from gpudive._quadratic.holdings import holdings_of
-from gpudive._quadratic.rounds import Finisher, Rounds
-from gpudive._quadratic.selection import Selection
-from gpudive._quadratic.state import QuadraticState
-from gpudive._result.dives import DiveLog
-from gpudive._result.result import Result, distinct, settled_bound
-from gpudive._run.local import Bounds, LocalRun, Run
+from gpudive._quadratic.outer import OuterApproximation, Standing, TangentForm
+from gpudive._quadratic.portfolio import PortfolioState
+from gpudive._quadratic.refit import QpRefit, Refitted
+from gpudive._result.bounds import tightest
+from gpudive._run.gate import Form
+from gpudive._run.local import Bounds, Run
+from gpudive._search import parameters as tuned
+from gpudive._search.helpers.renewal import Renewal
+from gpudive._search.scheduler import Activity
+from gpudive._search.shared.state import SharedState
 
 
-def local_run(problem: Problem, options: Options, stop: _native.Stop) -> LocalRun:
+def local_run(problem: Problem, options: Options, stop: _native.Stop) -> Run:
     return Run(problem, options, stop) if problem.Q is None else QuadraticRun(problem, options, stop)
 
 
-class QuadraticRun(LocalRun):
+class QuadraticRun(Run):
+    """A portfolio is searched as it is. Any other model, and a portfolio on which that fails, gets the linear
+    search on its tangents, which begins again whenever more of them would pay."""
+
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
-        self.finisher: Finisher | None = None
-        self._state = QuadraticState(ConvexForm(problem, stop), self)
-        self._state.is_paused = lambda: self._is_paused
-        form = self._state.form
-        if not form.is_convex and not stop.due():
+        self.convex = convex = ConvexForm(problem, stop)
+        if not convex.is_convex and not stop.due():
             warn("the objective is too large to be tested for convexity in time, so there will be no bound")
-        holdings = holdings_of(form) if options.strategy == "adaptive" and form.is_convex else None
-        self._selection = Selection(holdings, self._state) if holdings else None
-        self._rounds = Rounds(self._state)
-        self._hints: deque[tuple[str, Floats]] = deque()
-        self._is_paused = False
+        holdings = holdings_of(convex) if options.strategy == "adaptive" and convex.is_convex else None
+        self.outer = OuterApproximation(convex, stop)
+        self.leaves_tangents_to_prover = False  # If so, `search_for` returns once it would need them.
+        self._portfolio = PortfolioState(holdings) if holdings else None
+        self._refit: QpRefit | None = None
+        self._is_unbounded = False
+        self._round_began_at = 0  # In dives of the whole run.
 
-    @property
-    def rooted_at(self) -> float | None:
-        return self._state.rooted_at
-
-    @property
-    def finished(self) -> bool:
-        return self._state.is_settled or (self._rounds.is_exhausted and not self.has_tree)
+    def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
+        return not relaxed and super().suggest(source, x)
 
     @property
     def has_tree(self) -> bool:
         """Whether the search goes for a proof by itself."""
-        return self._selection is not None and self._selection.can_go_on
+        return self._portfolio is not None and self._portfolio.can_go_on(self.incumbents.best is not None)
 
-    def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
-        if relaxed:
+    @property
+    def is_settled(self) -> bool:
+        bound = self._known_bound()
+        return (
+            self.infeasible or self._is_unbounded or (bound is not None and self._suffices(math.nan, bound))
+        )
+
+    @property
+    def finished(self) -> bool:
+        return self.is_settled or (self.outer.is_exhausted and not self.has_tree)
+
+    def standing(self) -> Standing:
+        best, bound, sense = self.incumbents.best, self._known_bound(), self.convex.sense
+        return Standing(
+            np.nan_to_num(self.convex.project(best.x)) if best else None,
+            sense * best.objective if best else math.inf,
+            -math.inf if bound is None else sense * bound,
+        )
+
+    def _is_closed(self, bound: float | None) -> bool:
+        """Whether the convex form has nothing better than the incumbent."""
+        best = self.incumbents.best
+        if best is None or bound is None or not self.convex.is_convex:
             return False
-        x = tidy(self.problem, x)
-        self._hints.append((source, self._state.form.restated.project(x)))
-        return self.incumbents.offer(x, source)
+        return self.convex.sense * (best.objective - bound) <= closing_tolerance(best.objective)
 
-    def pause(self) -> None:
-        self._is_paused = True
-
-    def messages(self) -> list[str]:
-        messages, self._rounds.messages = self._rounds.messages, []
-        return messages
-
-    def prove_with(self, finisher: Finisher) -> None:
-        self.finisher, self._rounds.is_exhausted = finisher, False
+    def _suffices(self, objective: float, bound: float) -> bool:
+        """It goes by the incumbent's true objective, which the search on tangents does not know."""
+        best = self.incumbents.best
+        is_enough = (
+            best is not None and self.convex.has_bounds and self.options.accepts(best.objective, bound)
+        )
+        return is_enough or self._is_closed(bound)
 
     def search_for(self, dives: float) -> None:
-        self._is_paused, last = False, self.ledger.dives + dives
-        while self.ledger.dives < last and not (self.stop.due() or self._is_paused):
-            if self._hints:
-                self._follow(*self._hints.popleft())
-            elif self.finished:
+        """A budget is given out in parts, since one task on poor tangents could use up all of it."""
+        last = self.ledger.dives + dives
+        while not self.finished:
+            before = self.ledger.dives
+            part = max(tuned.Tangents.FIRST_DIVES, before // 2) if dives < math.inf else dives
+            super().search_for(min(part, last - before))
+            has_more = dives < math.inf and before < self.ledger.dives < last
+            if not has_more or self.stop.due() or self._is_paused:
                 return
-            elif self._selection and self._selection.can_go_on:
-                self._selection.take_turn()
-            else:
-                until_first = self._selection is not None and self._state.best is None
-                self._rounds.play(last - self.ledger.dives, until_first, self.finisher)
 
-    def _follow(self, source: str, x: Floats) -> None:
-        if not np.isnan(x).any():
-            self._state.offer(x, source)
-        self._rounds.follow(source, x)
-        if self._selection:
-            self._selection.follow(source, np.nan_to_num(x))
+    def _new_form(self, reduce: bool) -> Form:
+        if self.has_tree and reduce:
+            return self.convex
+        linear = Presolved(self.outer.refined_model(self.standing()), reduce, self.stop)
+        return TangentForm(self.convex, self.outer.tangents, linear)
+
+    def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
+        if isinstance(form, TangentForm):
+            self._refit = QpRefit(self, self.convex, self.outer, form)
+            self._round_began_at = self.ledger.dives
+            return [self._refit, Renewal(self._has_outgrown_tangents), *super()._activities(form, shared)]
+        assert self._portfolio
+        return self._portfolio.activities(lambda: self.incumbents.best is not None)
+
+    def _has_outgrown_tangents(self, shared: SharedState) -> bool:
+        best, own, form = self.incumbents.best, shared.pool.best, self.form
+        if best is None or own is None or not isinstance(form, TangentForm):
+            return False
+        if self.has_tree:
+            return True
+        has_stalled = (
+            shared.root_lp.guided
+            and shared.elapsed > tuned.Tangents.STALL * shared.gained_at + tuned.Tangents.LEAST_SECONDS
+        )
+        has_dived = self.ledger.dives >= self._round_began_at + tuned.Tangents.FIRST_DIVES
+        if not (has_dived if shared.dives_allowed < math.inf else has_stalled):
+            return False
+        standing = Standing(
+            None, self.convex.sense * best.objective, form.convex_objective(shared.bounds.objective)
+        )
+        return self.outer.wants_tangents(standing, form.convex_objective(own.objective))
+
+    def _review(self) -> bool:
+        search, form = self.search, self.form
+        if search is None:
+            return False
+        shared = search.shared
+        if isinstance(form, TangentForm) and self._refit:
+            x = form.convex_point(shared.pool.best.x) if shared.pool.best else None
+            if x is not None and self._refit.has_news(shared):
+                self.refit(x)
+            if shared.finished:
+                self.end_round(x, shared.bounds.unbounded)
+        shared.is_outdated |= shared.finished
+        if shared.optimal and form is self.convex and self._portfolio:
+            self._portfolio.tree_can_go_on = False
+        needs_prover = self.leaves_tangents_to_prover and not self.has_tree
+        return shared.is_outdated and not (self.finished or needs_prover)
+
+    def refit(self, x: Floats) -> None:
+        """Solves the QP of a point of the convex form, while no worker runs."""
+        began = self.stop.elapsed()
+        Refitted.of(x, self.convex, self).publish(self.outer, self)
+        seconds = self.stop.elapsed() - began
+        self.ledger.add(QpRefit.name, np.zeros((0, 4)), False, seconds, began + seconds)
+        self.add_seconds({"qp": seconds})
+
+    def end_round(self, x: Floats | None, has_ray: bool) -> None:
+        """The linear model is solved at `x`, or is unbounded."""
+        standing = self.standing()
+        if has_ray:
+            self._is_unbounded = standing.best is not None and self.outer.is_unbounded_from(
+                standing.best, self.options
+            )
+            self.outer.note_ray()
+        else:
+            self.outer.note_solved(standing, x)
+
+    def add_seconds(self, split: dict[str, float]) -> None:
+        self._earlier_split.update(split)
+
+    def raise_bound(self, bound: float) -> None:
+        """In the user's terms."""
+        self._bound = tightest([self._bound, bound], self.problem.maximize)
 
     def bound(self) -> float | None:
-        return self._state.user_bound
+        bound, best = self._known_bound(), self.incumbents.best
+        if bound is None or not self.convex.has_bounds:
+            return None
+        return tightest([bound, best.objective], not self.problem.maximize) if best else bound
 
-    def result(self) -> Result:
-        state, best = self._state, self.incumbents.best
-        status = "feasible" if best else "no_solution"
-        if state.proof and (state.proof == "infeasible") == (best is None):
-            status = state.proof
-        elif state.is_closed and state.form.has_bounds:
-            status = "optimal"
-        open_seconds = self._rounds.open_seconds()
-        return Result(
-            status,
-            distinct(self.problem, [best, *state.pool]),
-            settled_bound(self.problem, status, best, self.bound()),
-            trace=list(self.incumbents.trace),
-            dives=DiveLog(self.ledger.waves, 1.0),
-            moves=self.ledger.moves,
-            device="cuda" if self._rounds.used_device else "cpu",
-            seconds=self.stop.elapsed(),
-            time_split={part: spent + open_seconds.get(part, 0) for part, spent in state.seconds.items()},
-            interrupted=self.interrupted,
-        )
+    def _status(self) -> str:
+        if self.incumbents.best is None:
+            return super()._status()
+        if self._is_unbounded:
+            return "unbounded"
+        return "optimal" if self._is_closed(self.bound()) else "feasible"

@@ -42,11 +42,16 @@ class Swaps:
         self._others = np.ones(len(holdings.cost) - holdings.k, bool)
         self._penalty = _STIFFNESS * holdings.typical_cost()
         self.solves = 0
-        self._work = 0.0
+        self._work = 0.0  # Steps of arithmetic in the stretch under way.
 
     @property
     def was_cut_short(self) -> bool:
         return self._work > _MOST_WORK
+
+    @property
+    def microseconds(self) -> float:
+        """An estimate, for a `Swaps` that has made at most one stretch."""
+        return self.solves * (150 + self._model.k / 2) + self._work / 3000
 
     def evaluate(self, held: Bools, may_violate: bool = False) -> Portfolio | None:
         """The best amounts for these holdings."""

@@ -158,11 +158,11 @@ class Tangents:
 
     def widen(self) -> None:
         """Adds tangents far beyond the others, for a linear model that is unbounded."""
-        reach = np.ones(len(self._columns))
-        np.maximum.at(reach, self._owners, np.abs(self._levels))
+        distance = np.ones(len(self._columns))
+        np.maximum.at(distance, self._owners, np.abs(self._levels))
         for sign, limit in ((-1, self._lower), (1, self._upper)):
             endless = np.flatnonzero(np.isinf(limit))
-            self._add(endless, sign * 10 * reach[endless])
+            self._add(endless, sign * 10 * distance[endless])
 
     def extended(self, x: Floats) -> Floats:
         """A point of the form as one of the linear model."""
@@ -172,8 +172,8 @@ class Tangents:
     def _added_bounds(self) -> Floats:
         """They cut nothing off. Prices that are only nearly right prove no bound without them."""
         first = self._levels[self._firsts()]
-        reach = np.maximum(self._upper - first, first - self._lower) + self._integer
-        excess = np.append(self.scale * self._weights * reach**2 / 2, np.inf if self._planes else 0)
+        distance = np.maximum(self._upper - first, first - self._lower) + self._integer
+        excess = np.append(self.scale * self._weights * distance**2 / 2, np.inf if self._planes else 0)
         return np.hstack([self._form_bounds, [np.zeros(len(excess)), (1 + 1e-9) * excess]])
 
     def linear_model(self) -> Problem:

@@ -44,7 +44,7 @@ class Tree:
     """Best bound first. `bound` holds for every solution that beats the cutoffs that it was given."""
 
     def __init__(self, holdings: Holdings, relaxation: Perspective, root: Relaxed) -> None:
-        self._relaxation = relaxation
+        self.relaxation = relaxation
         self._sizes = np.sqrt(holdings.H.diagonal()[: holdings.k])
         self._order = count()
         self._nodes = [(root.bound, next(self._order), root_states(holdings), root.iterate)]
@@ -63,7 +63,7 @@ class Tree:
             self._nodes.clear()
             self._floor = min(self._floor, inherited)
         else:
-            relaxed = self._relaxation.relax(states, start, cutoff, _NODE_ROUNDS)
+            relaxed = self.relaxation.relax(states, start, cutoff, _NODE_ROUNDS)
             bound = max(inherited, relaxed.bound)
             if bound < cutoff and not _is_fractional(relaxed.iterate.shares).any():
                 yield rounded(states, relaxed.iterate)

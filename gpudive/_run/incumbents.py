@@ -1,6 +1,7 @@
 """The gate that every solution passes: the check on the user's model."""
 
 import threading
+from dataclasses import replace
 from queue import SimpleQueue
 
 import numpy as np
@@ -34,13 +35,20 @@ class Incumbents:
 
     def offer(self, x: Floats, move: str) -> bool:
         """Returns whether `x` is feasible."""
-        with self._lock:
-            found = self.checked(x, move)
-            if found and self.improves(found.objective):
-                self.best = found
-                self.trace.append((found.seconds, found.objective))
-                self.news.put(found)
+        found = self.checked(x, move)
+        if found:
+            self.admit(found)
         return found is not None
+
+    def admit(self, checked: Solution) -> bool:
+        """Takes a solution from `checked`. Returns whether it is the new incumbent."""
+        with self._lock:
+            if not self.improves(checked.objective):
+                return False
+            self.best = found = replace(checked, seconds=self._stop.elapsed())
+            self.trace.append((found.seconds, found.objective))
+            self.news.put(found)
+        return True
 
     def improves(self, objective: float) -> bool:
         if self.best is None:

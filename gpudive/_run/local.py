@@ -2,13 +2,13 @@
 
 import math
 import threading
-from abc import abstractmethod
-from collections import deque
+from collections import Counter, deque
 from contextlib import suppress
 
 import numpy as np
 
 from gpudive import _native
+from gpudive._clock import WallClock, WorkClock
 from gpudive._kernels import layout
 from gpudive._model.box import box_bound_of
 from gpudive._model.check import tidy
@@ -21,68 +21,45 @@ from gpudive._options import Options, usable_cores
 from gpudive._result.bounds import tightest
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
+from gpudive._run.gate import Form, FormGate
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._run.threads import run_on_threads
 from gpudive._scip import library
 from gpudive._search.devices import Devices
+from gpudive._search.scheduler import Activity
 from gpudive._search.search import Search
-from gpudive._search.shared import pool
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import Hint, Seats, SharedState
+from gpudive._search.strategies import activities_of
 from gpudive._search.turns import Turns
 from gpudive._search.worker import Worker
 
 Bounds = tuple[Floats, Floats]
-_POOL_SECONDS = 0.15
+_POOL_SECONDS = 0.15  # For checking the pool's solutions at the end of a run that must end.
 
 
-class LocalRun(BaseRun):
-    """What an island and SCIP's plug-in need of a run."""
+class Run(BaseRun):
+    """It has one search at a time. An outdated one is followed by another, on a new form of the model."""
 
-    @property
-    @abstractmethod
-    def finished(self) -> bool:
-        """Whether nothing is left to find."""
-
-    @property
-    def dive_unit(self) -> float:
-        """What turns an objective in the ledger into the user's."""
-        return 1.0
-
-    @abstractmethod
-    def suggest(
-        self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None
-    ) -> bool: ...
-
-    @abstractmethod
-    def search_for(self, dives: float) -> None: ...
-
-    @abstractmethod
-    def pause(self) -> None:
-        """Makes `search_for` return once the tasks under way have ended."""
-
-    @abstractmethod
-    def messages(self) -> list[str]:
-        """The warnings that have not been given yet."""
-
-    def advance(self, dives: float, watch: Watch) -> None:
-        self.supervise(lambda: self.search_for(dives), watch)
-        for message in self.messages():
-            warn(message)
-
-
-class Run(LocalRun):
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
         self.devices = Devices(options, problem.A.nnz)
-        self.presolved: Presolved | None = None
+        self.form: Form | None = None
         self.search: Search | None = None
         self.infeasible = False
-        self._box_bound = box_bound_of(problem)
+        self.dive_unit = 1.0  # What turns an objective in the ledger into the user's.
+        self.lock_seconds = 0.0  # For which the workers have held their turns.
+        self._bound = box_bound_of(problem)  # What is known apart from the present search.
+        self._earlier_split: Counter[str] = Counter()  # Of the workers of earlier searches.
+        self._first_root_at: float | None = None
         self._workers: list[Worker] = []
+        self._rng = np.random.default_rng(options.seed)
+        # PDHG gains from threads only while other workers leave cores idle, so it gets at most half.
+        self._thread_pool = _native.ThreadPool(min(options.threads, usable_cores()) // 2 - 1)
         self._hints: deque[Hint] = deque()
         self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions before presolve.
         self._seats = Seats(options.threads)
+        self._is_paused = False
         self._lock = threading.Lock()
 
     def suggest(self, source: str, x: Floats, relaxed: bool = False, bounds: Bounds | None = None) -> bool:
@@ -93,22 +70,23 @@ class Run(LocalRun):
         return feasible
 
     def _pass_on_suggestions(self) -> None:
-        while self.presolved and self._early:
+        while self.form and self._early:
             source, x, relaxed, bounds = self._early.pop(0)
-            own_bounds = self.presolved.project_bounds(*bounds) if bounds else None
-            self._hints.append(Hint(source, self.presolved.project(x), relaxed, own_bounds))
+            own_bounds = self.form.project_bounds(*bounds) if bounds else None
+            self._hints.append(Hint(source, self.form.project(x), relaxed, own_bounds))
 
     @property
     def rooted_at(self) -> float | None:
-        return self.search.shared.guided_at if self.search else None
+        return self._first_root_at or (self.search.shared.lp_points.first_at if self.search else None)
 
     @property
     def finished(self) -> bool:
+        """Whether nothing is left to find."""
         return self.infeasible or (self.search is not None and self.search.shared.finished)
 
     @property
     def is_tightening(self) -> bool:
-        return self.search is not None and self.search.shared.is_tightening
+        return self.search is not None and self.search.shared.cuts.is_tightening
 
     def release_core(self) -> None:
         self._seats.count -= 1
@@ -117,120 +95,167 @@ class Run(LocalRun):
         self._seats.count = self.options.threads
 
     def pause(self) -> None:
+        """Makes `search_for` return once the tasks under way have ended."""
+        self._is_paused = True
         if self.search:
             self.search.pause()
 
     def messages(self) -> list[str]:
+        """The warnings that have not been given yet."""
         return self.devices.messages()
 
-    @property
-    def dive_unit(self) -> float:
-        return self.presolved.user_objective(1.0) if self.presolved else 1.0
+    def advance(self, dives: float, watch: Watch) -> None:
+        self.supervise(lambda: self.search_for(dives), watch)
+        for message in self.messages():
+            warn(message)
 
     def search_for(self, dives: float) -> None:
+        self._is_paused, last = False, self.ledger.dives + dives
+        while True:
+            self._search_once(last - self.ledger.dives)
+            is_outdated = self._review()
+            if not is_outdated or self.ledger.dives >= last or self.stop.due() or self._is_paused:
+                return
+
+    def _review(self) -> bool:
+        """After the workers have returned: whether another search is to follow."""
+        return self.search is not None and self.search.shared.is_outdated
+
+    def _search_once(self, dives: float) -> None:
         # A claim of infeasibility must also hold without presolve's arithmetic.
         for reduce in (self.options.features.presolve, False):
-            if self.search is None:
+            if self.search is None or self.search.shared.is_outdated:
                 with suppress(OutOfTime):
                     self._prepare(reduce)
-            if self.search is not None:
+            if self.search is not None and not self.infeasible:
                 self._work(self.search, dives)
-                self.infeasible = self.search.shared.root_data.infeasible
+                self.infeasible = self.search.shared.bounds.infeasible
             if not self.infeasible:
                 return
-            self.search = self.presolved = None
+            self.search = self.form = None
             self._hints.clear()
 
+    def _new_form(self, reduce: bool) -> Form:
+        return Presolved(self.problem, reduce, self.stop)
+
+    def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
+        return self.devices.activities_for(shared) + activities_of(self.options.strategy)
+
+    def _suffices(self, objective: float, bound: float) -> bool:
+        """In the user's terms."""
+        return self.options.accepts(objective, bound)
+
     def _prepare(self, reduce: bool) -> None:
-        """Leaves a search or a claim of infeasibility, unless time runs out."""
+        """Leaves a new search or a claim of infeasibility, unless time runs out."""
         options, stop, self.infeasible = self.options, self.stop, False
         check_time(stop)
-        presolved = Presolved(self.problem, reduce, stop)
-        self.infeasible = presolved.infeasible
+        form = self._new_form(reduce)
+        self.infeasible = form.infeasible
         if self.infeasible:
             return
-        rngs = np.random.default_rng(options.seed).spawn(options.threads)
-        reach = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
-        root_data = RootData(
-            presolved.model, int(rngs[0].integers(2**62)), reach, reduce and options.features.probing, stop
-        )
+        rngs = self._rng.spawn(options.threads)
+        scope = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
+        seed = int(rngs[0].integers(2**62))
+        root_data = RootData(form.model, seed, scope, reduce and options.features.probing, stop)
         self.infeasible = root_data.infeasible
         if self.infeasible:
             return
 
-        def accept(solution: pool.Solution, move: str) -> bool:
-            return self.incumbents.offer(presolved.restore(solution.x), move)
+        def suffices(objective: float, bound: float) -> bool:
+            return self._suffices(form.user_objective(objective), form.user_objective(bound))
 
-        self._workers = []
+        shared = SharedState(root_data, self._hints, self._seats, suffices, options.has_gap)
+        clock_type, own_stop, workers = WallClock if options.timed else WorkClock, stop.part(), []
         for rng in rngs:
             check_time(stop)
-            self._workers.append(worker := Worker(root_data, rng, stop, options.timed))
-            worker.threads = max(1, min(options.threads, usable_cores()) // 2)
+            workers.append(Worker(shared.root_lp, rng, clock_type(own_stop), self._thread_pool))
+        gate = FormGate(form, self.incumbents)
+        search = Search(shared, self._activities(form, shared), options, gate, self.ledger, self.devices)
+        self._begin(search, form, workers)
+
+    def _begin(self, search: Search, form: Form, workers: list[Worker]) -> None:
+        """Keeps what the last search has found out, and hands its incumbent on."""
+        self._bound, self._first_root_at = self._known_bound(), self.rooted_at
+        self._earlier_split = self._time_split()
+        self.ledger.rescale(self.dive_unit / form.user_objective(1.0))
+        self.dive_unit = form.user_objective(1.0)
         with self._lock:
-            self.presolved = presolved
+            if self.search and self.incumbents.best:
+                self._hints.clear()
+                self._early.insert(0, ("start", self.incumbents.best.x, False, None))
+            self.search, self.form, self._workers = search, form, workers
             self._pass_on_suggestions()
-
-        def suffices(objective: float, bound: float) -> bool:
-            return options.accepts(presolved.user_objective(objective), presolved.user_objective(bound))
-
-        shared = SharedState(root_data, self._hints, self._seats, suffices, wants_bound=options.has_gap)
-        self.search = Search(shared, options, accept, self.ledger, self.devices)
 
     def _work(self, search: Search, dives: float) -> None:
         search.allow(dives)
         library.print_errors_without_python()  # SoPlex reports through SCIP.
-        turns = Turns([worker.clock for worker in self._workers], ordered=not self.options.timed)
+        shared, workers, timed = search.shared, self._workers, self.options.timed
+        turns = Turns([worker.clock.work_so_far for worker in workers], ordered=not timed)
 
         def work(index: int) -> None:
             try:
-                search.work(self._workers[index], turns, index)
-                # A claim of infeasibility is confirmed in a second pass, which needs the time that is left.
-                if self.options.timed and search.shared.finished and not search.shared.root_data.infeasible:
-                    self.stop.request()
+                search.work(workers[index], turns, index)
+                if timed and (shared.finished or shared.is_outdated):
+                    workers[index].stop.request()  # The tasks of the others are of no more use.
             except BaseException:
                 self.stop.request()
                 raise
             finally:
                 turns.leave(index)
 
-        with self.devices.at_work(search.shared):
-            run_on_threads(work, len(self._workers), turns.leave)
+        try:
+            with self.devices.at_work(shared):
+                run_on_threads(work, len(workers), turns.leave)
+        finally:
+            self._thread_pool.rest()
+            self.lock_seconds += turns.held_seconds
 
-    def bound(self) -> float | None:
-        search, presolved = self.search, self.presolved
-        bounds = [self._box_bound]
-        if search and presolved and search.shared.root_data.bound > -math.inf:
-            bounds.append(presolved.user_objective(search.shared.root_data.bound))
+    def _known_bound(self) -> float | None:
+        with self._lock:
+            search, form = self.search, self.form
+        bounds = [self._bound]
+        if search and form and search.shared.bounds.objective > -math.inf:
+            bounds.append(form.user_objective(search.shared.bounds.objective))
         return tightest(bounds, self.problem.maximize)
 
-    def _checked_pool(self, shared: SharedState, presolved: Presolved) -> list[Solution | None]:
+    def bound(self) -> float | None:
+        return self._known_bound()
+
+    def _time_split(self) -> Counter[str]:
+        split = Counter(self._earlier_split)
+        for worker in self._workers:
+            split.update(dict(worker.clock.split))
+        return split
+
+    def _checked_pool(self) -> list[Solution | None]:
         """On a huge model, each check takes long enough to delay a run that must end."""
+        search, form = self.search, self.form
         must_end = self.interrupted or self.options.timed
         deadline = self.stop.elapsed() + _POOL_SECONDS if must_end else math.inf
         return [
-            self.incumbents.checked(presolved.restore(member.x), "pool")
-            for member in shared.pool.members
-            if self.stop.elapsed() < deadline
+            self.incumbents.checked(form.restore(member.x), "pool")
+            for member in (search.shared.pool.members if search else [])
+            if form and self.stop.elapsed() < deadline
         ]
 
+    def _status(self) -> str:
+        if self.incumbents.best is None:
+            return "infeasible" if self.infeasible else "no_solution"
+        if self.search and self.search.shared.bounds.unbounded:
+            return "unbounded"
+        return "optimal" if self.search and self.search.shared.optimal else "feasible"
+
     def result(self) -> Result:
-        best, search, presolved = self.incumbents.best, self.search, self.presolved
-        status = "feasible" if best else "infeasible" if self.infeasible else "no_solution"
-        others: list[Solution | None] = []
-        if best and search and presolved:
-            shared = search.shared
-            status = "unbounded" if shared.unbounded else "optimal" if shared.optimal else status
-            others = self._checked_pool(shared, presolved)
-        workers = self._workers
+        best, status, split = self.incumbents.best, self._status(), self._time_split()
         return Result(
             status,
-            distinct(self.problem, [best, *others]),
+            distinct(self.problem, [best, *self._checked_pool()] if best else []),
             settled_bound(self.problem, status, best, self.bound()),
             trace=list(self.incumbents.trace),
             dives=DiveLog(self.ledger.waves, self.dive_unit),
             moves=self.ledger.moves,
             device=self.devices.name,
             seconds=self.stop.elapsed(),
-            time_split={part: sum(w.seconds[part] for w in workers) for part in TIME_PARTS},
+            time_split={part: float(split[part]) for part in TIME_PARTS},
             interrupted=self.interrupted,
         )

@@ -12,18 +12,16 @@ import numpy as np
 from gpudive._kernels.cuda import compiler, dives, driver
 from gpudive._kernels.device import DeviceFault
 from gpudive._options import Options
+from gpudive._search import parameters as tuned
 from gpudive._search.gpu.driver import GpuDriver
 from gpudive._search.gpu.startup import Startup
 from gpudive._search.helpers.gpu import GpuRoot, GpuRound
-from gpudive._search.moves.gpu import GpuSweep, GpuWalker
+from gpudive._search.moves.gpu import GpuFixAndPropagate, GpuLocalSearch
 from gpudive._search.records import Report
 from gpudive._search.scheduler import Activity
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
-# Non-zeros. On a smaller model a CPU sweeps in a millisecond, and has done its best before CUDA has started.
-LARGE_ENOUGH = 20_000
-_GROUPS = 2  # For each worker: the device steps one while the worker solves the other's LPs.
 _HOST_BYTES = 2**30  # For the LP solvers of all dives in flight.
 _BYTES_PER_LP_ENTRY = 1000  # A generous figure for a row or column.
 
@@ -38,10 +36,11 @@ class Devices:
         # Without a time limit, "auto" must give the same result on every machine.
         suits_gpu = options.device == "auto" and options.timed and not self._steps_dives
         self._startup: Startup | None = None
-        if options.needs_gpu or (suits_gpu and nonzeros >= LARGE_ENOUGH and driver.has_driver()):
+        if options.needs_gpu or (suits_gpu and nonzeros >= tuned.Gpu.LARGE_ENOUGH and driver.has_driver()):
             entries = [compiler.DIVES] if self._steps_dives else [compiler.SEARCHES, compiler.PDHG]
             self._startup = Startup(options.gpu, entries)
         self._gpu_driver: GpuDriver | None = None
+        self._driven: SharedState | None = None  # The search that the driver belongs to.
         self._model: dives.CudaModel | None = None
         self._uploading = threading.Lock()
 
@@ -55,17 +54,21 @@ class Devices:
 
     def activities_for(self, shared: SharedState) -> list[Activity]:
         """The helpers and moves that a GPU adds to a new search."""
-        has_work = not self._steps_dives and len(shared.root_data.region.free) > 0
+        has_work = not self._steps_dives and len(shared.root_data.subproblem.free) > 0
         rng = np.random.default_rng(self._options.seed)
         self._gpu_driver = GpuDriver(self._startup, rng) if self._startup and has_work else None
         if self._gpu_driver is None:
             return []
-        queue = self._gpu_driver.queue
-        return [GpuRound(self._gpu_driver), GpuRoot(queue), GpuWalker(queue), GpuSweep(queue)]
+        self._driven, queue = shared, self._gpu_driver.queue
+        return [GpuRound(self._gpu_driver), GpuRoot(queue), GpuLocalSearch(queue), GpuFixAndPropagate(queue)]
 
     def at_work(self, shared: SharedState) -> AbstractContextManager[None]:
         """Around the workers."""
-        return self._gpu_driver.running(shared) if self._gpu_driver and self._options.timed else nullcontext()
+        return (
+            self._gpu_driver.running(shared)
+            if self._gpu_driver and self._driven is shared and self._options.timed
+            else nullcontext()
+        )
 
     def attempt(self, worker: Worker, move: Callable[[], Report]) -> Report:
         """Runs a move; again on the CPU if a GPU that steps its dives fails under it."""
@@ -81,17 +84,17 @@ class Devices:
 
     def _equip(self, worker: Worker, startup: Startup) -> None:
         """With a time limit, the CPU steps the dives until the kernels are ready."""
-        is_usable = startup.wait(lambda: worker.timed or worker.stop.due())
+        is_usable = startup.wait(lambda: worker.clock.has_deadline or worker.stop.due())
         if is_usable and not worker.on_device:
             self._move_to_device(worker, startup)
         if not is_usable and worker.on_device:
             worker.use([worker.host])
 
     def _move_to_device(self, worker: Worker, startup: Startup) -> None:
-        groups, root_data = _GROUPS * self._options.threads, worker.root_data
+        groups, root_data = tuned.Gpu.GROUPS * self._options.threads, worker.root_data
         widest = max(1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(root_data.relaxation.size, 1)))
         with self._uploading:
             if self._model is None or self._model.source is not root_data.kernel_model:
                 self._model = dives.CudaModel(root_data.kernel_model, groups, startup.gpu, startup.kernels)
-            worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(_GROUPS)])
+            worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(tuned.Gpu.GROUPS)])
         startup.has_run = True

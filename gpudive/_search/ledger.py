@@ -25,9 +25,15 @@ class Ledger:
             stats.seconds += more.seconds
             self.dives += more.tries
 
+    def count_win(self, move: str) -> None:
+        self.extend([], {move: MoveStats(0, 1, 0.0)})
+
+    def rescale(self, factor: float) -> None:
+        for _, _, trials in self.waves:
+            trials[:, OBJECTIVE] *= factor
+
     def take_over(self, other: "Ledger", factor: float, delay: float) -> None:
         """Leaves `other` empty. Its objectives are multiplied by `factor`, and its times get `delay`."""
-        for _, _, trials in other.waves:
-            trials[:, OBJECTIVE] *= factor
+        other.rescale(factor)
         self.extend([(move, ended + delay, trials) for move, ended, trials in other.waves], other.moves)
         other.waves, other.moves, other.dives = [], {}, 0

@@ -20,11 +20,15 @@ class Task(Generic[Claim]):
     first: int  # The number of the first dive.
     count: int  # The most dives to run.
     current: Solution | None  # The solution to improve.
-    pool: list[Solution]
+    pool: list[Solution]  # Best first.
     size: int  # Of the neighbourhood, in integer columns.
     patience: float  # Seconds that a slow move may take.
     temperature: float  # How far uphill the current solution may move, on average.
     claimed: Claim
+
+    @property
+    def incumbent(self) -> Solution | None:
+        return self.pool[0] if self.pool else None
 
     @property
     def cutoff(self) -> float:
@@ -41,6 +45,8 @@ class Report:
     solution: Solution | None = None  # The best dive's.
     last: Solution | None = None  # Where the current solution ended, if it moved.
     too_hard: bool | None = None  # A sub-MIP's verdict on its size.
+    near_miss: Floats | None = None  # A rounding that could not be completed.
+    to_repair: Floats | None = None  # A point that violates rows only.
 
     @classmethod
     def without_dives(cls) -> "Report":

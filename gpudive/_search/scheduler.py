@@ -1,23 +1,17 @@
 """Gives work to the moves that pay on this model."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
+from gpudive._search import parameters as tuned
 from gpudive._search.helpers.base import Helper
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
 Activity = Helper | Move
-
-_EVEN_SHARE = 0.4  # Of the time, split by weight, so that a move whose hour comes later is noticed.
-_MEMORY = 0.3  # Of the time so far: results fade by 1/e over this span.
-_FORGIVENESS = 0.2  # A move's debt of time fades at this share of the pace at which its results do.
-_CAUTION = 0.1  # A move waits until it has earned this share of a task.
-_GAIN_POWER = 0.7  # At 1, a lucky gain would take all the time; at 0, so would many tiny ones.
 
 
 @dataclass(eq=False)
@@ -37,7 +31,11 @@ class Arm:
 
     def wait(self) -> float:
         """The seconds until its next task is due."""
-        return (self.debt + self.running * max(self.usual, 0.01) + _CAUTION * self.usual) / self.share
+        return (
+            self.debt
+            + self.running * max(self.usual, tuned.Scheduling.LEAST_TASK)
+            + tuned.Scheduling.CAUTION * self.usual
+        ) / self.share
 
 
 class Choice(NamedTuple):
@@ -61,7 +59,7 @@ class Scheduler:
         self, shared: SharedState, worker: Worker, may_dive: bool, only_builds: bool
     ) -> Helper | Choice | None:
         """`may_dive` says that the budget allows a move, and `only_builds` asks for work on a first plan."""
-        allows_cheap_moves = may_dive and not shared.saves_dives(worker.timed)
+        allows_cheap_moves = may_dive and not shared.saves_dives(worker.clock)
         candidates = []
         for each in self._in_order:
             if only_builds and not (each.move if isinstance(each, Arm) else each).builds_plans(shared):
@@ -84,30 +82,41 @@ class Scheduler:
 
     def learn(self, arm: Arm, gain: float, seconds: float, too_hard: bool | None) -> None:
         self._spent += seconds
-        fade = float(np.exp(-seconds / (_MEMORY * self._spent + 0.2)))
+        fade = math.exp(-seconds / (tuned.Scheduling.MEMORY * self._spent + tuned.Scheduling.LEAST_MEMORY))
         for other in self._arms:
             other.reward *= fade
             other.seconds *= fade
-            other.debt = (other.debt - other.share * seconds) * fade**_FORGIVENESS
+            other.debt = (other.debt - other.share * seconds) * fade**tuned.Scheduling.FORGIVENESS
         arm.debt += seconds
         arm.running -= 1
         arm.seconds += seconds
         arm.usual = seconds
         if gain > 0:
             # Gains shrink by orders of magnitude during a run, so each is judged against recent ones.
-            self._usual_gain += 0.1 * (gain - self._usual_gain) if self._usual_gain else gain
-            arm.reward += (gain / self._usual_gain) ** _GAIN_POWER
+            self._usual_gain += (
+                tuned.Scheduling.GAIN_WEIGHT * (gain - self._usual_gain) if self._usual_gain else gain
+            )
+            arm.reward += (gain / self._usual_gain) ** tuned.Scheduling.GAIN_POWER
         if too_hard is not None:
-            arm.size = max(1.0, min(arm.largest, arm.size * (0.7 if too_hard else 1.25)))
+            arm.size = max(
+                1.0,
+                min(
+                    arm.largest,
+                    arm.size * (tuned.Scheduling.SHRINKING if too_hard else tuned.Scheduling.GROWTH),
+                ),
+            )
 
     def _share_among(self, arms: list[Arm]) -> None:
-        rates = [arm.reward / (arm.seconds + 0.02) for arm in arms]
+        rates = [arm.reward / (arm.seconds + tuned.Scheduling.PRIOR_SECONDS) for arm in arms]
         weights = sum(arm.move.weight for arm in arms)
         total = sum(rates) + 1e-300
         for arm in self._arms:
             arm.share = 0.0
         for arm, rate in zip(arms, rates, strict=True):
-            arm.share = _EVEN_SHARE * arm.move.weight / weights + (1 - _EVEN_SHARE) * rate / total
+            arm.share = (
+                tuned.Scheduling.EVEN_SHARE * arm.move.weight / weights
+                + (1 - tuned.Scheduling.EVEN_SHARE) * rate / total
+            )
         scale = sum(arm.share for arm in arms)
         for arm in arms:
             arm.share /= scale

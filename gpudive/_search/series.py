@@ -6,6 +6,7 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._model.types import Bools, Floats, Ints
+from gpudive._search import parameters as tuned
 from gpudive._search.neighbourhoods.base import Shape, barred_by
 from gpudive._search.records import OBJECTIVE, Report, Task
 from gpudive._search.shared.pool import Solution
@@ -15,7 +16,7 @@ from gpudive._search.worker import Worker
 class Order(NamedTuple):
     """What native/search/series.cpp is told. Arrays have shape (n,), but for `seeds` and `styles`."""
 
-    lower: Floats  # With the bounds that rows imply.
+    lower: Floats  # With the bounds that rows and the cutoff imply.
     upper: Floats
     own_lower: Floats  # The model's.
     own_upper: Floats
@@ -27,43 +28,52 @@ class Order(NamedTuple):
     styles: np.ndarray  # A Style for each dive, as words.
     size: int
     spread: float
-    reach: int
-    budget: float  # Work, for each wave and for all of them.
+    scope: int
+    wave_budget: float  # The work of one wave.
+    budget: float  # The work of all waves, unless one improves.
+    least_work: float  # The series ends at the first improvement after this much.
     temperature: float
     seed: int
 
 
-def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray, budget: float) -> Report:
+def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray) -> Report:
     assert task.current
     root_data, model, x = worker.root_data, worker.root_data.model, task.current.x
+    wave_budget = max(tuned.Redives.WAVE_WORK, len(x) * tuned.Redives.WORK_PER_COLUMN)
+    added = min(
+        max(1e6 * tuned.Redives.PATIENCE * task.patience - tuned.Redives.WAVE_WORK, 0),
+        tuned.Redives.MOST_ADDED_WORK,
+    )
     order = Order(
-        root_data.lower,
-        root_data.upper,
+        worker.bounds.lower,
+        worker.bounds.upper,
         model.lower,
         model.upper,
         root_data.rest,
-        root_data.reluctance,
+        worker.root_lp.reluctance,
         worker.expected_flows(x),
-        barred_by(root_data, x, shape.allowed),
+        barred_by(worker, x, shape.allowed),
         shape.seeds.astype(np.int32),
         styles.view(np.int64),
         task.size,
         shape.spread,
-        root_data.reach,
-        budget,
+        root_data.scope,
+        wave_budget,
+        wave_budget + added,
+        added,
         task.temperature,
         worker.seed(),
     )
     series = _native.Series(
         root_data.kernel_model.table, worker.host.table, worker.own_simplex, worker.stop, x
     )
-    with worker.running(series):
+    with worker.clock.running(series):
         series.run(order)
-    worker.work += 300
-    trials, best, last = series.trials.reshape(-1, 4), series.best, series.current
+    worker.clock.work += 300
+    trials, best, last = series.trials.reshape(-1, 4), series.take_best(), series.take_current()
     trials[:, OBJECTIVE] += model.offset
     return Report(
         trials,
         Solution(best, float(trials[:, OBJECTIVE].min())) if len(best) else None,
-        Solution(last, model.objective(last)) if (last != x).any() else None,
+        Solution(last, model.objective(last)) if series.has_moved else None,
     )

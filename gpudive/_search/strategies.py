@@ -10,18 +10,18 @@ from gpudive._search.helpers.pdhg_root import PdhgRoot
 from gpudive._search.helpers.simplex_root import SolveRoot
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
+from gpudive._search.moves.fix_and_propagate import FixAndPropagate
 from gpudive._search.moves.hint import FollowHint
 from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.lns import Lns
+from gpudive._search.moves.local_search import LocalSearch
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
 from gpudive._search.moves.pdhg_dive import PdhgDive, Rens
 from gpudive._search.moves.refit import Refit
 from gpudive._search.moves.repair import Repair
 from gpudive._search.moves.root import Restart, RootDive
-from gpudive._search.moves.sweep import Sweep
 from gpudive._search.moves.tree import WholeTree
-from gpudive._search.moves.walker import Walker
 from gpudive._search.neighbourhoods.chains import Chains
 from gpudive._search.neighbourhoods.nearby import Nearby
 from gpudive._search.neighbourhoods.penalty import Penalty
@@ -40,7 +40,7 @@ def activities_of(strategy: str) -> list[Activity]:
         return [SolveRoot(gives_way=False), FollowHint(), PaperDive()]
     rounds = Rounds()
     return [
-        Walker(),
+        LocalSearch(),
         FindBlocks(),
         FinishPlan(rounds),
         Negotiate(rounds),
@@ -54,7 +54,7 @@ def activities_of(strategy: str) -> list[Activity]:
         Repair(),
         WholeTree(),
         Refit(),
-        Sweep(),
+        FixAndPropagate(),
         Rens(),
         PdhgDive(),
         ImproveBlocks(),

@@ -9,10 +9,10 @@ from gpudive._kernels import layout
 _COLUMNS = 60  # A multiple of the length of every list below.
 
 # fmt: off
-PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "reach": layout.ALL_ROWS, "backtracks": 2**31 - 1}
+PAPER = {"threshold": 0.5, "rule": layout.FARKAS, "scope": layout.ALL_ROWS, "backtracks": 2**31 - 1}
 
 # The first two dives: one that is quick and seldom fails, and the one that most often does well.
-_FIRST = {"threshold": 0.5, "large_first": 1, "pin": 1, "reach": 1, "backtracks": 50}
+_FIRST = {"threshold": 0.5, "large_first": 1, "pin": 1, "scope": 1, "backtracks": 50}
 QUICK = _FIRST | {"bulk": 0.55, "rule": layout.FEWEST_LOCKS}
 CAREFUL = _FIRST | {"bulk": 0.2, "rule": layout.NEAREST, "pricing": 1, "optimism": 1, "settle": 2}
 # A third, where dives are scarcer than seconds: in the paper's order, and a few at a time.
@@ -29,7 +29,7 @@ FROM_ROOT = {
     "rule": (layout.FARKAS, layout.NEAREST, layout.NEAREST, layout.FEWEST_LOCKS),
     "look_ahead": (0, 1),
     "pin": (1,),
-    "reach": (1, 2),
+    "scope": (1, 2),
     "backtracks": (50,),
     "refusals": (0, 500),
     "pricing": (0, 0.5, 1, 1, 1),
@@ -41,7 +41,7 @@ FROM_CURRENT = FROM_ROOT | {
     "bulk": (0.15, 0.3, 0.6, 1),
     "large_first": (0, 1, 1),
     "rule": (layout.NEAREST, layout.GUIDED, layout.FEWEST_LOCKS),
-    "reach": (0, 1, 2),
+    "scope": (0, 1, 2),
     "finish_early": (0, 1),
     "backtracks": (0, 1, 3),
     "refusals": (0,),
@@ -56,7 +56,7 @@ FROM_CURRENT = FROM_ROOT | {
 }
 # Slopes could outbid the penalties, so a repair often does without them.
 SOFT_FROM_ROOT = FROM_ROOT | {"bulk": (0.2, 0.3), "large_first": (1,), "pricing": (0,), "refusals": (0,)}
-SOFT_FROM_CURRENT = FROM_CURRENT | {"hold_on": (0, 0.7), "hold_off": (0,), "pricing": (0, 1), "reach": (1, 2)}
+SOFT_FROM_CURRENT = FROM_CURRENT | {"hold_on": (0, 0.7), "hold_off": (0,), "pricing": (0, 1), "scope": (1, 2)}
 # fmt: on
 
 

@@ -6,7 +6,9 @@ What a worker sees then does not depend on the machine's timing. Clocks run duri
 only until the others have done as much work as it has, and not until their tasks end.
 """
 
+import math
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -18,6 +20,7 @@ class Turns:
         """A clock may read too low while its worker is in a task, but never too high."""
         self._clocks = dict(enumerate(clocks))
         self._ordered = ordered
+        self.held_seconds = 0.0  # Of all turns so far, without the sleeps within them.
         self._lock = threading.Lock()
         self._changed = threading.Condition(self._lock)
         self._waiting: set[tuple[float, int]] = set()
@@ -36,16 +39,24 @@ class Turns:
         with self._changed:
             if self._ordered:
                 self._wait((self._clock(worker), worker))
-            yield
+            self.held_seconds -= time.perf_counter()
+            try:
+                yield
+            finally:
+                self.held_seconds += time.perf_counter()
 
-    def sleep(self, worker: int, seconds: float | None) -> float:
+    def sleep(self, worker: int, seconds: float) -> float:
         """Gives up a turn until another worker wakes this one, or the seconds have passed.
 
         The others do not wait for a sleeper. Returns the time to which its clock has been put forward.
         """
         self._sleeping.add(worker)
         self._changed.notify_all()
-        self._alarms[worker].wait_for(lambda: worker not in self._sleeping, seconds)
+        self.held_seconds += time.perf_counter()
+        self._alarms[worker].wait_for(
+            lambda: worker not in self._sleeping, seconds if seconds < math.inf else None
+        )
+        self.held_seconds -= time.perf_counter()
         self._sleeping.discard(worker)
         return self._woken_at[worker]
 

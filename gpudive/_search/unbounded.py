@@ -10,12 +10,12 @@ from gpudive._search.worker import Worker
 def is_unbounded_at(worker: Worker, solution: Solution) -> bool:
     """With its switches held, the model is a plain MIP. A feasible MIP is unbounded if its LP is."""
     root_data = worker.root_data
-    if root_data.simplex_root.status != "unbounded":
+    if worker.root_lp.simplex_root.status != "unbounded":
         return False
     free = np.ones(len(solution.x), bool)
     free[root_data.model.switches.binary] = False
-    region = worker.region(free, solution.x)
-    if region is None or not len(region.free):
+    subproblem = worker.subproblem(free, solution.x)
+    if subproblem is None or not len(subproblem.free):
         return False
-    root = SimplexRoot(root_data.relax(region), worker.stop, worker.timed).advance(np.inf)
+    root = SimplexRoot(root_data.relax(subproblem), worker.clock).advance(np.inf)
     return root.status == "unbounded"

@@ -22,9 +22,9 @@ class Bits {
   void clear() { std::fill(words.begin(), words.end(), 0); }
   void add(int i) { words[i >> 6] |= 1ULL << (i & 63); }
 
-  // Visits members in order, including those that `visit` adds further on.
+  // Visits members in order, including those that `visitor` adds further on.
   template <bool ascending, class Visit>
-  void sweep(Visit visit) {
+  void visit(Visit visitor) {
     int count = int(words.size());
     for (int step = 0; step < count; step++) {
       int w = ascending ? step : count - 1 - step;
@@ -32,7 +32,7 @@ class Bits {
       while (std::uint64_t rest = words[w] & ~done) {
         int bit = ascending ? std::countr_zero(rest) : 63 - std::countl_zero(rest);
         done |= 1ULL << bit;
-        visit(64 * w + bit);
+        visitor(64 * w + bit);
       }
     }
   }

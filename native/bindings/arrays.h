@@ -34,6 +34,15 @@ nb::object to_numpy(std::vector<T> values) {
   return nb::cast(nb::ndarray<nb::numpy, T>(held->data(), {held->size()}, owner));
 }
 
+// A read-only array on the memory of `values`, which must never change. It keeps their owner alive.
+template <class T>
+nb::object view_of(const std::vector<T>& values, nb::handle owner) {
+  if (values.empty()) {
+    return to_numpy(std::vector<T>());
+  }
+  return nb::cast(nb::ndarray<nb::numpy, const T>(values.data(), {values.size()}, owner));
+}
+
 // The memory of an array attribute. Never converts, so the address lives as long as the attribute.
 template <class T>
 T* borrow(nb::handle owner, const char* name) {
@@ -69,11 +78,13 @@ inline Resolver to_resolver(nb::handle function) {
 
 // One for each file of this folder.
 void bind_formats(nb::module_& module);
+void bind_model(nb::module_& module);
+void bind_domain(nb::module_& module);
 void bind_presolve(nb::module_& module);
 void bind_lp(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_engine(nb::module_& module);
 void bind_cuts(nb::module_& module);
-void bind_parts(nb::module_& module);
+void bind_subsolvers(nb::module_& module);
 
 }  // namespace gd::bindings

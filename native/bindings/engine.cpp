@@ -1,33 +1,30 @@
-// The engine without simplex: sweeps, walkers and PDHG.
+// The engine without simplex: fix-and-propagate dives, local searches and PDHG.
 #include "bindings/arrays.h"
+#include "fix_and_propagate.h"
 #include "guide.h"
+#include "local_search.h"
 #include "lp/completion.h"
 #include "lp/dual_bound.h"
 #include "lp/pdhg.h"
 #include "lp/relaxation.h"
-#include "search/probing.h"
 #include "search/trim.h"
-#include "sweep.h"
-#include "walker.h"
 
 namespace gd::bindings {
 namespace {
 
 // The kernels share their loops through many small lambdas, which the compiler would not all inline.
-[[gnu::flatten]] void run_sweeps(Table model, Table region, Table batch, int slots) {
+[[gnu::flatten]] void run_fix_prop(Table model, Table subproblem, Table batch, int slots) {
   for (int slot = 0; slot < slots; slot++) {
-    sweep(unpack<Model>(model), unpack<Region>(region), unpack<Sweeps>(batch), slot);
+    fix_and_propagate(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<FixPropBatch>(batch),
+                      slot);
   }
 }
 
-[[gnu::flatten]] void run_walkers(Table model, Table region, Table batch, int slots) {
+[[gnu::flatten]] void run_local_searches(Table model, Table subproblem, Table batch, int slots) {
   for (int slot = 0; slot < slots; slot++) {
-    walk(unpack<Model>(model), unpack<Region>(region), unpack<Walkers>(batch), slot);
+    search_locally(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<LocalSearchBatch>(batch),
+                   slot);
   }
-}
-
-bool probe(Table model, Table region, Table scratch, long long budget) {
-  return Probing(unpack<Model>(model), unpack<Region>(region), unpack<Sweeps>(scratch)).run(budget);
 }
 
 void require_sizes(bool fit) {
@@ -45,10 +42,9 @@ void construct_pdhg(Pdhg* self, const Relaxation& lp, Floats column_reach, Float
   new (self) Pdhg(lp, to_span(column_reach), to_span(row_reach));
 }
 
-void construct_completion(Completion* self, const Relaxation& lp, Floats x, Floats y, const Stop& stop,
-                          double most_work) {
+Basis basis_near(const Relaxation& lp, Floats x, Floats y) {
   require_sizes(fits(lp, x, y));
-  new (self) Completion(lp, guess_basis(lp, to_span(x), to_span(y)), stop, most_work);
+  return guess_basis(lp, to_span(x), to_span(y));
 }
 
 void start_at(Pdhg& self, Floats x, Floats y) {
@@ -62,12 +58,12 @@ void set_costs(Pdhg& self, Floats costs) {
 }
 
 nb::object make_feasible(Pdhg& self, const Relaxation& lp, long long most_iterations, const Stop& stop,
-                         int threads) {
+                         ThreadPool& pool) {
   require_sizes(lp.cost.size() == self.n_columns() && lp.row_lower.size() == self.n_rows());
   std::vector<double> x;
   {
     nb::gil_scoped_release released;
-    x = self.make_feasible(lp, most_iterations, stop, threads);
+    x = self.make_feasible(lp, most_iterations, stop, &pool);
   }
   return x.size() == lp.cost.size() ? to_numpy(std::move(x)) : nb::none();
 }
@@ -132,21 +128,21 @@ nb::tuple norms(const Pdhg& self) {
 }  // namespace
 
 void bind_engine(nb::module_& module) {
-  module.def("run_sweeps", run_sweeps, ReleaseGil());
-  module.def("probe", probe, ReleaseGil());
-  module.def("run_walkers", run_walkers, ReleaseGil());
+  module.def("run_fix_prop", run_fix_prop, ReleaseGil());
+  module.def("guess_basis", basis_near, ReleaseGil());
+  module.def("run_local_searches", run_local_searches, ReleaseGil());
   module.def("trim", trim_point, nb::arg("model"), nb::arg("lower"), nb::arg("upper"),
              nb::arg("x").noconvert(), ReleaseGil());
   module.def("dual_bound", bound_from_prices, ReleaseGil());
   module.def("guide_from", guide_from);
   nb::class_<Pdhg>(module, "Pdhg")
       .def("__init__", construct_pdhg, ReleaseGil())
-      .def("start_at", start_at)
-      .def("set_costs", set_costs)
+      .def("start_at", start_at, ReleaseGil())
+      .def("set_costs", set_costs, ReleaseGil())
       .def("run", &Pdhg::run, ReleaseGil())
       .def("make_feasible", make_feasible)
-      .def("primal", [](const Pdhg& self) { return to_numpy(self.primal()); })
-      .def("dual", [](const Pdhg& self) { return to_numpy(self.dual()); })
+      .def("primal", [](const Pdhg& self) { return to_numpy(without_gil([&] { return self.primal(); })); })
+      .def("dual", [](const Pdhg& self) { return to_numpy(without_gil([&] { return self.dual(); })); })
       .def_prop_ro("microseconds_per_iteration", &Pdhg::microseconds_per_iteration)
       .def("sides", sides)
       .def_prop_ro("norms", norms)
@@ -162,7 +158,7 @@ void bind_engine(nb::module_& module) {
       .def("column_reach", [](const Pdhg& self) { return to_numpy(self.column_reach()); })
       .def("row_reach", [](const Pdhg& self) { return to_numpy(self.row_reach()); });
   nb::class_<Completion>(module, "Completion")
-      .def("__init__", construct_completion, ReleaseGil())
+      .def(nb::init<const Relaxation&, const Basis&, const Stop&, double>(), ReleaseGil())
       .def_prop_ro("status", [](const Completion& self) { return int(self.status); })
       .def_prop_ro("x", [](const Completion& self) { return to_numpy(self.x); })
       .def_ro("pivots", &Completion::pivots)

@@ -2,7 +2,7 @@
 #pragma once
 #include "bindings/arrays.h"
 #include "lp/relaxation.h"
-#include "presolve/presolve.h"
+#include "model/tables.h"
 
 namespace gd::bindings {
 

@@ -55,11 +55,12 @@ class Forwarder : public Simplex {
 };
 
 void bind_relaxation(nb::module_& module) {
-  auto construct = [](Relaxation* self, Table model, Table region, Floats lower, Floats upper,
+  auto construct = [](Relaxation* self, Table model, Table subproblem, Floats lower, Floats upper,
                       nb::handle given) {
     CutRows cuts = to_cut_rows(given);
     nb::gil_scoped_release released;
-    new (self) Relaxation(unpack<Model>(model), unpack<Region>(region), lower.data(), upper.data(), cuts);
+    new (self)
+        Relaxation(unpack<Model>(model), unpack<Subproblem>(subproblem), lower.data(), upper.data(), cuts);
   };
   auto type = nb::class_<Relaxation>(module, "Relaxation");
   type.def("__init__", construct, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
@@ -68,10 +69,12 @@ void bind_relaxation(nb::module_& module) {
   type.def_ro("offset", &Relaxation::offset);
   type.def_prop_ro("size", [](const Relaxation& self) { return self.columns() + self.rows(); });
   type.def_prop_ro("rows", [](const Relaxation& self) { return self.rows(); });
-  type.def("reduced_costs",
-           [](const Relaxation& self, Floats prices) { return to_numpy(self.reduced_costs(prices.data())); });
+  type.def("reduced_costs", [](const Relaxation& self, Floats prices) {
+    return to_numpy(without_gil([&] { return self.reduced_costs(prices.data()); }));
+  });
   auto expose = [&](const char* name, auto member) {
-    type.def_prop_ro(name, [member](const Relaxation& self) { return to_numpy(self.*member); });
+    type.def_prop_ro(
+        name, [member](nb::handle self) { return view_of(nb::cast<const Relaxation&>(self).*member, self); });
   };
   expose("start", &Relaxation::start);
   expose("index", &Relaxation::index);
@@ -100,6 +103,12 @@ void bind_lp(nb::module_& module) {
       .def_prop_ro("columns", [](const Basis& self) { return to_numpy(self.columns); })
       .def_prop_ro("rows", [](const Basis& self) { return to_numpy(self.rows); });
   bind_relaxation(module);
+  module.def("lp_for_others", [](nb::handle given) {
+    Formulation model = to_formulation(given);
+    nb::gil_scoped_release released;
+    ColumnBounds own{model.lower.data(), model.upper.data()};
+    return Relaxation(ModelTables(model).view, own, own, LpForm::kForOthers);
+  });
   auto count_operations = [](Array<const int> start, Array<const int> index, double most, const Stop& stop) {
     return cholesky_operations(to_span(start), to_span(index), most, stop);
   };

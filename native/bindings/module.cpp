@@ -1,5 +1,6 @@
 // gpudive._native. Its Python signatures are in gpudive/_native.pyi.
 #include "base/stop.h"
+#include "base/thread_pool.h"
 #include "bindings/arrays.h"
 
 NB_MODULE(_native, module) {
@@ -10,6 +11,8 @@ NB_MODULE(_native, module) {
 #endif
   nb::class_<Stop>(module, "Stop")
       .def(nb::init<double>())
+      .def(
+          "part", [](const Stop& self) { return new Stop(&self); }, nb::keep_alive<0, 1>())
       .def("extend", &Stop::extend)
       .def("request", &Stop::request)
       .def("request_if_due", &Stop::request_if_due)
@@ -19,11 +22,16 @@ NB_MODULE(_native, module) {
       .def_prop_ro(
           "flag", [](Stop& self) { return nb::ndarray<nb::numpy, const int>(self.flag(), {1}); },
           nb::rv_policy::reference_internal);
+  nb::class_<gd::ThreadPool>(module, "ThreadPool")
+      .def(nb::init<int>())
+      .def("rest", &gd::ThreadPool::rest, gd::bindings::ReleaseGil());
   gd::bindings::bind_formats(module);
+  gd::bindings::bind_model(module);
+  gd::bindings::bind_domain(module);
   gd::bindings::bind_presolve(module);
   gd::bindings::bind_lp(module);
   gd::bindings::bind_search(module);
   gd::bindings::bind_engine(module);
   gd::bindings::bind_cuts(module);
-  gd::bindings::bind_parts(module);
+  gd::bindings::bind_subsolvers(module);
 }

@@ -1,3 +1,5 @@
+#include "presolve/presolve.h"
+
 #include "bindings/formulation.h"
 
 namespace gd::bindings {
@@ -34,6 +36,7 @@ void bind_presolve(nb::module_& module) {
   nb::class_<Presolved>(module, "Presolved")
       .def_ro("infeasible", &Presolved::infeasible)
       .def_prop_ro("kept", [](const Presolved& self) { return to_numpy(self.kept); })
+      .def_prop_ro("row_origins", [](const Presolved& self) { return to_numpy(self.row_origins); })
       .def("take_model", take_model)
       .def("restore", restore);
   module.def("presolve", [](nb::handle given, bool reduce, const Stop& stop) {

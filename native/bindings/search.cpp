@@ -1,6 +1,6 @@
 #include "bindings/arrays.h"
+#include "model/subproblem.h"
 #include "search/growth.h"
-#include "search/regions.h"
 #include "search/series.h"
 
 namespace gd::bindings {
@@ -11,12 +11,14 @@ class PythonStepper : public Stepper {
  public:
   explicit PythonStepper(nb::object batch) : batch(std::move(batch)) {}
 
-  void enter(const Model& /*model*/, const Region& /*region*/, int slots) override { call("enter", slots); }
+  void enter(const Model& /*model*/, const Subproblem& /*subproblem*/, int slots) override {
+    call("enter", slots);
+  }
   void start(int count) override { call("start", count); }
-  void launch(const Model& /*model*/, const Region& /*region*/) override { call("launch"); }
+  void launch(const Model& /*model*/, const Subproblem& /*subproblem*/) override { call("launch"); }
   void wait() override { call("wait"); }
 
-  std::vector<double> best(const Model& /*model*/, const Region& /*region*/, int slot) override {
+  std::vector<double> best(const Model& /*model*/, const Subproblem& /*subproblem*/, int slot) override {
     nb::gil_scoped_acquire gil;
     return to_vector<double>(batch.attr("best")(slot));
   }
@@ -54,7 +56,8 @@ Plan to_plan(nb::handle given) {
       .cutoff = nb::cast<double>(given.attr("cutoff")),
       .budget = nb::cast<double>(given.attr("budget")),
       .temperature = 0,
-      .follow = nb::cast<bool>(given.attr("follow")),
+      .followed = to_span(nb::cast<Array<double>>(given.attr("followed"), false)),
+      .is_entered = false,
       .used = borrow<const bool>(given, "used"),
       .held = borrow<const bool>(given, "held"),
       .reluctance = borrow<const double>(given, "reluctance"),
@@ -73,15 +76,15 @@ void construct_wave(Wave* self, nb::list batches, nb::list solvers, const Relaxa
   }
 }
 
-void run_wave(Wave& self, Table model, Table region, nb::handle given) {
+void run_wave(Wave& self, Table model, Table subproblem, nb::handle given) {
   Plan plan = to_plan(given);
   nb::gil_scoped_release released;
-  self.run(unpack<Model>(model), unpack<Region>(region), plan);
+  self.run(unpack<Model>(model), unpack<Subproblem>(subproblem), plan);
 }
 
-void construct_series(Series* self, Table model, Table batch, Simplex& simplex, const Stop& stop,
-                      nb::handle x) {
-  new (self) Series(unpack<Model>(model), unpack<Batch>(batch), simplex, stop, to_vector<double>(x));
+void construct_series(Series* self, Table model, Table batch, Simplex& simplex, const Stop& stop, Floats x) {
+  new (self)
+      Series(unpack<Model>(model), unpack<Batch>(batch), simplex, stop, {x.data(), x.data() + x.size()});
 }
 
 void run_series(Series& self, nb::handle given) {
@@ -99,8 +102,10 @@ void run_series(Series& self, nb::handle given) {
       .styles = {reinterpret_cast<const Style*>(styles.data()), styles.nbytes() / sizeof(Style)},
       .size = nb::cast<int>(given.attr("size")),
       .spread = nb::cast<double>(given.attr("spread")),
-      .reach = nb::cast<int>(given.attr("reach")),
+      .scope = nb::cast<int>(given.attr("scope")),
+      .wave_budget = nb::cast<double>(given.attr("wave_budget")),
       .budget = nb::cast<double>(given.attr("budget")),
+      .least_work = nb::cast<double>(given.attr("least_work")),
       .temperature = nb::cast<double>(given.attr("temperature")),
       .seed = nb::cast<long long>(given.attr("seed")),
   };
@@ -113,7 +118,7 @@ template <class Runner>
 nb::class_<Runner> bind_runner(nb::module_& module, const char* name) {
   return nb::class_<Runner>(module, name)
       .def_prop_ro("trials", [](const Runner& self) { return to_numpy(self.trials); })
-      .def_prop_ro("best", [](const Runner& self) { return to_numpy(self.best); })
+      .def("take_best", [](Runner& self) { return to_numpy(std::move(self.best)); })
       .def_ro("work", &Runner::work)
       .def_prop_ro("work_so_far",
                    [](const Runner& self) { return self.work_so_far.load(std::memory_order_relaxed); })
@@ -121,23 +126,25 @@ nb::class_<Runner> bind_runner(nb::module_& module, const char* name) {
       .def_ro("kernel_seconds", &Runner::kernel_seconds);
 }
 
-void enter_region(Table model, Table region, Table batch, int slots) {
-  CpuStepper(unpack<Batch>(batch)).enter(unpack<Model>(model), unpack<Region>(region), slots);
+void enter_subproblem(Table model, Table subproblem, Table batch, int slots) {
+  CpuStepper(unpack<Batch>(batch)).enter(unpack<Model>(model), unpack<Subproblem>(subproblem), slots);
 }
 
-void advance_dives(Table model, Table region, Table batch, int slots) {
+void advance_dives(Table model, Table subproblem, Table batch, int slots) {
   CpuStepper stepper(unpack<Batch>(batch));
   stepper.start(slots);
-  stepper.launch(unpack<Model>(model), unpack<Region>(region));
+  stepper.launch(unpack<Model>(model), unpack<Subproblem>(subproblem));
 }
 
-bool tighten_bounds(Table model, Table batch, int reach) {
-  return tighten(unpack<Model>(model), unpack<Batch>(batch), reach);
+bool tighten_bounds(Table model, Table batch, int scope) {
+  return tighten(unpack<Model>(model), unpack<Batch>(batch), scope, all_columns(unpack<Model>(model)));
 }
 
-nb::tuple list_open_part(Table model, Floats lower, Floats upper) {
-  OpenPart part = without_gil([&] { return open_part(unpack<Model>(model), lower.data(), upper.data()); });
-  return nb::make_tuple(to_numpy(std::move(part.free)), part.n_integers, to_numpy(std::move(part.rows)));
+nb::tuple list_open_lines(Table model, Floats lower, Floats upper) {
+  const Model& whole = unpack<Model>(model);
+  OpenLines open =
+      without_gil([&] { return open_lines(whole, lower.data(), upper.data(), all_columns(whole)); });
+  return nb::make_tuple(to_numpy(std::move(open.free)), open.n_integers, to_numpy(std::move(open.rows)));
 }
 
 nb::object grow(Table model, Array<const bool> used, Array<const bool> barred, Floats reluctance,
@@ -164,11 +171,12 @@ void bind_search(nb::module_& module) {
       .def("__init__", construct_series, nb::keep_alive<1, 2>(), nb::keep_alive<1, 4>(),
            nb::keep_alive<1, 5>())
       .def("run", run_series)
-      .def_prop_ro("current", [](const Series& self) { return to_numpy(self.current); });
-  module.def("enter_region", enter_region, ReleaseGil());
+      .def_ro("has_moved", &Series::has_moved)
+      .def("take_current", [](Series& self) { return to_numpy(std::move(self.current)); });
+  module.def("enter_subproblem", enter_subproblem, ReleaseGil());
   module.def("advance_dives", advance_dives, ReleaseGil());
   module.def("tighten", tighten_bounds, ReleaseGil());
-  module.def("open_part", list_open_part);
+  module.def("open_lines", list_open_lines);
   module.def("grow", grow);
 }
 

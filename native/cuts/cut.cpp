@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
+#include "parameters.h"
+
 namespace gd::cuts {
 namespace {
 
 constexpr double kSmallestShare = 1e-6;  // Of the largest coefficient. A wider range makes the LP inexact.
 constexpr double kSafety = 1e-11;        // Of the terms' sizes, for the rounding errors of the derivation.
-constexpr double kLeastDepth = 2e-3;
-constexpr double kRestingWeight = 0.25;  // An integer that is whole moves less readily than one that is not.
 
 double largest_of(const Line& terms) {
   double largest = 0;
@@ -42,9 +42,9 @@ double depth_of(const Point& point, const Cut& cut) {
   double squares = 0;
   for (auto [j, value] : cut.terms) {
     violation -= value * point.value[j];
-    double reach = point.integer[j] ? (point.is_fractional(j) ? 1 : kRestingWeight)
-                                    : smaller(point.room(j), std::fabs(point.value[j]));
-    squares += value * value * reach * reach;
+    double mobility = point.integer[j] ? (point.is_fractional(j) ? 1 : tuned::cut::kRestingWeight)
+                                       : smaller(point.room(j), std::fabs(point.value[j]));
+    squares += value * value * mobility * mobility;
   }
   return violation > 10 * kAtBound ? violation / std::sqrt(squares + violation * violation) : 0;
 }
@@ -113,7 +113,7 @@ bool CutList::close(double side) {
   }
   cut.side *= scale;
   cut.depth = depth_of(point, cut);
-  if (!(cut.depth > kLeastDepth)) {
+  if (!(cut.depth > tuned::cut::kLeastDepth)) {
     return false;
   }
   std::ranges::sort(cut.terms, {}, &Entry::index);

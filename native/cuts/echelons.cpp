@@ -2,16 +2,9 @@
 
 #include <algorithm>
 
+#include "parameters.h"
+
 namespace gd::cuts {
-namespace {
-
-constexpr int kMostPeriods = 12;
-constexpr int kMostLevels = 8;
-constexpr int kMostRowsPerPeriod = 60;
-constexpr size_t kLongestBalance = 40;
-constexpr double kLeastShortfall = 0.01;  // Of the demand.
-
-}  // namespace
 
 Echelons::Echelons(const Point& point, CutList& list)
     : point(point),
@@ -30,7 +23,8 @@ Echelons::Echelons(const Point& point, CutList& list)
 }
 
 bool Echelons::is_balance(int i) const {
-  return is_plain[i] && point.rows[i].size() <= kLongestBalance && std::isfinite(bound(point.n + i));
+  return is_plain[i] && point.rows[i].size() <= tuned::echelons::kLongestBalance &&
+         std::isfinite(bound(point.n + i));
 }
 
 // The only balance that the column flows into, and its coefficient there. The index is -1 if there is none.
@@ -70,8 +64,8 @@ void Echelons::add_balance(int row, double multiplier, int depth) {
     }
   });
   for (auto [j, value] : point.rows[row]) {
-    if (multiplier * value < 0 && is_production[j] && depth < kMostLevels &&
-        rows_added < kMostRowsPerPeriod) {
+    if (multiplier * value < 0 && is_production[j] && depth < tuned::echelons::kMostLevels &&
+        rows_added < tuned::echelons::kMostRowsPerPeriod) {
       if (Entry home = home_of(j); home.index >= 0) {
         add_balance(home.index, -multiplier * value / home.value, depth + 1);
       }
@@ -143,8 +137,9 @@ void Echelons::separate(int row, double given_sign) {
   }
   clear();
   int best_periods = 0;
-  double best_violation = kLeastShortfall;
-  for (int periods = 1, at = row; periods <= kMostPeriods && at >= 0; periods++, at = next_period(at)) {
+  double best_violation = tuned::echelons::kLeastShortfall;
+  for (int periods = 1, at = row; periods <= tuned::echelons::kMostPeriods && at >= 0;
+       periods++, at = next_period(at)) {
     add_period(at);
     if (periods == 1 && rows_added == 1) {
       return;  // With one level, the path finder does better.

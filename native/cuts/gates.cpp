@@ -6,9 +6,9 @@ namespace {
 constexpr double kShut = 1e-9;  // What rounding leaves of the range of a column that is held.
 
 // Adds the columns that stay at their lower bounds while the literal is 0. Some may be added twice.
-void probe_literal(Literal literal, Propagator& domain, const std::vector<double>& lower, long long budget,
+void probe_literal(Literal literal, Domain& domain, const std::vector<double>& lower, long long budget,
                    Line& gated) {
-  size_t mark = domain.mark();
+  int mark = domain.mark();
   domain.restrict(literal.column, 1 - literal.on, 1 - literal.on);
   if (domain.propagate(budget)) {
     for (const auto& change : domain.changes_since(mark)) {
@@ -23,25 +23,24 @@ void probe_literal(Literal literal, Propagator& domain, const std::vector<double
 
 }  // namespace
 
-Lines find_gates(const Formulation& model, Propagator& domain, long long budget) {
+Lines find_gates(const Formulation& model, Domain& domain, long long budget) {
   int n = int(model.cost.size());
   std::vector<double> lower = domain.lower;
-  long long end = domain.effort + 2 * budget;
+  long long end = domain.effort() + 2 * budget;
   long long per_probe = budget / (1 + std::ranges::count(model.integer, 1));
   Lines gated;  // By the literal's key.
   for (int key = 0; key < 2 * n; key++) {
     Literal literal = Literal::of_key(key);
     bool governs = false;
-    for (Entry entry : domain.switches_of[literal.column]) {
-      const Switch& governed = model.switches[entry.index];
-      if (governed.z == literal.column && governed.on == literal.on) {
-        gated.entries.push_back({governed.y, 0});
+    for (int s : governed_by(domain.model, literal.column)) {
+      if (model.switches[s].on == literal.on) {
+        gated.entries.push_back({model.switches[s].y, 0});
         governs = true;
       }
     }
     bool counts =
         model.integer[literal.column] && lower[literal.column] == 0 && !domain.is_fixed(literal.column);
-    if ((governs || literal.on) && counts && domain.effort < end) {
+    if ((governs || literal.on) && counts && domain.effort() < end) {
       probe_literal(literal, domain, lower, per_probe, gated.entries);
     }
     gated.close_line();

@@ -1,7 +1,7 @@
 // A gate holds a column at its lower bound unless a binary has a certain value. Each switch is one, and
 // propagation finds more: a commodity's flow on a closed arc, or an item in a family without a set-up.
 #pragma once
-#include "cuts/propagator.h"
+#include "domain/domain.h"
 
 namespace gd::cuts {
 
@@ -16,6 +16,6 @@ struct Literal {
 };
 
 // For each column, the keys of the literals that gate it. Probing touches about `budget` entries.
-Lines find_gates(const Formulation& model, Propagator& domain, long long budget);
+Lines find_gates(const Formulation& model, Domain& domain, long long budget);
 
 }  // namespace gd::cuts

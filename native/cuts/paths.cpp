@@ -3,20 +3,15 @@
 #include <algorithm>
 #include <bit>
 
+#include "parameters.h"
+
 namespace gd::cuts {
 namespace {
 
 constexpr size_t kMostNodes = 64;
-constexpr size_t kMostVariables = 3000;
-constexpr size_t kMostRowsTried = 12;     // To take one variable further.
-constexpr size_t kPatience = 16;          // Nodes added without a better cut.
-constexpr double kLeastViolation = 0.01;  // Of the demand.
 constexpr double kPlainShare =
     0.8;  // A cut-set is sparser than a path, and is taken if it is nearly as deep.
 constexpr double kLargestMultiplier = 1e4;
-constexpr double kDeeper = 1.1;        // A larger set must be so much more violated, to pay for its length.
-constexpr int kMostStepsUpstream = 4;  // Without a better cut.
-constexpr int kRoundings = 3;          // Of the sets without outflow that one start leads to.
 
 }  // namespace
 
@@ -52,12 +47,12 @@ void PathFinder::clear() {
   demand_error = 0;
 }
 
-PathFinder::Nodes PathFinder::reach_of(Nodes start) const {
-  Nodes reach = 0;
+PathFinder::Nodes PathFinder::reachable_from(Nodes start) const {
+  Nodes reachable = 0;
   for (; start; start &= start - 1) {
-    reach |= nodes[std::countr_zero(start)].reach;
+    reachable |= nodes[std::countr_zero(start)].reachable;
   }
-  return reach;
+  return reachable;
 }
 
 double PathFinder::demand_of(Nodes set) const {
@@ -91,34 +86,34 @@ void PathFinder::add_node(int row, double multiplier) {
     flow.inflow += larger(0, coefficient);
     net.add(v, coefficient);
   });
-  Nodes reach = self | reach_of(after);
+  Nodes reachable = self | reachable_from(after);
   for (Node& node : nodes) {
-    node.reach |= node.reach & before ? reach : 0;
+    node.reachable |= node.reachable & before ? reachable : 0;
   }
-  nodes.push_back({row, multiplier, multiplier * row_demand[row], reach});
+  nodes.push_back({row, multiplier, multiplier * row_demand[row], reachable});
   demand += nodes.back().demand;
   demand_error += kFeasible * std::fabs(multiplier) + 1e-9 * std::fabs(nodes.back().demand);
   effort += 20 + 6 * point.rows[row].size() + nodes.size();
 }
 
 // The variable's coefficient, if every link that is used but not followed has to be counted.
-double PathFinder::inflow(int v, bool by_reach) const {
-  return by_reach && !flows[v].followed && amount[v] > kAtBound ? flows[v].inflow : net[v];
+double PathFinder::inflow(int v, bool by_reachability) const {
+  return by_reachability && !flows[v].followed && amount[v] > kAtBound ? flows[v].inflow : net[v];
 }
 
-Literal PathFinder::entrance_gate(int v, bool by_reach) const {
-  bool enters = flows[v].into && inflow(v, by_reach) == flows[v].inflow;
+Literal PathFinder::entrance_gate(int v, bool by_reachability) const {
+  bool enters = flows[v].into && inflow(v, by_reachability) == flows[v].inflow;
   return enters && direction[v] > 0 ? point.gate(v) : Literal{};
 }
 
 // Gives a weight to each gate whose literal asks less of the LP than its flows do.
-void PathFinder::group_by_gate(const std::vector<int>& variables, bool by_reach) {
+void PathFinder::group_by_gate(const std::vector<int>& variables, bool by_reachability) {
   for (int key : entered) {
     entrances[key] = {};
   }
   entered.clear();
   for (int v : variables) {
-    Literal gate = entrance_gate(v, by_reach);
+    Literal gate = entrance_gate(v, by_reachability);
     if (!gate) {
       continue;
     }
@@ -133,21 +128,21 @@ void PathFinder::group_by_gate(const std::vector<int>& variables, bool by_reach)
   for (int key : entered) {
     Entrance& entrance = entrances[key];
     double weight = smaller(demand, entrance.capacity);
-    if (by_reach) {
-      weight = smaller(weight, demand_of(reach_of(entrance.into)));
+    if (by_reachability) {
+      weight = smaller(weight, demand_of(reachable_from(entrance.into)));
     }
     bool helps = weight * point.level(Literal::of_key(key)) <= entrance.amount + kAtBound;
     entrance.weight = helps ? weight : -1;
   }
-  effort += 3 * variables.size() + (by_reach ? nodes.size() : 2) * entered.size();
+  effort += 3 * variables.size() + (by_reachability ? nodes.size() : 2) * entered.size();
 }
 
 // As a share of the demand.
-double PathFinder::violation(bool by_reach) {
-  group_by_gate(used, by_reach);
+double PathFinder::violation(bool by_reachability) {
+  group_by_gate(used, by_reachability);
   double met = 0;
   for (int v : used) {
-    met += entrance_gate(v, by_reach) ? 0 : larger(0, inflow(v, by_reach)) * amount[v];
+    met += entrance_gate(v, by_reachability) ? 0 : larger(0, inflow(v, by_reachability)) * amount[v];
   }
   for (int key : entered) {
     const Entrance& entrance = entrances[key];
@@ -156,27 +151,27 @@ double PathFinder::violation(bool by_reach) {
   return 1 - met / demand;
 }
 
-void PathFinder::add_cut(bool by_reach) {
-  group_by_gate(net.indices(), by_reach);
-  std::vector<Nodes> reaches;
+void PathFinder::add_cut(bool by_reachability) {
+  group_by_gate(net.indices(), by_reachability);
+  std::vector<Nodes> reachable_sets;
   for (int key : entered) {
     const Entrance& entrance = entrances[key];
     if (entrance.weight >= 0) {
       list.add(Literal::of_key(key), entrance.weight);
     }
     if (entrance.weight >= 0 && entrance.weight < smaller(demand, entrance.capacity)) {
-      reaches.push_back(reach_of(entrance.into));
+      reachable_sets.push_back(reachable_from(entrance.into));
     }
   }
   double side = demand;
   for (int v : net.indices()) {
-    Literal gate = entrance_gate(v, by_reach);
+    Literal gate = entrance_gate(v, by_reachability);
     if (gate && entrances[gate.key()].weight >= 0) {
       continue;
     }
     const Flow& flow = flows[v];
-    auto leaves = [&](Nodes reach) { return (flow.out_of & reach) && (flow.into & ~reach); };
-    double coefficient = flow.out_of && std::ranges::any_of(reaches, leaves) ? flow.inflow : net[v];
+    auto leaves = [&](Nodes reachable) { return (flow.out_of & reachable) && (flow.into & ~reachable); };
+    double coefficient = flow.out_of && std::ranges::any_of(reachable_sets, leaves) ? flow.inflow : net[v];
     if (coefficient > 0) {
       list.add(v, coefficient * direction[v]);
       side += coefficient * direction[v] * bound(v);
@@ -220,7 +215,7 @@ bool PathFinder::extend(int v) {
   std::span<const Entry> column = point.columns[v];
   Node best{-1, 0, 0, 0};
   double least_doubt = kInfinity;
-  for (auto [i, value] : column.first(std::min(column.size(), kMostRowsTried))) {
+  for (auto [i, value] : column.first(std::min(column.size(), tuned::paths::kMostRowsTried))) {
     double multiplier = -net[v] * direction[v] / value;
     auto is_undone = [&, i = i](const Node& node) {
       return node.row == i && node.multiplier * multiplier < 0;
@@ -276,33 +271,34 @@ void PathFinder::separate(int row, double sign) {
   least_level = threshold();
   add_node(row, sign);
   std::vector<Node> best;
-  double best_violation = kLeastViolation;
-  bool best_by_reach = false;
+  double best_violation = tuned::paths::kLeastViolation;
+  bool best_by_reachability = false;
   int roundings = 0;
   int steps_upstream = 0;
   while (true) {
     bool has_demand = demand > 100 * demand_error;
-    double by_reach = has_demand ? violation(true) : 0;
-    if (by_reach > best_violation * (best.empty() ? 1 : kDeeper)) {
+    double by_reachability = has_demand ? violation(true) : 0;
+    if (by_reachability > best_violation * (best.empty() ? 1 : tuned::paths::kDeeper)) {
       best = nodes;
       steps_upstream = 0;
-      best_violation = by_reach;
-      best_by_reach = violation(false) < kPlainShare * by_reach;
+      best_violation = by_reachability;
+      best_by_reachability = violation(false) < kPlainShare * by_reachability;
     }
     int v = next_variable();
-    if (has_demand && nodes.size() > 1 && (v < 0 || net[v] > 0) && roundings++ < kRoundings) {
+    if (has_demand && nodes.size() > 1 && (v < 0 || net[v] > 0) && roundings++ < tuned::paths::kRoundings) {
       round_set();
     }
     bool upstream = v >= 0 && net[v] > 0;
-    size_t most_nodes = best.empty() ? kMostNodes : std::min(kMostNodes, best.size() + kPatience);
-    if (nodes.size() >= most_nodes || net.indices().size() > kMostVariables) {
+    size_t most_nodes =
+        best.empty() ? kMostNodes : std::min(kMostNodes, best.size() + tuned::paths::kPatience);
+    if (nodes.size() >= most_nodes || net.indices().size() > tuned::paths::kMostVariables) {
       break;
     }
     while (v >= 0 && !extend(v)) {
       flows[v].stuck = true;
       v = next_variable();
     }
-    if (v < 0 || (steps_upstream += upstream) > kMostStepsUpstream) {
+    if (v < 0 || (steps_upstream += upstream) > tuned::paths::kMostStepsUpstream) {
       break;
     }
   }
@@ -311,7 +307,7 @@ void PathFinder::separate(int row, double sign) {
     for (const Node& node : best) {
       add_node(node.row, node.multiplier);
     }
-    add_cut(best_by_reach);
+    add_cut(best_by_reachability);
   }
 }
 

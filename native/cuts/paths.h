@@ -7,7 +7,7 @@
 //
 // To see why, take away the nodes that the open gates reach. Nothing flows from them to the rest, so the
 // rest's demand is met by the other inflow. A link between nodes that the LP hardly uses is not followed.
-// It counts as inflow instead, wherever it leaves what a gate reaches.
+// It counts as inflow instead, wherever it leaves what a gate reachable_sets.
 #pragma once
 #include <cstdint>
 
@@ -30,7 +30,7 @@ class PathFinder {
     int row;
     double multiplier;
     double demand;
-    Nodes reach;
+    Nodes reachable;
   };
   struct Flow {  // A variable, as far as the set is concerned.
     Nodes into = 0;
@@ -67,18 +67,18 @@ class PathFinder {
   Line row_terms;
 
   double bound(int v) const { return direction[v] > 0 ? point.lower[v] : point.upper[v]; }
-  double inflow(int v, bool by_reach) const;
-  Literal entrance_gate(int v, bool by_reach) const;
+  double inflow(int v, bool by_reachability) const;
+  Literal entrance_gate(int v, bool by_reachability) const;
   void clear();
   void add_node(int row, double multiplier);
-  Nodes reach_of(Nodes start) const;
+  Nodes reachable_from(Nodes start) const;
   double demand_of(Nodes set) const;
-  void group_by_gate(const std::vector<int>& variables, bool by_reach);
-  double violation(bool by_reach);
+  void group_by_gate(const std::vector<int>& variables, bool by_reachability);
+  double violation(bool by_reachability);
   int next_variable() const;
   double outflow_of(int row, double multiplier);
   bool extend(int v);
-  void add_cut(bool by_reach);
+  void add_cut(bool by_reachability);
   void round_set();
 };
 

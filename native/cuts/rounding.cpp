@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <numeric>
 
+#include "parameters.h"
+
 namespace gd::cuts {
 namespace {
 
-constexpr size_t kMostDivisors = 8;
-constexpr size_t kMostComplements = 12;
 constexpr double kLeastRemainder =
     0.01;                            // Of the divisor. Closer to a multiple, rounding errors could decide.
 constexpr double kLeastJump = 1e-4;  // The remainder in the row's units: well above its tolerance.
 constexpr double kLargestQuotient = 1e6;
-constexpr double kLeastMerit = 5e-3;
 
 // For whole x >= 0 and s >= 0, `sum(c x) + s >= b` implies `sum(of(c) x) + s >= of(b)`, since the function is
 // subadditive, never falls, and has slope one at zero.
@@ -152,7 +151,7 @@ double Rounder::merit(double divisor) {
 // Zero if none gives a cut. It complements the integers for which that helps.
 double Rounder::best_divisor() {
   double best = 0;
-  double best_merit = kLeastMerit;
+  double best_merit = tuned::rounding::kLeastMerit;
   auto consider = [&](double divisor) {
     double own = merit(divisor);
     bool better = own > best_merit * (1 + 1e-9);
@@ -163,7 +162,7 @@ double Rounder::best_divisor() {
     return better;
   };
   std::vector<double> tried;
-  for (size_t t = 0; t < moving && tried.size() < kMostDivisors; t++) {
+  for (size_t t = 0; t < moving && tried.size() < tuned::rounding::kMostDivisors; t++) {
     double divisor = std::fabs(integers[t].coefficient);
     if (std::ranges::find(tried, divisor) == tried.end()) {
       tried.push_back(divisor);
@@ -177,7 +176,7 @@ double Rounder::best_divisor() {
   for (double divisor : {best / 2, best / 4, best / 8}) {
     consider(divisor);
   }
-  for (Excess& term : std::span(integers).first(std::min(moving, kMostComplements))) {
+  for (Excess& term : std::span(integers).first(std::min(moving, tuned::rounding::kMostComplements))) {
     if (point.upper[term.variable] - point.lower[term.variable] < kLargestQuotient) {
       double side_before = side;
       complement(term);

@@ -3,15 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
+#include "parameters.h"
+
 namespace gd::cuts {
 namespace {
 
-constexpr size_t kMostSummands = 6;
-constexpr size_t kLongestSum = 1500;
-constexpr double kWidestRatio = 1e4;   // Of the multipliers in a sum.
-constexpr double kMostParallel = 0.9;  // The cosine of two cuts, of which only one is taken.
-constexpr double kUsualLength = 30;    // Longer cuts must be deeper, to pay for their cost in the LP.
-constexpr double kLeastRevivedDepth = 0.01;
+constexpr double kWidestRatio = 1e4;  // Of the multipliers in a sum.
 
 size_t longest_cut(const Point& point) {
   return 100 + point.n / 10;
@@ -22,10 +19,10 @@ Line direction_of(const Point& point, const Cut& cut) {
   Line direction;
   double squares = 0;
   for (auto [j, value] : cut.terms) {
-    double reach = point.integer[j] ? 1 : std::fabs(point.value[j]);
+    double mobility = point.integer[j] ? 1 : std::fabs(point.value[j]);
     if (point.room(j) > kAtBound) {
-      direction.push_back({j, value * reach});
-      squares += value * value * reach * reach;
+      direction.push_back({j, value * mobility});
+      squares += value * value * mobility * mobility;
     }
   }
   for (Entry& entry : direction) {
@@ -113,7 +110,7 @@ void Separation::add_row(int i, double multiplier) {
 
 bool Separation::round_sum() {
   sum.copy_to(terms);
-  if (terms.size() > kLongestSum) {
+  if (terms.size() > tuned::separation::kLongestSum) {
     return false;
   }
   bool found = rounder.separate(terms, 1);
@@ -163,7 +160,7 @@ void Separation::add_roundings() {
     std::vector<int> rows{i};
     sum.clear();
     add_row(i, 1);
-    size_t most = point.room(point.n + i) > kAtBound ? 1 : kMostSummands;
+    size_t most = point.room(point.n + i) > kAtBound ? 1 : tuned::separation::kMostSummands;
     while (!round_sum() && rows.size() < most && cancel_a_variable(rows)) {
     }
   }
@@ -181,16 +178,16 @@ void Separation::revive(std::vector<Cut>& retired) {
   std::erase_if(retired, [&](Cut& cut) {
     own_effort += 2 * cut.terms.size();
     cut.depth = depth_of(point, cut);
-    if (cut.depth > kLeastRevivedDepth) {
+    if (cut.depth > tuned::separation::kLeastRevivedDepth) {
       list.cuts.push_back(cut);
     }
-    return cut.depth > kLeastRevivedDepth;
+    return cut.depth > tuned::separation::kLeastRevivedDepth;
   });
 }
 
 std::vector<Cut> Separation::choose(size_t entries) {
   std::ranges::stable_sort(list.cuts, {}, [](const Cut& cut) {
-    return -cut.depth / std::sqrt(1 + double(cut.terms.size()) / kUsualLength);
+    return -cut.depth / std::sqrt(1 + double(cut.terms.size()) / tuned::separation::kUsualLength);
   });
   std::vector<Cut> chosen;
   std::vector<Line> chosen_in(point.n);  // For each column, its entries in the directions of the chosen cuts.
@@ -208,7 +205,8 @@ std::vector<Cut> Separation::choose(size_t entries) {
       }
       own_effort += 5 + 2 * chosen_in[j].size();
     }
-    if (std::ranges::any_of(cosines.indices(), [&](int c) { return cosines[c] > kMostParallel; })) {
+    if (std::ranges::any_of(cosines.indices(),
+                            [&](int c) { return cosines[c] > tuned::separation::kMostParallel; })) {
       continue;
     }
     for (auto [j, value] : direction) {

@@ -4,18 +4,13 @@
 #include <numeric>
 
 #include "lp/pdhg.h"
+#include "lp/relaxation.h"
+#include "parameters.h"
 
 namespace gd {
 namespace {
 
 constexpr double kEntriesPerMicrosecond = 250;
-constexpr long long kProbesPerEntry = 40;       // Effort for gates, per entry of the matrix.
-constexpr long long kSeparationPerEntry = 150;  // The same for each kind of cut in a round.
-constexpr long long kMostSeparationPerEntry = 2000;
-constexpr double kSeparationShare = 0.6;  // Of the last solve's work, between those two limits.
-constexpr int kMostIdleRounds = 2;
-constexpr size_t kMostRetired = 5000;
-constexpr size_t kMostTableauSummands = 60;  // A longer sum gives a dense cut.
 constexpr int kPivotsPerTimeSlice = 200;
 constexpr double kWidestTableauRatio = 1e6;
 
@@ -28,45 +23,37 @@ bool has_whole_activity(std::span<const Entry> row, const std::vector<int>& inte
 
 TightLp::TightLp(Formulation given, const Stop& stop, long long seed)
     : model(std::move(given)),
-      domain(model),
+      tables(model),
+      domain(tables.view, model.lower, model.upper),
       x(n()),
       stop(stop),
       random(seed, 0, 0),
-      rows(model.rows),
+      link_row(model.switches.size(), kNoLink),
       own_lower(model.lower),
       own_upper(model.upper) {
   refuted = !domain.propagate();
-  program.cost = model.cost;
-  program.lower = own_lower;
-  program.upper = own_upper;
-  program.row_lower = model.row_lower;
-  program.row_upper = model.row_upper;
-  add_links();
+  domain.measure_rows();
+  Relaxation lp(tables.view, {domain.lower.data(), domain.upper.data()}, {own_lower.data(), own_upper.data()},
+                LpForm::kForCuts);
+  for (int i = model.rows.size(); i < lp.rows(); i++) {
+    link_row[(lp.origin[i] - model.rows.size()) / 2] = i;
+  }
+  program = std::move(lp);
+  program.by_column().transpose_into(rows, program.rows());
   lasting_rows = rows.size();
+  row_prices.resize(rows.size());
   simplex.stay_dual_feasible();
-  load({std::vector<int>(n(), kAtLower), std::vector<int>(rows.size(), kBasic)});
+  give_to_simplex({std::vector<int>(n(), kAtLower), std::vector<int>(rows.size(), kBasic)});
 }
 
 double TightLp::work() const {
-  return double(simplex.work) + pdhg_work + double(effort + domain.effort) / kEntriesPerMicrosecond;
+  return double(simplex.work) + pdhg_work + double(effort + domain.effort()) / kEntriesPerMicrosecond;
 }
 
 void TightLp::add_row(std::span<const Entry> terms, double lower, double upper) {
   rows.append(terms);
   program.row_lower.push_back(lower);
   program.row_upper.push_back(upper);
-}
-
-// y <= maximum * (z is on). The rows for the minimum are seldom needed, and come as cuts.
-void TightLp::add_links() {
-  for (auto [y, z, on, minimum] : model.switches) {
-    double maximum = domain.upper[y];
-    bool linked = maximum < cuts::kLargestLink && maximum > kFeasible && !domain.is_fixed(z);
-    link_row.push_back(linked ? rows.size() : kNoLink);
-    if (linked) {
-      add_row(Line{{y, 1}, {z, on ? -maximum : maximum}}, -kInfinity, on ? 0 : maximum);
-    }
-  }
 }
 
 void TightLp::load(const Basis& basis) {
@@ -80,6 +67,10 @@ void TightLp::load(const Basis& basis) {
     program.index.push_back(entry.index);
     program.value.push_back(entry.value);
   }
+  give_to_simplex(basis);
+}
+
+void TightLp::give_to_simplex(const Basis& basis) {
   if (!uses_pdhg) {
     simplex.load(program);
     simplex.set_basis(basis);
@@ -137,10 +128,12 @@ void TightLp::follow_domain() {
   }
   for (size_t s = 0; s < link_row.size(); s++) {
     auto [y, z, on, minimum] = model.switches[s];
-    if (domain.is_fixed(z) && domain.lower[z] == on) {
-      lower[y] = larger(lower[y], minimum);
-    } else if (domain.is_fixed(z) && link_row[s] == kNoLink) {
-      upper[y] = 0;
+    bool is_on = domain.lower[z] == on;
+    // A link holds the variable of a switch that is off at zero, and a bound would make that degenerate.
+    if (domain.is_fixed(z) && (is_on || link_row[s] == kNoLink)) {
+      Range left = switched_range({lower[y], upper[y]}, is_on, minimum);
+      lower[y] = left.lower;
+      upper[y] = left.upper;
     }
   }
   std::vector<int> changed;
@@ -192,7 +185,7 @@ void TightLp::solve_by_pdhg(int most_iterations, double tolerance) {
   program.upper = domain.upper;
   Pdhg solver(program, {}, {});
   solver.start_at(x, row_prices);
-  solver.run(most_iterations, tolerance, stop, 1);
+  solver.run(most_iterations, tolerance, stop, nullptr);
   pdhg_work += double(solver.iterations + 30) * solver.microseconds_per_iteration();
   x = solver.primal();
   for (int j = 0; j < n(); j++) {
@@ -209,7 +202,7 @@ cuts::Point TightLp::point() const {
   cuts::Point point{n(),
                     model.rows.size(),
                     rows,
-                    domain.columns,
+                    model_columns,
                     x,
                     domain.lower,
                     domain.upper,
@@ -268,7 +261,7 @@ void TightLp::add_tableau_cuts(const cuts::Point& point, cuts::Separation& separ
     }
     Line multipliers = simplex.tableau_multipliers(j);
     effort += 50 + 20 * multipliers.size() + point.variables() / 16;
-    if (multipliers.empty() || multipliers.size() > kMostTableauSummands) {
+    if (multipliers.empty() || multipliers.size() > tuned::cutting::kMostTableauSummands) {
       continue;
     }
     auto size_of = [](Entry entry) { return std::fabs(entry.value); };
@@ -318,8 +311,8 @@ Basis TightLp::retire_cuts(int most_idle) {
     idle.push_back(rounds_idle);
   }
   row_prices.resize(rows.size());
-  if (retired.size() > kMostRetired) {
-    retired.erase(retired.begin(), retired.end() - kMostRetired);
+  if (retired.size() > tuned::cutting::kMostRetired) {
+    retired.erase(retired.begin(), retired.end() - tuned::cutting::kMostRetired);
   }
   return basis;
 }
@@ -331,13 +324,14 @@ void TightLp::retire_slack_cuts() {
 int TightLp::add_cuts() {
   long long entries = 1000 + model.rows.entries.size() + 2 * model.switches.size();
   if (rounds++ == 0) {
-    gates = cuts::find_gates(model, domain, kProbesPerEntry * entries);
+    model.rows.transpose_into(model_columns, n());
+    gates = cuts::find_gates(model, domain, tuned::cutting::kProbesPerEntry * entries);
   }
   cuts::Point here = point();
-  auto as_long_as_the_lp =
-      static_cast<long long>(kSeparationShare * (work() - last_round_ended) * kEntriesPerMicrosecond);
-  long long budget =
-      std::clamp(as_long_as_the_lp, kSeparationPerEntry * entries, kMostSeparationPerEntry * entries);
+  auto as_long_as_the_lp = static_cast<long long>(tuned::cutting::kSeparationShare *
+                                                  (work() - last_round_ended) * kEntriesPerMicrosecond);
+  long long budget = std::clamp(as_long_as_the_lp, tuned::cutting::kSeparationPerEntry * entries,
+                                tuned::cutting::kMostSeparationPerEntry * entries);
   cuts::Separation separation(here, static_cast<long long>(random.uniform(rounds) * 1e15), budget);
   separation.revive(retired);
   separation.add_links();
@@ -349,7 +343,7 @@ int TightLp::add_cuts() {
   std::vector<cuts::Cut> chosen = separation.choose(entries);
   effort += separation.effort();
 
-  Basis basis = retire_cuts(kMostIdleRounds);
+  Basis basis = retire_cuts(tuned::cutting::kMostIdleRounds);
   for (const cuts::Cut& cut : chosen) {
     add_row(cut.terms, cut.side, kInfinity);
     basis.rows.push_back(kBasic);
@@ -409,13 +403,13 @@ void TightLp::apply_cutoff_at_node(double cutoff) {
 }
 
 void TightLp::apply_cutoff(double cutoff) {
-  Line costs;
-  for (int j = 0; j < n(); j++) {
-    if (model.cost[j] != 0) {
-      costs.push_back({j, model.cost[j]});
-    }
+  if (cutoff == kInfinity) {
+    return;
   }
-  domain.apply_row(costs, -kInfinity, cutoff);
+  if (cutoff_row == kNoReason) {
+    cutoff_row = domain.add_row(objective_terms(model), cutoff);
+  }
+  domain.lower_side(cutoff_row, cutoff);
   if (domain.propagate()) {
     apply_reduced_costs(dual_bound(program, row_prices, domain.lower, domain.upper), cutoff, true);
   }

@@ -14,7 +14,8 @@ namespace gd {
 class TightLp {
  public:
   const Formulation model;
-  Propagator domain;  // The LP follows its bounds. Cuts may be added only while those hold globally.
+  const ModelTables tables;
+  Domain domain;  // The LP follows its bounds. Cuts may be added only while those hold globally.
   std::vector<double> x;
   double objective = -kInfinity;
   Meter* meter = nullptr;  // Shows `work()` during a solve.
@@ -28,7 +29,7 @@ class TightLp {
   // From a basis of the root relaxation: by column, and by Relaxation::origin. -1 where it has none.
   void start_at(std::span<const int> columns, std::span<const int> rows);
 
-  // The same for PDHG, from a point and its prices.
+  // Gives PDHG a point and its prices to start from. The prices go by Relaxation::origin.
   void start_near(std::span<const double> point, std::span<const double> prices);
 
   // kInterrupted once `work()` has passed `work_limit`. The next call then goes on.
@@ -74,8 +75,10 @@ class TightLp {
   std::vector<int> link_row;  // Of each switch, if its maximum gives it one.
   std::vector<int> idle;      // For each cut, the rounds in a row in which it was slack.
   std::vector<cuts::Cut> retired;
+  Lines model_columns;  // Empty until the first round of cuts, as is the next.
   Lines gates;
-  LinearProgram program;  // With the bounds that the simplex has.
+  int cutoff_row = kNoReason;  // In the domain.
+  LinearProgram program;       // With the bounds that the simplex has.
   std::vector<double> own_lower;
   std::vector<double> own_upper;
   OwnSimplex simplex;
@@ -87,8 +90,8 @@ class TightLp {
   int n() const { return int(model.cost.size()); }
   void apply_reduced_costs(const DualBound& known, double cutoff, bool globally);
   void add_row(std::span<const Entry> terms, double lower, double upper);
-  void add_links();
   void load(const Basis& basis);
+  void give_to_simplex(const Basis& basis);
   void follow_domain();
   cuts::Point point() const;
   void add_tableau_cuts(const cuts::Point& point, cuts::Separation& separation, long long budget);

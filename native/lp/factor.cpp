@@ -202,7 +202,7 @@ void Factor::substitute(const Lines& lines) {
       eliminate(ascending ? step : lines.size() - 1 - step + first);
     }
   } else {
-    right_side.pattern.sweep<ascending>(eliminate);
+    right_side.pattern.visit<ascending>(eliminate);
   }
   effort += dense ? (touched + lines.size()) / 2 : touched;
 }

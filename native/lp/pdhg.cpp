@@ -1,18 +1,13 @@
 #include "lp/pdhg.h"
 
 #include <barrier>
-#include <latch>
-#include <optional>
-#include <system_error>
-#include <thread>
+
+#include "parameters.h"
 
 namespace gd {
 namespace {
 
 using std::vector;
-constexpr int kRuizPasses = 2;                // More improve the scaling a little, and delay the first point.
-constexpr double kLeastHandedOn = 0.1;        // A line that rests in this LP may have to move in the next.
-constexpr size_t kEntriesPerThread = 50'000;  // With fewer, threads mostly wait for each other.
 
 double finite_size(double lower, double upper) {
   return std::max(std::isinf(lower) ? 0 : std::fabs(lower), std::isinf(upper) ? 0 : std::fabs(upper));
@@ -67,10 +62,7 @@ vector<double> by_place(const vector<double>& values, const SlicedSide& side) {
 }  // namespace
 
 Pdhg::Pdhg(const LinearProgram& lp, std::span<const double> column_reach, std::span<const double> row_reach) {
-  Lines by_column{lp.start, Line(lp.index.size())};
-  for (size_t e = 0; e < lp.index.size(); e++) {
-    by_column.entries[e] = {lp.index[e], lp.value[e]};
-  }
+  Lines by_column = lp.by_column();
   if (column_reach.empty()) {
     scale(lp, by_column);
   } else {
@@ -99,8 +91,8 @@ Pdhg::Pdhg(const LinearProgram& lp, std::span<const double> column_reach, std::s
 void Pdhg::scale(const LinearProgram& lp, Lines& by_column) {
   columns.unit.assign(lp.columns(), 1);
   rows.unit.assign(lp.rows(), 1);
-  for (int pass = 0; pass <= kRuizPasses; pass++) {
-    equilibrate(by_column, pass == kRuizPasses, columns.unit, rows.unit);
+  for (int pass = 0; pass <= tuned::pdhg::kRuizPasses; pass++) {
+    equilibrate(by_column, pass == tuned::pdhg::kRuizPasses, columns.unit, rows.unit);
   }
   double sum = 0;
   for (int i = 0; i < lp.rows(); i++) {
@@ -159,7 +151,7 @@ double Pdhg::adopt_centre(const LinearProgram& lp) {
 
 // Iterative refinement: each round solves for a correction, so the single-precision data limit only its gain.
 vector<double> Pdhg::make_feasible(const LinearProgram& lp, long long most_iterations, const Stop& stop,
-                                   int threads) {
+                                   ThreadPool* pool) {
   constexpr double kGainPerRound = 1e-3;
   std::fill(columns.cost.begin(), columns.cost.end(), 0);
   long long spent = 0;
@@ -174,7 +166,7 @@ vector<double> Pdhg::make_feasible(const LinearProgram& lp, long long most_itera
     primal_error = kInfinity;
     while (worst > kAccept / 2 && primal_error > enough && spent + iterations < most_iterations &&
            !stop.due()) {
-      run(kCheckEvery, -1, stop, threads);
+      run(kCheckEvery, -1, stop, pool);
     }
     iterations += spent;
     spent = iterations;
@@ -224,14 +216,14 @@ void Pdhg::set_steps() {
   rows.set_steps(columns, kPdhgStep * control.primal_weight);
 }
 
-bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, int threads) {
-  threads = int(std::clamp<size_t>(columns.entries() / kEntriesPerThread, 1, threads));
+bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, ThreadPool* pool) {
+  ThreadPool::Team team(pool, int(columns.entries() / tuned::pdhg::kEntriesPerThread));
   long long end = iterations + most_iterations;
   while (iterations < end && !stop.due()) {
     if (since_restart == 0) {
       begin_epoch(control, checked_iteration());
     }
-    iterate(int(kCheckEvery - 1 - iterations % kCheckEvery), threads);
+    iterate(int(kCheckEvery - 1 - iterations % kCheckEvery), team);
     double movement = checked_iteration();
     measure_errors();
     if (restart_is_due(control, movement, since_restart, iterations)) {
@@ -244,42 +236,22 @@ bool Pdhg::run(long long most_iterations, double tolerance, const Stop& stop, in
   return false;
 }
 
-void Pdhg::iterate(int count, int threads) {
+void Pdhg::iterate(int count, ThreadPool::Team& team) {
   PdhgSide column_side = columns.view();
   PdhgSide row_side = rows.view();
-  // The work is divided once it is known how many threads the system has granted.
-  vector<int> column_parts;
-  vector<int> row_parts;
-  std::optional<std::barrier<>> meeting;
-  std::latch divided(1);
-  auto work = [&](int part) {
-    divided.wait();
+  vector<int> column_parts = columns.split(team.size());
+  vector<int> row_parts = rows.split(team.size());
+  std::barrier meeting(team.size());
+  team.run([&](int part) {
     for (int done = 0; done < count; done++) {
       double pull = pull_after(since_restart + done);
       step_column_slices(column_side, row_side.point, column_parts[part], column_parts[part + 1], pull,
                          false);
-      meeting->arrive_and_wait();
+      meeting.arrive_and_wait();
       step_row_slices(row_side, column_side.reflected, row_parts[part], row_parts[part + 1], pull, false);
-      meeting->arrive_and_wait();
+      meeting.arrive_and_wait();
     }
-  };
-  vector<std::thread> helpers;
-  helpers.reserve(threads);
-  try {
-    for (int part = 1; part < threads; part++) {
-      helpers.emplace_back(work, part);
-    }
-  } catch (const std::system_error&) {
-    threads = int(helpers.size()) + 1;
-  }
-  column_parts = columns.split(threads);
-  row_parts = rows.split(threads);
-  meeting.emplace(threads);
-  divided.count_down();
-  work(0);
-  for (std::thread& helper : helpers) {
-    helper.join();
-  }
+  });
   iterations += count;
   since_restart += count;
 }
@@ -363,7 +335,7 @@ vector<double> Pdhg::dual() const {
 vector<double> Pdhg::column_reach() const {
   vector<double> reach;
   for (int at : columns.place) {
-    reach.push_back(std::max(columns.reach[at], kLeastHandedOn) * columns.unit[at]);
+    reach.push_back(std::max(columns.reach[at], tuned::pdhg::kLeastHandedOn) * columns.unit[at]);
   }
   return reach;
 }
@@ -371,8 +343,8 @@ vector<double> Pdhg::column_reach() const {
 vector<double> Pdhg::row_reach() const {
   vector<double> reach;
   for (int at : rows.place) {
-    reach.push_back(control.primal_weight * std::max(rows.reach[at], kLeastHandedOn) * norms.cost_unit /
-                    rows.unit[at]);
+    reach.push_back(control.primal_weight * std::max(rows.reach[at], tuned::pdhg::kLeastHandedOn) *
+                    norms.cost_unit / rows.unit[at]);
   }
   return reach;
 }

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "base/stop.h"
+#include "base/thread_pool.h"
 #include "lp/simplex.h"
 #include "lp/sliced.h"
 
@@ -32,14 +33,15 @@ class Pdhg {
   void start_at(std::span<const double> x, std::span<const double> y);
   void set_costs(std::span<const double> costs);
 
-  // Returns whether all three errors have reached `tolerance`. Called again, it goes on.
-  bool run(long long most_iterations, double tolerance, const Stop& stop, int threads);
+  // Returns whether all three errors have reached `tolerance`. Called again, it goes on. On a large LP it
+  // borrows threads from the pool, if there is one. The result does not depend on their number.
+  bool run(long long most_iterations, double tolerance, const Stop& stop, ThreadPool* pool);
 
   // Drops the costs, and moves the point a short way to where it breaks no row by more than `kAccept / 2`.
   // That takes far fewer iterations than to solve the LP so exactly. Empty if it fails. Called again, it goes
   // on.
   std::vector<double> make_feasible(const LinearProgram& lp, long long most_iterations, const Stop& stop,
-                                    int threads);
+                                    ThreadPool* pool);
 
   size_t n_columns() const { return columns.place.size(); }
   size_t n_rows() const { return rows.place.size(); }
@@ -60,7 +62,7 @@ class Pdhg {
   void adopt_scale(const LinearProgram& lp, std::span<const double> column_reach,
                    std::span<const double> row_reach, Lines& by_column);
   double adopt_centre(const LinearProgram& lp);
-  void iterate(int count, int threads);
+  void iterate(int count, ThreadPool::Team& team);
   double checked_iteration();
   void multiply(SlicedSide& side, const std::vector<double>& vector);
   void measure_errors();

@@ -4,33 +4,37 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "base/scratch.h"
+
 namespace gd {
 namespace {
 
 using std::vector;
-constexpr double kLargestM = 1e7;  // A row with a larger M tightens nothing and upsets the LP solver.
 
-// Works on positions in the region's `free`, since LP columns are known only at the end.
+// Works on positions in the subproblem's `free`, since LP columns are known only at the end.
 class Builder {
  public:
-  Builder(const Model& model, const Region& region, Relaxation& lp, const double* own_lower,
+  Builder(const Model& model, const Subproblem& subproblem, Relaxation& lp, const double* own_lower,
           const double* own_upper)
-      : model(model), region(region), lp(lp), own_upper(own_upper), position_of(model.n, -1) {
-    columns.reserve(region.n_free);
-    for (int p = 0; p < region.n_free; p++) {
-      int j = region.free[p];
-      position_of[j] = p;
-      double lower = p < region.n_integers ? region.lower[j] : own_lower[j];
-      double upper = p < region.n_integers ? region.upper[j] : own_upper[j];
-      columns.push_back({model.cost[j], larger(lower, held_minimum(j)), upper});
+      : model(model), subproblem(subproblem), lp(lp), own_upper(own_upper), position_of(model.n) {
+    columns.reserve(subproblem.n_free);
+    for (int p = 0; p < subproblem.n_free; p++) {
+      int j = subproblem.free[p];
+      position_of.set(j, p);
+      double lower = p < subproblem.n_integers ? subproblem.lower[j] : own_lower[j];
+      double upper = p < subproblem.n_integers ? subproblem.upper[j] : own_upper[j];
+      columns.push_back({model.cost[j], lower, upper});
     }
   }
 
-  void build(const CutRows& cuts) {
-    for (int r = 0; r < region.n_rows; r++) {
-      int i = region.rows[r];
+  void build_compact(const CutRows& cuts) {
+    for (int p = 0; p < subproblem.n_free; p++) {
+      columns[p].lower = larger(columns[p].lower, held_minimum(subproblem.free[p]));
+    }
+    for (int r = 0; r < subproblem.n_rows; r++) {
+      int i = subproblem.rows[r];
       Terms terms{model.row_column, model.row_value, model.row_start[i], model.row_start[i + 1]};
-      add_row(i, terms, model.row_lower[i], model.row_upper[i], region.soft ? region.penalty[r] : 0);
+      add_row(i, terms, model.row_lower[i], model.row_upper[i], subproblem.soft ? subproblem.penalty[r] : 0);
     }
     for (int c = 0; c < cuts.count; c++) {
       Terms terms{cuts.column, cuts.value, cuts.start[c], cuts.start[c + 1]};
@@ -39,8 +43,8 @@ class Builder {
         add_row(int(model.m + 2 * model.k) + c, terms, cuts.side[c], kInfinity, 0);
       }
     }
-    for (int p = 0; p < region.n_free; p++) {
-      if (is_switch_binary(model, region.free[p]) && !add_binary(p)) {
+    for (int p = 0; p < subproblem.n_free; p++) {
+      if (is_switch_binary(model, subproblem.free[p]) && !add_binary(p)) {
         continue;
       }
       lp.column[p] = int(lp.position.size());
@@ -58,6 +62,29 @@ class Builder {
       }
     }
     add_slacks();
+    store_by_column();
+  }
+
+  // The subproblem must list every column, in order.
+  void build_whole(LpForm form) {
+    auto is_continuous = [&](int j) { return model.integrality[j] == 0; };
+    for (int i = 0; i < model.m; i++) {
+      const int* first = model.row_column + model.row_start[i];
+      const int* last = model.row_column + model.row_start[i + 1];
+      if (form == LpForm::kIntegersHeld && std::count_if(first, last, is_continuous) < 2) {
+        continue;
+      }
+      for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
+        cells.push_back({lp.rows(), model.row_column[e], model.row_value[e]});
+      }
+      close_row(i, model.row_lower[i], model.row_upper[i], 0);
+    }
+    for (int s = 0; s < model.k && form != LpForm::kIntegersHeld; s++) {
+      add_links(s, form);
+    }
+    for (const Column& column : columns) {
+      add_column(column.cost, column.lower, column.upper);
+    }
     store_by_column();
   }
 
@@ -81,10 +108,10 @@ class Builder {
     double value;
   };
   const Model& model;
-  const Region& region;
+  const Subproblem& subproblem;
   Relaxation& lp;
   const double* own_upper;
-  vector<int> position_of;
+  ScratchPlaces position_of;
   vector<Column> columns;
   vector<Cell> cells;
   vector<double> penalty;  // Of each LP row.
@@ -98,7 +125,7 @@ class Builder {
         break;
       }
       int z = model.switch_binary[s];
-      if (region.lower[z] == region.upper[z]) {
+      if (subproblem.lower[z] == subproblem.upper[z]) {
         minimum = larger(minimum, model.switch_minimum[s]);
       }
     }
@@ -121,7 +148,7 @@ class Builder {
       int j = terms.column[e];
       int p = position_of[j];
       if (p < 0) {
-        held += terms.value[e] * region.lower[j];
+        held += terms.value[e] * subproblem.lower[j];
       } else {
         cells.push_back({lp.rows(), p, terms.value[e]});
         activity.add(terms.value[e], columns[p].lower, columns[p].upper);
@@ -129,7 +156,7 @@ class Builder {
     }
     double lower = row_lower - held;
     double upper = row_upper - held;
-    if (cells.size() == first + 1 && cells.back().column >= region.n_integers && !region.soft) {
+    if (cells.size() == first + 1 && cells.back().column >= subproblem.n_integers && !subproblem.soft) {
       bound_column(cells.back(), lower, upper);
       return cells.pop_back();
     }
@@ -161,13 +188,26 @@ class Builder {
     cells.push_back({lp.rows(), y, 1});
     cells.push_back({lp.rows(), z, on ? -factor : factor});
     double side = on ? 0 : factor;
-    close_row(int(model.m) + 2 * s + is_minimum, is_minimum ? side : -kInfinity,
+    close_row(Relaxation::link_origin(model, s) + is_minimum, is_minimum ? side : -kInfinity,
               is_minimum ? kInfinity : side, 0);
+  }
+
+  void add_links(int s, LpForm form) {
+    int z = model.switch_binary[s];
+    double maximum = subproblem.upper[model.switch_variable[s]];
+    bool tightens =
+        maximum < Relaxation::kLargestM && maximum > kFeasible && subproblem.lower[z] < subproblem.upper[z];
+    if (form == LpForm::kForOthers ? maximum < kInfinity : tightens) {
+      add_link(s, z, maximum, false);
+    }
+    if (form == LpForm::kForOthers && model.switch_minimum[s] > 0) {
+      add_link(s, z, model.switch_minimum[s], true);
+    }
   }
 
   // Returns whether the LP needs a column for this binary.
   bool add_binary(int p) {
-    int z = region.free[p];
+    int z = subproblem.free[p];
     int first = model.governed_start[z];
     int count = model.governed_start[z + 1] - first;
     double cost = columns[p].cost;
@@ -198,9 +238,9 @@ class Builder {
     int on = model.switch_on[s];
     double setup = on ? z.cost : -z.cost;
     double minimum = model.switch_minimum[s];
-    double maximum = region.upper[j];
+    double maximum = subproblem.upper[j];
     bool alone = only_switch && !z.in_rows && setup >= 0;
-    bool upper_row = !alone && own_upper[j] < kInfinity && maximum <= kLargestM;
+    bool upper_row = !alone && own_upper[j] < kInfinity && maximum <= Relaxation::kLargestM;
     bool lower_row = minimum > 0 && (setup < 0 || z.held_at[on] || (!only_switch && upper_row));
     if (upper_row) {
       add_link(s, binary.position, maximum, false);
@@ -226,7 +266,7 @@ class Builder {
     lp.upper.push_back(upper);
   }
 
-  // In a soft region, each finite side of a row gets a penalised column.
+  // In a soft subproblem, each finite side of a row gets a penalised column.
   void add_slacks() {
     for (int i = 0; i < lp.rows(); i++) {
       for (double sign : {1.0, -1.0}) {
@@ -265,10 +305,22 @@ BasisStatus status_at(double x, double lower, double upper) {
 
 }  // namespace
 
-Relaxation::Relaxation(const Model& model, const Region& region, const double* own_lower,
+Relaxation::Relaxation(const Model& model, const Subproblem& subproblem, const double* own_lower,
                        const double* own_upper, const CutRows& cuts)
-    : n_free(int(region.n_free)), n_integers(int(region.n_integers)), column(region.n_free, -1) {
-  Builder(model, region, *this, own_lower, own_upper).build(cuts);
+    : n_free(int(subproblem.n_free)), n_integers(int(subproblem.n_integers)), column(subproblem.n_free, -1) {
+  Builder(model, subproblem, *this, own_lower, own_upper).build_compact(cuts);
+}
+
+Relaxation::Relaxation(const Model& model, ColumnBounds implied, ColumnBounds own, LpForm form)
+    : n_free(int(model.n)), n_integers(0), position(model.n) {
+  std::iota(position.begin(), position.end(), 0);
+  column = position;
+  Subproblem whole{};
+  whole.n_free = model.n;
+  whole.free = position.data();
+  whole.lower = implied.lower;
+  whole.upper = implied.upper;
+  Builder(model, whole, *this, own.lower, own.upper).build_whole(form);
 }
 
 Basis Relaxation::crash(const double* x) const {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/kernels.h"
+#include "base/sparse.h"
 #include "base/symbols.h"
 
 namespace gd {
@@ -21,6 +22,14 @@ struct LinearProgram {
 
   int columns() const { return int(cost.size()); }
   int rows() const { return int(row_lower.size()); }
+
+  Lines by_column() const {
+    Lines lines{start, Line(index.size())};
+    for (size_t e = 0; e < index.size(); e++) {
+      lines.entries[e] = {index[e], value[e]};
+    }
+    return lines;
+  }
 
   std::vector<double> reduced_costs(const double* prices) const {
     std::vector<double> reduced = cost;

@@ -3,13 +3,11 @@
 // redundant.
 #include <algorithm>
 
+#include "parameters.h"
 #include "presolve/reductions.h"
 
 namespace gd::presolving {
 namespace {
-
-constexpr long long kMergingBudget = 4'000'000;  // Entries touched: about 15 ms.
-constexpr size_t kLongestExtended = 30;          // A longer clique seldom grows.
 
 // A literal is 2 * column for a binary, and one more for its complement.
 struct Clique {
@@ -58,10 +56,11 @@ class Merger {
 
   void run() {
     for (const Clique& clique : cliques) {
-      if (effort > kMergingBudget) {
+      if (effort > tuned::presolve::kMergingBudget) {
         return;
       }
-      if (clique.removable && model.rows[clique.row].alive && clique.literals.size() <= kLongestExtended) {
+      if (clique.removable && model.rows[clique.row].alive &&
+          clique.literals.size() <= tuned::presolve::kLongestExtended) {
         std::vector<int> literals = extended(clique.literals);
         if (literals.size() > clique.literals.size() && remove_parts(literals, clique.row)) {
           rewrite(clique.row, literals);

@@ -1,10 +1,9 @@
 // Reductions that use the objective. Each may remove solutions, but keeps one at least as good as each.
+#include "parameters.h"
 #include "presolve/reductions.h"
 
 namespace gd::presolving {
 namespace {
-
-constexpr int kMostPivotTries = 3;  // In a long row, where each costs a pass over it.
 
 // Whether the row says `a <= b` for its two columns. If so, `smaller_one` is the place of a.
 bool is_ordering(const Row& row, int& smaller_one) {
@@ -25,7 +24,8 @@ void make_equation(Workspace& model, Row& row, double side) {
 
 }  // namespace
 
-// A column that no row or switch stops from moving in its cheap direction may as well be at that bound.
+// A column that no row or switch stops from moving in its cheap direction may as well be at that bound. If
+// it has no cost and no such bound, it can move until all of its rows hold, so those say nothing.
 void fix_by_locks(Workspace& model) {
   std::vector<char> falls(model.n, 1);
   std::vector<char> rises(model.n, 1);
@@ -61,6 +61,8 @@ void fix_by_locks(Workspace& model) {
       model.fix(j, model.lower[j]);
     } else if (model.cost[j] <= 0 && rises[j] && model.upper[j] < kInfinity) {
       model.fix(j, model.upper[j]);
+    } else if (model.cost[j] == 0 && (falls[j] || rises[j]) && !model.in_switches[j]) {
+      model.absorb_rows(j, smaller(larger(0, model.lower[j]), model.upper[j]));
     }
   }
 }
@@ -133,7 +135,7 @@ void tighten_links(Workspace& model) {
 void substitute_objectives(Workspace& model) {
   std::vector<int> height = model.count_heights();
   for (Row& row : model.rows) {
-    if (!row.alive || row.terms.size() <= kLongestPivotRow) {
+    if (!row.alive || row.terms.size() <= tuned::presolve::kLongestPivotRow) {
       continue;
     }
     int tries = 0;
@@ -142,7 +144,7 @@ void substitute_objectives(Workspace& model) {
       if (height[j] > 1 || model.cost[j] == 0 || !model.is_plain(j) || model.is_fixed(j)) {
         continue;
       }
-      if (tries++ == kMostPivotTries) {
+      if (tries++ == tuned::presolve::kMostPivotTries) {
         break;
       }
       double side =

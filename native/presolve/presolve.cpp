@@ -1,15 +1,14 @@
-// The order of the reductions, and the way back from their result.
+// The order of the reductions.
+#include "parameters.h"
 #include "presolve/reductions.h"
 
 namespace gd {
 namespace presolving {
 namespace {
 
-constexpr int kMostPasses = 30;  // Later passes find little for what they cost.
-
 void reduce_fully(Workspace& model, const Stop& stop) {
   size_t m = model.rows.size();
-  for (int pass = 0; pass < kMostPasses && !model.infeasible && !stop.due(); pass++) {
+  for (int pass = 0; pass < tuned::presolve::kMostPasses && !model.infeasible && !stop.due(); pass++) {
     model.progress = false;
     reduce_switches(model);
     // Alternating directions lets a chain of time periods collapse in two passes.
@@ -63,6 +62,7 @@ std::vector<int> collect_columns(const Workspace& model, Presolved& out) {
     }
     if (model.lower[j] == model.upper[j] && !model.in_switches[j]) {
       out.model.offset += model.cost[j] * model.lower[j];
+      out.steps.emplace_back(FixedColumn{j, model.lower[j]});
       continue;
     }
     position[j] = int(out.kept.size());
@@ -75,11 +75,14 @@ std::vector<int> collect_columns(const Workspace& model, Presolved& out) {
   return position;
 }
 
-void collect_constraints(const Workspace& model, const std::vector<int>& position, Formulation& out) {
-  for (const Row& row : model.rows) {
+void collect_constraints(const Workspace& model, const std::vector<int>& position, Presolved& presolved) {
+  Formulation& out = presolved.model;
+  for (size_t i = 0; i < model.rows.size(); i++) {
+    const Row& row = model.rows[i];
     if (!row.alive) {
       continue;
     }
+    presolved.row_origins.push_back(int(i));
     for (Entry term : row.terms) {
       out.rows.entries.push_back({position[term.index], term.value});
     }
@@ -117,29 +120,14 @@ Presolved presolve(Formulation whole, bool reduce, const Stop& stop) {
 
   Presolved out;
   out.infeasible = model.infeasible;
+  out.columns = model.n;
+  out.steps = std::move(model.steps);
   std::vector<int> position = collect_columns(model, out);
   out.model.offset += whole.offset;
   if (!out.infeasible) {
-    collect_constraints(model, position, out.model);
+    collect_constraints(model, position, out);
   }
-  out.fixed = std::move(model.lower);
-  out.substitutions = std::move(model.substitutions);
   return out;
-}
-
-std::vector<double> Presolved::restore(std::span<const double> x) const {
-  std::vector<double> whole = fixed;
-  for (size_t c = 0; c < kept.size(); c++) {
-    whole[kept[c]] = x[c];
-  }
-  for (auto last = substitutions.rbegin(); last != substitutions.rend(); ++last) {
-    double sum = last->constant;
-    for (Entry term : last->terms) {
-      sum += term.value * whole[term.index];
-    }
-    whole[last->column] = sum;
-  }
-  return whole;
 }
 
 }  // namespace gd

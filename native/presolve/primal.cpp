@@ -2,21 +2,20 @@
 #include <algorithm>
 #include <numeric>
 
+#include "parameters.h"
 #include "presolve/reductions.h"
 
 namespace gd::presolving {
 namespace {
-
-constexpr double kPivot = 1e-2;  // A smaller pivot, relative to its row, would amplify the LP's errors.
 
 // A variable that cannot be zero is on, and one that cannot reach its minimum is off.
 void decide_switch(Workspace& model, const Switch& s) {
   if (model.is_fixed(s.z)) {
     return;
   }
-  if (model.lower[s.y] > kFeasible) {
+  if (!can_be_off(model.lower[s.y])) {
     model.fix(s.z, s.on);
-  } else if (model.upper[s.y] < s.minimum - kFeasible - kRoundoff * s.minimum) {
+  } else if (!can_be_on(model.upper[s.y], s.minimum)) {
     model.fix(s.z, 1 - s.on);
   }
 }
@@ -142,7 +141,7 @@ void remove_slack(Workspace& model, Row& row, Entry slack) {
 void remove_slacks(Workspace& model) {
   std::vector<int> height = model.count_heights();
   for (Row& row : model.rows) {
-    if (!row.alive || !row.is_equation() || row.terms.size() > kLongestPivotRow) {
+    if (!row.alive || !row.is_equation() || row.terms.size() > tuned::presolve::kLongestPivotRow) {
       continue;
     }
     for (Entry term : row.terms) {
@@ -218,7 +217,7 @@ void reduce_row(Workspace& model, Row& row) {
 
 // A column that an equation defines can go if its bounds are implied or handed on.
 void substitute_in_equation(Workspace& model, Row& row) {
-  if (!row.alive || !row.is_equation() || row.terms.size() > kLongestPivotRow) {
+  if (!row.alive || !row.is_equation() || row.terms.size() > tuned::presolve::kLongestPivotRow) {
     return;
   }
   model.drop_fixed(row);
@@ -230,12 +229,12 @@ void substitute_in_equation(Workspace& model, Row& row) {
     largest = std::max(largest, std::fabs(term.value));
   }
   for (Entry pivot : row.terms) {
-    if (!is_defined_by(model, row, pivot) || std::fabs(pivot.value) < kPivot * largest) {
+    if (!is_defined_by(model, row, pivot) || std::fabs(pivot.value) < tuned::presolve::kPivot * largest) {
       continue;
     }
     if (row.terms.size() == 2) {
       Entry other = row.terms[row.terms[0].index == pivot.index];
-      if (std::fabs(other.value) < kPivot * largest) {
+      if (std::fabs(other.value) < tuned::presolve::kPivot * largest) {
         continue;
       }
       hand_on_bounds(model, row, pivot, other);

@@ -20,6 +20,4 @@ void merge_binaries(Workspace& model);
 void tighten_links(Workspace& model);
 void substitute_objectives(Workspace& model);
 
-constexpr size_t kLongestPivotRow = 12;  // Substituting a longer row would fill the matrix.
-
 }  // namespace gd::presolving

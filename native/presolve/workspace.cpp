@@ -172,7 +172,25 @@ void Workspace::eliminate(Row& equation, Entry pivot) {
       substitute_into(i, substitution);
     }
   }
-  substitutions.push_back(std::move(substitution));
+  steps.emplace_back(std::move(substitution));
+}
+
+void Workspace::absorb_rows(int j, double start) {
+  AbsorbingColumn step{j, integer[j] != 0, start, {}};
+  for (int i : rows_of[j]) {
+    Row& row = rows[i];
+    auto own = row.alive ? find_term(row, j) : row.terms.end();
+    if (own == row.terms.end()) {
+      continue;
+    }
+    double coefficient = own->value;
+    row.terms.erase(own);
+    row.alive = false;
+    step.rows.push_back({coefficient, std::move(row.terms), {row.lower, row.upper}});
+  }
+  substituted[j] = 1;
+  progress = true;
+  steps.emplace_back(std::move(step));
 }
 
 void Workspace::substitute_into(int i, const Substitution& substitution) {

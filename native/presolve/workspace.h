@@ -32,18 +32,6 @@ struct LiveSwitch : Switch {
   bool alive = true;
 };
 
-struct Range {
-  double lower;
-  double upper;
-};
-
-// The values of x with `sides.lower <= coefficient * x + rest <= sides.upper` for some value of the rest.
-inline Range range_left(Range sides, double coefficient, Range rest) {
-  double low = (sides.lower - rest.upper) / coefficient;
-  double high = (sides.upper - rest.lower) / coefficient;
-  return coefficient > 0 ? Range{low, high} : Range{high, low};
-}
-
 struct Workspace {
   int n;
   std::vector<double> cost;
@@ -51,12 +39,12 @@ struct Workspace {
   std::vector<double> lower;
   std::vector<double> upper;
   std::vector<int> integer;
-  std::vector<char> substituted;
+  std::vector<char> substituted;          // Whether a step of the postsolve gives the column its value.
   std::vector<int> in_switches;           // How many live switches each column takes part in.
   std::vector<std::vector<int>> rows_of;  // May list rows that the column has left.
   std::vector<Row> rows;
   std::vector<LiveSwitch> switches;
-  std::vector<Substitution> substitutions;
+  std::vector<PostsolveStep> steps;
   bool infeasible = false;
   bool progress = false;  // Set by every edit.
 
@@ -90,6 +78,9 @@ struct Workspace {
 
   // Solves the equation for `pivot`, and substitutes that everywhere. The pivot's bounds are forgotten.
   void eliminate(Row& equation, Entry pivot);
+
+  // Removes a column together with its rows. Moving it from `start` must be able to mend any of them.
+  void absorb_rows(int j, double start);
 
  private:
   void substitute_into(int i, const Substitution& substitution);

@@ -1,21 +1,13 @@
 #include "search/annealing.h"
 
+#include "parameters.h"
 #include "search/flips.h"
 #include "search/held_lp.h"
 
 namespace gd {
-namespace {
 
-constexpr double kLastHeat = 0.05;          // Of the first.
-constexpr double kFirstTemperature = 1e-4;  // Of the region's cost.
-constexpr double kResponse = 0.01;          // Of the temperature, to the share of the steps that go uphill.
-constexpr double kFirstResponse = 0.25;  // It is quicker during the first steps, to find the model's scale.
-constexpr double kFirstSteps = 30;
-
-}  // namespace
-
-PartOutcome anneal(const Formulation& model, std::vector<double> start, const Cooling& cooling,
-                   const Allowance& allowed, const Stop& stop, Meter& meter) {
+SubsolverOutcome anneal(const Formulation& model, std::vector<double> start, const Cooling& cooling,
+                        const Allowance& allowed, const Stop& stop, Meter& meter) {
   Links links(model);
   HeldLp lp(model, links, std::move(start));
   Flips flips(model, links, lp.x, lp.reduced, allowed.seed);
@@ -27,12 +19,12 @@ PartOutcome anneal(const Formulation& model, std::vector<double> start, const Co
     return {.best = lp.x, .finished = true, .work = work()};
   }
 
-  PartOutcome outcome;
+  SubsolverOutcome outcome;
   Random random(allowed.seed, 1, 0);
   std::vector<double> best = lp.x;
   double least = lp.cost;
   double start_cost = lp.cost - kRoundoff * std::fabs(lp.cost);
-  double temperature = kFirstTemperature * std::fabs(lp.cost) + kZero;
+  double temperature = tuned::annealing::kFirstTemperature * std::fabs(lp.cost) + kZero;
   double most_steps = smaller(cooling.sweeps * double(flips.count()), 1e9);
   bool is_cold = false;
   for (double progress = 0; progress < 1 && !stop.due(); outcome.steps++) {
@@ -47,9 +39,11 @@ PartOutcome anneal(const Formulation& model, std::vector<double> start, const Co
       best = lp.x;
     }
     is_cold = progress > 0.5;
-    double wanted = cooling.heat * std::pow(kLastHeat, progress);
+    double wanted = cooling.heat * std::pow(tuned::annealing::kLastHeat, progress);
     bool went_up = lp.cost > before + 1e-3 * temperature;
-    double response = kResponse + kFirstResponse / (1 + double(outcome.steps) / kFirstSteps);
+    double response =
+        tuned::annealing::kResponse +
+        tuned::annealing::kFirstResponse / (1 + double(outcome.steps) / tuned::annealing::kFirstSteps);
     temperature *= std::exp(response * (wanted - went_up) / std::sqrt(wanted));
     temperature = smaller(temperature, std::fabs(start_cost) + 1);
     progress = larger(work() / allowed.budget, double(outcome.steps) / most_steps);

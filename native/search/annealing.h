@@ -3,7 +3,7 @@
 #pragma once
 #include "base/meter.h"
 #include "base/stop.h"
-#include "search/part.h"
+#include "search/sub_model.h"
 
 namespace gd {
 
@@ -14,7 +14,7 @@ struct Cooling {
 
 // Gives the best solution on the way or, if none beats the start, the best of the colder half.
 // Only the integers of `start` count.
-PartOutcome anneal(const Formulation& model, std::vector<double> start, const Cooling& cooling,
-                   const Allowance& allowed, const Stop& stop, Meter& meter);
+SubsolverOutcome anneal(const Formulation& model, std::vector<double> start, const Cooling& cooling,
+                        const Allowance& allowed, const Stop& stop, Meter& meter);
 
 }  // namespace gd

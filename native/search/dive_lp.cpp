@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <utility>
 
+#include "parameters.h"
+
 namespace gd {
 
 // Pivots times LP size between two looks at the clock: some tens of milliseconds.
 constexpr double kWorkBetweenChecks = 1e7;
-// Of the penalties paid so far. Where the LP pays some, each fixing moves them a little.
-constexpr double kToleratedRise = 0.02;
 
-void DiveLp::start(const Style& new_style, const Region& region, const double* expected, const Basis* basis,
-                   double most_work) {
+void DiveLp::start(const Style& new_style, const Subproblem& subproblem, const double* expected,
+                   const Basis* basis, double most_work) {
   if (!loaded) {
     if (lp.columns()) {
       simplex.load(lp);
@@ -32,9 +32,9 @@ void DiveLp::start(const Style& new_style, const Region& region, const double* e
   integer_lower.resize(lp.n_integers);
   integer_upper.resize(lp.n_integers);
   for (int p = 0; p < lp.n_integers; p++) {
-    restrict(p, region.lower[region.free[p]], region.upper[region.free[p]]);
+    restrict(p, subproblem.lower[subproblem.free[p]], subproblem.upper[subproblem.free[p]]);
   }
-  draw_slopes(region, expected);
+  draw_slopes(subproblem, expected);
 }
 
 void DiveLp::solve(double* inbox, bool forbids_penalties) {
@@ -48,7 +48,8 @@ void DiveLp::solve(double* inbox, bool forbids_penalties) {
     }
     double now_paid = penalties_paid();
     // Backing off takes many LPs, so a dive that has used half of its work lets the penalties back.
-    if (forbids_penalties && 2 * work < work_limit && now_paid > paid + kToleratedRise * paid + kFeasible) {
+    if (forbids_penalties && 2 * work < work_limit &&
+        now_paid > paid + tuned::waves::kToleratedRise * paid + kFeasible) {
       status = kRefused;
       break;
     }
@@ -70,15 +71,15 @@ void DiveLp::solve(double* inbox, bool forbids_penalties) {
   inbox[0] = status;
 }
 
-void DiveLp::draw_slopes(const Region& region, const double* expected) {
-  Random random(region.seed, style.number, kSlopeStream);
+void DiveLp::draw_slopes(const Subproblem& subproblem, const double* expected) {
+  Random random(subproblem.seed, style.number, kSlopeStream);
   weight.clear();
   flow.clear();
   for (const auto& binary : lp.binaries) {
     double had = 0;
     double hoped = 0;
     for (const auto& governed : binary.switches) {
-      had += region.current[lp.position[governed.y]];
+      had += subproblem.current[lp.position[governed.y]];
       hoped += expected[lp.position[governed.y]];
     }
     double stray = 1 + style.choice.noise * (2 * random.uniform(binary.position) - 1);

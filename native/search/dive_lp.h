@@ -16,10 +16,10 @@ class DiveLp {
   DiveLp(const Relaxation& lp, Simplex& simplex, const Stop& stop) : lp(lp), simplex(simplex), stop(stop) {}
 
   // `expected` (n_free) is the flow on which the slope of a switch that has had none is based.
-  void start(const Style& new_style, const Region& region, const double* expected, const Basis* basis,
+  void start(const Style& new_style, const Subproblem& subproblem, const double* expected, const Basis* basis,
              double most_work);
 
-  // Notes new bounds of the integer at a position of the region.
+  // Notes new bounds of the integer at a position of the subproblem.
   void restrict(int position, double lower, double upper) {
     integer_lower[position] = lower;
     integer_upper[position] = upper;
@@ -46,7 +46,7 @@ class DiveLp {
   double left_at_start = 0;  // Seconds; infinite without a time limit.
   bool loaded = false;
   const Basis* pending = nullptr;     // The basis of the next solve, if it is not the last one's.
-  std::vector<double> integer_lower;  // By position in the region.
+  std::vector<double> integer_lower;  // By position in the subproblem.
   std::vector<double> integer_upper;
   std::vector<double> weight;  // By binary: the share of its set-up cost that becomes a slope,
   std::vector<double> flow;    // and the flow over which that is spread.
@@ -67,7 +67,7 @@ class DiveLp {
     return integer_lower[binary.position] < integer_upper[binary.position];
   }
 
-  void draw_slopes(const Region& region, const double* expected);
+  void draw_slopes(const Subproblem& subproblem, const double* expected);
   void learn_flows();
   double penalties_paid() const;
   double extra_slope(size_t b, const Relaxation::Switch& governed) const;

@@ -2,23 +2,9 @@
 
 #include <algorithm>
 
+#include "parameters.h"
+
 namespace gd {
-namespace {
-
-constexpr size_t kShortRow = 8;         // A longer row says little about which columns belong together,
-constexpr double kLongRowShare = 0.15;  // and a walk crosses it only this often.
-constexpr int kLongestWalk = 12;
-constexpr double kArrivalShare = 0.7;  // Of the integers that a walk meets: where it ends.
-constexpr int kRivals = 6;             // Unused neighbours, of which the one with the best prices is taken.
-constexpr double kUsedShare = 0.6;     // Of the steps: those that must begin at an integer in use.
-constexpr int kMostPicks = 40;
-constexpr double kSecondShare = 0.85;   // Of the steps: those that try for a second integer,
-constexpr double kFurtherShare = 0.35;  // and for each further one.
-constexpr double kOpposedShare = 0.7;   // Of the second ones: those that must go the other way.
-constexpr int kMostWalks = 6;
-constexpr size_t kMostChanges = 8;
-
-}  // namespace
 
 Flips::Flips(const Formulation& model, const Links& links, std::vector<double>& x,
              const std::vector<double>& reduced, long long seed)
@@ -35,7 +21,7 @@ bool Flips::is_changed(int j) const {
 }
 
 int Flips::first_integer() {
-  int picks = draw() < kUsedShare ? kMostPicks : 1;
+  int picks = draw() < tuned::flips::kUsedShare ? tuned::flips::kMostPicks : 1;
   int j = 0;
   do {
     j = integers[size_t(draw() * double(integers.size()))];
@@ -45,17 +31,18 @@ int Flips::first_integer() {
 
 // The integer at the end of a random walk through the matrix, or -1.
 int Flips::walk_from(int j) {
-  int at = links.governed[j].empty() || draw() < kLongRowShare ? j : any_of(links.governed[j]).index;
+  int at =
+      links.governed[j].empty() || draw() < tuned::flips::kLongRowShare ? j : any_of(links.governed[j]).index;
   int long_rows = 0;
-  for (int length = 0; length < kLongestWalk && !links.columns[at].empty(); length++) {
+  for (int length = 0; length < tuned::flips::kLongestWalk && !links.columns[at].empty(); length++) {
     std::span<const Entry> row = model.rows[any_of(links.columns[at]).index];
     effort += 10;
-    if (row.size() > kShortRow && draw() > kLongRowShare * ++long_rows) {
+    if (row.size() > tuned::flips::kShortRow && draw() > tuned::flips::kLongRowShare * ++long_rows) {
       continue;
     }
     at = any_of(row).index;
     int found = model.integer[at] ? at : links.owner[at];
-    if (found >= 0 && !is_changed(found) && draw() < kArrivalShare) {
+    if (found >= 0 && !is_changed(found) && draw() < tuned::flips::kArrivalShare) {
       return found;
     }
   }
@@ -73,7 +60,7 @@ double Flips::appeal(int j) const {
 
 int Flips::neighbour_of(int j) {
   int best = walk_from(j);
-  for (int rivals = 1; rivals < kRivals && best >= 0 && !is_used(best); rivals++) {
+  for (int rivals = 1; rivals < tuned::flips::kRivals && best >= 0 && !is_used(best); rivals++) {
     int rival = walk_from(j);
     if (rival >= 0 && !is_used(rival) && appeal(rival) > appeal(best)) {
       best = rival;
@@ -99,7 +86,7 @@ bool Flips::change(int j, int direction) {
 // Changes further integers until the row holds.
 bool Flips::mend(int row) {
   std::span<const Entry> terms = model.rows[row];
-  while (step.size() <= kMostChanges) {
+  while (step.size() <= tuned::flips::kMostChanges) {
     double activity = 0;
     for (auto [j, value] : terms) {
       activity += value * x[j];
@@ -132,11 +119,12 @@ bool Flips::propose() {
     return false;
   }
   int opposite = is_used(first) && x[first] > step[0].value ? -1 : 1;
-  for (int walks = 0; walks < kMostWalks && draw() < (step.size() == 1 ? kSecondShare : kFurtherShare);
+  for (int walks = 0; walks < tuned::flips::kMostWalks &&
+                      draw() < (step.size() == 1 ? tuned::flips::kSecondShare : tuned::flips::kFurtherShare);
        walks++) {
     int other = neighbour_of(any_of(step).index);
     if (other >= 0) {
-      change(other, step.size() % 2 == 1 && draw() < kOpposedShare ? opposite : 0);
+      change(other, step.size() % 2 == 1 && draw() < tuned::flips::kOpposedShare ? opposite : 0);
     }
   }
   for (size_t k = 0; k < step.size(); k++) {

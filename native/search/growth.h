@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/kernels.h"
+#include "base/scratch.h"
 
 namespace gd {
 
@@ -59,9 +60,9 @@ class Growth {
   Random random;
   double damping;  // Near 1, long rows spread no faster than short ones.
   double coupling_delay = 1;
-  std::vector<char> touched;
-  std::vector<char> joined;
-  std::vector<char> reached;
+  ScratchFlags touched;
+  ScratchFlags joined;
+  ScratchFlags reached;
   std::vector<int> members;
   std::priority_queue<std::pair<double, int>> queue;  // Minus the time of arrival, and the column.
   int n_integers = 0;
@@ -98,13 +99,13 @@ class Growth {
     if (integers_closed && is_in_switch(j) && !used[j]) {
       return;  // Its binary holds it off.
     }
-    joined[j] = 1;
+    joined.set(j, 1);
     members.push_back(j);
     n_integers += model.integrality[j] > 0;
     for (int e = first; e < last; e++) {
       int i = model.column_constraint[e];
       if (i < model.m) {
-        reach(i, time);
+        enter_row(i, time);
       } else {
         join(model.switch_variable[i - model.m], time);
         join(model.switch_binary[i - model.m], time);
@@ -112,11 +113,11 @@ class Growth {
     }
   }
 
-  void reach(int i, double time) {
+  void enter_row(int i, double time) {
     if (reached[i]) {
       return;
     }
-    reached[i] = 1;
+    reached.set(i, 1);
     int first = model.row_start[i];
     int last = model.row_start[i + 1];
     int busy = 1;
@@ -131,7 +132,7 @@ class Growth {
         continue;
       }
       bool enclosed = touched[j] || model.column_start[j + 1] - model.column_start[j] == 1;
-      touched[j] = 1;
+      touched.set(j, 1);
       double delay = used[j] ? pace : reluctance[j] * (enclosed ? 1 : last - first);
       queue.push({-time + stretch * delay * std::log(1 - random.uniform(draws++)), j});
     }

@@ -1,9 +1,12 @@
-// The LP in which all integers are held. A row with one continuous column is only a bound on it.
+// The warm LP of an annealing, in which all integers are held. A row with one continuous column is only a
+// bound on it.
 #pragma once
 #include <numeric>
 
 #include "base/stop.h"
 #include "lp/own_simplex.h"
+#include "lp/relaxation.h"
+#include "model/tables.h"
 #include "search/links.h"
 
 namespace gd {
@@ -107,15 +110,17 @@ class HeldLp {
       for (Entry term : model.rows[i]) {
         rest += term.index == j ? 0 : term.value * x[term.index];
       }
-      low = larger(low, ((value > 0 ? model.row_lower[i] : model.row_upper[i]) - rest) / value);
-      high = smaller(high, ((value > 0 ? model.row_upper[i] : model.row_lower[i]) - rest) / value);
+      Range left = range_left({model.row_lower[i], model.row_upper[i]}, value, {rest, rest});
+      low = larger(low, left.lower);
+      high = smaller(high, left.upper);
       effort += 2 * model.rows[i].size();
     }
     for (Entry entry : links.switches_of[j]) {
       auto [y, z, on, minimum] = model.switches[entry.index];
       if (y == j) {
-        low = x[z] == on ? larger(low, minimum) : low;
-        high = x[z] == on ? high : smaller(high, 0);
+        Range left = switched_range({low, high}, x[z] == on, minimum);
+        low = left.lower;
+        high = left.upper;
       }
     }
     effort += 10 + links.columns[j].size();
@@ -136,27 +141,8 @@ class HeldLp {
   }
 
   void load() {
-    LinearProgram program;
-    program.cost = model.cost;
-    program.lower = lower;
-    program.upper = upper;
-    std::vector<int> position(model.rows.size(), -1);
-    for (int i = 0; i < model.rows.size(); i++) {
-      if (links.continuous_terms[i] > 1) {
-        position[i] = program.rows();
-        program.row_lower.push_back(model.row_lower[i]);
-        program.row_upper.push_back(model.row_upper[i]);
-      }
-    }
-    for (int j = 0; j < links.columns.size(); j++) {
-      for (auto [i, value] : links.columns[j]) {
-        if (position[i] >= 0) {
-          program.index.push_back(position[i]);
-          program.value.push_back(value);
-        }
-      }
-      program.start.push_back(int(program.index.size()));
-    }
+    ColumnBounds held{lower.data(), upper.data()};
+    Relaxation program(ModelTables(model).view, held, held, LpForm::kIntegersHeld);
     simplex.stay_dual_feasible();
     simplex.load(program);
     simplex.set_basis({std::vector<int>(x.size(), kAtLower), std::vector<int>(program.rows(), kBasic)});

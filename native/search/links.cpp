@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-namespace gd {
+#include "parameters.h"
 
-constexpr size_t kLongestLink = 3;  // A row with one integer and so few terms ties the others to it.
+namespace gd {
 
 Links::Links(const Formulation& model) : owner(model.cost.size(), -1) {
   int n = int(model.cost.size());
@@ -36,7 +36,7 @@ Links::Links(const Formulation& model) : owner(model.cost.size(), -1) {
 void Links::follow_row(const Formulation& model, int j, Entry entry) {
   std::span<const Entry> row = model.rows[entry.index];
   size_t continuous = continuous_terms[entry.index];
-  if (continuous != 1 && (row.size() > kLongestLink || continuous + 1 != row.size())) {
+  if (continuous != 1 && (row.size() > tuned::flips::kLongestLink || continuous + 1 != row.size())) {
     return;
   }
   for (Entry term : row) {

@@ -1,6 +1,6 @@
 // How a formulation's integers bear on its continuous columns.
 #pragma once
-#include "presolve/presolve.h"
+#include "model/formulation.h"
 
 namespace gd {
 

@@ -3,112 +3,129 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/subproblem.h"
+#include "parameters.h"
 #include "search/growth.h"
-#include "search/regions.h"
 
 namespace gd {
 
-// Re-dives differ most in the switch that they force off, so a few for each switch that is on suffice.
-constexpr size_t kLeastDives = 8;
-constexpr size_t kDivesPerSwitch = 3;
-// Rows and columns. On a larger LP, reaching the current solution alone takes seconds.
-constexpr int kLargestLp = 60'000;
 constexpr int kTrialWidth = 5;
 
 void Series::run(const SeriesOrder& given) {
   order = given;
-  used = std::make_unique<bool[]>(model.n);
-  held = std::make_unique<bool[]>(model.n);
   double began = stop.elapsed();
-  double start_cost = cost_of(current);
+  hold_all();
+  double start_cost = current_cost;
   for (size_t wave = 0; dives < order.styles.size(); wave++) {
     long long seed = static_cast<long long>(mix(order.seed + wave) >> 2);
-    work += 50 + model.n / 10.0;
     if (open_neighbourhood(wave, seed)) {
       run_wave(seed);
     } else {
       record_dead_end();
     }
-    if (work >= order.budget || best_cost < start_cost - 1e-6 || stop.due()) {
+    for (int j : members) {
+      hold(j);
+    }
+    work += 50 + double(members.size()) / 2;
+    bool has_improved = best_cost < start_cost - kFeasible;
+    if (work >= (has_improved ? order.least_work : order.budget) || stop.due()) {
       break;
     }
   }
   kernel_seconds = stop.elapsed() - began - lp_seconds;
 }
 
-double Series::cost_of(const std::vector<double>& x) const {
-  return std::inner_product(x.begin(), x.end(), model.cost, 0.0);
+void Series::hold_all() {
+  used = std::make_unique<bool[]>(model.n);
+  held = std::make_unique<bool[]>(model.n);
+  lower.resize(model.n);
+  upper.resize(model.n);
+  for (int j = 0; j < model.n; j++) {
+    hold(j);
+  }
+  current_cost = std::inner_product(current.begin(), current.end(), model.cost, 0.0);
+  work += model.n / 30.0;
 }
 
-// Sets `lower` and `upper`. False if propagation refutes them.
+// Between two waves, every array has each column at the current solution.
+void Series::hold(int j) {
+  used[j] = std::fabs(current[j] - order.rest[j]) > kFeasible;
+  set_bounds(j, current[j], current[j]);
+}
+
+void Series::set_bounds(int j, double low, double high) {
+  lower[j] = low;
+  upper[j] = high;
+  held[j] = low == high;
+  batch.lower[j] = low;
+  batch.upper[j] = high;
+  batch.x[j] = low;
+  batch.point[j] = low;
+}
+
+// Lists the members and gives them their bounds. False if propagation refutes those.
 bool Series::open_neighbourhood(size_t wave, long long seed) {
-  for (int j = 0; j < model.n; j++) {
-    used[j] = std::fabs(current[j] - order.rest[j]) > kFeasible;
-    bool open = order.spread == kInfinity && model.integrality[j] == 0;
-    batch.lower[j] = open ? order.lower[j] : current[j];
-    batch.upper[j] = open ? order.upper[j] : current[j];
-  }
   std::vector<int> seeds(order.seeds.begin(), order.seeds.end());
   std::rotate(seeds.begin(), seeds.begin() + wave % seeds.size(), seeds.end());
   Growth growth(model, used.get(), order.barred, order.reluctance, seed);
-  for (int j : growth.grow(seeds, 1, order.size, order.spread == kInfinity ? 0 : order.spread)) {
-    batch.lower[j] = order.lower[j];
-    batch.upper[j] = order.upper[j];
+  members = growth.grow(seeds, 1, order.size, order.spread == kInfinity ? 0 : order.spread);
+  if (order.spread == kInfinity) {
+    members.clear();
+    std::ranges::copy_if(all_columns(model), std::back_inserter(members),
+                         [&](int j) { return model.integrality[j] == 0 || growth.has(j); });
   }
-  if (!tighten(model, batch, order.reach)) {
+  std::ranges::sort(members);
+  for (int j : members) {
+    // The bounds may rest on the incumbent's cutoff, which the current solution need not meet.
+    bool is_integer = model.integrality[j] > 0;
+    batch.lower[j] = is_integer ? smaller(order.lower[j], current[j]) : order.lower[j];
+    batch.upper[j] = is_integer ? larger(order.upper[j], current[j]) : order.upper[j];
+  }
+  if (!tighten(model, batch, order.scope, members)) {
     return false;
   }
-  lower.assign(batch.lower, batch.lower + model.n);
-  upper.assign(batch.upper, batch.upper + model.n);
+  for (int j : members) {
+    set_bounds(j, batch.lower[j], batch.upper[j]);
+  }
   return true;
 }
 
 void Series::run_wave(long long seed) {
-  OpenPart part = open_part(model, lower.data(), upper.data());
-  if (part.n_integers == 0) {
+  OpenLines open = open_lines(model, lower.data(), upper.data(), members);
+  if (open.n_integers == 0) {
     return record_dead_end();
   }
   std::vector<double> own_current;
   std::vector<double> expected;
   size_t in_use = 0;
-  for (int j : part.free) {
+  for (int j : open.free) {
     in_use += model.integrality[j] > 0 && used[j];
     own_current.push_back(current[j]);
     expected.push_back(order.expected[j]);
   }
-  double held_cost = 0;
-  for (int j = 0; j < model.n; j++) {
-    held[j] = lower[j] == upper[j];
-    if (held[j]) {
-      held_cost += model.cost[j] * lower[j];
-    }
+  double cutoff = 0;  // On the cost of the free columns.
+  for (int j : members) {
+    cutoff += model.cost[j] * (held[j] ? current[j] - lower[j] : current[j]);
   }
-  Region region{.seed = seed,
-                .n_free = std::ssize(part.free),
-                .n_integers = static_cast<long long>(part.n_integers),
-                .n_rows = std::ssize(part.rows),
-                .reach = order.reach,
-                .soft = 0,
-                .free = part.free.data(),
-                .rows = part.rows.data(),
-                .lower = lower.data(),
-                .upper = upper.data(),
-                .current = own_current.data(),
-                .penalty = nullptr};
-  Relaxation lp(model, region, order.own_lower, order.own_upper, {});
-  if (lp.columns() + lp.rows() > kLargestLp) {
+  Subproblem subproblem = open.subproblem(lower.data(), upper.data(), own_current.data());
+  subproblem.seed = seed;
+  subproblem.scope = order.scope;
+  Relaxation lp(model, subproblem, order.own_lower, order.own_upper, {});
+  if (lp.columns() + lp.rows() > tuned::waves::kLargestLp) {
     work += lp.columns() + lp.rows();
     return record_dead_end();
   }
   Basis basis = lp.crash(own_current.data());
-  size_t count = std::min(order.styles.size() - dives, kLeastDives + kDivesPerSwitch * in_use);
+  size_t count = std::min(order.styles.size() - dives,
+                          tuned::waves::kLeastDives + tuned::waves::kDivesPerSwitch * in_use);
   Plan plan{.styles = order.styles.subspan(dives, count),
             .expected = expected.data(),
             .basis = &basis,
-            .cutoff = cost_of(current) - held_cost,
-            .budget = order.budget,
+            .cutoff = cutoff,
+            .budget = order.wave_budget,
             .temperature = order.temperature,
-            .follow = true,
+            .followed = own_current,
+            .is_entered = true,
             .used = used.get(),
             .held = held.get(),
             .reluctance = order.reluctance,
@@ -116,17 +133,18 @@ void Series::run_wave(long long seed) {
   Wave wave(lp, stop);
   wave.add_group(std::make_unique<CpuStepper>(batch), {&simplex});
   wave.report_to(work_so_far, work);
-  wave.run(model, region, plan);
-  collect(wave, region, held_cost);
+  wave.run(model, subproblem, plan);
+  collect(wave, subproblem, current_cost - cutoff);
 }
 
-void Series::collect(const Wave& wave, const Region& region, double held_cost) {
-  auto whole_point = [&](const double* values) {
-    std::vector<double> x = lower;
-    for (int p = 0; p < region.n_free; p++) {
-      x[region.free[p]] = values[p];
+void Series::collect(const Wave& wave, const Subproblem& subproblem, double held_cost) {
+  auto put = [&](std::vector<double>& x, const double* values) {
+    for (int j : members) {
+      x[j] = lower[j];
     }
-    return x;
+    for (int p = 0; p < subproblem.n_free; p++) {
+      x[subproblem.free[p]] = values[p];
+    }
   };
   double least = kInfinity;
   for (size_t first = 0; first < wave.trials.size(); first += kTrialWidth) {
@@ -138,14 +156,19 @@ void Series::collect(const Wave& wave, const Region& region, double held_cost) {
   }
   if (least < best_cost) {
     best_cost = least;
-    best = whole_point(wave.best.data());
+    best = current;
+    put(best, wave.best.data());
   }
   bool moved = false;
-  for (int p = 0; p < region.n_free; p++) {
-    moved |= region.current[p] != current[region.free[p]];
+  double free_cost = 0;
+  for (int p = 0; p < subproblem.n_free; p++) {
+    moved |= subproblem.current[p] != current[subproblem.free[p]];
+    free_cost += model.cost[subproblem.free[p]] * subproblem.current[p];
   }
   if (moved) {
-    current = whole_point(region.current);
+    put(current, subproblem.current);
+    current_cost = held_cost + free_cost;
+    has_moved = true;
   }
   work += wave.work;
   lp_seconds += wave.lp_seconds;

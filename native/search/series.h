@@ -1,5 +1,6 @@
 // A series of waves of re-dives on the CPU, each on a neighbourhood of its own. On a small model a wave takes
-// less time than Python would take to prepare it.
+// less time than Python would take to prepare it. A wave takes time for its own neighbourhood, and not for
+// the whole model.
 #pragma once
 #include "search/wave.h"
 
@@ -19,8 +20,10 @@ struct SeriesOrder {
   std::span<const Style> styles;
   int size;
   double spread;
-  int reach;
+  int scope;
+  double wave_budget;
   double budget;
+  double least_work;
   double temperature;
   long long seed;
 };
@@ -30,6 +33,7 @@ class Series {
   std::vector<double> trials;  // As a wave's, with the cost of all columns as the objective.
   std::vector<double> current;
   std::vector<double> best;  // Empty if no dive has met its cutoff.
+  bool has_moved = false;    // Whether `current` differs from the start.
   double work = 0;
   std::atomic<double> work_so_far = 0;
   double lp_seconds = 0;
@@ -39,7 +43,7 @@ class Series {
          std::vector<double> start)
       : current(std::move(start)), model(model), batch(batch), simplex(simplex), stop(stop) {}
 
-  // Ends when the budget or the styles are used up, or as soon as a wave has improved on the start.
+  // Ends when the budget or the styles are used up, or after the least work if it has improved on the start.
   void run(const SeriesOrder& given);
 
  private:
@@ -50,15 +54,19 @@ class Series {
   SeriesOrder order{};
   std::unique_ptr<bool[]> used;
   std::unique_ptr<bool[]> held;
-  std::vector<double> lower;  // Of the current region.
+  std::vector<int> members;   // Of the neighbourhood under way.
+  std::vector<double> lower;  // Of its subproblem.
   std::vector<double> upper;
+  double current_cost = 0;
   double best_cost = kInfinity;
   size_t dives = 0;
 
-  double cost_of(const std::vector<double>& x) const;
+  void hold_all();
+  void hold(int j);
+  void set_bounds(int j, double low, double high);
   bool open_neighbourhood(size_t wave, long long seed);
   void run_wave(long long seed);
-  void collect(const Wave& wave, const Region& region, double held_cost);
+  void collect(const Wave& wave, const Subproblem& subproblem, double held_cost);
   void record_dead_end();
 };
 

@@ -19,43 +19,42 @@ class Stepper {
   Mail mail{};
 
   virtual ~Stepper() = default;
-  virtual void enter(const Model& model, const Region& region, int slots) = 0;
+  virtual void enter(const Model& model, const Subproblem& subproblem, int slots) = 0;
   // The first `count` slots have new styles, and the current solution may have moved.
   virtual void start(int count) = 0;
-  virtual void launch(const Model& model, const Region& region) = 0;
+  virtual void launch(const Model& model, const Subproblem& subproblem) = 0;
   // Returns once the mail holds the last launch's results.
   virtual void wait() = 0;
-  virtual std::vector<double> best(const Model& model, const Region& region, int slot) = 0;
+  virtual std::vector<double> best(const Model& model, const Subproblem& subproblem, int slot) = 0;
 };
 
 // Runs the kernels in the calling thread.
 class CpuStepper : public Stepper {
  public:
   explicit CpuStepper(const Batch& batch) : batch(batch) {
-    mail = {const_cast<Style*>(batch.style), const_cast<double*>(batch.inbox), batch.progress,
-            batch.n_changes, batch.changes};
+    mail = {batch.style, batch.inbox, batch.progress, batch.n_changes, batch.changes};
   }
 
-  void enter(const Model& model, const Region& region, int slots) override {
+  void enter(const Model& model, const Subproblem& subproblem, int slots) override {
     for (int slot = 0; slot < slots; slot++) {
-      gd::enter(model, region, batch, slot);
+      gd::enter(model, subproblem, batch, slot);
     }
   }
 
   void start(int count) override { running = count; }
 
-  void launch(const Model& model, const Region& region) override {
+  void launch(const Model& model, const Subproblem& subproblem) override {
     *batch.n_changes = 0;
     for (int slot = 0; slot < running; slot++) {
-      advance(model, region, batch, slot);
+      advance(model, subproblem, batch, slot);
     }
   }
 
   void wait() override {}
 
-  std::vector<double> best(const Model& model, const Region& region, int slot) override {
+  std::vector<double> best(const Model& model, const Subproblem& subproblem, int slot) override {
     const double* first = batch.best + slot * model.n;
-    return {first, first + region.n_free};
+    return {first, first + subproblem.n_free};
   }
 
  private:

@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <numeric>
 
+#include "parameters.h"
+
 namespace gd {
 namespace {
 
 constexpr double kWhole = 1e-6;
 constexpr double kRoundingTolerance = 1e-5;  // The caller solves the LP of a solution again, more exactly.
-constexpr double kUpFrom = 0.3;              // The fraction from which a plunge rounds up.
 constexpr double kLeastRise = 1e-9;
-constexpr double kLeastPart = 0.05;
-constexpr int kBacktracks = 3;        // In one plunge,
-constexpr int kFirstBacktracks = 50;  // and while no solution is known.
 
 // Nearly 1 if every cost is a whole number on an integer column.
 double least_improvement(const Formulation& model) {
@@ -34,17 +32,10 @@ Tree::Tree(TightLp& lp, double cutoff, Goal goal, long long seed)
       root_mark(lp.domain.mark()),
       cutoff(cutoff),
       step(least_improvement(model)),
-      locks(model.cost.size()),
+      locks(lp.tables.locks),
       all{{-1, -1, false, 0, 0, -kInfinity, -kInfinity}},
       open{0},
-      rates(2 * model.cost.size()) {
-  for (int i = 0; i < model.rows.size(); i++) {
-    for (auto [j, value] : model.rows[i]) {
-      locks[j] |= std::isfinite(model.row_lower[i]) << (value < 0);
-      locks[j] |= std::isfinite(model.row_upper[i]) << (value > 0);
-    }
-  }
-}
+      rates(2 * model.cost.size()) {}
 
 double Tree::rate(int column, bool up) const {
   const Rate& own = rates[2 * column + up];
@@ -89,12 +80,10 @@ int Tree::pop() {
 // Sets the binary to a value that all of its switches allow, if they prefer one. False if they allow none.
 bool Tree::round_switch(int z, double& value) const {
   bool allowed[2] = {true, true};
-  for (Entry entry : lp.domain.switches_of[z]) {
-    const Switch& governed = model.switches[entry.index];
-    if (governed.z == z) {
-      allowed[1 - governed.on] &= lp.x[governed.y] <= kZero;
-      allowed[governed.on] &= lp.x[governed.y] >= governed.minimum - kZero;
-    }
+  for (int s : governed_by(lp.tables.view, z)) {
+    const Switch& governed = model.switches[s];
+    allowed[1 - governed.on] &= lp.x[governed.y] <= kZero;
+    allowed[governed.on] &= lp.x[governed.y] >= governed.minimum - kZero;
   }
   if (allowed[0] != allowed[1]) {
     value = allowed[1];
@@ -169,7 +158,8 @@ int Tree::branch(int node) {
       chosen = candidate;
     }
   }
-  double distances[2] = {larger(chosen.part, kLeastPart), larger(1 - chosen.part, kLeastPart)};
+  double distances[2] = {larger(chosen.part, tuned::tree::kLeastPart),
+                         larger(1 - chosen.part, tuned::tree::kLeastPart)};
   double rises[2] = {rate(chosen.column, false) * distances[0], rate(chosen.column, true) * distances[1]};
   int first = int(all.size());
   for (int up : {0, 1}) {
@@ -183,20 +173,20 @@ int Tree::branch(int node) {
 
 // Towards use: a switch too many costs little, and one too few may leave no solution.
 bool Tree::prefers_up(Candidate candidate) const {
-  for (Entry entry : lp.domain.switches_of[candidate.column]) {
-    const Switch& governed = model.switches[entry.index];
-    if (governed.z == candidate.column) {
-      double least_flow = goal == Goal::kFirst ? kZero : kUpFrom * governed.minimum;
-      return (lp.x[governed.y] >= least_flow) == governed.on;
-    }
+  std::span<const int> switches = governed_by(lp.tables.view, candidate.column);
+  if (!switches.empty()) {
+    const Switch& governed = model.switches[switches.front()];
+    double least_flow = goal == Goal::kFirst ? kZero : tuned::tree::kUpFrom * governed.minimum;
+    return (lp.x[governed.y] >= least_flow) == governed.on;
   }
-  return candidate.floor == 0 || candidate.part >= kUpFrom;
+  return candidate.floor == 0 || candidate.part >= tuned::tree::kUpFrom;
 }
 
 // After a dead end: the nearest sibling while the plunge has backtracks left, and otherwise the best open
 // node. -1 if none is left. Leaves the domain at the node, but for its own decision.
 int Tree::next_node() {
-  while (!plunge.empty() && backtracks < (cutoff < kInfinity ? kBacktracks : kFirstBacktracks)) {
+  while (!plunge.empty() &&
+         backtracks < (cutoff < kInfinity ? tuned::tree::kBacktracks : tuned::tree::kFirstBacktracks)) {
     auto [node, mark] = plunge.back();
     plunge.pop_back();
     if (all[node].bound <= limit()) {

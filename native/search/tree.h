@@ -39,7 +39,7 @@ class Tree {
   };
   struct Sibling {
     int node;
-    size_t mark;  // Of the domain at its parent.
+    int mark;  // Of the domain at its parent.
   };
   struct Rate {  // Of the objective's rise, per unit by which branching moves a column.
     double total = 0;
@@ -49,11 +49,11 @@ class Tree {
   const Formulation& model;
   Goal goal;
   Random random;
-  size_t root_mark;
+  int root_mark;
   bool found = false;
   double cutoff;
-  double step;             // The least by which one solution can beat another.
-  std::vector<int> locks;  // Bit 0: a row can break if the column falls. Bit 1: if it rises.
+  double step;                    // The least by which one solution can beat another.
+  const std::vector<int>& locks;  // Bit 0: a row can break if the column falls. Bit 1: if it rises.
   std::vector<Node> all;
   std::vector<int> open;        // A heap, by estimate.
   std::vector<Sibling> plunge;  // Those that the plunge under way has passed.

@@ -2,14 +2,10 @@
 
 #include <algorithm>
 
+#include "parameters.h"
 #include "search/growth.h"
 
 namespace gd {
-
-constexpr double kPayback = 5;      // A wave may work for this many times its first dive.
-constexpr double kLongestDive = 8;  // In wave budgets.
-constexpr double kLongestWave = 3;  // In wave budgets, however often it improves.
-constexpr int kSeedTries = 30;      // To find a column in use, around which a cluster can grow.
 
 namespace {
 
@@ -29,28 +25,30 @@ void Wave::add_group(std::unique_ptr<Stepper> stepper, const std::vector<Simplex
   }
 }
 
-void Wave::run(const Model& given_model, const Region& given_region, const Plan& given_plan) {
+void Wave::run(const Model& given_model, const Subproblem& given_subproblem, const Plan& given_plan) {
   model = &given_model;
-  region = &given_region;
+  subproblem = &given_subproblem;
   plan = given_plan;
   current_objective = plan.cutoff;
   allowed_work = plan.budget;
   double began = stop.elapsed();
   for (Group& group : groups) {
-    group.stepper->enter(*model, *region, int(std::min(group.lps.size(), plan.styles.size())));
+    if (!plan.is_entered) {
+      group.stepper->enter(*model, *subproblem, int(std::min(group.lps.size(), plan.styles.size())));
+    }
   }
   size_t done = 0;
   while (done < plan.styles.size() && (done == 0 || (work < allowed_work && !stop.due()))) {
     bool first = done == 0;
     // Annealing: the current solution may also move to one that is as good, or a little worse.
-    double chance = Random(region->seed, done, kHeatStream).uniform(0);
+    double chance = Random(subproblem->seed, done, kHeatStream).uniform(0);
     acceptable =
         current_objective + 1e-9 * std::fabs(current_objective) - plan.temperature * std::log(1 - chance);
     for (Group& group : groups) {
       done += start(group, done);
     }
     fly();
-    if (plan.follow) {
+    if (!plan.followed.empty()) {
       plan.basis = nullptr;  // A dive ends near the current solution, with its factorisation in place.
     }
     for (Group& group : groups) {
@@ -58,9 +56,10 @@ void Wave::run(const Model& given_model, const Region& given_region, const Plan&
         collect(group, slot);
       }
     }
-    if (first && plan.follow) {
+    if (first && !plan.followed.empty()) {
       // The first dive also pays for reaching the current solution, which only later ones make worthwhile.
-      plan.budget = larger(plan.budget, smaller(kPayback * work, kLongestDive * plan.budget));
+      plan.budget = larger(plan.budget,
+                           smaller(tuned::waves::kPayback * work, tuned::waves::kLongestDive * plan.budget));
       allowed_work = plan.budget;
     }
   }
@@ -75,10 +74,11 @@ int Wave::start(Group& group, size_t done) {
     style.cutoff = acceptable;
     style.fixing.refusals = plan.penalties.empty() ? 0 : style.fixing.refusals;
     group.stepper->mail.styles[slot] = style;
-    group.lps[slot].start(style, *region, plan.expected, plan.basis, kLongestDive * plan.budget);
+    group.lps[slot].start(style, *subproblem, plan.expected, plan.basis,
+                          tuned::waves::kLongestDive * plan.budget);
     group.lps[slot].set_penalties(plan.penalties);
     inbox(group, slot)[0] = kStart;
-    if (style.start.cluster > 0 && region->n_integers > 0) {
+    if (style.start.cluster > 0 && subproblem->n_integers > 0) {
       mark_outside_cluster(style, inbox(group, slot) + 1);
     }
   }
@@ -89,18 +89,18 @@ int Wave::start(Group& group, size_t done) {
 }
 
 void Wave::mark_outside_cluster(const Style& style, double* outside) {
-  Random random(region->seed, style.number, kClusterStream);
+  Random random(subproblem->seed, style.number, kClusterStream);
   int seed = 0;
-  for (int tries = 0; tries < kSeedTries; tries++) {
-    seed = region->free[int(random.uniform(tries) * region->n_integers)];
+  for (int tries = 0; tries < tuned::waves::kSeedTries; tries++) {
+    seed = subproblem->free[int(random.uniform(tries) * subproblem->n_integers)];
     if (plan.used[seed]) {
       break;
     }
   }
   Growth growth(*model, plan.used, plan.held, plan.reluctance, random.key);
   work += growth.grow({&seed, 1}, 1, style.start.cluster, 0).size();
-  for (int p = 0; p < region->n_integers; p++) {
-    outside[p] = !growth.has(region->free[p]);
+  for (int p = 0; p < subproblem->n_integers; p++) {
+    outside[p] = !growth.has(subproblem->free[p]);
   }
 }
 
@@ -108,7 +108,7 @@ void Wave::mark_outside_cluster(const Style& style, double* outside) {
 void Wave::fly() {
   std::deque<Group*> queue;
   auto launch = [&](Group& group) {
-    group.stepper->launch(*model, *region);
+    group.stepper->launch(*model, *subproblem);
     queue.push_back(&group);
   };
   for (Group& group : groups) {
@@ -163,14 +163,14 @@ void Wave::collect(Group& group, int slot) {
   if (ended.objective >= best_objective && ended.objective >= acceptable) {
     return;
   }
-  std::vector<double> x = group.stepper->best(*model, *region, slot);
-  if (plan.follow && ended.objective < acceptable) {
-    std::copy(x.begin(), x.end(), const_cast<double*>(region->current));
+  std::vector<double> x = group.stepper->best(*model, *subproblem, slot);
+  if (!plan.followed.empty() && ended.objective < acceptable) {
+    std::copy(x.begin(), x.end(), plan.followed.begin());
     current_objective = ended.objective;
     acceptable = ended.objective;
   }
   if (ended.objective < smaller(best_objective, plan.cutoff) - 1e-6) {
-    allowed_work = smaller(work + plan.budget, kLongestWave * plan.budget);
+    allowed_work = smaller(work + plan.budget, tuned::waves::kLongestWave * plan.budget);
   }
   if (ended.objective < best_objective) {
     best_objective = ended.objective;

@@ -15,8 +15,9 @@ struct Plan {
   const Basis* basis;
   double cutoff;
   double budget;
-  double temperature;  // How far uphill the current solution may move. Only a Series sets it.
-  bool follow;
+  double temperature;          // How far uphill the current solution may move. Only a Series sets it.
+  std::span<double> followed;  // The subproblem's current solution if it is to move, and otherwise empty.
+  bool is_entered;             // Whether the batch has the held columns already.
   const bool* used;
   const bool* held;
   const double* reluctance;
@@ -43,7 +44,7 @@ class Wave {
     clock_before = before;
   }
 
-  void run(const Model& given_model, const Region& given_region, const Plan& given_plan);
+  void run(const Model& given_model, const Subproblem& given_subproblem, const Plan& given_plan);
 
  private:
   struct Group {
@@ -55,7 +56,7 @@ class Wave {
   const Stop& stop;
   std::deque<Group> groups;
   const Model* model = nullptr;
-  const Region* region = nullptr;
+  const Subproblem* subproblem = nullptr;
   std::atomic<double>* clock = &work_so_far;
   double clock_before = 0;
   Plan plan{};
@@ -65,7 +66,7 @@ class Wave {
   double allowed_work = 0;
 
   double* inbox(const Group& group, int slot) const {
-    return group.stepper->mail.inbox + slot * (1 + region->n_free);
+    return group.stepper->mail.inbox + slot * (1 + subproblem->n_free);
   }
   int start(Group& group, size_t done);
   void mark_outside_cluster(const Style& style, double* outside);

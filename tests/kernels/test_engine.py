@@ -1,4 +1,4 @@
-"""Sweeps, walkers and probing."""
+"""Fix-and-propagate dives, local searches and probing."""
 
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ import pytest
 import gpudive
 from gpudive import _native
 from gpudive._kernels import layout
-from gpudive._kernels.engine import SWEEP_STYLE, Sweeps, Walkers
+from gpudive._kernels.engine import FIX_PROP_STYLE, FixPropBatch, LocalSearchBatch
 from gpudive._model.presolve import Presolved
 from gpudive._search.shared.root_data import RootData
 from tests.conftest import problem_of
@@ -29,75 +29,79 @@ def queens(size):
     return gpudive.Problem(np.zeros(size * size), matrix, least, 1, upper=1, integer=True)
 
 
-def sweep_styles(count, budget=10**6):
-    styles = np.zeros(count, SWEEP_STYLE)
+def fix_prop_styles(count, budget=10**6):
+    styles = np.zeros(count, FIX_PROP_STYLE)
     styles["number"], styles["order"] = np.arange(count), layout.AT_RANDOM
     styles["threshold"], styles["budget"] = 0.5, budget
     return styles
 
 
-def test_repairs_take_a_batch_of_sweeps_through_their_conflicts():
+def test_repairs_take_a_batch_of_dives_through_their_conflicts():
     root_data = root_data_of(problem := queens(8))
-    sweeps = Sweeps(root_data.kernel_model, 12, NEVER)
-    results = sweeps.run(root_data.region.around(root_data.upper), sweep_styles(12))
+    fix_prop = FixPropBatch(root_data.kernel_model, 12, NEVER)
+    results = fix_prop.run(root_data.subproblem.around(root_data.upper), fix_prop_styles(12))
     assert not results["broken"].any() and results["repairs"].any()
-    assert (sweeps.lower == sweeps.upper).all() and not any(gpudive.check(problem, x) for x in sweeps.lower)
-    assert len({x.tobytes() for x in sweeps.lower}) > 6
+    assert (fix_prop.lower == fix_prop.upper).all() and not any(
+        gpudive.check(problem, x) for x in fix_prop.lower
+    )
+    assert len({x.tobytes() for x in fix_prop.lower}) > 6
 
 
-def test_a_sweep_that_cannot_succeed_ends_and_says_so():
+def test_fix_and_propagate_that_cannot_succeed_ends_and_says_so():
     root_data = root_data_of(
         gpudive.Problem([0] * 3, [[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1, 1, upper=1, integer=True)
     )
-    result = Sweeps(root_data.kernel_model, 1, NEVER).run(root_data.region, sweep_styles(1, 5000))[0]
+    result = FixPropBatch(root_data.kernel_model, 1, NEVER).run(
+        root_data.subproblem, fix_prop_styles(1, 5000)
+    )[0]
     assert result["broken"]
 
 
-def test_a_sweep_knows_switches_without_a_big_m():
+def test_fix_and_propagate_knows_switches_without_a_big_m():
     # The guide closes both, but the demand needs one, which then has its minimum.
     root_data = root_data_of(gpudive.Problem([1, 1], [[1, 1]], 3, lower=[5, 8], semicontinuous=True))
-    sweeps = Sweeps(root_data.kernel_model, 1, NEVER)
-    assert not sweeps.run(root_data.region, sweep_styles(1))["broken"][0]
-    assert sweeps.lower[0].tolist() in ([5, 0, 1, 0], [0, 8, 0, 1]) and sweeps.upper[0].max() == np.inf
+    fix_prop = FixPropBatch(root_data.kernel_model, 1, NEVER)
+    assert not fix_prop.run(root_data.subproblem, fix_prop_styles(1))["broken"][0]
+    assert fix_prop.lower[0].tolist() in ([5, 0, 1, 0], [0, 8, 0, 1]) and fix_prop.upper[0].max() == np.inf
 
 
-def walkers_on(root_data, width, budget):
-    walkers = Walkers(root_data.kernel_model, root_data.region, width, NEVER)
-    walkers.x[:] = root_data.rest
-    state = walkers.state
+def local_searches_on(root_data, width, budget):
+    batch = LocalSearchBatch(root_data.kernel_model, root_data.subproblem, width, NEVER)
+    batch.x[:] = root_data.rest
+    state = batch.state
     state["number"], state["fresh"], state["cutoff"], state["budget"] = np.arange(width), 1, np.inf, budget
-    return walkers
+    return batch
 
 
 @pytest.mark.parametrize("problem", [queens(12), problem_of("transport", 0.3)], ids=["binaries", "switches"])
-def test_walkers_find_solutions(problem):
+def test_local_searches_find_solutions(problem):
     root_data = root_data_of(problem)
-    walkers = walkers_on(root_data, 3, 5e6)
-    walkers.run()
-    assert walkers.state["solutions"].all()
-    assert not any(gpudive.check(problem, x[: len(problem.c)]) for x in walkers.best)
+    batch = local_searches_on(root_data, 3, 5e6)
+    batch.run()
+    assert batch.state["solutions"].all()
+    assert not any(gpudive.check(problem, x[: len(problem.c)]) for x in batch.best)
 
 
-def test_a_walker_goes_on_to_better_solutions():
-    walkers = walkers_on(root_data_of(problem_of("transport", 0.3)), 1, 2e5)
+def test_local_search_goes_on_to_better_solutions():
+    batch = local_searches_on(root_data_of(problem_of("transport", 0.3)), 1, 2e5)
     cutoffs = []
     for _ in range(30):
-        walkers.run()
-        cutoffs.append(walkers.state["cutoff"][0])
+        batch.run()
+        cutoffs.append(batch.state["cutoff"][0])
     assert all(a >= b for a, b in pairwise(cutoffs)) and len(set(cutoffs) - {np.inf}) > 1
 
 
 def test_the_flip_gains_equal_those_computed_afresh():
     root_data = root_data_of(queens(3))  # It has no solution, so the weights keep growing.
-    walkers, model = walkers_on(root_data, 1, 1e5), root_data.model
-    walkers.run()
-    x, weights = walkers.x[0], walkers.members["tensions"][0]["weight"]
+    batch, model = local_searches_on(root_data, 1, 1e5), root_data.model
+    batch.run()
+    x, weights = batch.x[0], batch.members["tensions"][0]["weight"]
     before = model.excess(x).clip(0)
     assert weights.max() > 10
     for j in root_data.integers:
         after = model.excess(np.where(np.arange(len(x)) == j, 1 - x, x)).clip(0)
         relief = np.sign(before - after) * np.where((before > 0) & (after > 0), 0.5, 1)
-        assert walkers.members["flip_gain"][0, j] == weights @ relief
+        assert batch.members["flip_gain"][0, j] == weights @ relief
 
 
 def test_probing_fixes_what_either_value_implies():

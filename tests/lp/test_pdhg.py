@@ -9,26 +9,28 @@ import pytest
 from gpudive import _native
 from gpudive._lp.pdhg import PdhgLp
 from gpudive._model.presolve import Presolved
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from tests.conftest import ROOT, problem_of
 from tests.lp.test_simplex import random_lp
 
 NEVER = _native.Stop(np.inf)
+ALONE = _native.ThreadPool(0)
 
 
 def started(problem):
     root_data = RootData(Presolved(problem, reduce=False).model, 0)
-    return root_data, PdhgLp(root_data.relaxation, root_data.region, root_data.lp_point)
+    return root_data, PdhgLp(root_data.relaxation, root_data.subproblem, RootLp.unsolved(root_data).lp_point)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_it_reaches_the_optimum_and_every_bound_on_the_way_is_valid(seed):
     root_data, pdhg_lp = started(random_lp(seed))
-    optimum, lp = root_data.rooted().simplex_root.objective, pdhg_lp.lp
+    optimum, lp = RootLp.solved(root_data).simplex_root.objective, pdhg_lp.lp
     box = np.maximum(lp.lower, -100), np.minimum(lp.upper, 100)
-    assert np.abs(root_data.rooted().x).max() < 100
+    assert np.abs(RootLp.solved(root_data).x).max() < 100
     for iterations in (40, 200, 100_000):
-        converged = pdhg_lp.solver.run(iterations, 1e-5, NEVER, 1)
+        converged = pdhg_lp.solver.run(iterations, 1e-5, NEVER, ALONE)
         bound = _native.dual_bound(lp, pdhg_lp.solver.dual(), *box)
         assert bound <= optimum + 1e-7
     assert converged and pdhg_lp.solver.objective == pytest.approx(optimum, rel=1e-3, abs=1e-2)
@@ -43,39 +45,39 @@ def test_a_price_that_points_to_a_missing_bound_gives_no_bound():
 
 def test_its_point_becomes_feasible_to_the_checks_tolerance():
     root_data, pdhg_lp = started(problem_of("supply-setup", 0.1))
-    pdhg_lp.solver.run(200, 1e-3, NEVER, 1)
+    pdhg_lp.solver.run(200, 1e-3, NEVER, ALONE)
     assert root_data.model.excess(pdhg_lp.lp_point().x).max() > 1e-4
-    x = root_data.x.copy()
-    x[pdhg_lp.columns] = pdhg_lp.solver.make_feasible(pdhg_lp.lp, 20_000, NEVER, 1)
+    x = RootLp.unsolved(root_data).x
+    x[pdhg_lp.columns] = pdhg_lp.solver.make_feasible(pdhg_lp.lp, 20_000, NEVER, ALONE)
     assert root_data.model.excess(x).max() <= 4e-7
 
 
 def test_a_warm_start_needs_fewer_iterations():
     root_data, cold = started(problem_of("supply-setup", 0.1))
-    assert cold.solver.run(10**5, 1e-4, NEVER, 1)
-    warm = PdhgLp(root_data.relaxation, root_data.region, cold.lp_point_with_reaches())
-    assert warm.solver.run(10**5, 1e-3, NEVER, 1) and warm.solver.iterations < cold.solver.iterations / 2
+    assert cold.solver.run(10**5, 1e-4, NEVER, ALONE)
+    warm = PdhgLp(root_data.relaxation, root_data.subproblem, cold.lp_point_with_reaches())
+    assert warm.solver.run(10**5, 1e-3, NEVER, ALONE) and warm.solver.iterations < cold.solver.iterations / 2
 
 
 def test_threads_do_not_change_the_result():
     problem = problem_of("supply-setup", 5)
     (_, alone), (_, shared) = started(problem), started(problem)
     assert len(alone.lp.value) > 100_000  # Fewer entries would get one thread.
-    alone.solver.run(80, 0, NEVER, 1)
-    shared.solver.run(80, 0, NEVER, 2)
+    alone.solver.run(80, 0, NEVER, ALONE)
+    shared.solver.run(80, 0, NEVER, _native.ThreadPool(1))
     assert (alone.solver.primal() == shared.solver.primal()).all()
 
 
 _WITHOUT_ROOM_FOR_A_STACK = """
 import resource
-from tests.lp.test_pdhg import NEVER, problem_of, started
+from tests.lp.test_pdhg import ALONE, NEVER, _native, problem_of, started
 
 problem = problem_of("supply-setup", 5)
 (_, alone), (_, shared) = started(problem), started(problem)
-alone.solver.run(80, 0, NEVER, 1)
+alone.solver.run(80, 0, NEVER, ALONE)
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (size + 3 * 2**20, resource.RLIM_INFINITY))
-shared.solver.run(80, 0, NEVER, 4)
+shared.solver.run(80, 0, NEVER, _native.ThreadPool(3))
 assert (alone.solver.primal() == shared.solver.primal()).all()
 """
 

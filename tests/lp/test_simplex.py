@@ -7,11 +7,14 @@ from scipy.optimize import linprog
 
 import gpudive
 from gpudive import _native
+from gpudive._clock import WorkClock
 from gpudive._kernels import layout
 from gpudive._lp import soplex
 from gpudive._model.presolve import Presolved
 from gpudive._scip import library
 from gpudive._search import styles
+from gpudive._search.lp_diving import dive_from_root
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.worker import Worker
 
@@ -45,8 +48,8 @@ def test_cold_solves_reach_the_optimum(route, monkeypatch):
         )
         truth = linprog(problem.c, rows, sides, bounds=np.c_[problem.lower, problem.upper]).fun
         root_data = RootData(Presolved(problem, reduce=False).model, 0)
-        worker = Worker(root_data, np.random.default_rng(0), _native.Stop(np.inf), False)
-        report = worker.dive_from_root(styles.fixed(styles.PAPER, 1), np.inf, hurry=route == "own")
+        worker = Worker(RootLp.unsolved(root_data), np.random.default_rng(0), WorkClock(_native.Stop(np.inf)))
+        report = dive_from_root(worker, styles.fixed(styles.PAPER, 1), np.inf, hurry=route == "own")
         assert report.solution.objective == pytest.approx(truth, abs=1e-5), seed
 
 

@@ -69,3 +69,30 @@ def test_presolve_turns_a_slack_into_sides_unless_it_must_be_whole(integer, fact
     )
     assert len(Presolved(problem).model.cost) == kept
     assert gpudive.solve(problem, prove=True).objective == (-14 if kept == 2 else -10)
+
+
+@pytest.mark.parametrize("is_integer", [False, True])
+def test_a_column_that_can_mend_its_rows_for_free_takes_them_with_it(is_integer):
+    rows = [[1, 1, 0], [3, 0, -2], [0, 4, -1]]
+    problem = gpudive.Problem(
+        [-2, -1, 0], rows, row_upper=[7, 0, 3], upper=[5, 5, np.inf], integer=[True, True, is_integer]
+    )
+    form = Presolved(problem)
+    assert form.model.matrix.shape == (1, 2)
+    assert form.restore(np.array([5.0, 2.0])).tolist() == [5, 2, 8 if is_integer else 7.5]
+    assert form.restore(np.array([1.0, 5.0])).tolist() == [1, 5, 17]
+
+
+def test_each_row_knows_the_users_row_that_it_states():
+    # Row 0 is only a bound, row 2 is an indicator's, and the cardinality set gets a row of its own.
+    rows = [[1, 0, 0, 0], [1, 2, 3, 0], [1, -1, 0, 0]]
+    problem = gpudive.Problem(
+        [-1, -1, -1, 1],
+        rows,
+        row_upper=[4, 9, 1],
+        upper=[9, 9, 9, 1],
+        integer=[False, False, False, True],
+        indicators=[(2, 3, 0)],
+        cardinality=[([0, 1, 2], 2)],
+    )
+    assert sorted(Presolved(problem).row_origins) == [-1, 1, 2]

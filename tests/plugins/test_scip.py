@@ -59,9 +59,9 @@ class TestHeuristic:
             model.freeTransform()
 
     def test_node_dives_keep_to_local_bounds(self, monkeypatch):
-        from gpudive._search.worker import Worker
+        from gpudive._search.moves import hint
 
-        followed, complete = [], Worker.complete
+        followed, complete = [], hint._follow
 
         def spy(worker, x, bounds=None):
             report = complete(worker, x, bounds)
@@ -72,7 +72,7 @@ class TestHeuristic:
                 )
             return report
 
-        monkeypatch.setattr(Worker, "complete", spy)
+        monkeypatch.setattr(hint, "_follow", spy)
         monkeypatch.setattr(scip_heuristic, "_LEAST_SHARE", 3.0)
         monkeypatch.setattr(scip_heuristic, "_SHORTEST_CALL", 0.02)
         model = varied()
@@ -99,7 +99,7 @@ class TestHeuristic:
         assert all(round(model.getSolVal(s, quicksum(switches))) % 2 for s in model.getSols())
 
     def test_an_error_never_reaches_scip(self, monkeypatch):
-        monkeypatch.setattr(scip_heuristic.LocalRun, "advance", lambda *given: 1 / 0)
+        monkeypatch.setattr(scip_heuristic.Run, "advance", lambda *given: 1 / 0)
         model = varied()
         alone(model, nodes=1)
         with pytest.warns(gpudive.GpudiveWarning, match="stands aside"):
@@ -115,7 +115,7 @@ class TestHeuristic:
                 pressed.append(os.kill(os.getpid(), signal.SIGINT))
             return False
 
-        monkeypatch.setattr(scip_heuristic.LocalRun, "stalled", never_stalled)
+        monkeypatch.setattr(scip_heuristic.Run, "stalled", never_stalled)
         model = generate("lots", 0.3)
         alone(model, time=2 if ending == "timelimit" else 1000)
         model.optimize()

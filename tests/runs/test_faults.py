@@ -132,3 +132,18 @@ def test_a_missing_extra_is_named(lots, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="extra 'plot'"):
         gpudive.solve(lots, 1).plot()
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts threads as Linux lists them")
+def test_32_workers_need_few_further_threads_and_leave_none(monkeypatch):
+    monkeypatch.setattr(local, "usable_cores", lambda: 8)
+    problem, counts = problem_of("supply-setup", 5), []
+    before = len(os.listdir("/proc/self/task"))
+    gpudive.solve(
+        problem,
+        time_limit=3,
+        workers=32,
+        on_incumbent=lambda _: counts.append(len(os.listdir("/proc/self/task"))),
+    )
+    assert counts and max(counts) - before <= 36
+    assert not own_threads()

@@ -58,7 +58,7 @@ def test_a_blocks_model_prices_a_change_as_the_whole_model_does(problem):
         own = block.model(whole.shared(block), whole.others(block))
         best = _native.sub_mip_on_model(
             own, np.inf, False, 1e5, 0, _native.Stop(np.inf), _native.Meter()
-        ).best
+        ).take_best()
         gain = whole.cost_with(block, whole.values(block)) - own.objective(best)
         whole.put(block, best[: len(block.columns)])
         assert before - model.objective(whole.point()) == pytest.approx(gain, abs=1e-6 * before)

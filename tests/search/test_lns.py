@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpudive
+from gpudive._clock import WorkClock
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.presolve import Presolved
 from gpudive._search.moves.lns import Lns
@@ -13,6 +14,7 @@ from gpudive._search.neighbourhoods.regret import Regret
 from gpudive._search.neighbourhoods.rins import Rins
 from gpudive._search.neighbourhoods.union import Union
 from gpudive._search.records import Task
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.subsolvers.annealing import Annealing
@@ -25,7 +27,7 @@ from gpudive._search.worker import Worker
 def start(lots):
     form = Presolved(lots, reduce=False)
     x = form.lift(gpudive.solve(lots, 1, workers=1, strategy="paper").x)
-    return form, RootData(form.model, 0).rooted(), Solution(x, form.model.objective(x))
+    return form, RootLp.solved(RootData(form.model, 0)), Solution(x, form.model.objective(x))
 
 
 @pytest.mark.parametrize(
@@ -37,10 +39,10 @@ def start(lots):
     ids=lambda each: type(each).__name__,
 )
 def test_the_pair_improves_a_poor_solution(lots, start, neighbourhood, subsolver):
-    form, root_data, current = start
+    form, root_lp, current = start
     move, worker = (
         Lns("pair", neighbourhood, subsolver),
-        Worker(root_data, np.random.default_rng(0), NO_LIMIT, False),
+        Worker(root_lp, np.random.default_rng(0), WorkClock(NO_LIMIT)),
     )
     tasks = (
         Task(0, move.dives, current, [current], move.size, 0.03, 0.0, move.claim(None)) for _ in range(8)

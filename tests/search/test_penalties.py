@@ -5,10 +5,13 @@ import pytest
 
 import gpudive
 from gpudive import _native
+from gpudive._clock import WorkClock
 from gpudive._model.presolve import Presolved
 from gpudive._options import Features, Options
 from gpudive._run.local import Run
 from gpudive._search import styles
+from gpudive._search.lp_diving import dive_from_root
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.strategies import activities_of
 from gpudive._search.worker import Worker
@@ -16,10 +19,10 @@ from tests.conftest import problem_of
 
 
 def paid_by_a_dive(problem, refusals):
-    root_data = RootData(Presolved(problem).model, 0).rooted()
-    worker = Worker(root_data, np.random.default_rng(0), _native.Stop(np.inf), False)
+    root_lp = RootLp.solved(RootData(Presolved(problem).model, 0))
+    worker = Worker(root_lp, np.random.default_rng(0), WorkClock(_native.Stop(np.inf)))
     style = styles.fixed(styles.CAREFUL | {"refusals": refusals}, 1)
-    return root_data.penalties_paid(worker.dive_from_root(style, np.inf, hurry=True).solution.x).sum()
+    return root_lp.penalties_paid(dive_from_root(worker, style, np.inf, hurry=True).solution.x).sum()
 
 
 def test_a_dive_backs_off_from_penalties():
@@ -49,7 +52,7 @@ def test_each_move_at_the_paying_rows_lowers_what_is_paid(name):
     start = gpudive.solve(problem, 1, workers=1, strategy="paper")
     run.suggest("start", start.x)
     run.advance(1, lambda found: None)
-    run.search.shared.dives_allowed, run.search.shared.planned_at = (
+    run.search.shared.dives_allowed, run.search.shared.decomposition.planned_at = (
         64,
         np.inf,
     )  # No dives from the root follow.

@@ -5,9 +5,10 @@ import pytest
 
 import gpudive
 from gpudive._model.restated import Restated
-from gpudive._search.shared import pool
+from gpudive._search import parameters as tuned
+from gpudive._search.shared import trajectory
 from gpudive._search.shared.pool import Pool, Solution
-from gpudive._search.shared.trajectory import Trajectory
+from gpudive._search.shared.root_data import RootData
 
 
 def pattern(first, objective, flipped=()):
@@ -30,7 +31,7 @@ def test_the_pool_keeps_the_best_few_in_order():
     objectives = [5, 9, 1, 7, 3, 8, 2, 10, 4, 6]
     assert (
         filled(*(pattern(40 * k, value) for k, value in enumerate(objectives)))
-        == sorted(objectives)[: pool.SIZE]
+        == sorted(objectives)[: tuned.Pool.SIZE]
     )
 
 
@@ -49,11 +50,10 @@ def model():
 
 
 def merged(model, current, end):
-    trajectory = Trajectory(model)
-    origin, trajectory.current, end = (
+    origin, current, end = (
         Solution(np.array(x, float), model.objective(np.array(x))) for x in ([0, 0, 0], current, end)
     )
-    return trajectory.merged(origin, end)
+    return trajectory.merged(RootData(model, 0), origin, end, current)
 
 
 def test_improvements_that_do_not_overlap_add_up(model):
@@ -64,3 +64,13 @@ def test_improvements_that_do_not_overlap_add_up(model):
 @pytest.mark.parametrize("current", [[0, 1, 0], [1, 0, 1]])
 def test_improvements_that_clash_over_a_row_or_a_column_are_not_merged(model, current):
     assert merged(model, current, [0, 0, 1]).x.tolist() == [0, 0, 1]
+
+
+@pytest.mark.parametrize(("workers", "tasks"), [(1, 40), (2, 40), (16, 320)])
+def test_a_stall_takes_as_many_tasks_for_each_worker_however_many_there_are(workers, tasks):
+    path, best = trajectory.Trajectory(), pattern(0, 100)
+    for _ in range(tasks - 1):
+        path.count_task(0, best, 1.0, workers)
+    assert not path.temperature(1.0)
+    path.count_task(0, best, 1.0, workers)
+    assert path.temperature(1.0) > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._kernels import layout
-from gpudive._lp.tight import Cuts
+from gpudive._lp.pdhg import Cuts
 from gpudive._model.presolve import Presolved
 from gpudive._scip.models import build
 

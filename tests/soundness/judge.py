@@ -10,10 +10,8 @@ from unittest.mock import patch
 import gpudive
 from gpudive._adapters.models import load
 from gpudive._partners.proof import schedule
-from gpudive._search import pdhg_diving
-from gpudive._search.helpers import cuts
+from gpudive._search import parameters as tuned
 from gpudive._search.helpers.simplex_root import SolveRoot
-from gpudive._search.moves import refit
 from tests.soundness.cuts import judge_cuts
 from tests.soundness.quadratic import solved_quadratic_sketch
 from tests.soundness.reference import solved_sketch
@@ -43,8 +41,8 @@ def without_simplex():
     end."""
     with (
         patch.object(SolveRoot, "is_due", lambda *_: False),
-        patch.object(pdhg_diving, "SMALL_LP", 0),
-        patch.object(refit, "_SMALLEST", 0),
+        patch.object(tuned.PdhgDives, "SMALL_LP", 0),
+        patch.object(tuned.Refit, "SMALLEST", 0),
     ):
         yield
 
@@ -52,7 +50,7 @@ def without_simplex():
 @contextmanager
 def tightened():
     """Makes a small model take a larger one's path to a proof: cuts at once, and then HiGHS if it can."""
-    with patch.object(schedule, "SMALL_MODEL", 0), patch.object(cuts, "_MOST_SHARE", 1e6):
+    with patch.object(schedule, "SMALL_MODEL", 0), patch.object(tuned.Cuts, "MOST_SHARE", 1e6):
         yield
 
 

@@ -10,6 +10,7 @@ import gpudive
 from gpudive._lp import farkas
 from gpudive._lp.root import SimplexRoot
 from gpudive._model.presolve import Presolved
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from tests.soundness.structured import _Drawing
 
@@ -38,7 +39,7 @@ def test_only_multipliers_that_hold_are_a_proof():
 
 
 def test_where_simplex_fails_on_the_root_pdhg_gives_the_guide_and_the_bound(lots, monkeypatch):
-    lp_value = RootData(Presolved(lots).model, 0).rooted().bound
+    lp_value = RootLp.solved(RootData(Presolved(lots).model, 0)).value
     monkeypatch.setattr(SimplexRoot, "_attempt", lambda *_: None)
     result = gpudive.solve(lots, 16, workers=1)
     assert result.status == "feasible" and "root-pdhg" in result.moves and result.bound > 0.9 * lp_value > 0

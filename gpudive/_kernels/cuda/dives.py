@@ -8,7 +8,7 @@ import numpy as np
 from gpudive._kernels import layout
 from gpudive._kernels.cuda.compiler import Kernels
 from gpudive._kernels.cuda.lane import Lane, table_of
-from gpudive._kernels.tables import KernelModel, Region
+from gpudive._kernels.tables import KernelModel, Subproblem
 from gpudive._model.types import Floats
 
 THREADS = 128  # For each dive.
@@ -41,40 +41,43 @@ class CudaBatch:
         self.width, self._model, self._lane = width, model, lane
         at_rest = layout.allocate_batch(model.source.batch_shapes(width))
         self._table, self._arrays = lane.struct("Batch", at_rest)
-        self._region_arrays = {
+        self._subproblem_arrays = {
             name: lane.zeros(max(n, m, 1), dtype)
-            for name, (dtype, is_array) in layout.STRUCTS["Region"].items()
+            for name, (dtype, is_array) in layout.STRUCTS["Subproblem"].items()
             if is_array
         }
-        self._region_table = lane.zeros(len(layout.STRUCTS["Region"]), np.dtype(np.int64))
+        self._subproblem_table = lane.zeros(len(layout.STRUCTS["Subproblem"]), np.dtype(np.int64))
         self.inbox, self.styles, self.progress, self.n_changes, self.changes = (
             lane.pinned(at_rest[name].size, at_rest[name].dtype)
             for name in ("inbox", "style", "progress", "n_changes", "changes")
         )
         self._zero = lane.pinned(1, np.dtype(np.int32))
 
-    def aim(self, region: Region) -> None:
-        self._region = region
+    def aim(self, subproblem: Subproblem) -> None:
+        self._subproblem = subproblem
 
     def enter(self, slots: int) -> None:
         lane = self._lane
         with lane.active():
-            for name, target in self._region_arrays.items():
-                lane.upload(target, self._region.members[name])
-            lane.upload(self._region_table, table_of("Region", self._region.members | self._region_arrays))
-            lane.launch("enter_region", slots, THREADS, *self._tables())
+            for name, target in self._subproblem_arrays.items():
+                lane.upload(target, self._subproblem.members[name])
+            lane.upload(
+                self._subproblem_table,
+                table_of("Subproblem", self._subproblem.members | self._subproblem_arrays),
+            )
+            lane.launch("enter_subproblem", slots, THREADS, *self._tables())
             lane.wait()
 
     def start(self, count: int) -> None:
         self._running, lane = count, self._lane
         with lane.active():
             lane.upload(self._arrays["style"], self.styles[: count * layout.STYLE_WORDS])
-            lane.upload(self._region_arrays["current"], self._region.current)
+            lane.upload(self._subproblem_arrays["current"], self._subproblem.current)
 
     def launch(self) -> None:
         lane = self._lane
         with lane.active():
-            lane.upload(self._arrays["inbox"], self.inbox[: self._running * (1 + len(self._region.free))])
+            lane.upload(self._arrays["inbox"], self.inbox[: self._running * (1 + len(self._subproblem.free))])
             lane.upload(self._arrays["n_changes"], self._zero)
             lane.launch("advance_dives", self._running, THREADS, *self._tables())
             lane.download(self._arrays["progress"], self.progress[: self._running * layout.PROGRESS_WORDS])
@@ -88,11 +91,11 @@ class CudaBatch:
             lane.wait()
 
     def best(self, slot: int) -> Floats:
-        values, lane = np.empty(len(self._region.free)), self._lane
+        values, lane = np.empty(len(self._subproblem.free)), self._lane
         with lane.active():
             lane.download(self._arrays["best"][slot * self._model.source.members["n"] :], values)
             lane.wait()
         return values
 
     def _tables(self) -> tuple[Any, Any, Any]:
-        return self._model.struct.table, self._region_table, self._table
+        return self._model.struct.table, self._subproblem_table, self._table

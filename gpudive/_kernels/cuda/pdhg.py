@@ -58,14 +58,14 @@ class CudaPdhg:
             "Snapshot",
             self._columns.members
             | {"n_columns": len(columns), "column": columns.astype(np.int32), "linked": linked}
-            | {"place": self._host_sides[0]["place"], "guide": searches.region.members["current"]}
+            | {"place": self._host_sides[0]["place"], "guide": searches.subproblem.members["current"]}
             | {"relaxed": searches.starts.members["relaxed"]},
         )
 
     def snapshot(self) -> None:
         searches = self._searches
         self._lane.launch(
-            "take_snapshot", 1, THREADS, searches.model.table, searches.region.table, self._snapshot.table
+            "take_snapshot", 1, THREADS, searches.model.table, searches.subproblem.table, self._snapshot.table
         )
 
     def hand_back(self) -> None:

@@ -3,17 +3,50 @@
 import math
 from dataclasses import replace
 
+from gpudive import _native
 from gpudive._partners.proof.schedule import DIVING_SHARE, Proof
 from gpudive._quadratic.run import QuadraticRun
 from gpudive._result.bounds import tightest
-from gpudive._result.result import Result
+from gpudive._result.result import Result, Solution
 from gpudive._run.local import Run
 from gpudive._run.supervisor import BaseRun, Watch
 
+_DIVES = 16  # On the tangents of each round, for a prover's cuts and first solution.
 
-def _prove_linear(run: Run, watch: Watch) -> Result:
-    with Proof(run) as proof:
-        return proof.conclude(watch)
+
+def _prove_round(run: QuadraticRun, watch: Watch) -> None:
+    """Takes the refined tangents to a proof, as a linear problem of their own."""
+    standing, options, began = run.standing(), run.options, run.stop.elapsed()
+    problem, tangents = run.outer.refined_model(standing), run.outer.tangents
+    seconds, unit = max(run.stop.remaining(), 1e-6), run.convex.user_objective(1 / tangents.scale)
+    limit = seconds if options.timed else None
+    own_options = replace(options, time_limit=limit, gap=options.gap and options.gap / 2, absolute_gap=None)
+    linear, columns = Run(problem, own_options, _native.Stop(seconds)), len(run.convex.model.cost)
+    if standing.best is not None:
+        linear.suggest("start", tangents.extended(standing.best))
+
+    def pass_on(found: Solution | None) -> None:
+        if found:
+            run.incumbents.offer(run.convex.restore(found.x[:columns]), found.move)
+        if run.stop.due() or (options.timed and run.is_settled):
+            linear.stop.request()
+        run.pass_on_news(watch)
+        watch(None)
+
+    linear.advance(_DIVES, pass_on)
+    with Proof(linear) as proof:
+        result = proof.conclude(pass_on)
+    run.interrupted |= linear.interrupted
+    run.ledger.take_over(linear.ledger, unit * linear.dive_unit / run.dive_unit, began)
+    run.ledger.extend([], {name: result.moves[name] for name in ("scip", "highs") if name in result.moves})
+    run.add_seconds(result.time_split)
+    if result.bound is not None:
+        run.raise_bound(unit * result.bound)
+    run.infeasible = result.status == "infeasible" and run.incumbents.best is None
+    x = None if result.x is None else result.x[:columns]
+    if x is not None and not run.stop.due():
+        run.refit(x)
+    run.end_round(x, result.status == "unbounded")
 
 
 class QuadraticProof:
@@ -42,7 +75,13 @@ class QuadraticProof:
             self._local.incumbents, self._local.ledger = run.incumbents, run.ledger
             if dived.x is not None:
                 self._local.suggest("islands", dived.x)
-        self._local.prove_with(_prove_linear)
-        self._local.advance(math.inf, watch)
-        result = self._local.result()
+        local = self._local
+        local.leaves_tangents_to_prover, local.outer.is_exhausted = True, False
+        while not (local.finished or local.interrupted or run.stop.due()):
+            if local.has_tree:
+                local.advance(math.inf, watch)
+            else:
+                _prove_round(local, watch)
+        local.pass_on_news(watch)
+        result = local.result()
         return replace(result, bound=self.bound()) if result.status == "feasible" else result

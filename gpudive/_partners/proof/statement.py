@@ -1,10 +1,6 @@
 """The two forms in which a model is put to a prover."""
 
 from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
-from scipy import sparse
 
 from gpudive._model.formulation import Formulation
 from gpudive._model.presolve import Presolved
@@ -12,7 +8,6 @@ from gpudive._model.scaling import Scaling
 from gpudive._model.types import Floats
 from gpudive._run.local import Run
 from gpudive._run.supervisor import BaseRun
-from gpudive._search.shared.root_data import RootData
 
 _WIDEST_COST_RATIO = 1e12
 
@@ -67,33 +62,13 @@ def tightened(run: BaseRun) -> Statement | None:
     """
     if not isinstance(run, Run) or run.bound() is None:
         return None
-    search, form = run.search, run.presolved
-    if search is None or form is None:
+    search, form = run.search, run.form
+    if search is None or not isinstance(form, Presolved):
         return None
     pool = search.shared.pool
     return Statement(
-        _with_cuts(search.shared.root_data), form, lambda: pool.best.x if pool.best else None, False
-    )
-
-
-def _with_cuts(root_data: RootData) -> Formulation:
-    model, tight = root_data.model, root_data.tight
-    lower, upper = root_data.lower, root_data.upper
-    if tight:
-        lower, upper = np.maximum(lower, tight.lower), np.minimum(upper, tight.upper)
-    # On other continuous columns, implied bounds would only hinder the prover's own presolve.
-    matters = model.integer.copy()
-    matters[model.switches.variable] = True
-    model = replace(
-        model, lower=np.where(matters, lower, model.lower), upper=np.where(matters, upper, model.upper)
-    )
-    if not tight:
-        return model
-    sides = tight.cuts.sides
-    binding = np.flatnonzero(tight.lp_point.prices[len(tight.lp_point.prices) - len(sides) :])
-    return replace(
-        model,
-        matrix=sparse.vstack([model.matrix, tight.cuts.matrix(len(lower))[binding]], "csr"),
-        row_lower=np.append(model.row_lower, sides[binding]),
-        row_upper=np.append(model.row_upper, np.full(len(binding), np.inf)),
+        search.shared.cuts.tightened(search.shared.root_data),
+        form,
+        lambda: pool.best.x if pool.best else None,
+        False,
     )

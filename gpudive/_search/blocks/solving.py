@@ -8,15 +8,11 @@ from gpudive import _native
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
+from gpudive._search import parameters as tuned
 from gpudive._search.blocks.structure import Block
 from gpudive._search.worker import Worker
 
-# Microseconds for a search: enough for a dozen steps of annealing for each integer of a typical block.
-_LEAST_BUDGET, _BUDGET_PER_LINE = 3e3, 5.0
-_TREE_BUDGET = 2  # A sub-MIP needs this many times as long to be of use, but often ends sooner.
-_FIRST_EFFORT = 4  # A first solution mostly comes far sooner, and the whole plan depends on it.
 _OVERHEAD = 500  # Microseconds in Python around a native search.
-_HEAT, _SWEEPS = 0.06, 100
 
 
 class Found(NamedTuple):
@@ -26,12 +22,14 @@ class Found(NamedTuple):
 
 def usual_budget(size: int) -> float:
     """For a block with this many rows and columns."""
-    return _LEAST_BUDGET + _BUDGET_PER_LINE * size
+    return tuned.BlockSolving.LEAST_BUDGET + tuned.BlockSolving.BUDGET_PER_LINE * size
 
 
 def pass_seconds(blocks: int, size: int) -> float:
     """The least time for one search in each block of a model with this many rows and columns."""
-    return (blocks * (_LEAST_BUDGET + _OVERHEAD) + _BUDGET_PER_LINE * size) / 1e6
+    return (
+        blocks * (tuned.BlockSolving.LEAST_BUDGET + _OVERHEAD) + tuned.BlockSolving.BUDGET_PER_LINE * size
+    ) / 1e6
 
 
 def construct(worker: Worker, block: Block, model: Formulation, effort: float) -> Found:
@@ -39,7 +37,7 @@ def construct(worker: Worker, block: Block, model: Formulation, effort: float) -
     if not block.suits_annealing:
         found = by_sub_mip(worker, model, np.inf, effort)
         return found if found.x is not None else by_sub_mip(worker, model, np.inf, effort, first_only=True)
-    first = by_sub_mip(worker, model, np.inf, _FIRST_EFFORT * effort, first_only=True)
+    first = by_sub_mip(worker, model, np.inf, tuned.BlockSolving.FIRST_EFFORT * effort, first_only=True)
     if first.x is None:
         return first
     annealed = by_annealing(worker, model, first.x, effort)
@@ -59,24 +57,31 @@ def by_annealing(worker: Worker, model: Formulation, start: Floats, effort: floa
     """The solution may be worse than the start."""
     start = np.append(start, np.zeros(len(model.cost) - len(start)))
     budget = effort * usual_budget(sum(model.matrix.shape))
-    with worker.metered("lp") as meter:
+    with worker.clock.metered("lp") as meter:
         outcome = _native.anneal_model(
-            model, start, _HEAT, _SWEEPS, budget, worker.seed(), worker.stop, meter
+            model,
+            start,
+            tuned.BlockSolving.HEAT,
+            tuned.BlockSolving.SWEEPS,
+            budget,
+            worker.seed(),
+            worker.stop,
+            meter,
         )
         meter.show(outcome.work + _OVERHEAD)
-    return Found(_cleaned(model, outcome.best), outcome.finished)
+    return Found(_cleaned(model, outcome.take_best()), outcome.finished)
 
 
 def by_sub_mip(
     worker: Worker, model: Formulation, cutoff: float, effort: float, first_only: bool = False
 ) -> Found:
-    budget = _TREE_BUDGET * effort * usual_budget(sum(model.matrix.shape))
-    with worker.metered("sub_mip") as meter:
+    budget = tuned.BlockSolving.TREE_BUDGET * effort * usual_budget(sum(model.matrix.shape))
+    with worker.clock.metered("sub_mip") as meter:
         outcome = _native.sub_mip_on_model(
             model, cutoff, first_only, budget, worker.seed(), worker.stop, meter
         )
         meter.show(outcome.work + _OVERHEAD)
-    return Found(_cleaned(model, outcome.best), outcome.finished)
+    return Found(_cleaned(model, outcome.take_best()), outcome.finished)
 
 
 def _cleaned(model: Formulation, x: Floats) -> Floats | None:

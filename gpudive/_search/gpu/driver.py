@@ -10,6 +10,7 @@ import numpy as np
 
 from gpudive._kernels.cuda.lane import Lane
 from gpudive._kernels.device import DeviceFault
+from gpudive._search import parameters as tuned
 from gpudive._search.gpu.batch import GpuBatch
 from gpudive._search.gpu.queue import CandidateQueue, Orders, RoundResults
 from gpudive._search.gpu.startup import Startup
@@ -17,8 +18,6 @@ from gpudive._search.shared.state import SharedState
 
 FIRST_TIME_SLICE = 20_000  # Entries that each search touches in a round.
 _LEAST_TIME_SLICE, _MOST_TIME_SLICE = 2_000, 5_000_000
-_ROUND_SECONDS = 0.05  # A run ends up to one round late.
-_SHORTEST_ROUND = 0.02  # More rounds would take the interpreter from the workers.
 
 
 class GpuDriver:
@@ -33,7 +32,7 @@ class GpuDriver:
         startup = self.startup
         try:
             if self._batch is None:
-                self._batch = GpuBatch(orders.root_data, Lane(startup.gpu, startup.kernels), self._rng)
+                self._batch = GpuBatch(orders.root_lp, Lane(startup.gpu, startup.kernels), self._rng)
             results = self._batch.round(orders, self.time_slice)
         except DeviceFault as fault:
             self._batch = None
@@ -59,6 +58,6 @@ class GpuDriver:
             began = time.perf_counter()
             self.queue.put(self.round(self.queue.orders(shared)))
             seconds = time.perf_counter() - began
-            factor = np.clip(_ROUND_SECONDS / seconds, 0.25, 2)
+            factor = np.clip(tuned.Gpu.ROUND_SECONDS / seconds, 0.25, 2)
             self.time_slice = int(np.clip(factor * self.time_slice, _LEAST_TIME_SLICE, _MOST_TIME_SLICE))
-            ending.wait(max(0.0, _SHORTEST_ROUND - seconds))
+            ending.wait(max(0.0, tuned.Gpu.SHORTEST_ROUND - seconds))

@@ -1,4 +1,4 @@
-"""The guides of the sweeps on a GPU, and the styles in which they are followed."""
+"""The guides of the fix-and-propagate dives on a GPU, and the styles in which they are followed."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -6,13 +6,11 @@ from enum import IntEnum
 import numpy as np
 
 from gpudive._kernels import layout
-from gpudive._kernels.engine import SWEEP_STYLE
+from gpudive._kernels.engine import FIX_PROP_STYLE
+from gpudive._search import parameters as tuned
 from gpudive._search.shared.root_data import RootData
 
 _UNGUIDED_ORDERS = (layout.BY_COLUMN, layout.AT_RANDOM, layout.CHEAPEST, layout.MOST_ROWS)
-# A tenth of the CPU's least budget for repairs: one search is slower here, and others wait for its slot.
-_LEAST_BUDGET, _BUDGET_PER_NONZERO = 2e5, 4
-_MOST_KICKS = 8  # Integers in which a sweep leaves the incumbent, on average.
 
 
 class Guide(IntEnum):
@@ -24,12 +22,12 @@ class Guide(IntEnum):
 
 
 def drawn(root_data: RootData, guides: Sequence[Guide], count: int, rng: np.random.Generator) -> np.ndarray:
-    """SweepStyles. Each has some noise, or many sweeps would be the same."""
-    styles = np.zeros(count, SWEEP_STYLE)
+    """FixPropStyles. Each has some noise, or many fix-and-propagate dives would be the same."""
+    styles = np.zeros(count, FIX_PROP_STYLE)
     styles["guide"] = guide = rng.choice(guides, count)
     from_lp, from_incumbent = guide <= Guide.ROOT, guide == Guide.INCUMBENT
     styles["number"] = rng.integers(2**62, size=count)
-    styles["budget"] = _LEAST_BUDGET + _BUDGET_PER_NONZERO * root_data.model.matrix.nnz
+    styles["budget"] = tuned.Gpu.LEAST_BUDGET + tuned.Gpu.BUDGET_PER_NONZERO * root_data.model.matrix.nnz
     styles["noise"] = rng.choice((0.005, 0.02, 0.1, 0.3), count)
     styles["steered"] = rng.random(count) < 0.5
     styles["threshold"] = np.where(from_lp, rng.choice((0.01, 0.05, 0.25, 0.5), count), 0.5)
@@ -40,5 +38,7 @@ def drawn(root_data: RootData, guides: Sequence[Guide], count: int, rng: np.rand
     )
     by_locks = ~from_lp & ~from_incumbent & (rng.random(count) < 0.5)
     styles["lean"] = np.where(by_locks, layout.TO_FEWEST_LOCKS, layout.TO_GUIDE)
-    styles["kick"] = from_incumbent * rng.uniform(1, _MOST_KICKS, count) / max(len(root_data.integers), 1)
+    styles["kick"] = (
+        from_incumbent * rng.uniform(1, tuned.Gpu.MOST_KICKS, count) / max(len(root_data.integers), 1)
+    )
     return styles

@@ -7,30 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive._model.types import Floats
+from gpudive._search import parameters as tuned
+from gpudive._search.fixing import Rounding
 from gpudive._search.gpu.guides import Guide
+from gpudive._search.shared.lp_points import RootLp, RootNews
 from gpudive._search.shared.pool import Solution
-from gpudive._search.shared.root_data import RootData
-from gpudive._search.shared.state import RootNews, SharedState
-from gpudive._search.sweeping import Swept
-
-_AIM_STEP = 0.25
+from gpudive._search.shared.state import SharedState
 
 
 class Candidate(NamedTuple):
     guide: Guide
-    cost: float  # The sweep's own estimate. It compares only with others of the same guide.
-    swept: Swept
+    cost: float  # The fix-and-propagate dive's own estimate. It compares only with others of the same guide.
+    rounding: Rounding
 
 
 @dataclass(frozen=True)
 class Orders:
     """What the batch is told for one round."""
 
-    root_data: RootData
+    root_lp: RootLp
     best: Solution | None
-    aims: Floats  # For each guide: the quantile of the ended sweeps' costs at which to pick one,
-    bars: Floats  # and the cost that it must beat to be fetched.
-    walker_bar: float  # The same for a walker's objective.
+    aims: Floats  # For each guide: the quantile of the ended dives' costs at which to pick one.
+    bars: Floats  # For each guide: the cost that a dive must beat to be fetched.
+    local_search_bar: float  # The objective that a local search must beat to be fetched.
 
 
 @dataclass
@@ -38,19 +37,19 @@ class RoundResults:
     """What a round on the GPU has found."""
 
     candidates: list[Candidate] = field(default_factory=list)
-    walked: Solution | None = None  # Not checked yet.
+    point: Solution | None = None  # Not checked yet.
     root: RootNews | None = None
 
 
 class CandidateQueue:
     """Holds one candidate for each guide, since workers complete far fewer than a GPU makes.
 
-    The cheapest sweeps often open too little to be completed. So a guide's aim rises after each failure.
+    The cheapest dives often open too little to be completed. So a guide's aim rises after each failure.
     """
 
     def __init__(self) -> None:
         self.candidates: dict[Guide, Candidate] = {}  # The one that has waited longest is first.
-        self.walked: Solution | None = None
+        self.point: Solution | None = None
         self.root: RootNews | None = None
         self._aims = np.zeros(len(Guide))
         self._lock = threading.Lock()
@@ -60,23 +59,23 @@ class CandidateQueue:
             bars = np.full(len(Guide), np.inf)
             for guide, waiting in self.candidates.items():
                 bars[guide] = waiting.cost if self._aims[guide] == 0 else -np.inf
-            walker_bar = min(shared.cutoff, self.walked.objective if self.walked else np.inf)
-            return Orders(shared.root_data, shared.pool.best, self._aims.copy(), bars, walker_bar)
+            local_search_bar = min(shared.cutoff, self.point.objective if self.point else np.inf)
+            return Orders(shared.root_lp, shared.pool.best, self._aims.copy(), bars, local_search_bar)
 
     def put(self, results: RoundResults) -> None:
         with self._lock:
             self.candidates.update({candidate.guide: candidate for candidate in results.candidates})
-            self.walked = results.walked or self.walked
+            self.point = results.point or self.point
             self.root = results.root or self.root
 
     def take_candidate(self) -> Candidate:
         with self._lock:
             return self.candidates.pop(next(iter(self.candidates)))
 
-    def take_walked(self) -> Solution | None:
+    def take_point(self) -> Solution | None:
         with self._lock:
-            walked, self.walked = self.walked, None
-        return walked
+            point, self.point = self.point, None
+        return point
 
     def take_root(self) -> RootNews | None:
         with self._lock:
@@ -85,4 +84,6 @@ class CandidateQueue:
 
     def learn(self, guide: Guide, completed: bool) -> None:
         with self._lock:
-            self._aims[guide] = np.clip(self._aims[guide] + (-_AIM_STEP if completed else _AIM_STEP), 0, 1)
+            self._aims[guide] = np.clip(
+                self._aims[guide] + (-tuned.Gpu.AIM_STEP if completed else tuned.Gpu.AIM_STEP), 0, 1
+            )

@@ -8,15 +8,12 @@ import numpy as np
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._model.box import box_bound
+from gpudive._search import parameters as tuned
 from gpudive._search.blocks import solving
 from gpudive._search.blocks.structure import Block, Blocks
 from gpudive._search.helpers.base import Helper
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
-
-_SHARE = 0.15  # Of the time so far.
-_BLOCKS_PER_TASK = 20
-_EFFORT = 50  # In a block's usual budgets. One LP that is not solved leaves the whole bound poor.
 
 
 class BoundBlocks(Helper[tuple[Blocks, range], list[float]]):
@@ -30,30 +27,37 @@ class BoundBlocks(Helper[tuple[Blocks, range], list[float]]):
         self._seconds = 0.0
 
     def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        if shared.blocks is None or self._begun >= shared.blocks.count or shared.root_data.simplex_ended:
+        if (
+            shared.decomposition.blocks is None
+            or self._begun >= shared.decomposition.blocks.count
+            or shared.root_lp.simplex_ended
+        ):
             return False
-        is_due = shared.pool.best is not None and self._seconds <= _SHARE * shared.clock
-        return is_due and not shared.root_is_near
+        is_due = shared.pool.best is not None and self._seconds <= tuned.BlockBound.SHARE * shared.spent
+        return is_due and not shared.lp_points.is_awaited
 
     def claim(self, shared: SharedState) -> tuple[Blocks, range]:
-        assert shared.blocks
-        numbers = range(self._begun, min(self._begun + _BLOCKS_PER_TASK, shared.blocks.count))
+        assert shared.decomposition.blocks
+        numbers = range(
+            self._begun,
+            min(self._begun + tuned.BlockBound.BLOCKS_PER_TASK, shared.decomposition.blocks.count),
+        )
         self._begun = numbers.stop
-        return shared.blocks, numbers
+        return shared.decomposition.blocks, numbers
 
     def run(self, worker: Worker, claimed: tuple[Blocks, range], patience: float) -> list[float]:
         blocks, numbers = claimed
         return [_bound_of(worker, blocks[number]) for number in numbers]
 
     def publish(self, shared: SharedState, news: list[float], seconds: float) -> None:
-        blocks = shared.blocks
+        blocks = shared.decomposition.blocks
         assert blocks
         self._seconds += seconds
         self._bounds += news
         if len(self._bounds) == blocks.count:
             model, loose = blocks.model, blocks.loose
             rest = box_bound(model.cost[loose], model.lower[loose], model.upper[loose], model.offset)
-            shared.root_data = shared.root_data.with_bound(math.fsum([*self._bounds, rest]))
+            shared.bounds.raise_objective(math.fsum([*self._bounds, rest]))
 
 
 def _bound_of(worker: Worker, block: Block) -> float:
@@ -70,9 +74,9 @@ def _bound_of(worker: Worker, block: Block) -> float:
         row_lower=template.row_lower[:rows],
         row_upper=template.row_upper[:rows],
     )
-    with worker.timing("lp"):
+    with worker.clock.timing("lp"):
         lp = _native.TightLp(model, worker.stop, 0)
-        status = lp.solve(_EFFORT * solving.usual_budget(rows + columns))
-    worker.work += 300 + lp.work
+        status = lp.solve(tuned.BlockBound.EFFORT * solving.usual_budget(rows + columns))
+    worker.clock.work += 300 + lp.work
     proved = lp.proved_bound() if status == layout.SOLVED else -np.inf
     return max(proved, box_bound(model.cost, model.lower, model.upper, 0.0))

@@ -27,11 +27,11 @@ class FindBlocks(Helper[None, Blocks | None]):
         # Dives on the whole LP do poorly where each mistake costs a penalty. A second worker waits, since it
         # would otherwise begin a long task just before it is needed.
         if len(shared.root_data.penalties) and shared.wants_new_plan:
-            shared.block_builders = 2
+            shared.decomposition.builders = 2
 
     def run(self, worker: Worker, claimed: None, patience: float) -> Blocks | None:
         root_data = worker.root_data
-        worker.work += _WORK_PER_NONZERO * root_data.model.matrix.nnz
+        worker.clock.work += _WORK_PER_NONZERO * root_data.model.matrix.nnz
         model = root_data.with_integer_bounds()
         try:
             decomposition = decompose(model, worker.stop)
@@ -40,6 +40,6 @@ class FindBlocks(Helper[None, Blocks | None]):
         return Blocks(model, decomposition) if decomposition else None
 
     def publish(self, shared: SharedState, news: Blocks | None, seconds: float) -> None:
-        shared.blocks = news
-        if shared.blocks is None:
-            shared.block_builders = 0
+        shared.decomposition.blocks = news
+        if shared.decomposition.blocks is None:
+            shared.decomposition.builders = 0

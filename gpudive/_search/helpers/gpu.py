@@ -1,13 +1,13 @@
 """What the workers do to keep a GPU going: run its rounds, and take up its root LP."""
 
+from gpudive._search import parameters as tuned
 from gpudive._search.gpu.driver import GpuDriver
 from gpudive._search.gpu.queue import CandidateQueue, Orders, RoundResults
 from gpudive._search.helpers.base import Helper
-from gpudive._search.shared.state import RootNews, SharedState
+from gpudive._search.helpers.pdhg_root import PdhgNews
+from gpudive._search.shared.lp_points import RootNews
+from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
-
-_ROUND_WORK = 2e4  # The microseconds that a round counts as, where clocks must not depend on timing.
-_ROUND_SHARE = 0.2  # Of those clocks.
 
 
 class GpuRound(Helper[Orders, RoundResults]):
@@ -21,16 +21,16 @@ class GpuRound(Helper[Orders, RoundResults]):
         self._seconds = 0.0
 
     def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        if worker.timed or self._running or self._gpu_driver.startup.failure:
+        if worker.clock.has_deadline or self._running or self._gpu_driver.startup.failure:
             return False
-        return self._seconds <= _ROUND_SHARE * shared.clock
+        return self._seconds <= tuned.Gpu.ROUND_SHARE * shared.spent
 
     def claim(self, shared: SharedState) -> Orders:
         self._running = True
         return self._queue.orders(shared)
 
     def run(self, worker: Worker, claimed: Orders, patience: float) -> RoundResults:
-        worker.work += _ROUND_WORK
+        worker.clock.work += tuned.Gpu.ROUND_WORK
         is_ready = self._gpu_driver.startup.wait(worker.stop.due)
         return self._gpu_driver.round(claimed) if is_ready else RoundResults()
 
@@ -40,7 +40,7 @@ class GpuRound(Helper[Orders, RoundResults]):
         self._queue.put(news)
 
 
-class GpuRoot(Helper[RootNews, tuple[RootNews, float]]):
+class GpuRoot(Helper[RootNews, PdhgNews]):
     name = "gpu-pdhg"
 
     def __init__(self, queue: CandidateQueue) -> None:
@@ -54,8 +54,8 @@ class GpuRoot(Helper[RootNews, tuple[RootNews, float]]):
         assert news
         return news
 
-    def run(self, worker: Worker, claimed: RootNews, patience: float) -> tuple[RootNews, float]:
-        return claimed, worker.stop.elapsed()
+    def run(self, worker: Worker, claimed: RootNews, patience: float) -> PdhgNews:
+        return PdhgNews.prepared(worker, claimed)
 
-    def publish(self, shared: SharedState, news: tuple[RootNews, float], seconds: float) -> None:
-        shared.take_lp_point(*news)
+    def publish(self, shared: SharedState, news: PdhgNews, seconds: float) -> None:
+        news.publish(shared)

@@ -5,22 +5,13 @@ import numpy as np
 from gpudive._kernels import layout
 from gpudive._lp.root import expected_work
 from gpudive._model.types import Floats
+from gpudive._search import parameters as tuned
 from gpudive._search.blocks import solving
 from gpudive._search.blocks.negotiation import Negotiation, Turn
 from gpudive._search.blocks.structure import Blocks
 from gpudive._search.helpers.base import Helper
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
-
-# Of the workers' time. A round that gives the incumbent doubles the share, and any other halves it.
-_LEAST_SHARE, _MOST_SHARE = 0.01, 0.6
-# The share is high at first where dives on the whole LP are at a loss, and is otherwise only a trial.
-_EAGER_SHARE, _TRIAL_SHARE = 0.5, 0.08
-_SHARE_WITHOUT_PENALTY = 0.3  # Of that share.
-_SLOW_ROOT = 1e6  # Microseconds by simplex.
-_MANY_BLOCKS = 32  # From here on, a pass takes far less than one dive on the whole LP.
-_BLOCKS_PER_WORKER = 8  # With fewer, too many blocks would be solved without knowing of each other.
-_MOST_CREDIT = 0.2  # Of the time so far.
 
 
 class Rounds:
@@ -40,7 +31,7 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
     def __init__(self, rounds: Rounds) -> None:
         self._rounds = rounds
         self._rng = np.random.default_rng(0)
-        self._share = _TRIAL_SHARE
+        self._share = tuned.Plans.TRIAL_SHARE
         self._first_pass_is_eager = False
         self._debt = 0.0  # Seconds that it has had beyond its share,
         self._debt_at = 0.0  # at this time on the shared clock.
@@ -49,32 +40,34 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         return True
 
     def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        blocks, negotiation = shared.blocks, self._rounds.negotiation
+        blocks, negotiation = shared.decomposition.blocks, self._rounds.negotiation
         if blocks is None or self._rounds.finished or self._debt_now(shared) > 0:
             return False
         if negotiation is None:
             if not _has_time_for_plan(shared, worker):
-                shared.block_builders = 0  # The workers that were waiting for a plan are free again.
+                shared.decomposition.builders = 0  # The workers that were waiting for a plan are free again.
                 return False
-            has_quick_dives = expected_work(shared.root_data.relaxation) < _SLOW_ROOT
-            if has_quick_dives and not (shared.has_dived or shared.block_builders):
+            has_quick_dives = expected_work(shared.root_data.relaxation) < tuned.Plans.SLOW_ROOT
+            if has_quick_dives and not (shared.has_dived or shared.decomposition.builders):
                 return False
             # The root LP must say what the columns are worth that no block decides.
-            return shared.root_is_settled or not len(blocks.held)
+            return shared.lp_points.is_settled or not len(blocks.held)
         if negotiation.has_ended:
             return len(blocks.linking) > 0 or shared.pool.best is None
         has_room = negotiation.running < _most_at_once(blocks)
         return negotiation.has_turns and has_room
 
     def _debt_now(self, shared: SharedState) -> float:
-        if shared.block_builders:
+        if shared.decomposition.builders:
             return 0.0
         negotiation, share = self._rounds.negotiation, self._share
         if negotiation and not negotiation.passes and self._first_pass_is_eager:
-            share = _EAGER_SHARE
-        elif shared.planned_at and not shared.pays_penalties:
-            share *= _SHARE_WITHOUT_PENALTY  # Solving the blocks again without prices then gains more.
-        return self._debt - share * (shared.clock - self._debt_at)
+            share = tuned.Plans.EAGER_SHARE
+        elif shared.decomposition.planned_at and not shared.pays_penalties:
+            share *= (
+                tuned.Plans.SHARE_WITHOUT_PENALTY
+            )  # Solving the blocks again without prices then gains more.
+        return self._debt - share * (shared.spent - self._debt_at)
 
     def claim(self, shared: SharedState) -> Turn:
         negotiation = self._rounds.negotiation
@@ -83,26 +76,34 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         return negotiation.next_turn()
 
     def _begin_round(self, shared: SharedState) -> Negotiation:
-        rounds, blocks, best = self._rounds, shared.blocks, shared.pool.best
+        rounds, blocks, best = self._rounds, shared.decomposition.blocks, shared.pool.best
         assert blocks
         last = rounds.negotiation
         if last is None:
-            self._rng = np.random.default_rng(shared.root_data.region.members["seed"])
-            if shared.block_builders:
-                shared.block_builders, self._share = _most_at_once(blocks), _EAGER_SHARE
-            is_slow = expected_work(shared.root_data.relaxation) >= _SLOW_ROOT
-            self._first_pass_is_eager = is_slow and blocks.count >= _MANY_BLOCKS and blocks[0].suits_annealing
+            self._rng = np.random.default_rng(shared.root_data.subproblem.members["seed"])
+            if shared.decomposition.builders:
+                shared.decomposition.builders, self._share = _most_at_once(blocks), tuned.Plans.EAGER_SHARE
+            is_slow = expected_work(shared.root_data.relaxation) >= tuned.Plans.SLOW_ROOT
+            self._first_pass_is_eager = (
+                is_slow and blocks.count >= tuned.Plans.MANY_BLOCKS and blocks[0].suits_annealing
+            )
         else:
             self._first_pass_is_eager = False
             self._share = float(
-                np.clip(self._share * (2 if rounds.has_won else 0.5), _LEAST_SHARE, _MOST_SHARE)
+                np.clip(
+                    self._share * (2 if rounds.has_won else 0.5),
+                    tuned.Plans.LEAST_SHARE,
+                    tuned.Plans.MOST_SHARE,
+                )
             )
         level = last.next_level if last and shared.is_far_above_bound else 1.0
         if best and (last or not shared.wants_new_plan):
             rounds.negotiation = Negotiation(blocks, best.x, True, level)
         else:
             root_data = shared.root_data
-            x = np.where(root_data.model.integer, np.ceil(root_data.x - layout.SETTLED), root_data.x)
+            x = np.where(
+                root_data.model.integer, np.ceil(shared.root_lp.x - layout.SETTLED), shared.root_lp.x
+            )
             rounds.negotiation = Negotiation(blocks, np.clip(x, root_data.lower, root_data.upper), False, 1.0)
         rounds.negotiation.begin_pass(self._rng)
         rounds.has_won = False
@@ -122,8 +123,8 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         negotiation = self._rounds.negotiation
         assert negotiation
         # Time that it has left unused is not saved up for long.
-        self._debt = max(self._debt_now(shared), -_MOST_CREDIT * shared.clock) + seconds
-        self._debt_at = shared.clock
+        self._debt = max(self._debt_now(shared), -tuned.Plans.MOST_CREDIT * shared.spent) + seconds
+        self._debt_at = shared.spent
         negotiation.end_turn(*news)
         if negotiation.has_turns or negotiation.running:
             return
@@ -131,18 +132,25 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         if plan is not None:
             self._rounds.finished.append(plan)
         if negotiation.has_ended:
-            shared.block_builders = 0
+            shared.decomposition.builders = 0
         else:
             negotiation.begin_pass(self._rng)
 
 
 def _has_time_for_plan(shared: SharedState, worker: Worker) -> bool:
     """A pass that the time limit cuts short gives nothing."""
-    assert shared.blocks
-    seconds = solving.pass_seconds(shared.blocks.count, sum(shared.root_data.model.matrix.shape))
-    workers = min(shared.workers, _most_at_once(shared.blocks))
-    return seconds < (1 if shared.block_builders else _EAGER_SHARE) * workers * worker.stop.remaining()
+    assert shared.decomposition.blocks
+    seconds = solving.pass_seconds(
+        shared.decomposition.blocks.count, sum(shared.root_data.model.matrix.shape)
+    )
+    workers = min(shared.workers, _most_at_once(shared.decomposition.blocks))
+    return (
+        seconds
+        < (1 if shared.decomposition.builders else tuned.Plans.EAGER_SHARE)
+        * workers
+        * worker.stop.remaining()
+    )
 
 
 def _most_at_once(blocks: Blocks) -> int:
-    return max(2, blocks.count // _BLOCKS_PER_WORKER) if len(blocks.linking) else blocks.count
+    return max(2, blocks.count // tuned.Plans.BLOCKS_PER_WORKER) if len(blocks.linking) else blocks.count

@@ -2,19 +2,15 @@
 
 import numpy as np
 
-from gpudive._lp.root import Root, SimplexRoot, expected_work
+from gpudive._lp.root import SimplexRoot, expected_work
+from gpudive._search import parameters as tuned
 from gpudive._search.helpers.base import Helper
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
-# Estimated microseconds that simplex gets before anything else, against the clock and otherwise.
-_HEAD_START, _UNTIMED_HEAD_START = 7e5, 1.5e6
-_DELAY = 0.4  # Otherwise it waits for this share of its expected time, while the other moves find a solution.
-_SECOND_TRY = 0.25  # Of the time limit, for one of several workers, if simplex expects to finish within that.
-_LATER_SHARE = 0.1  # Of the time so far, in any other case.
 
-
-class SolveRoot(Helper[float, tuple[Root, float]]):
+class SolveRoot(Helper[float, tuple[RootLp, float]]):
     name = "root-simplex"
     essential = True
 
@@ -25,47 +21,60 @@ class SolveRoot(Helper[float, tuple[Root, float]]):
         self._time_slice = 0.0
 
     def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        if self._running or shared.root_data.simplex_root.status != "unfinished":
+        if self._running or shared.root_lp.simplex_root.status != "unfinished":
             return False
         spent = self._solver.work if self._solver else 0.0
         needed = max(expected_work(shared.root_data.relaxation), spent)
-        if shared.prefers_blocks and not shared.wants_bound and needed > 1e6 * _LATER_SHARE * shared.clock:
+        if (
+            shared.prefers_blocks
+            and not shared.wants_bound
+            and needed > 1e6 * tuned.SimplexRoot.LATER_SHARE * shared.spent
+        ):
             return False
-        head_start = (_HEAD_START if worker.timed else _UNTIMED_HEAD_START) if self._gives_way else np.inf
+        head_start = (
+            (
+                tuned.SimplexRoot.HEAD_START
+                if worker.clock.has_deadline
+                else tuned.SimplexRoot.UNTIMED_HEAD_START
+            )
+            if self._gives_way
+            else np.inf
+        )
         if needed < head_start:
             self._time_slice = head_start - spent
             return True
-        if shared.clock < _DELAY * needed / 1e6:
+        if shared.spent < tuned.SimplexRoot.DELAY * needed / 1e6:
             return False
-        limit = 1e6 * (worker.stop.elapsed() + worker.stop.remaining()) if worker.timed else np.inf
-        if limit < np.inf and shared.workers > 1 and max(2 * spent, needed) < _SECOND_TRY * limit:
-            self._time_slice = _SECOND_TRY * limit - spent
+        limit = 1e6 * (worker.stop.elapsed() + worker.stop.remaining())
+        if (
+            limit < np.inf
+            and shared.workers > 1
+            and max(2 * spent, needed) < tuned.SimplexRoot.SECOND_TRY * limit
+        ):
+            self._time_slice = tuned.SimplexRoot.SECOND_TRY * limit - spent
             return True
         self._time_slice = needed
-        affordable = spent + needed <= 1e6 * _LATER_SHARE * shared.clock
-        return affordable and 4 * needed < 1e6 * worker.stop.remaining()
+        affordable = spent + needed <= 1e6 * tuned.SimplexRoot.LATER_SHARE * shared.spent
+        return affordable and tuned.SimplexRoot.TIME_MARGIN * needed < 1e6 * worker.stop.remaining()
 
     def claim(self, shared: SharedState) -> float:
         self._running = True
-        shared.root_is_near = not shared.root_data.guided
+        shared.lp_points.is_awaited = not shared.root_lp.guided
         return self._time_slice
 
-    def run(self, worker: Worker, claimed: float, patience: float) -> tuple[Root, float]:
-        self._solver = solver = self._solver or SimplexRoot(
-            worker.root_data.relaxation, worker.stop, worker.timed
-        )
+    def run(self, worker: Worker, claimed: float, patience: float) -> tuple[RootLp, float]:
+        self._solver = solver = self._solver or SimplexRoot(worker.root_data.relaxation, worker.clock)
         before = solver.work
-        with worker.metered("lp") as meter:
+        with worker.clock.metered("lp") as meter:
             root = solver.advance(claimed, lambda work: meter.show(work - before))
             meter.show(100 + solver.work - before)
-        return root, worker.stop.elapsed()
+        return worker.root_lp.with_root(root), worker.stop.elapsed()
 
-    def publish(self, shared: SharedState, news: tuple[Root, float], seconds: float) -> None:
-        root, now = news
-        self._running = shared.root_is_near = False
+    def publish(self, shared: SharedState, news: tuple[RootLp, float], seconds: float) -> None:
+        root_lp, now = news
+        root = root_lp.simplex_root
+        self._running = shared.lp_points.is_awaited = False
         if root.status != "unfinished":
-            shared.root_data = shared.root_data.with_root(root)
-        if shared.root_data.simplex_ended:
-            shared.root_is_settled = True
-            shared.guides += not shared.root_data.simplex_is_quick
-            shared.guided_at = shared.guided_at or now
+            shared.lp_points.take_from_simplex(root_lp, now)
+            shared.bounds.raise_objective(root.objective + shared.root_data.held_cost)
+            shared.bounds.infeasible |= root.status == "infeasible"

@@ -5,7 +5,9 @@ from enum import IntEnum
 from typing import Generic
 
 from gpudive._search.records import Claim, Report, Task
+from gpudive._search.shared import trajectory
 from gpudive._search.shared.pool import Solution
+from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
@@ -19,7 +21,7 @@ class Urgency(IntEnum):
 class Move(ABC, Generic[Claim]):
     """A move looks for solutions, and its trials count against `n_dives`.
 
-    Several workers may be in `run` at once. The other methods are called in a worker's turn.
+    Several workers may be in `run` and `merged` at once. The other methods are called in a worker's turn.
     """
 
     name: str
@@ -53,10 +55,10 @@ class Move(ABC, Generic[Claim]):
     @abstractmethod
     def run(self, worker: Worker, task: Task[Claim]) -> Report: ...
 
-    def merged(self, shared: SharedState, task: Task[Claim], report: Report) -> Solution:
-        """The report's improvement on the task's solution, joined with what others have found since."""
-        assert task.current and report.solution
-        return shared.trajectory.merged(task.current, report.solution)
+    def merged(self, root_data: RootData, task: Task[Claim], end: Solution, current: Solution) -> Solution:
+        """The task's step to `end`, joined with the steps by which others have got to `current` meanwhile."""
+        assert task.current
+        return trajectory.merged(root_data, task.current, end, current)
 
     def account(self, shared: SharedState, task: Task[Claim], report: Report, seconds: float) -> None:
         """Once the pool has seen the report."""

@@ -32,7 +32,7 @@ class FinishPlan(Move[Floats]):
         if report.solution is not None and report.solution is shared.pool.best:
             self._rounds.has_won = True
             if shared.root_data.has_harsh_penalties(report.solution.objective - shared.penalty_paid()):
-                shared.planned_at = shared.planned_at or shared.clock
+                shared.decomposition.planned_at = shared.decomposition.planned_at or shared.spent
                 shared.has_dived = True
             if not shared.is_far_above_bound:
-                shared.block_builders = 0
+                shared.decomposition.builders = 0

@@ -1,18 +1,17 @@
-"""What the workers do for a GPU: complete its sweeps and its walkers' points."""
+"""What the workers do for a GPU: complete its fix-and-propagate dives and its local searches' points."""
 
-from gpudive._search.completion import complete_or_steer
+from gpudive._search import parameters as tuned
 from gpudive._search.gpu.queue import Candidate, CandidateQueue
 from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.moves.walker import finished
+from gpudive._search.moves.local_search import finished
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import SharedState
+from gpudive._search.steering import complete_or_steer
 from gpudive._search.worker import Worker
 
-_TRIES = 2  # LPs for one candidate. The next candidate is as good a chance as a third.
 
-
-class GpuSweep(Move[Candidate]):
+class GpuFixAndPropagate(Move[Candidate]):
     name = "gpu-sweep"
     weight = 3.0  # Each is the pick of hundreds.
 
@@ -26,30 +25,31 @@ class GpuSweep(Move[Candidate]):
         return self._queue.take_candidate()
 
     def run(self, worker: Worker, task: Task[Candidate]) -> Report:
-        swept = task.claimed.swept
-        solution = complete_or_steer(worker, swept, worker.root_data.lp_point, 80, _TRIES).solution
-        return Report.of_one(solution, swept.fixings)
+        start = worker.root_lp.lp_point
+        return complete_or_steer(
+            worker, task.claimed.rounding, start, tuned.Completion.USUAL_ITERATIONS, tuned.Gpu.TRIES
+        )
 
     def account(self, shared: SharedState, task: Task[Candidate], report: Report, seconds: float) -> None:
         self._queue.learn(task.claimed.guide, report.solution is not None)
 
 
-class GpuWalker(Move[Solution]):
+class GpuLocalSearch(Move[Solution]):
     name = "gpu-walker"
 
     def __init__(self, queue: CandidateQueue) -> None:
         self._queue = queue
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        walked = self._queue.walked
-        if walked is None or walked.objective >= shared.cutoff or shared.is_aimless:
+        point = self._queue.point
+        if point is None or point.objective >= shared.cutoff or shared.is_aimless:
             return Urgency.NEVER
         return Urgency.BY_MERIT if shared.pool.best else Urgency.NOW
 
     def claim(self, shared: SharedState) -> Solution:
-        walked = self._queue.take_walked()
-        assert walked
-        return walked
+        point = self._queue.take_point()
+        assert point
+        return point
 
     def run(self, worker: Worker, task: Task[Solution]) -> Report:
         return Report.of_one(finished(worker, task.claimed.x, is_first=task.current is None))

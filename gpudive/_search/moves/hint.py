@@ -2,10 +2,15 @@
 
 import numpy as np
 
+from gpudive._kernels import layout
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
+from gpudive._search import styles
+from gpudive._search.completion import checked, complete_point
+from gpudive._search.lp_diving import dive
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import Hint, SharedState
 from gpudive._search.worker import Worker
@@ -20,7 +25,11 @@ class FollowHint(Move[Hint]):
         return True
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        return Urgency.NOW if shared.hints and (worker.timed or not shared.root_is_near) else Urgency.NEVER
+        return (
+            Urgency.NOW
+            if shared.hints and (worker.clock.has_deadline or not shared.lp_points.is_awaited)
+            else Urgency.NEVER
+        )
 
     def claim(self, shared: SharedState) -> Hint:
         return shared.hints.popleft()
@@ -32,15 +41,35 @@ class FollowHint(Move[Hint]):
         """Completes the hint. If that fails, dives without its decisions, or hands it to the repair."""
         hint, root_data = task.claimed, worker.root_data
         x = _clear_decisions(root_data, hint.x) if hint.relaxed else hint.x
-        report = worker.complete(x, hint.bounds)
+        report = _follow(worker, x, hint.bounds)
         if report.solution is None and hint.relaxed:
-            return worker.complete(np.where(root_data.model.integer, np.nan, hint.x), hint.bounds)
+            return _follow(worker, np.where(root_data.model.integer, np.nan, hint.x), hint.bounds)
         if report.solution is None and task.current is None:
-            worker.infeasible_point.restart_from(_within_domains(root_data, x))
+            report.to_repair = _within_domains(worker.root_lp, x)
         return report
 
     def account(self, shared: SharedState, task: Task[Hint], report: Report, seconds: float) -> None:
         shared.has_dived |= report.solution is None  # Its repair takes the place of the first dives.
+
+
+def _follow(worker: Worker, x: Floats, bounds: tuple[Floats, Floats] | None) -> Report:
+    """Holds the integers that `x` gives, and dives on those that it leaves open, within `bounds`."""
+    root_data = worker.root_data
+    lower, upper = root_data.lower, root_data.upper
+    if bounds:
+        lower, upper = np.fmax(lower, bounds[0]), np.fmin(upper, bounds[1])
+    held = root_data.model.integer & ~np.isnan(x)
+    current = np.clip(np.where(np.isnan(x), worker.root_lp.x, np.where(held, np.round(x), x)), lower, upper)
+    subproblem = worker.within(np.where(held, current, lower), np.where(held, current, upper), current)
+    if subproblem is None or (lower > upper).any():
+        return Report.empty(layout.DEAD_END)
+    if subproblem.n_integers:
+        return dive(worker, subproblem, styles.fixed(styles.CAREFUL, 1))
+    point = np.where(subproblem.lower == subproblem.upper, subproblem.lower, current)
+    completed = complete_point(worker, point).solution
+    # On a large LP, PDHG's completion can be dearer than a hint that is a solution already.
+    given = checked(worker, point)
+    return Report.of_one(given if given and given.beats(completed) else completed, lp_solves=1)
 
 
 def _clear_decisions(root_data: RootData, x: Floats) -> Floats:
@@ -50,10 +79,11 @@ def _clear_decisions(root_data: RootData, x: Floats) -> Floats:
     return decided
 
 
-def _within_domains(root_data: RootData, x: Floats) -> Floats:
+def _within_domains(root_lp: RootLp, x: Floats) -> Floats:
     """The nearest point that violates rows only."""
+    root_data = root_lp.root_data
     y, z, on, minimum = root_data.model.switches
-    point = np.where(np.isnan(x), root_data.x, x)
+    point = np.where(np.isnan(x), root_lp.x, x)
     flows = np.isnan(x[z]) & (point[y] > FEASIBILITY)
     point[z[flows]] = on[flows]
     point = np.clip(

@@ -3,25 +3,22 @@
 import numpy as np
 
 from gpudive._lp.root import expected_work
+from gpudive._search import parameters as tuned
 from gpudive._search import styles
+from gpudive._search.lp_diving import dive_from_root
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
-from gpudive._search.worker import WAVE_WORK, Worker
-
-_QUICK, _CAREFUL, _PATIENT = (
-    (styles.QUICK, np.inf),
-    (styles.CAREFUL, np.inf),
-    (styles.PATIENT, 10 * WAVE_WORK),
-)
-_LEAST_BUDGET, _MOST_BUDGET = 6e4, 3e5  # Microseconds. A wave allows a dive several times its budget.
+from gpudive._search.worker import Worker
 
 
 def opening_dives(dives_allowed: float) -> list[tuple[dict[str, float], float]]:
     """The style and the budget of each."""
+    first = [(styles.QUICK, np.inf), (styles.CAREFUL, np.inf)]
     if dives_allowed == np.inf:
-        return [_QUICK, _CAREFUL]
-    return [_PATIENT] if dives_allowed == 1 else [_QUICK, _CAREFUL, _PATIENT]
+        return first
+    patient = (styles.PATIENT, tuned.Opening.PATIENT_BUDGET)
+    return [patient] if dives_allowed == 1 else [*first, patient]
 
 
 class Opening(Move[tuple[dict[str, float], float]]):
@@ -39,12 +36,13 @@ class Opening(Move[tuple[dict[str, float], float]]):
         return [*dives, (styles.WARY, np.inf)] if have_paid else dives
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        if self._begun >= len(self._dives(shared)) or not shared.root_data.simplex_ended:
+        if self._begun >= len(self._dives(shared)) or not shared.root_lp.simplex_ended:
             return Urgency.NEVER
-        if shared.prefers_blocks or (worker.timed and not shared.root_data.simplex_is_quick):
+        if shared.prefers_blocks or (worker.clock.has_deadline and not shared.root_lp.simplex_is_quick):
             return Urgency.NEVER
         # After a failed dive, the next one waits until the repair has found a solution.
-        repairing = shared.pool.best is None and (self._ended > 0 or worker.infeasible_point.x is not None)
+        points = shared.infeasible_points
+        repairing = shared.pool.best is None and (self._ended > 0 or points.to_repair or points.in_repair)
         return Urgency.NEVER if repairing else Urgency.NOW
 
     def claim(self, shared: SharedState) -> tuple[dict[str, float], float]:
@@ -54,11 +52,11 @@ class Opening(Move[tuple[dict[str, float], float]]):
     def run(self, worker: Worker, task: Task[tuple[dict[str, float], float]]) -> Report:
         style, budget = task.claimed
         # A dive that stalls must not keep the other moves from a first solution.
-        if worker.timed:
-            budget = min(
-                budget, _LEAST_BUDGET + min(expected_work(worker.root_data.relaxation), _MOST_BUDGET)
-            )
-        return worker.dive_from_root(task.numbered(styles.fixed(style, 1)), np.inf, budget, hurry=True)
+        hurried = tuned.Opening.LEAST_BUDGET + min(
+            expected_work(worker.root_data.relaxation), tuned.Opening.MOST_BUDGET
+        )
+        budget = min(budget, hurried if worker.clock.has_deadline else np.inf)
+        return dive_from_root(worker, task.numbered(styles.fixed(style, 1)), np.inf, budget, hurry=True)
 
     def account(
         self, shared: SharedState, task: Task[tuple[dict[str, float], float]], report: Report, seconds: float

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpudive._search import styles
+from gpudive._search.lp_diving import dive_from_root
 from gpudive._search.moves.base import PlainMove, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
@@ -14,10 +15,10 @@ class PaperDive(PlainMove):
     is_whole_dive = True
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        return Urgency.NOW if shared.root_data.simplex_root.status != "unfinished" else Urgency.NEVER
+        return Urgency.NOW if shared.root_lp.simplex_root.status != "unfinished" else Urgency.NEVER
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
         return worker.width if shared.pool.best else 1
 
     def run(self, worker: Worker, task: Task[None]) -> Report:
-        return worker.dive_from_root(task.numbered(styles.fixed(styles.PAPER, task.count)), np.inf)
+        return dive_from_root(worker, task.numbered(styles.fixed(styles.PAPER, task.count)), np.inf)

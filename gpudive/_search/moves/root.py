@@ -2,21 +2,22 @@
 
 import numpy as np
 
+from gpudive._search import parameters as tuned
 from gpudive._search import styles
+from gpudive._search.lp_diving import dive_from_root
 from gpudive._search.moves.base import PlainMove, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
-_ROOTS_PER_DIVE = 20  # A slow dive waits until the run has lasted this many solves of the root.
-
 
 def _can_dive(shared: SharedState, worker: Worker) -> bool:
-    root_data = shared.root_data
-    affordable = _ROOTS_PER_DIVE * root_data.simplex_root.work < 1e6 * shared.clock
+    affordable = tuned.RootDives.ROOTS_PER_DIVE * shared.root_lp.simplex_root.work < 1e6 * shared.spent
     if shared.prefers_blocks:
         return False
-    return root_data.simplex_is_quick or (root_data.simplex_ended and (affordable or not worker.timed))
+    return shared.root_lp.simplex_is_quick or (
+        shared.root_lp.simplex_ended and (affordable or not worker.clock.has_deadline)
+    )
 
 
 class RootDive(PlainMove):
@@ -33,7 +34,12 @@ class RootDive(PlainMove):
     def run(self, worker: Worker, task: Task[None]) -> Report:
         chosen = task.numbered(styles.drawn(styles.FROM_ROOT, task.count, worker.rng))
         # No cutoff: a worse solution from elsewhere is what the pool needs.
-        return worker.dive_from_root(chosen, np.inf, 2e5 * task.patience * (1 if task.current else 4))
+        return dive_from_root(
+            worker,
+            chosen,
+            np.inf,
+            task.patience * (tuned.RootDives.BUDGET if task.current else tuned.RootDives.FIRST_BUDGET),
+        )
 
 
 class Restart(RootDive):

@@ -7,11 +7,12 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._model.types import Bools, Floats, Ints
+from gpudive._search import parameters as tuned
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
-
-_SEEDS = 64  # A neighbourhood that runs out of neighbours starts again elsewhere, at most this often.
+from gpudive._search.worker import Worker
 
 
 class Shape(NamedTuple):
@@ -31,39 +32,39 @@ class Neighbourhood(ABC):
         return True
 
     @abstractmethod
-    def shape(self, root_data: RootData, x: Floats, pool: list[Solution], rng: np.random.Generator) -> Shape:
+    def shape(self, root_lp: RootLp, x: Floats, pool: list[Solution], rng: np.random.Generator) -> Shape:
         """Around the solution `x`."""
 
 
-def barred_by(root_data: RootData, x: Floats, allowed: Bools | None) -> Bools:
-    """The integers that are not allowed, and the variables that those hold off."""
-    if allowed is None:
-        return np.zeros(len(x), bool)
-    y, z, _, _ = root_data.model.switches
-    barred = root_data.model.integer & ~allowed
-    barred[y] = barred[z] & (x[z] == root_data.rest[z])
+def barred_by(worker: Worker, x: Floats, allowed: Bools | None) -> Bools:
+    """The integers that are not allowed or that the cutoff has fixed, and the variables they hold off."""
+    root_data, (lower, _, fixed) = worker.root_data, worker.bounds
+    barred = np.zeros(len(x), bool) if allowed is None else root_data.model.integer & ~allowed
+    if fixed is not None:
+        barred |= fixed & (x == lower)
+    if allowed is not None or fixed is not None:
+        y, z, _, _ = root_data.model.switches
+        barred[y] = barred[z] & (x[z] == root_data.rest[z])
     return barred
 
 
-def grow(
-    root_data: RootData, x: Floats, shape: Shape, size: int, rng: np.random.Generator, at_once: int = 1
-) -> Bools:
+def grow(worker: Worker, x: Floats, shape: Shape, size: int, at_once: int = 1) -> Bools:
     """`size` integers near the seeds in the matrix graph, taken from the allowed ones.
 
     The shape's `spread` is how many more columns to add, per column, once there are enough integers.
     """
-    seeds, spread, allowed, coupling_delay = shape
+    root_data, (seeds, spread, allowed, coupling_delay) = worker.root_data, shape
     members = _native.grow(
         root_data.kernel_model.table,
         root_data.used(x),
-        barred_by(root_data, x, allowed),
-        root_data.reluctance,
+        barred_by(worker, x, allowed),
+        worker.root_lp.reluctance,
         seeds.astype(np.int32),
         at_once,
         size,
         spread if spread < np.inf else 0,
         coupling_delay,
-        int(rng.integers(2**62)),
+        worker.seed(),
     )
     free = np.zeros(len(x), bool) if spread < np.inf else ~root_data.model.integer
     free[members] = True
@@ -73,4 +74,4 @@ def grow(
 def seeds_among(root_data: RootData, preferred: Bools, rng: np.random.Generator) -> Ints:
     columns = root_data.integers[preferred[root_data.integers]]
     columns = columns if len(columns) else root_data.integers
-    return columns[rng.integers(len(columns), size=_SEEDS)]
+    return columns[rng.integers(len(columns), size=tuned.Seeding.SEEDS)]

@@ -3,12 +3,11 @@
 import numpy as np
 
 from gpudive._model.types import Floats, Ints
+from gpudive._search import parameters as tuned
 from gpudive._search.neighbourhoods.base import Neighbourhood, Shape
+from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.pool import Solution
-from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
-
-_SEEDS = 16
 
 
 class Regret(Neighbourhood):
@@ -22,13 +21,13 @@ class Regret(Neighbourhood):
         self._spread = spread
 
     def exists(self, shared: SharedState) -> bool:
-        return shared.root_data.guided
+        return shared.root_lp.guided
 
-    def shape(self, root_data: RootData, x: Floats, pool: list[Solution], rng: np.random.Generator) -> Shape:
-        return Shape(regretted(root_data, x, rng), self._spread)
+    def shape(self, root_lp: RootLp, x: Floats, pool: list[Solution], rng: np.random.Generator) -> Shape:
+        return Shape(regretted(root_lp, x, rng), self._spread)
 
 
-def regretted(root_data: RootData, x: Floats, rng: np.random.Generator) -> Ints:
+def regretted(root_lp: RootLp, x: Floats, rng: np.random.Generator) -> Ints:
     """Columns, drawn by their part in the gap."""
-    totals = np.cumsum(np.abs(x - root_data.x) * root_data.stakes)
-    return np.searchsorted(totals, totals[-1] * rng.random(_SEEDS)).clip(max=len(x) - 1)
+    totals = np.cumsum(np.abs(x - root_lp.x) * root_lp.stakes)
+    return np.searchsorted(totals, totals[-1] * rng.random(tuned.Seeding.SEEDS)).clip(max=len(x) - 1)

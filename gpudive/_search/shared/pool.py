@@ -6,11 +6,7 @@ import numpy as np
 
 from gpudive._model.tolerances import margin
 from gpudive._model.types import Floats, Ints
-
-SIZE = 8
-# Solutions closer than this share of their non-zero integers compete for one place. Otherwise the pool
-# would hold just the incumbent's last few steps.
-LEAST_DISTANCE = 0.05
+from gpudive._search import parameters as tuned
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +33,7 @@ class Pool:
     def wants(self, solution: Solution) -> bool:
         if solution.beats(self.best):
             return True
-        has_room = len(self.members) < SIZE or solution.beats(self.members[-1])
+        has_room = len(self.members) < tuned.Pool.SIZE or solution.beats(self.members[-1])
         best = self.best
         ties = best is not None and abs(solution.objective - best.objective) <= margin(best.objective)
         return has_room and not ties and all(solution.beats(member) for member in self._close_to(solution))
@@ -45,11 +41,11 @@ class Pool:
     def add(self, solution: Solution) -> None:
         close = self._close_to(solution)
         kept = [member for member in self.members if member not in close]
-        self.members = sorted([*kept, solution], key=lambda member: member.objective)[:SIZE]
+        self.members = sorted([*kept, solution], key=lambda member: member.objective)[: tuned.Pool.SIZE]
         self._patterns[solution] = solution.x[self._integers]
         self._patterns = {member: self._patterns[member] for member in self.members}
 
     def _close_to(self, solution: Solution) -> list[Solution]:
         pattern = solution.x[self._integers]
-        reach = LEAST_DISTANCE * np.count_nonzero(pattern)
-        return [m for m in self.members if np.count_nonzero(self._patterns[m] != pattern) <= reach]
+        radius = tuned.Pool.LEAST_DISTANCE * np.count_nonzero(pattern)
+        return [m for m in self.members if np.count_nonzero(self._patterns[m] != pattern) <= radius]

@@ -3,24 +3,20 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from gpudive._lp.pdhg import LpPoint
+from gpudive._clock import Clock
 from gpudive._model.tolerances import optimality_margin
 from gpudive._model.types import Floats
+from gpudive._search import parameters as tuned
 from gpudive._search.blocks.structure import Blocks
+from gpudive._search.shared.bounds import Bounds
+from gpudive._search.shared.cuts import CutPool
+from gpudive._search.shared.infeasible_points import InfeasiblePoints
+from gpudive._search.shared.lp_points import LpPoints, RootLp
 from gpudive._search.shared.pool import Pool, Solution
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.trajectory import Trajectory
-
-_UNGUIDED_SHARE = 0.1
-_FEW_DIVES = 256
-_WIDE_GAP = 0.05
-_FEW_PENALTIES = 0.01  # Of the objective.
-_FAR_GAP = 0.75
-_BLOCK_LEAD = 1.1  # Times the seconds until the last gain in one of its blocks.
-_PLAN_LEAD = 10  # Times the seconds that the first plan of the blocks took.
-_BETTER_GUIDE = 3  # Times the iterations.
 
 
 @dataclass(frozen=True)
@@ -33,15 +29,6 @@ class Hint:
     bounds: tuple[Floats, Floats] | None = None
 
 
-@dataclass(frozen=True)
-class RootNews:
-    """How far PDHG has come on the root LP."""
-
-    lp_point: LpPoint
-    bound: float  # On the cost of the free columns.
-    iterations: int
-
-
 @dataclass
 class Seats:
     """The number of workers that may stay. The others leave their cores to provers."""
@@ -49,38 +36,59 @@ class Seats:
     count: int
 
 
-@dataclass(eq=False)
-class SharedState:
-    """It changes only in a worker's turn, but for `hints` and `seats`, which any thread may change."""
+@dataclass
+class BlockProgress:
+    """Its times are on the scale of `SharedState.spent`."""
 
-    root_data: RootData
-    hints: deque[Hint]
-    seats: Seats
-    suffices: Callable[[float, float], bool]  # Whether an objective and a bound are close enough to stop.
-    pool: Pool = field(init=False)
-    trajectory: Trajectory = field(init=False)
-    clock: float = 0.0  # Seconds of all workers; estimated from their work, in a run without a time limit.
-    dives_allowed: float = 0  # When the first one began.
-    dives_begun: int = 0
-    unbounded: bool = False
-    guided_at: float | None = None  # When the root LP was first solved, if only roughly.
-    root_is_near: bool = False  # Simplex is at work on the root LP, and expects to finish soon.
-    guides: int = 0  # How often the root LP has become a much better guide to dives by PDHG.
-    root_iterations: int = 0  # PDHG's iterations behind the current point of the root LP.
-    guide_iterations: int = 0  # PDHG's iterations behind the last point that counted as a much better guide.
-    root_is_settled: bool = False  # The root LP is solved, or as nearly as is worth waiting for.
-    has_dived: bool = False  # A dive from the root LP has ended.
     blocks: Blocks | None = None
-    block_builders: int = 0  # This many workers do nothing but build a first plan of the blocks.
-    planned_at: float = 0.0  # The clock when such a plan first gave the incumbent.
-    block_gained_at: float = 0.0  # The clock when solving a block of that plan again last gained.
-    wants_bound: bool = False  # The user has asked for a gap.
-    is_tightening: bool = False  # Cuts are still closing the gap quickly.
+    builders: int = 0  # This many workers do nothing but build a first plan of the blocks.
+    planned_at: float = 0.0  # When such a plan first gave the incumbent.
+    gained_at: float = 0.0  # When solving a block of that plan again last gained.
 
-    def __post_init__(self) -> None:
-        self.pool = Pool(self.root_data.integers)
-        self.trajectory = Trajectory(self.root_data.model)
-        self._paid: tuple[Solution | None, float] = None, 0.0
+
+class SharedState:
+    """The stores of one search, and its progress.
+
+    It changes only in a worker's turn, but for `hints` and `seats`, which any thread may change.
+    """
+
+    def __init__(
+        self,
+        root_data: RootData,
+        hints: deque[Hint],
+        seats: Seats,
+        suffices: Callable[[float, float], bool],
+        wants_bound: bool = False,
+    ) -> None:
+        """`suffices` says whether an objective and a bound are close enough to stop."""
+        self.root_data = root_data
+        self.hints = hints
+        self.seats = seats
+        self.wants_bound = wants_bound  # The user has asked for a gap.
+        self._suffices = suffices
+
+        self.pool = Pool(root_data.integers)
+        self.trajectory = Trajectory()
+        self.infeasible_points = InfeasiblePoints()
+        self.bounds = Bounds(root_data)
+        self.cuts = CutPool()
+        self.lp_points = LpPoints(root_data)
+        self.decomposition = BlockProgress()
+
+        self.spent = (
+            0.0  # The seconds of all workers together, by their clocks. Shares of time refer to this.
+        )
+        self.elapsed = 0.0  # The same, with simultaneous tasks counted once. A task's length follows this.
+        self.gained_at = 0.0  # What `elapsed` was at the incumbent's last large gain.
+        self.dives_allowed = 0.0  # The budget when the first dive began.
+        self.dives_begun = 0
+        self.has_dived = False  # A dive from the root LP has ended.
+        self.is_outdated = False  # The search is to end, and begin again on another form of the model.
+        self._paid: tuple[Solution | None, RootLp | None, float] = None, None, 0.0
+
+    @property
+    def root_lp(self) -> RootLp:
+        return self.lp_points.latest
 
     @property
     def workers(self) -> int:
@@ -99,15 +107,17 @@ class SharedState:
     def has_wide_gap(self) -> bool:
         """Whether the incumbent is far above the root LP, as far as that is known."""
         best = self.pool.best
-        return best is None or best.objective - self.root_data.value > _WIDE_GAP * abs(best.objective)
+        return best is None or best.objective - self.root_lp.value > tuned.Progress.WIDE_GAP * abs(
+            best.objective
+        )
 
     @property
     def is_far_above_bound(self) -> bool:
         """Whether the incumbent is so poor that a new solution is likelier to help than a step from it."""
-        best, root_data = self.pool.best, self.root_data
-        if best is None or not root_data.guided:
+        best, root_lp = self.pool.best, self.root_lp
+        if best is None or not root_lp.guided:
             return self.needs_construction
-        return best.objective - root_data.value > _FAR_GAP * abs(best.objective)
+        return best.objective - root_lp.value > tuned.Progress.FAR_GAP * abs(best.objective)
 
     @property
     def needs_construction(self) -> bool:
@@ -116,59 +126,59 @@ class SharedState:
         A weak LP also leaves a solution far above it, but more dives from that LP would do no better.
         """
         best = self.pool.best
-        return best is None or self.penalty_paid() > _FAR_GAP * abs(best.objective)
+        return best is None or self.penalty_paid() > tuned.Progress.FAR_GAP * abs(best.objective)
 
     @property
     def wants_new_plan(self) -> bool:
         """Whether a plan of the blocks from nothing is likely to beat the incumbent."""
-        return self.has_wide_gap if self.root_data.guided else self.needs_construction
+        return self.has_wide_gap if self.root_lp.guided else self.needs_construction
 
     @property
     def prefers_blocks(self) -> bool:
         """Whether a plan of the blocks has lately given the incumbent, so that slower dives can wait."""
-        return self.clock < max(_PLAN_LEAD * self.planned_at, _BLOCK_LEAD * self.block_gained_at)
+        return self.spent < max(
+            tuned.Progress.PLAN_LEAD * self.decomposition.planned_at,
+            tuned.Progress.BLOCK_LEAD * self.decomposition.gained_at,
+        )
 
     @property
     def is_aimless(self) -> bool:
-        """Where the LP is unbounded, a walker would only run off along its ray."""
-        return self.pool.best is not None and self.root_data.simplex_root.status == "unbounded"
+        """Where the LP is unbounded, a local search would only run off along its ray."""
+        return self.pool.best is not None and self.root_lp.simplex_root.status == "unbounded"
 
     def penalty_paid(self) -> float:
         """By the current solution, beyond the root LP."""
-        current = self.trajectory.current
-        if current is not self._paid[0]:
-            self._paid = current, float(self.root_data.penalties_paid(current.x).sum()) if current else 0.0
-        return self._paid[1]
+        current, root_lp = self.trajectory.current, self.root_lp
+        if current is None or not len(self.root_data.penalties):
+            return 0.0
+        if (current, root_lp) != self._paid[:2]:
+            self._paid = current, root_lp, float(root_lp.penalties_paid(current.x).sum())
+        return self._paid[2]
 
     @property
     def pays_penalties(self) -> bool:
         """More than the few that a good solution pays where a set-up would cost more."""
         current = self.trajectory.current
-        return current is not None and self.penalty_paid() > _FEW_PENALTIES * abs(current.objective)
-
-    def take_lp_point(self, news: RootNews, now: float) -> None:
-        if self.root_data.simplex_ended or news.iterations < self.root_iterations:
-            return
-        self.root_data = self.root_data.with_lp_point(news.lp_point, news.bound)
-        self.root_iterations = news.iterations
-        self.guided_at = self.guided_at or now
-        if news.iterations >= _BETTER_GUIDE * self.guide_iterations:
-            self.guides += 1
-            self.guide_iterations = news.iterations
+        return current is not None and self.penalty_paid() > tuned.Progress.FEW_PENALTIES * abs(
+            current.objective
+        )
 
     @property
     def has_few_dives(self) -> bool:
-        return self.dives_allowed <= _FEW_DIVES
+        return self.dives_allowed <= tuned.Progress.FEW_DIVES
 
-    def saves_dives(self, timed: bool) -> bool:
+    def saves_dives(self, clock: Clock) -> bool:
         """Whether cheap moves must leave the budget to a dive from the root LP or a plan of the blocks.
 
         Against the clock, they may use a small share of it for an early solution.
         """
-        has_start = self.has_dived and not self.block_builders
+        has_start = self.has_dived and not self.decomposition.builders
         if has_start or self.dives_allowed == math.inf or not len(self.root_data.integers):
             return False
-        return not timed or self.dives_begun + 1 > _UNGUIDED_SHARE * self.dives_allowed
+        return (
+            not clock.has_deadline
+            or self.dives_begun + 1 > tuned.Progress.UNGUIDED_SHARE * self.dives_allowed
+        )
 
     @property
     def optimal(self) -> bool:
@@ -176,11 +186,11 @@ class SharedState:
         if best is None:
             return False
         root_data = self.root_data
-        return best.objective - root_data.bound <= optimality_margin(
+        return best.objective - self.bounds.objective <= optimality_margin(
             best.objective, root_data.held_cost, root_data.least_step
         )
 
     @property
     def finished(self) -> bool:
-        is_close = self.pool.best is not None and self.suffices(self.cutoff, self.root_data.bound)
-        return self.optimal or is_close or self.unbounded or self.root_data.infeasible
+        is_close = self.pool.best is not None and self._suffices(self.cutoff, self.bounds.objective)
+        return self.optimal or is_close or self.bounds.unbounded or self.bounds.infeasible

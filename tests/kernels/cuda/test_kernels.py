@@ -11,9 +11,10 @@ from gpudive._cli.doctor import comparison, samples
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
 from gpudive._kernels.cuda import compiler
-from gpudive._kernels.tables import Region
+from gpudive._kernels.tables import Subproblem
 from gpudive._search import styles
 from gpudive._search.gpu import batch
+from gpudive._search.shared.lp_points import RootLp
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
 from tests.kernels.cuda.test_engine import fly
@@ -31,7 +32,7 @@ def test_every_kernel_compiles_under_nvrtc_without_spills(architecture):
         assert all(kernel.registers and not kernel.spilled_bytes for kernel in needs.values())
 
 
-def walk(root_data, batch, seed):
+def step_at_random(root_data, batch, seed):
     """What a batch reports over a few steps with random styles, LP solutions and verdicts."""
     rng = np.random.default_rng(seed)
     chosen = styles.drawn(
@@ -60,9 +61,10 @@ def walk(root_data, batch, seed):
 
 def sample(soft):
     root_data = comparison.sample()
-    current = np.where(root_data.model.integer, root_data.x.round(), root_data.x)
+    x = RootLp.solved(root_data).x
+    current = np.where(root_data.model.integer, x.round(), x)
     penalty = np.full(len(root_data.model.row_lower), 50.0) if soft else None
-    root_data.region = Region(
+    root_data.subproblem = Subproblem(
         root_data.kernel_model, root_data.lower, root_data.upper, current, 7, penalty=penalty
     )
     return root_data
@@ -73,9 +75,9 @@ def test_random_batches_agree_with_the_cpu_to_the_bit(any_device, seed, threads)
     if isinstance(any_device, double.Device):
         any_device.threads = threads
     root_data = sample(soft=seed % 2)
-    on_cpu = walk(root_data, CpuBatch(root_data.kernel_model, WIDTH), seed)
+    on_cpu = step_at_random(root_data, CpuBatch(root_data.kernel_model, WIDTH), seed)
     assert any(changes for _, changes in on_cpu)
-    assert walk(root_data, dives_on_gpu(root_data).batch(WIDTH), seed) == on_cpu
+    assert step_at_random(root_data, dives_on_gpu(root_data).batch(WIDTH), seed) == on_cpu
 
 
 def test_whole_dives_agree_with_the_cpu(any_device):
@@ -88,7 +90,7 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
     emulated.record, emulated.threads = bytearray(), 3
     for seed in range(2):
         root_data = sample(soft=seed)
-        walk(root_data, dives_on_gpu(root_data).batch(WIDTH), seed)
+        step_at_random(root_data, dives_on_gpu(root_data).batch(WIDTH), seed)
     monkeypatch.setattr(batch, "ITERATIONS", 40)
     for problem in (samples.covering(), samples.assignment(), queens(5)):
         fly(samples.root_data_of(problem), rounds=3, time_slice=3000)

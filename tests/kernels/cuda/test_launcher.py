@@ -14,7 +14,7 @@ from gpudive._cli import main
 from gpudive._cli.doctor import benchmark, comparison, samples
 from gpudive._kernels.cuda import compiler, driver
 from gpudive._options import Options
-from gpudive._search import devices
+from gpudive._search import parameters as tuned
 from tests.conftest import EXAMPLE
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
@@ -83,7 +83,7 @@ class TestOnTheDouble:
         }
         assert emulated.launches == 1 and all(pinned for _, _, pinned in emulated.traffic)
         assert moved == {
-            "in": 2 * 8 * (1 + len(root_data.region.free)) + 4,
+            "in": 2 * 8 * (1 + len(root_data.subproblem.free)) + 4,
             "out": 2 * 104 + 4 + 32 * len(stepper.changes()),
         }
 
@@ -129,7 +129,7 @@ class TestOnTheDouble:
     @pytest.mark.parametrize("options", [{"time_limit": 60}, {"time_limit": 60, "strategy": "paper"}, {}])
     def test_auto_leaves_cuda_alone_otherwise(self, quick, problem, options, monkeypatch):
         if options != {"time_limit": 60}:
-            monkeypatch.setattr(devices, "LARGE_ENOUGH", 0)
+            monkeypatch.setattr(tuned.Gpu, "LARGE_ENOUGH", 0)
         assert gpudive.solve(problem, 2, **options).device == "cpu" and not compiler._loads
 
     def test_auto_is_silent_without_cupy(self, quick, monkeypatch):

@@ -1,11 +1,11 @@
-#include "search/part.h"
+#include "search/sub_model.h"
 
-#include "search/regions.h"
+#include "model/subproblem.h"
 
 namespace gd {
 
 // To the row that is being added: a penalised column for each finite side.
-void Part::add_slacks(const Model& whole, int i, double penalty) {
+void SubModel::add_slacks(const Model& whole, int i, double penalty) {
   for (double sign : {1.0, -1.0}) {
     if (std::isfinite(sign > 0 ? whole.row_lower[i] : whole.row_upper[i])) {
       model.rows.entries.push_back({int(columns.size()), sign});
@@ -18,17 +18,17 @@ void Part::add_slacks(const Model& whole, int i, double penalty) {
   }
 }
 
-Part::Part(const Model& whole, const PartOrder& order) : held(order.lower, whole.n) {
-  OpenPart open = open_part(whole, order.lower, order.upper);
+SubModel::SubModel(const Model& whole, const SubModelBounds& bounds) : held(bounds.lower, whole.n) {
+  OpenLines open = open_lines(whole, bounds.lower, bounds.upper, all_columns(whole));
   std::vector<int> position(whole.n, -1);
   auto include = [&](int j) {
     if (position[j] < 0) {
-      bool keeps_own = whole.integrality[j] == 0 && order.lower[j] < order.upper[j];
+      bool keeps_own = whole.integrality[j] == 0 && bounds.lower[j] < bounds.upper[j];
       position[j] = int(columns.size());
       columns.push_back(j);
       model.cost.push_back(whole.cost[j]);
-      model.lower.push_back(keeps_own ? order.own_lower[j] : order.lower[j]);
-      model.upper.push_back(keeps_own ? order.own_upper[j] : order.upper[j]);
+      model.lower.push_back(keeps_own ? bounds.own_lower[j] : bounds.lower[j]);
+      model.upper.push_back(keeps_own ? bounds.own_upper[j] : bounds.upper[j]);
       model.integer.push_back(whole.integrality[j] > 0);
     }
     return position[j];
@@ -41,13 +41,13 @@ Part::Part(const Model& whole, const PartOrder& order) : held(order.lower, whole
     for (int e = whole.row_start[i]; e < whole.row_start[i + 1]; e++) {
       int j = whole.row_column[e];
       if (position[j] < 0) {
-        activity += whole.row_value[e] * order.lower[j];
+        activity += whole.row_value[e] * bounds.lower[j];
       } else {
         model.rows.entries.push_back({position[j], whole.row_value[e]});
       }
     }
-    if (order.penalty) {
-      add_slacks(whole, i, order.penalty[i]);
+    if (bounds.penalty) {
+      add_slacks(whole, i, bounds.penalty[i]);
     }
     model.rows.close_line();
     model.row_lower.push_back(whole.row_lower[i] - activity);
@@ -56,17 +56,17 @@ Part::Part(const Model& whole, const PartOrder& order) : held(order.lower, whole
   for (int s = 0; s < whole.k; s++) {
     int y = whole.switch_variable[s];
     int z = whole.switch_binary[s];
-    if (order.lower[y] < order.upper[y] || order.lower[z] < order.upper[z]) {
+    if (bounds.lower[y] < bounds.upper[y] || bounds.lower[z] < bounds.upper[z]) {
       model.switches.push_back({include(y), include(z), whole.switch_on[s], whole.switch_minimum[s]});
     }
   }
   for (int j = 0; j < whole.n; j++) {
-    model.offset += position[j] < 0 ? whole.cost[j] * order.lower[j] : 0;
+    model.offset += position[j] < 0 ? whole.cost[j] * bounds.lower[j] : 0;
   }
   work = 100 + double(whole.n + whole.k) / 100 + 0.1 * double(model.rows.entries.size());
 }
 
-std::vector<double> Part::selected(const double* x) const {
+std::vector<double> SubModel::selected(const double* x) const {
   std::vector<double> values;
   for (int j : columns) {
     values.push_back(j >= 0 ? x[j] : 0);
@@ -74,7 +74,7 @@ std::vector<double> Part::selected(const double* x) const {
   return values;
 }
 
-std::vector<double> Part::completed(std::span<const double> values) const {
+std::vector<double> SubModel::completed(std::span<const double> values) const {
   std::vector<double> x(held.begin(), held.end());
   for (size_t c = 0; c < columns.size(); c++) {
     if (columns[c] >= 0) {

@@ -1,18 +1,22 @@
-"""One worker's point that still violates rows, and the prices of those violations."""
+"""Points that still violate rows, from which a repair or a local search can start."""
 
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats, Ints
+from gpudive._search import parameters as tuned
 from gpudive._search.shared.root_data import RootData
 
 
 class InfeasiblePoint:
-    def __init__(self, root_data: RootData) -> None:
+    """A point under repair, with the prices of its violations. One worker has it at a time."""
+
+    def __init__(self, root_data: RootData, x: Floats | None = None) -> None:
         self._model = root_data.model
-        self.restart_from(None)
+        self.restart_from(x)
 
     def restart_from(self, x: Floats | None) -> None:
         self.x, self.waves = x, 0
@@ -23,7 +27,11 @@ class InfeasiblePoint:
         """Far dearer than any column, so that slack is the LP's last resort."""
         matrix = self._model.matrix
         largest = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1]) if matrix.nnz else np.zeros(0)
-        return 100 * max(np.abs(self._model.cost).max(initial=0), 1.0) / np.minimum(largest, 1)
+        return (
+            tuned.Repair.PENALTY_FACTOR
+            * max(np.abs(self._model.cost).max(initial=0), 1.0)
+            / np.minimum(largest, 1)
+        )
 
     @property
     def penalty(self) -> Floats:
@@ -37,4 +45,13 @@ class InfeasiblePoint:
 
     def raise_prices(self, rows: Ints) -> None:
         """Rows that stay violated grow dearer, which moves the violation to where it can be removed."""
-        self.penalty[rows] = np.minimum(1.5 * self.penalty[rows], 1e3 * self._base[rows])
+        self.penalty[rows] = np.minimum(
+            tuned.Repair.PENALTY_GROWTH * self.penalty[rows], tuned.Repair.MOST_GROWTH * self._base[rows]
+        )
+
+
+@dataclass
+class InfeasiblePoints:
+    to_repair: list[InfeasiblePoint] = field(default_factory=list)  # The last one is taken next.
+    in_repair: int = 0  # The number of those that workers have taken.
+    near_miss: Floats | None = None  # The last rounding that could not be completed.

@@ -1,10 +1,10 @@
-// A region of the model as a formulation of its own, for a sub-MIP or an annealing.
+// A subproblem of the model as a formulation of its own, for a sub-MIP or an annealing.
 #pragma once
-#include "presolve/presolve.h"
+#include "model/formulation.h"
 
 namespace gd {
 
-struct PartOrder {
+struct SubModelBounds {
   const double* lower;  // (n) As are the next three. A column whose bounds meet is held.
   const double* upper;
   const double* own_lower;  // The model's, which presolve makes more of than of implied ones.
@@ -17,17 +17,17 @@ struct Allowance {
   long long seed;
 };
 
-struct Part {
+struct SubModel {
   Formulation model;
   std::vector<int> columns;  // The place of each in the whole model, or -1.
   double work = 0;           // Of making it.
 
-  Part(const Model& whole, const PartOrder& order);
+  SubModel(const Model& whole, const SubModelBounds& bounds);
 
-  // The values of a point (n) of the whole model on the part's columns, and zero on its slacks.
+  // The values of a point (n) of the whole model on the sub-model's columns, and zero on its slacks.
   std::vector<double> selected(const double* x) const;
 
-  // (n) The held values, with these for the part's columns.
+  // (n) The held values, with these for the sub-model's columns.
   std::vector<double> completed(std::span<const double> values) const;
 
  private:
@@ -36,9 +36,9 @@ struct Part {
   void add_slacks(const Model& whole, int i, double penalty);
 };
 
-struct PartOutcome {
+struct SubsolverOutcome {
   std::vector<double> best;  // To the own simplex's tolerances. Empty if nothing was found.
-  bool finished = false;     // Nothing better is left in the region.
+  bool finished = false;     // Nothing better is left in the subproblem.
   long long steps = 0;       // Nodes of a tree, or steps of an annealing.
   double work = 0;
 };

@@ -1,52 +1,16 @@
-// Bound propagation. A round has two passes: dirty constraints propose bounds, then columns adopt the
-// best proposal and make their constraints dirty. No pass reads what it writes, so order cannot matter.
+// Propagation in parallel rounds, for the dives of a batch. A round has two passes: dirty constraints propose
+// bounds, then columns adopt the best proposal and make their constraints dirty. No pass reads what it
+// writes, so order cannot matter.
 #pragma once
-#include "team.h"
+#include "row_rules.h"
 
 namespace gd {
 
-// The range of a row's left side. Infinite terms are counted apart from the finite sums.
-struct Activity {
-  double least = 0;
-  double most = 0;
-  double open_below = 0;  // Terms that `least` leaves out.
-  double open_above = 0;  // Terms that `most` leaves out.
-  double widest = 0;      // The largest range of one term.
-  double size = 0;        // Of the finite terms: the scale of the sums' errors.
-
-  GD_FN void add(double coefficient, double lower, double upper) {
-    double low = coefficient * (coefficient > 0 ? lower : upper);
-    double high = coefficient * (coefficient > 0 ? upper : lower);
-    if (low == -infinity()) {
-      open_below += 1;
-    } else {
-      least += low;
-      size += fabs(low);
-    }
-    if (high == infinity()) {
-      open_above += 1;
-    } else {
-      most += high;
-      size += fabs(high);
-    }
-    widest = larger(widest, high - low);
-  }
-
-  GD_FN void add(const Activity& part) {
-    least += part.least;
-    most += part.most;
-    open_below += part.open_below;
-    open_above += part.open_above;
-    widest = larger(widest, part.widest);
-    size += part.size;
-  }
-};
-
 // One dive's bounds. Where a function takes a sign, 1 means a lower bound and -1 an upper one.
-struct Domain {
+struct BatchedDomain {
   const Model& model;
   const Batch& dive;
-  int reach;  // A Reach.
+  int scope;  // A Scope.
 
   GD_FN void conflict() const { increment(dive.counters + kFlagged); }
 
@@ -57,21 +21,6 @@ struct Domain {
     }
   }
 
-  // Proposes a bound, if it is worth a round. An integer's is rounded in the units of the row in which it
-  // has `coefficient`, so that a large row is not exceeded by a whole unit.
-  GD_FN void propose(int j, double value, double sign, double coefficient) const {
-    double old = sign > 0 ? dive.lower[j] : dive.upper[j];
-    double least_gain = 0;
-    if (model.integrality[j] > 0) {
-      value = sign * ceil(sign * value - kFeasible / larger(1, fabs(coefficient)));
-    } else if (fabs(old) < infinity()) {
-      least_gain = larger(kFeasible, kLeastGain * smaller(dive.upper[j] - dive.lower[j], fabs(old)));
-    }
-    if (sign * value > sign * old + least_gain && fabs(value) < kLargestBound) {
-      force(j, value, sign);
-    }
-  }
-
   GD_FN void propagate_switch(int s) const {
     int y = model.switch_variable[s];
     int z = model.switch_binary[s];
@@ -79,51 +28,45 @@ struct Domain {
     double minimum = model.switch_minimum[s];
     double towards_on = on ? 1 : -1;
     if (dive.lower[z] < dive.upper[z]) {
-      if (dive.lower[y] > kFeasible) {
+      if (!can_be_off(dive.lower[y])) {
         force(z, on, towards_on);
       }
-      if (dive.upper[y] < minimum - kFeasible - kRoundoff * minimum) {
+      if (!can_be_on(dive.upper[y], minimum)) {
         force(z, 1 - on, -towards_on);
       }
-    } else if (dive.lower[z] == on) {
-      if (dive.lower[y] < minimum) {
-        force(y, minimum, 1);
-      }
-    } else if (dive.upper[y] > 0) {
-      force(y, 0, -1);
+      return;
+    }
+    Range left = switched_range({dive.lower[y], dive.upper[y]}, dive.lower[z] == on, minimum);
+    if (left.lower > dive.lower[y]) {
+      force(y, left.lower, 1);
+    }
+    if (left.upper < dive.upper[y]) {
+      force(y, left.upper, -1);
     }
   }
 
-  // One side of a row, as sign * a x <= side, where `least` and `open` describe the left's minimum.
-  GD_BIG void tighten_side(int i, double sign, double side, double least, double open,
-                           const Activity& activity, int first, int stride) const {
-    if (side == infinity() || open > 1) {
-      return;
+  // `sign` is 1 for the row's upper side. The threads of a team take every `stride`-th entry each.
+  GD_BIG void tighten_side(int i, double sign, RowSide side, double widest, int first, int stride) const {
+    if (side.is_violated()) {
+      return conflict();
     }
-    double room = side - least + kRoundoff * activity.size;
-    if (open == 0) {
-      if (room < -kFeasible) {
-        return conflict();
-      }
-      if (room >= activity.widest) {
-        return;
-      }
-      room = larger(room, 0);
+    if (!side.may_narrow(widest)) {
+      return;
     }
     for (int e = model.row_start[i] + first; e < model.row_start[i + 1]; e += stride) {
       int j = model.row_column[e];
       double a = sign * model.row_value[e];
-      double own = a > 0 ? dive.lower[j] : dive.upper[j];
-      bool limited = open == 1 ? fabs(own) == infinity() : fabs(a) * (dive.upper[j] - dive.lower[j]) > room;
-      if (limited) {
-        propose(j, (open == 1 ? 0 : own) + room / a, a > 0 ? -1 : 1, a);
+      double bound = side.bound_on(a, {dive.lower[j], dive.upper[j]}, model.integrality[j] > 0);
+      if (bound < infinity()) {
+        force(j, bound, a > 0 ? -1 : 1);
       }
     }
   }
 
-  GD_FN void tighten(int i, const Activity& activity, int first, int stride) const {
-    tighten_side(i, 1, model.row_upper[i], activity.least, activity.open_below, activity, first, stride);
-    tighten_side(i, -1, -model.row_lower[i], -activity.most, activity.open_above, activity, first, stride);
+  GD_FN void tighten(int i, const Activity& sum, int first, int stride) const {
+    tighten_side(i, 1, {model.row_upper[i], sum.least, sum.open_below, sum.size}, sum.widest, first, stride);
+    tighten_side(i, -1, {-model.row_lower[i], -sum.most, sum.open_above, sum.size}, sum.widest, first,
+                 stride);
   }
 
   GD_FN Activity activity(int i, int first, int stride) const {
@@ -162,7 +105,7 @@ struct Domain {
   GD_FN void touch(int j) const {
     for (int e = model.column_start[j]; e < model.column_start[j + 1]; e++) {
       int i = model.column_constraint[e];
-      if (model.row_reach[i] <= reach && claim(dive.is_dirty + i)) {
+      if (model.row_scope[i] <= scope && claim(dive.is_dirty + i)) {
         dive.dirty[increment(dive.counters + kDirty)] = i;
       }
     }

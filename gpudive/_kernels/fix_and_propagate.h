@@ -1,30 +1,48 @@
-// A propagation dive, or sweep: fix, propagate and repair, with no LP between fixings.
-// It fixes the integers, with the region's current solution as its guide. It ends with its bounds in `lower`
-// and `upper`. It can pause between two decisions, and go on in the next launch.
+// A fix-and-propagate dive: it fixes, propagates and repairs, with no LP between fixings.
+// It fixes the integers, with the subproblem's current solution as its guide. It ends with its bounds in
+// `lower` and `upper`. It can pause between two decisions, and go on in the next launch.
 #pragma once
-#include "bounds.h"
 #include "score.h"
+#include "serial_domain.h"
 
 namespace gd {
 
-class Sweep {
+GD_FN FixPropBatch slice(const Model& model, FixPropBatch batch, long long dive) {
+  long long columns = dive * model.n;
+  batch.lower += columns;
+  batch.upper += columns;
+  batch.latest += columns;
+  batch.order += columns;
+  batch.bucket += columns;
+  batch.bucket_start += columns + dive;
+  batch.decisions += columns;
+  batch.trail += kTrailPerColumn * columns;
+  batch.blame += columns;
+  batch.rows += dive * (model.m + model.k);
+  batch.queue += dive * (model.m + model.k);
+  batch.style += dive;
+  batch.result += dive;
+  return batch;
+}
+
+class FixAndPropagate {
  public:
-  GD_FN Sweep(const Model& model, const Region& region, const Sweeps& own)
-      : model(model), region(region), own(own), style(*own.style), state(*own.result) {}
+  GD_FN FixAndPropagate(const Model& model, const Subproblem& subproblem, const FixPropBatch& own)
+      : model(model), subproblem(subproblem), own(own), style(*own.style), state(*own.result) {}
 
   GD_FN void run() {
     if (state.stage == kEnded) {
       return;
     }
-    int end = style.order == kAsListed ? style.listed : int(region.n_integers);
+    int end = style.order == kAsListed ? style.listed : int(subproblem.n_integers);
     if (state.stage == kNew) {
       begin(end);
     }
-    bounds.trail_length = state.trail_length;
-    bounds.broken = state.broken;
-    bounds.work = state.work;
-    auto is_open = [&](int place) { return !bounds.is_fixed(region.free[own.order[place]]); };
-    while (!stopped(own.stop) && bounds.work - state.work < *own.time_slice) {
+    domain.trail_length = state.trail_length;
+    domain.broken = state.broken;
+    domain.work = state.work;
+    auto is_open = [&](int place) { return !domain.is_fixed(subproblem.free[own.order[place]]); };
+    while (!stopped(own.stop) && domain.work - state.work < *own.time_slice) {
       state.place = first_passing(state.place, end, is_open);
       if (state.place == end) {
         finish();
@@ -32,66 +50,68 @@ class Sweep {
       }
       state.place = decide(state.place);
     }
-    state.trail_length = bounds.trail_length;
-    state.broken = bounds.broken;
-    state.work = bounds.work;
+    state.trail_length = domain.trail_length;
+    state.broken = domain.broken;
+    state.work = domain.work;
     alone([&] { *own.result = state; });
   }
 
  private:
   static constexpr double kLongestOverrun = 4;  // In budgets. After that, fixings are no longer propagated.
   const Model& model;
-  const Region& region;
-  const Sweeps& own;
-  const SweepStyle& style;
-  SweepResult state;
-  Bounds bounds{model, own};
-  Random random{region.seed, style.number, 0};
+  const Subproblem& subproblem;
+  const FixPropBatch& own;
+  const FixPropStyle& style;
+  FixPropResult state;
+  SerialDomain<const FixPropBatch> domain{model, own, int(kTrailPerColumn * model.n)};
+  Random random{subproblem.seed, style.number, 0};
   int culprit = -1;  // An earlier decision that took part in the last conflict.
 
   GD_FN void begin(int end) {
-    bounds.enter(region);
+    domain.enter(subproblem);
     if (style.order != kAsListed) {
       sort_columns(end);
     }
-    state = SweepResult{};
+    state = FixPropResult{};
     state.stage = kUnderWay;
-    state.work = bounds.work;
+    state.work = domain.work;
   }
 
   GD_FN void finish() {
     state.stage = kEnded;
-    state.cost = lane_sum(region.n_free, [&](int position) {
-      int j = region.free[position];
+    state.cost = lane_sum(subproblem.n_free, [&](int position) {
+      int j = subproblem.free[position];
       return model.cost[j] * smaller(larger(guide_at(position), own.lower[j]), own.upper[j]);
     });
   }
 
-  GD_FN double guide_at(int position) const { return region.current[style.guide * region.n_free + position]; }
+  GD_FN double guide_at(int position) const {
+    return subproblem.current[style.guide * subproblem.n_free + position];
+  }
   GD_FN bool is_kicked(int j) const { return style.kick > 0 && random.uniform(j, 3) < style.kick; }
 
   GD_FN bool is_binary(int j) const {
-    return model.integrality[j] > 0 && region.upper[j] - region.lower[j] == 1;
+    return model.integrality[j] > 0 && subproblem.upper[j] - subproblem.lower[j] == 1;
   }
 
   // How far the guide has taken an integer towards its next value in use, from 0 to 1.
   GD_FN double use(int position) const {
-    int j = region.free[position];
+    int j = subproblem.free[position];
     double guide = guide_at(position);
-    double part = is_binary(j) ? smaller(1, larger(0, guide - region.lower[j])) : guide - floor(guide);
+    double part = is_binary(j) ? smaller(1, larger(0, guide - subproblem.lower[j])) : guide - floor(guide);
     return rises_into_use(model, j) ? part : 1 - part;
   }
 
   // From 0 (first) to 1.
   GD_FN double rank_of(int position, double usual_cost) const {
-    int j = region.free[position];
+    int j = subproblem.free[position];
     double height = model.column_start[j + 1] - model.column_start[j];
     double cost = rises_into_use(model, j) ? model.cost[j] : -model.cost[j];
     if (style.order == kAtRandom) {
       return random.uniform(j);
     }
     if (style.order == kByColumn) {
-      return double(position) / region.n_integers;
+      return double(position) / subproblem.n_integers;
     }
     if (style.order == kCheapest) {
       return 0.5 + 0.5 * cost / (fabs(cost) + usual_cost);
@@ -106,10 +126,10 @@ class Sweep {
   // A counting sort. Equal ranks keep the order of the columns.
   GD_FN void sort_columns(int count) {
     double usual_cost =
-        1e-9 + lane_sum(count, [&](int p) { return fabs(model.cost[region.free[p]]) / count; });
+        1e-9 + lane_sum(count, [&](int p) { return fabs(model.cost[subproblem.free[p]]) / count; });
     together(count + 1, [&](int b) { own.bucket_start[b] = 0; });
     together(count, [&](int p) {
-      int j = region.free[p];
+      int j = subproblem.free[p];
       double rank = (1 - style.noise) * rank_of(p, usual_cost) + style.noise * random.uniform(j, 1);
       if (style.steered) {
         rank = own.blame[j] > 0 ? 0.1 / (1 + own.blame[j]) : 0.1 + 0.9 * rank;
@@ -126,7 +146,7 @@ class Sweep {
         own.order[own.bucket_start[own.bucket[p]]++] = p;
       }
     });
-    bounds.work += 8LL * count;
+    domain.work += 8LL * count;
   }
 
   // Rows that could still break as the column rises, less those that could as it falls.
@@ -153,33 +173,33 @@ class Sweep {
   }
 
   GD_FN double preferred(int position) {
-    int j = region.free[position];
+    int j = subproblem.free[position];
     int balance = style.lean == kToFewestLocks && is_binary(j) ? open_lock_balance(j) : 0;
     if (balance != 0) {
       return balance > 0 ? own.lower[j] : own.upper[j];
     }
     double threshold = style.threshold + style.noise * (random.uniform(j, 2) - style.threshold);
     bool in_use = (use(position) >= larger(threshold, kFeasible)) != is_kicked(j);
-    double below = is_binary(j) ? region.lower[j] : floor(guide_at(position));
+    double below = is_binary(j) ? subproblem.lower[j] : floor(guide_at(position));
     return smaller(larger(below + (in_use == rises_into_use(model, j)), own.lower[j]), own.upper[j]);
   }
 
   // Tries the value, then the range above it, then the one below. Each try is undone on a conflict.
   GD_FN bool attempt(int j, double value) {
     enum { kAt, kAbove, kBelow };
-    int mark = bounds.trail_length;
+    int mark = domain.trail_length;
     for (int part = kAt; part <= kBelow; part++) {
       double lower = part == kBelow ? own.lower[j] : value + (part == kAbove);
       double upper = part == kAbove ? own.upper[j] : value - (part == kBelow);
       if (lower > upper) {
         continue;
       }
-      bounds.narrow(j, lower, upper);
-      if (bounds.propagate()) {
+      domain.narrow(j, lower, upper);
+      if (domain.propagate()) {
         return true;
       }
-      culprit = find_culprit(bounds.conflict);
-      bounds.undo(mark);
+      culprit = find_culprit(domain.conflict);
+      domain.undo(mark);
     }
     return false;
   }
@@ -187,34 +207,34 @@ class Sweep {
   // Fixes the column at a place of the order, and returns the place to go on from.
   GD_FN int decide(int place) {
     int position = own.order[place];
-    int j = region.free[position];
-    if (2 * bounds.trail_room() < kTrailPerColumn * model.n || state.depth == model.n) {
+    int j = subproblem.free[position];
+    if (2 * domain.trail_room() < kTrailPerColumn * model.n || state.depth == model.n) {
       forget_decisions();
     }
     double value = preferred(position);
     state.fixings++;
-    alone([&] { own.decisions[state.depth] = {place, bounds.trail_length}; });
-    bounds.level = state.depth++;
-    if (bounds.work > kLongestOverrun * style.budget) {
+    alone([&] { own.decisions[state.depth] = {place, domain.trail_length}; });
+    domain.level = state.depth++;
+    if (domain.work > kLongestOverrun * style.budget) {
       alone([&] {
         own.lower[j] = value;
         own.upper[j] = value;
       });
-      bounds.broken++;
-      bounds.work++;
+      domain.broken++;
+      domain.work++;
       return place;
     }
     if (attempt(j, value)) {
       return place;
     }
     alone([&] { own.blame[j] += 1; });
-    if (culprit >= state.floor_depth && bounds.work < style.budget) {
+    if (culprit >= state.floor_depth && domain.work < style.budget) {
       return shift_before_culprit(place);
     }
-    bounds.tolerant = true;
-    bounds.narrow(j, value, value);
-    bounds.propagate();
-    bounds.tolerant = false;
+    domain.tolerant = true;
+    domain.narrow(j, value, value);
+    domain.propagate();
+    domain.tolerant = false;
     // Undoing an earlier decision would not revive the rows that were given up.
     state.floor_depth = state.depth;
     return place;
@@ -229,10 +249,10 @@ class Sweep {
       bool too_high = own.rows[i].open_below == 0 && own.rows[i].least > model.row_upper[i];
       for (int e = model.row_start[i]; e < model.row_start[i + 1]; e++) {
         int j = model.row_column[e];
-        int level = own.level[j];
-        bool harms = (model.row_value[e] > 0) == too_high ? own.lower[j] > region.lower[j]
-                                                          : own.upper[j] < region.upper[j];
-        if (!harms || level < state.floor_depth || level >= bounds.level) {
+        int level = domain.level_of(j);
+        bool harms = (model.row_value[e] > 0) == too_high ? own.lower[j] > subproblem.lower[j]
+                                                          : own.upper[j] < subproblem.upper[j];
+        if (!harms || level < state.floor_depth || level >= domain.level) {
           continue;
         }
         latest = level > latest ? level : latest;
@@ -240,22 +260,22 @@ class Sweep {
           any = level;
         }
       }
-      bounds.work += model.row_start[i + 1] - model.row_start[i];
+      domain.work += model.row_start[i + 1] - model.row_start[i];
     }
     double chance = random.uniform(int(state.fixings), 3);
     if (latest >= 0) {
       return chance < 0.7 ? latest : any;
     }
     // The row shows none. Going back by one alone would swap the same two decisions for ever.
-    double back = smaller(floor(1 / (1 - chance)), larger(1, bounds.level - state.floor_depth));
-    return bounds.level - int(back);
+    double back = smaller(floor(1 / (1 - chance)), larger(1, domain.level - state.floor_depth));
+    return domain.level - int(back);
   }
 
   // The repair: the column that has no value left is fixed before the culprit, and propagation then shifts
   // the culprit and whichever later fixings must follow.
   GD_FN int shift_before_culprit(int place) {
     Decision earlier = own.decisions[culprit];
-    bounds.undo(earlier.mark);
+    domain.undo(earlier.mark);
     state.depth = culprit;
     int position = own.order[place];
     alone([&] {
@@ -264,22 +284,23 @@ class Sweep {
       }
       own.order[earlier.place] = position;
     });
-    bounds.work += 20 + place - earlier.place;
+    domain.work += 20 + place - earlier.place;
     state.repairs++;
     return earlier.place;
   }
 
   GD_FN void forget_decisions() {
-    together(model.n, [&](int j) { own.level[j] = -1; });
-    bounds.trail_length = 0;
+    together(model.n, [&](int j) { own.latest[j] = -1; });
+    domain.trail_length = 0;
     state.depth = 0;
     state.floor_depth = 0;
   }
 };
 
-GD_FN void sweep(const Model& model, const Region& region, const Sweeps& batch, int slot) {
-  Sweeps own = slice(model, batch, slot);
-  Sweep(model, region, own).run();
+GD_FN void fix_and_propagate(const Model& model, const Subproblem& subproblem, const FixPropBatch& batch,
+                             int slot) {
+  FixPropBatch own = slice(model, batch, slot);
+  FixAndPropagate(model, subproblem, own).run();
 }
 
 }  // namespace gd

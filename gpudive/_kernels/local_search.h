@@ -1,12 +1,12 @@
-// A walker: feasibility jump and tabu search over weighted rows, with the objective as one more row.
+// A local search: feasibility jump and tabu search over weighted rows, with the objective as one more row.
 // Each step moves one column. At a local minimum, the violated constraints gain weight.
 #pragma once
 #include "tensions.h"
 
 namespace gd {
 
-GD_FN Walkers slice(const Model& model, Walkers batch, long long walker) {
-  long long columns = walker * model.n;
+GD_FN LocalSearchBatch slice(const Model& model, LocalSearchBatch batch, long long search) {
+  long long columns = search * model.n;
   batch.x += columns;
   batch.best += columns;
   batch.flip_gain += columns;
@@ -15,16 +15,16 @@ GD_FN Walkers slice(const Model& model, Walkers batch, long long walker) {
   batch.is_promising += columns;
   batch.unsaved += columns;
   batch.is_unsaved += columns;
-  batch.tensions += walker * (model.m + model.k);
-  batch.violated += walker * (model.m + model.k);
-  batch.state += walker;
+  batch.tensions += search * (model.m + model.k);
+  batch.violated += search * (model.m + model.k);
+  batch.state += search;
   return batch;
 }
 
-class Walker {
+class LocalSearch {
  public:
-  GD_FN Walker(const Model& model, const Region& region, const Walkers& own)
-      : model(model), region(region), own(own), state(*own.state) {}
+  GD_FN LocalSearch(const Model& model, const Subproblem& subproblem, const LocalSearchBatch& own)
+      : model(model), subproblem(subproblem), own(own), state(*own.state) {}
 
   GD_FN void run() {
     state.work = 0;
@@ -65,10 +65,10 @@ class Walker {
     long long moved_at;
   };
   const Model& model;
-  const Region& region;
-  const Walkers& own;
-  WalkerState state;
-  Tensions tensions{model, region, own, state};
+  const Subproblem& subproblem;
+  const LocalSearchBatch& own;
+  LocalSearchState state;
+  Tensions tensions{model, subproblem, own, state};
   Move chosen{};         // This and the next are each thread's own, until `agree`.
   long long effort = 0;  // Entries touched.
   int turns = 0;
@@ -95,7 +95,7 @@ class Walker {
   }
 
   GD_FN void step() {
-    random = Random(region.seed, state.number, ++state.steps);
+    random = Random(subproblem.seed, state.number, ++state.steps);
     draws = 0;
     tenure = kLeastTenure + draw(kTenureSpread);
     turns = 0;
@@ -195,7 +195,7 @@ class Walker {
     if (s >= 0 && value > 0 && value < model.switch_minimum[s] && model.switch_variable[s] == j) {
       value = up ? model.switch_minimum[s] : 0;
     }
-    return smaller(larger(value, region.lower[j]), region.upper[j]);
+    return smaller(larger(value, subproblem.lower[j]), subproblem.upper[j]);
   }
 
   GD_FN void try_promising_flips() {
@@ -230,7 +230,7 @@ class Walker {
     auto can_help = [&](int seen) {
       int j = model.row_column[entry(seen)];
       bool up = (lacking > 0) == (model.row_value[entry(seen)] > 0);
-      return own.x[j] != (up ? region.upper[j] : region.lower[j]);
+      return own.x[j] != (up ? subproblem.upper[j] : subproblem.lower[j]);
     };
     int tried = each_passing(length, most, can_help, [&](int seen, int place) {
       int j = model.row_column[entry(seen)];
@@ -269,7 +269,7 @@ class Walker {
   }
 
   GD_FN double cheap_range(int j) const {
-    return model.cost[j] > 0 ? own.x[j] - region.lower[j] : region.upper[j] - own.x[j];
+    return model.cost[j] > 0 ? own.x[j] - subproblem.lower[j] : subproblem.upper[j] - own.x[j];
   }
 
   GD_FN double cheaper_value(int j) {
@@ -297,22 +297,24 @@ class Walker {
   }
 };
 
-// Gives a walker the point that its state asks for.
-GD_FN void place_walker(const Model& model, const Starts& starts, const Walkers& batch, int slot) {
+// Gives a local search the point that its state asks for.
+GD_FN void place_local_search(const Model& model, const Starts& starts, const LocalSearchBatch& batch,
+                              int slot) {
   long long start = batch.state[slot].fresh;
-  if (start != kAtIncumbent && start != kAtSweep) {
+  if (start != kAtIncumbent && start != kAtRounding) {
     return;
   }
   GD_EACH(j, model.n) {
     long long at = slot * model.n + j;
-    double swept = smaller(larger(starts.relaxed[j], starts.sweep_lower[at]), starts.sweep_upper[at]);
-    batch.x[at] = start == kAtSweep ? swept : starts.incumbent[j];
+    double rounding = smaller(larger(starts.relaxed[j], starts.rounded_lower[at]), starts.rounded_upper[at]);
+    batch.x[at] = start == kAtRounding ? rounding : starts.incumbent[j];
   }
 }
 
-GD_FN void walk(const Model& model, const Region& region, const Walkers& batch, int slot) {
-  Walkers own = slice(model, batch, slot);
-  Walker(model, region, own).run();
+GD_FN void search_locally(const Model& model, const Subproblem& subproblem, const LocalSearchBatch& batch,
+                          int slot) {
+  LocalSearchBatch own = slice(model, batch, slot);
+  LocalSearch(model, subproblem, own).run();
 }
 
 }  // namespace gd

@@ -1,0 +1,226 @@
+"""The moves and helpers of the search on a portfolio: swaps, the perspective root, dives and a tree."""
+
+from collections.abc import Callable, Iterator
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpudive._model.types import Bools
+from gpudive._quadratic.diagonal import Diagonal
+from gpudive._quadratic.form import closing_tolerance
+from gpudive._quadratic.holdings import Holdings
+from gpudive._quadratic.perspective import Iterate, Perspective, Relaxed
+from gpudive._quadratic.swaps import Portfolio, Swaps
+from gpudive._quadratic.tree import ROOT_ROUNDS, Tree, dive, root_states
+from gpudive._search import parameters as tuned
+from gpudive._search.helpers.base import Helper
+from gpudive._search.helpers.renewal import Renewal
+from gpudive._search.moves.base import Move, PlainMove, Urgency
+from gpudive._search.moves.hint import FollowHint
+from gpudive._search.records import Report, Task
+from gpudive._search.scheduler import Activity
+from gpudive._search.shared.pool import Solution
+from gpudive._search.shared.state import Hint, SharedState
+from gpudive._search.worker import Worker
+
+_CUBES_PER_MICROSECOND = 5e3  # A factorisation takes the cube of its matrix's size in steps.
+_RELAXATION_MICROSECONDS = 700  # For one QP of the perspective relaxation.
+
+
+@dataclass
+class PortfolioState:
+    """What the moves share. It outlasts a search, and changes only in a worker's turn."""
+
+    holdings: Holdings
+    stretches: int = 0  # Of swaps that have ended.
+    is_slow: bool = False  # A stretch has been cut short.
+    root: tuple[Perspective, Relaxed] | None = None
+    tree: Tree | None = None
+    tree_can_go_on: bool = True
+
+    def can_go_on(self, has_solution: bool) -> bool:
+        """If not, the search on tangents must find a first solution, a bound, or the end of a proof."""
+        return (
+            self.tree_can_go_on if has_solution else self.stretches < tuned.Portfolio.TRIES_WITHOUT_SOLUTION
+        )
+
+    def activities(self, has_solution: Callable[[], bool]) -> list[Activity]:
+        leave = Renewal(lambda shared: not self.can_go_on(has_solution()))
+        return [_HintedSwaps(self), leave, _Root(self), _Swap(self), _Branch(self), _Dive(self)]
+
+
+def _cutoff_below(objective: float) -> float:
+    return objective - closing_tolerance(objective) / 2
+
+
+def _solution(holdings: Holdings, found: Portfolio) -> Solution:
+    return Solution(holdings.point(found.held, found.v), found.objective)
+
+
+def _improve(worker: Worker, swaps: Swaps, holdings: Holdings, start: Bools) -> Report:
+    with worker.clock.timing("qp"):
+        reached = [found for found in swaps.stretch(start) if found.is_feasible]
+    worker.clock.work += swaps.microseconds
+    report = Report.of_one(_solution(holdings, reached[-1]) if reached else None, lp_solves=swaps.solves)
+    report.too_hard = swaps.was_cut_short
+    return report
+
+
+class _HintedSwaps(FollowHint):
+    def __init__(self, state: PortfolioState) -> None:
+        self._holdings = state.holdings
+
+    def run(self, worker: Worker, task: Task[Hint]) -> Report:
+        holdings = self._holdings
+        held = (holdings.held_in(np.nan_to_num(task.claimed.x)) | holdings.required) & ~holdings.barred
+        return _improve(worker, Swaps(holdings, worker.rng, worker.stop), holdings, held)
+
+
+class _Swap(PlainMove):
+    """Tabu search from the incumbent, after a random kick."""
+
+    name = "swap"
+    is_whole_dive = True
+    essential = True
+    weight = tuned.Portfolio.SWAP_WEIGHT
+
+    def __init__(self, state: PortfolioState) -> None:
+        self._state = state
+
+    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+        return Urgency.BY_MERIT
+
+    def run(self, worker: Worker, task: Task[None]) -> Report:
+        holdings = self._state.holdings
+        swaps = Swaps(holdings, worker.rng, worker.stop)
+        held = holdings.held_in(task.incumbent.x) if task.incumbent else holdings.required
+        return _improve(worker, swaps, holdings, swaps.kicked(held) if task.first else held)
+
+    def account(self, shared: SharedState, task: Task[None], report: Report, seconds: float) -> None:
+        self._state.stretches += 1
+        self._state.is_slow |= bool(report.too_hard)
+
+
+class _Root(Helper[Solution, tuple[Perspective, Relaxed, float]]):
+    """Solves the relaxation again and again, and raises the diagonal where it is most fractional."""
+
+    name = "qp-root"
+
+    def __init__(self, state: PortfolioState) -> None:
+        self._state = state
+        self._begun = state.root is not None
+        self._cubes = len(state.holdings.cost) ** 3
+
+    def _has_time(self, worker: Worker) -> bool:
+        """Its factorisations cannot be interrupted."""
+        return 1e6 * worker.stop.remaining() > self._cubes / _CUBES_PER_MICROSECOND
+
+    def is_due(self, shared: SharedState, worker: Worker) -> bool:
+        is_opened = self._state.stretches >= tuned.Portfolio.OPENING or self._state.is_slow
+        return not self._begun and is_opened and shared.pool.best is not None and self._has_time(worker)
+
+    def claim(self, shared: SharedState) -> Solution:
+        assert shared.pool.best
+        self._begun = True
+        return shared.pool.best
+
+    def run(self, worker: Worker, claimed: Solution, patience: float) -> tuple[Perspective, Relaxed, float]:
+        with worker.clock.timing("qp"):
+            relaxation, root = max(self._roots(worker, claimed), key=lambda pair: pair[1].bound)
+        return relaxation, root, worker.stop.elapsed()
+
+    def _roots(self, worker: Worker, best: Solution) -> Iterator[tuple[Perspective, Relaxed]]:
+        holdings, cutoff = self._state.holdings, _cutoff_below(best.objective)
+        states, held = root_states(holdings), np.flatnonzero(holdings.held_in(best.x))
+        iterate = Iterate(held, np.ones(len(held)), best.x[holdings.columns[held]])
+        scale = max(abs(best.objective - holdings.offset), 1e-3 * holdings.typical_cost())
+        diagonal, weights = Diagonal(holdings.H), np.zeros(len(holdings.cost))
+        for step in range(
+            1 + min(tuned.Portfolio.DIAGONAL_STEPS, int(tuned.Portfolio.DIAGONAL_WORK / self._cubes))
+        ):
+            if step:
+                diagonal.improve(weights + tuned.Portfolio.EVEN_WEIGHT * weights.mean())
+            relaxation = Perspective(holdings, diagonal.values, scale, worker.stop)
+            root = relaxation.relax(states, iterate, cutoff, ROOT_ROUNDS)
+            worker.clock.work += (
+                self._cubes / _CUBES_PER_MICROSECOND + _RELAXATION_MICROSECONDS * relaxation.solves
+            )
+            yield relaxation, root
+            members, shares, levels = iterate = root.iterate
+            weights *= tuned.Portfolio.WEIGHT_MEMORY
+            weights[members] += levels**2 * shares * (1 - shares)
+            if not self._has_time(worker) or root.bound >= cutoff or not (weights * diagonal.values).any():
+                return
+
+    def publish(self, shared: SharedState, news: tuple[Perspective, Relaxed, float], seconds: float) -> None:
+        relaxation, root, now = news
+        state = self._state
+        state.root, state.tree = (relaxation, root), Tree(state.holdings, copy(relaxation), root)
+        state.tree_can_go_on = root.bound > -np.inf
+        shared.bounds.raise_objective(root.bound)
+        shared.lp_points.first_at = now
+
+
+class _Dive(PlainMove):
+    """Dives on the relaxation, and goes on with swaps."""
+
+    name = "qp-dive"
+    is_whole_dive = True
+
+    def __init__(self, state: PortfolioState) -> None:
+        self._state = state
+
+    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+        return Urgency.BY_MERIT if self._state.root else Urgency.NEVER
+
+    def run(self, worker: Worker, task: Task[None]) -> Report:
+        assert self._state.root
+        holdings, (shared_relaxation, root) = self._state.holdings, self._state.root
+        relaxation = copy(shared_relaxation)  # It counts its own solves.
+        with worker.clock.timing("qp"):
+            held = dive(relaxation, root_states(holdings), root.iterate, worker.rng)
+        worker.clock.work += _RELAXATION_MICROSECONDS * (relaxation.solves - shared_relaxation.solves)
+        return _improve(worker, Swaps(holdings, worker.rng, worker.stop), holdings, held)
+
+
+class _Branch(Move[Tree]):
+    """One worker at a time explores some nodes of the tree."""
+
+    name = "qp-tree"
+    is_whole_dive = True
+    weight = tuned.Portfolio.TREE_WEIGHT
+
+    def __init__(self, state: PortfolioState) -> None:
+        self._state = state
+        self._running = False
+
+    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+        can_run = self._state.tree and self._state.tree_can_go_on and shared.pool.best and not self._running
+        return Urgency.BY_MERIT if can_run else Urgency.NEVER
+
+    def claim(self, shared: SharedState) -> Tree:
+        assert self._state.tree
+        self._running = True
+        return self._state.tree
+
+    def run(self, worker: Worker, task: Task[Tree]) -> Report:
+        assert task.incumbent
+        tree, holdings, best = task.claimed, self._state.holdings, task.incumbent
+        swaps, solves_before = Swaps(holdings, worker.rng, worker.stop), tree.relaxation.solves
+        with worker.clock.timing("qp"):
+            for _ in range(min(tuned.Portfolio.FIRST_NODES + task.first, tuned.Portfolio.MOST_NODES)):
+                # The cutoff is that of a checked solution, so a better one must pass the check first.
+                if tree.is_exhausted or worker.stop.due() or best is not task.incumbent:
+                    break
+                for held in tree.explore(_cutoff_below(best.objective)):
+                    if (found := swaps.evaluate(held)) and found.objective < best.objective:
+                        best = _solution(holdings, found)
+        solves = tree.relaxation.solves - solves_before
+        worker.clock.work += swaps.microseconds + _RELAXATION_MICROSECONDS * (1 + solves)
+        return Report.of_one(None if best is task.incumbent else best, lp_solves=solves)
+
+    def account(self, shared: SharedState, task: Task[Tree], report: Report, seconds: float) -> None:
+        tree, self._running = task.claimed, False
+        shared.bounds.raise_objective(tree.bound)
+        self._state.tree_can_go_on = tree.bound > -np.inf and not tree.is_exhausted

@@ -1,0 +1,79 @@
+"""Guides for fix-and-propagate dives, and the running of one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._kernels.engine import FIX_PROP_STYLE
+from gpudive._kernels.tables import Subproblem
+from gpudive._model.types import Floats, Ints
+from gpudive._search import parameters as tuned
+from gpudive._search.shared.lp_points import RootLp
+from gpudive._search.shared.root_data import RootData
+from gpudive._search.worker import Worker
+
+_ENTRIES_PER_MICROSECOND = 70
+
+
+class Rounding(NamedTuple):
+    lower: Floats  # (n,) Equal where the dive has fixed a column, and the subproblem's elsewhere.
+    upper: Floats
+    point: Floats  # The guide, within the bounds at which the fix-and-propagate dive ended.
+    broken: int  # Constraints that it gave up.
+    fixings: int
+
+
+def fix_and_propagate(worker: Worker, subproblem: Subproblem, guide: Floats, **members: float) -> Rounding:
+    """`members` are those of the struct FixPropStyle."""
+    style = np.zeros(1, FIX_PROP_STYLE)
+    usual = {"order": layout.MOST_USED, "threshold": 0.5, "number": worker.rng.integers(2**31)}
+    usual["budget"] = (
+        tuned.Fixing.LEAST_BUDGET + tuned.Fixing.BUDGET_PER_NONZERO * worker.root_data.model.matrix.nnz
+    )
+    for name, value in (usual | members).items():
+        style[name] = value
+    with worker.clock.timing("sweeps"):
+        result = worker.fix_prop.run(subproblem.around(guide), style)[0]
+    worker.clock.work += 100 + result["work"] / _ENTRIES_PER_MICROSECOND
+    return rounding_from(
+        worker.root_data, subproblem, guide, (worker.fix_prop.lower[0], worker.fix_prop.upper[0]), result
+    )
+
+
+def rounding_from(
+    root_data: RootData, subproblem: Subproblem, guide: Floats, bounds: tuple[Floats, Floats], result: np.void
+) -> Rounding:
+    """From a fix-and-propagate dive's last bounds, and its FixPropResult."""
+    lower, upper = bounds
+    kept = (lower == upper) | root_data.model.integer
+    return Rounding(
+        np.where(kept, lower, subproblem.lower),
+        np.where(kept, upper, subproblem.upper),
+        np.clip(guide, lower, upper),
+        int(result["broken"]),
+        int(result["fixings"]),
+    )
+
+
+def fix_in_order(worker: Worker, subproblem: Subproblem, columns: Ints, values: Floats) -> Rounding:
+    """Fixes only these integers of the subproblem, at their `values` (n,) as far as propagation allows."""
+    worker.fix_prop.members["order"][0, : len(columns)] = np.searchsorted(
+        subproblem.free[: subproblem.n_integers], columns
+    )
+    return fix_and_propagate(worker, subproblem, values, order=layout.AS_LISTED, listed=len(columns))
+
+
+def all_on(root_lp: RootLp) -> Floats:
+    """Every switch on, and every other integer at its upper bound if it has one."""
+    root_data = root_lp.root_data
+    _, z, on, _ = root_data.model.switches
+    guide = np.where(root_data.model.integer & np.isfinite(root_data.upper), root_data.upper, root_lp.x)
+    guide[z] = on
+    return guide
+
+
+def cheapest(root_data: RootData) -> Floats:
+    """Every column at the bound that its cost prefers, if it has that bound."""
+    bound = np.where(root_data.model.cost < 0, root_data.upper, root_data.lower)
+    return np.where(np.isfinite(bound) & (root_data.model.cost != 0), bound, root_data.rest)

@@ -1,0 +1,95 @@
+"""Native searches over a subproblem as a model of its own: a bounded sub-MIP, and an annealing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._kernels import layout
+from gpudive._kernels.tables import Subproblem
+from gpudive._model.types import Floats
+from gpudive._search import parameters as tuned
+from gpudive._search.completion import checked, complete_point
+from gpudive._search.records import Report
+from gpudive._search.shared.pool import Solution
+from gpudive._search.worker import Worker
+
+
+class SubModelBounds(NamedTuple):
+    """The struct SubModelBounds of native/search/sub_model.h."""
+
+    lower: Floats
+    upper: Floats
+    own_lower: Floats
+    own_upper: Floats
+    penalty: Floats | None
+
+
+def solve_sub_mip(
+    worker: Worker,
+    subproblem: Subproblem,
+    x: Floats,
+    cutoff: float,
+    seconds: float,
+    penalty: Floats | None = None,
+) -> Report:
+    """Looks for a solution below the cutoff. `x` is a point of the subproblem, or near it.
+
+    With a `penalty`, rows may be violated at that price.
+    """
+    too_large = len(subproblem.free) > tuned.SubModels.COLUMNS_PER_SECOND * seconds
+    if not subproblem.n_integers or too_large:
+        return Report.empty(layout.STOPPED if too_large else layout.PRUNED, too_large)
+    root_data, bounds = worker.root_data, _bounds_of(worker, subproblem, x, penalty)
+    table, own_cutoff = root_data.kernel_model.table, cutoff - root_data.model.offset
+    with worker.clock.metered("sub_mip") as meter:
+        outcome = _native.sub_mip_on_subproblem(
+            table, bounds, own_cutoff, 1e6 * seconds, worker.seed(), worker.stop, meter
+        )
+        meter.show(outcome.work)
+    report = _reported(worker, bounds, outcome.take_best())
+    report.too_hard = not outcome.finished
+    return report
+
+
+def anneal(
+    worker: Worker, subproblem: Subproblem, x: Floats, seconds: float, heat: float, sweeps: float
+) -> tuple[Report, float]:
+    """From the solution `x`; see native/search/annealing.h. Also returns the steps per second."""
+    table, bounds = worker.root_data.kernel_model.table, _bounds_of(worker, subproblem, x, None)
+    with worker.clock.metered("lp") as meter:
+        outcome = _native.anneal_subproblem(
+            table, bounds, x, heat, sweeps, 1e6 * seconds, worker.seed(), worker.stop, meter
+        )
+        meter.show(outcome.work)
+    return _reported(worker, bounds, outcome.take_best()), 1e6 * outcome.steps / outcome.work
+
+
+def _bounds_of(worker: Worker, subproblem: Subproblem, x: Floats, penalty: Floats | None) -> SubModelBounds:
+    """Each switch gets a cap, for this move only: a multiple of the largest flow."""
+    model = worker.root_data.model
+    y = model.switches.variable
+    y = y[subproblem.lower[y] < subproblem.upper[y]]
+    largest = max(flows[y].max(initial=0) for flows in (x, worker.root_lp.x, worker.root_lp.expected))
+    upper = model.upper.copy()
+    upper[y] = np.minimum(
+        upper[y],
+        np.maximum(worker.rng.uniform(*tuned.SubModels.CAP_RANGE) * largest, worker.root_lp.expected[y]),
+    )
+    return SubModelBounds(subproblem.lower, subproblem.upper, model.lower, upper, penalty)
+
+
+def _reported(worker: Worker, bounds: SubModelBounds, found: Floats) -> Report:
+    """Where needed, an LP without the caps lets flows grow, and removes what tolerances have left."""
+    if not len(found):
+        return Report.empty(layout.PRUNED)
+    root_data, model = worker.root_data, worker.root_data.model
+    found[root_data.integers] = np.round(found[root_data.integers])
+    found = model.switched_off(np.clip(found, model.lower, model.upper))
+    if bounds.penalty is not None:
+        report = Report.empty(layout.PRUNED)
+        report.solution = Solution(found, model.objective(found))
+        return report
+    is_capped = (np.isclose(found, bounds.own_upper) & (bounds.own_upper < model.upper)).any()
+    solution = None if is_capped else checked(worker, found)
+    return Report.of_one(solution or complete_point(worker, found).solution)

@@ -1,0 +1,82 @@
+#include "bindings/formulation.h"
+#include "search/annealing.h"
+#include "search/sub_mip.h"
+
+namespace gd::bindings {
+namespace {
+
+// From the class SubModelBounds of gpudive/_search/sub_models.py.
+SubModelBounds to_sub_model_bounds(nb::handle given) {
+  return {
+      .lower = borrow<const double>(given, "lower"),
+      .upper = borrow<const double>(given, "upper"),
+      .own_lower = borrow<const double>(given, "own_lower"),
+      .own_upper = borrow<const double>(given, "own_upper"),
+      .penalty = given.attr("penalty").is_none() ? nullptr : borrow<const double>(given, "penalty"),
+  };
+}
+
+// Turns the outcome of a search on a sub_model into one on the whole model.
+SubsolverOutcome on_whole_model(const SubModel& sub_model, SubsolverOutcome outcome) {
+  outcome.work += sub_model.work;
+  if (!outcome.best.empty()) {
+    outcome.best = sub_model.completed(outcome.best);
+  }
+  return outcome;
+}
+
+SubsolverOutcome sub_mip_on_subproblem(Table model, nb::handle given, double cutoff, double budget,
+                                       long long seed, const Stop& stop, Meter& meter) {
+  SubModelBounds bounds = to_sub_model_bounds(given);
+  nb::gil_scoped_release released;
+  SubModel sub_model(unpack<Model>(model), bounds);
+  SubsolverOutcome outcome = solve_sub_mip(std::move(sub_model.model), cutoff, Goal::kBest,
+                                           {budget - sub_model.work, seed}, stop, meter);
+  return on_whole_model(sub_model, std::move(outcome));
+}
+
+SubsolverOutcome anneal_subproblem(Table model, nb::handle given, Floats start, double heat, double sweeps,
+                                   double budget, long long seed, const Stop& stop, Meter& meter) {
+  SubModelBounds bounds = to_sub_model_bounds(given);
+  nb::gil_scoped_release released;
+  SubModel sub_model(unpack<Model>(model), bounds);
+  Allowance allowed{budget - sub_model.work, seed};
+  return on_whole_model(sub_model, anneal(sub_model.model, sub_model.selected(start.data()), {heat, sweeps},
+                                          allowed, stop, meter));
+}
+
+SubsolverOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_only, double budget,
+                                  long long seed, const Stop& stop, Meter& meter) {
+  Formulation model = to_formulation(given);
+  nb::gil_scoped_release released;
+  return solve_sub_mip(std::move(model), cutoff, first_only ? Goal::kFirst : Goal::kBest, {budget, seed},
+                       stop, meter);
+}
+
+SubsolverOutcome anneal_model(nb::handle given, Floats start, double heat, double sweeps, double budget,
+                              long long seed, const Stop& stop, Meter& meter) {
+  Formulation model = to_formulation(given);
+  nb::gil_scoped_release released;
+  return anneal(model, {start.data(), start.data() + start.size()}, {heat, sweeps}, {budget, seed}, stop,
+                meter);
+}
+
+}  // namespace
+
+void bind_subsolvers(nb::module_& module) {
+  nb::class_<Meter>(module, "Meter")
+      .def(nb::init<>())
+      .def("show", &Meter::show)
+      .def_prop_ro("work_so_far", &Meter::work_so_far);
+  nb::class_<SubsolverOutcome>(module, "SubsolverOutcome")
+      .def_ro("finished", &SubsolverOutcome::finished)
+      .def_ro("steps", &SubsolverOutcome::steps)
+      .def_ro("work", &SubsolverOutcome::work)
+      .def("take_best", [](SubsolverOutcome& self) { return to_numpy(std::move(self.best)); });
+  module.def("sub_mip_on_subproblem", sub_mip_on_subproblem);
+  module.def("sub_mip_on_model", sub_mip_on_model);
+  module.def("anneal_subproblem", anneal_subproblem);
+  module.def("anneal_model", anneal_model);
+}
+
+}  // namespace gd::bindings

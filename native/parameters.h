@@ -1,0 +1,194 @@
+// The tunables of the native search, each with what it trades off. Tolerances head types.h, and the constants
+// that guard a method's numerics stand beside it. gpudive/_search/parameters.py has the rest.
+#pragma once
+#include <cstddef>
+
+namespace gd::tuned {
+
+namespace probing {
+// Probing ends after so many binaries in a row without a gain. More find rare fixings, and delay the search.
+constexpr int kPatience = 300;
+}  // namespace probing
+
+namespace presolve {
+// More passes find a few more reductions, and delay the first solution.
+constexpr int kMostPasses = 30;
+// Substituting by a longer equation removes more columns, and fills the matrix.
+constexpr size_t kLongestPivotRow = 12;
+// A smaller pivot, relative to its row, allows more substitutions and amplifies the LP's errors.
+constexpr double kPivot = 1e-2;
+// Each further candidate for the objective's column costs a pass over a long row.
+constexpr int kMostPivotTries = 3;
+// Entries that the merging of cliques may touch. It takes about 15 ms, before any solution.
+constexpr long long kMergingBudget = 4'000'000;
+// A clique with more literals seldom grows, and is dear to try.
+constexpr size_t kLongestExtended = 30;
+}  // namespace presolve
+
+namespace pdhg {
+// More passes improve the scaling a little, and delay the first point.
+constexpr int kRuizPasses = 2;
+// The least relative step that a line hands on to the next LP, in which it may have to move.
+constexpr double kLeastHandedOn = 0.1;
+// With fewer entries of the matrix for each, threads mostly wait for each other.
+constexpr size_t kEntriesPerThread = 50'000;
+}  // namespace pdhg
+
+namespace cutting {
+// Effort to find gates, for each entry of the matrix. More finds deeper ones, later.
+constexpr long long kProbesPerEntry = 40;
+// The least effort for each kind of cut in a round, for each entry of the matrix.
+constexpr long long kSeparationPerEntry = 150;
+// The most such effort, which a slow LP justifies.
+constexpr long long kMostSeparationPerEntry = 2000;
+// Between those limits, separation may take this share of the last solve's work.
+constexpr double kSeparationShare = 0.6;
+// A cut leaves the LP after so many slack rounds. Keeping it longer slows every pivot.
+constexpr int kMostIdleRounds = 2;
+// So many retired cuts are tested again in each round, which is cheaper than finding them anew.
+constexpr size_t kMostRetired = 5000;
+// A row of the tableau that sums more rows gives a dense cut.
+constexpr size_t kMostTableauSummands = 60;
+}  // namespace cutting
+
+namespace separation {
+// The rows in one aggregation. More give deeper and denser cuts.
+constexpr size_t kMostSummands = 6;
+// An aggregation with more terms takes longer to round than its cut is worth.
+constexpr size_t kLongestSum = 1500;
+// Of two cuts with a larger cosine, only one is taken, since the other would add little.
+constexpr double kMostParallel = 0.9;
+// Cuts with more terms must be deeper, to pay for their cost in the LP.
+constexpr double kUsualLength = 30;
+// A retired cut that is violated by less would soon be slack again.
+constexpr double kLeastRevivedDepth = 0.01;
+}  // namespace separation
+
+namespace cut {
+// Shallower cuts would enlarge the LP and hardly move it.
+constexpr double kLeastDepth = 2e-3;
+// In a cut's depth, an integer that is whole counts this share of one that is fractional.
+constexpr double kRestingWeight = 0.25;
+}  // namespace cut
+
+namespace echelons {
+// The periods that one echelon cut may span. Longer cuts are deeper and denser.
+constexpr int kMostPeriods = 12;
+// The levels of a product over which stock is summed. Each makes the search longer.
+constexpr int kMostLevels = 8;
+// More balance rows in a period suggest that the structure is no bill of materials.
+constexpr int kMostRowsPerPeriod = 60;
+// A row with more terms is not taken for a balance.
+constexpr size_t kLongestBalance = 40;
+// The share of the demand by which an echelon cut must be violated to be worth its row.
+constexpr double kLeastShortfall = 0.01;
+}  // namespace echelons
+
+namespace paths {
+// A set of nodes with more variables would give too dense a cut.
+constexpr size_t kMostVariables = 3000;
+// The rows that are tried to follow one variable. More find rarer paths, slowly.
+constexpr size_t kMostRowsTried = 12;
+// A set stops growing after so many nodes without a better cut.
+constexpr size_t kPatience = 16;
+// The share of the demand by which a path cut must be violated to be worth its row.
+constexpr double kLeastViolation = 0.01;
+// A larger set must be violated by this factor more, to pay for its length.
+constexpr double kDeeper = 1.1;
+// A set stops growing against the flow after so many steps without a better cut.
+constexpr int kMostStepsUpstream = 4;
+// So many sets without outflow are also rounded for each start, which is dear.
+constexpr int kRoundings = 3;
+}  // namespace paths
+
+namespace rounding {
+// Each further divisor costs a pass over the row, and seldom gives a deeper cut.
+constexpr size_t kMostDivisors = 8;
+// Each further integer that is tried from its upper bound costs a pass over the row.
+constexpr size_t kMostComplements = 12;
+// A rounding that is violated by less is not worth completing.
+constexpr double kLeastMerit = 5e-3;
+}  // namespace rounding
+
+namespace sub_mip {
+// The share of a sub-MIP's budget that cuts may take from its tree.
+constexpr double kCuttingShare = 0.5;
+// Two rounds of cuts in a row that close less of the gap end the cutting.
+constexpr double kLeastClosing = 0.02;
+// More rounds raise the bound a little, and make every node's LP larger.
+constexpr int kMostCuttingRounds = 25;
+}  // namespace sub_mip
+
+namespace tree {
+// A plunge rounds up from this fraction. A lower one fails less often, and ends dearer.
+constexpr double kUpFrom = 0.3;
+// Pseudo-costs count a branching as at least this long, so that tiny fractions do not inflate them.
+constexpr double kLeastPart = 0.05;
+// The dead ends that one plunge may back out of. Fewer return sooner to the best open node.
+constexpr int kBacktracks = 3;
+// While no solution is known, a plunge goes on for this many dead ends.
+constexpr int kFirstBacktracks = 50;
+}  // namespace tree
+
+namespace waves {
+// A wave may work for this many times its first dive, which also pays for loading the LP.
+constexpr double kPayback = 5;
+// In wave budgets. Longer dives finish more often, and hold up their worker.
+constexpr double kLongestDive = 8;
+// In wave budgets. A wave that keeps improving ends here, so that others see its result.
+constexpr double kLongestWave = 3;
+// Draws to find a column in use, around which a cluster is likelier to gain.
+constexpr int kSeedTries = 30;
+// The share by which an LP's penalties may rise before a dive backs off. Each fixing moves them a little.
+constexpr double kToleratedRise = 0.02;
+// The re-dives on any neighbourhood. More repay its LP, and fewer see more neighbourhoods.
+constexpr size_t kLeastDives = 8;
+// Re-dives differ most in the switch that they force off, so a few for each that is on suffice.
+constexpr size_t kDivesPerSwitch = 3;
+// Rows and columns. On a larger LP, reaching the current solution alone takes seconds.
+constexpr int kLargestLp = 60'000;
+}  // namespace waves
+
+namespace annealing {
+// The last share of uphill steps, over the first. A lower one ends nearer a local optimum.
+constexpr double kLastHeat = 0.05;
+// The first guess at a temperature, as a share of the subproblem's cost.
+constexpr double kFirstTemperature = 1e-4;
+// How fast the temperature follows the share of uphill steps. A faster one is noisier.
+constexpr double kResponse = 0.01;
+// It follows this much faster at first, to find the model's scale.
+constexpr double kFirstResponse = 0.25;
+// That faster response has halved after so many steps.
+constexpr double kFirstSteps = 30;
+}  // namespace annealing
+
+namespace flips {
+// A longer row says little about which columns belong together.
+constexpr size_t kShortRow = 8;
+// A random walk crosses a long row this often. More often spreads a step more widely.
+constexpr double kLongRowShare = 0.15;
+// Longer walks find more partners for a step, but less related ones.
+constexpr int kLongestWalk = 12;
+// A walk ends at this share of the integers that it meets. A lower one goes further.
+constexpr double kArrivalShare = 0.7;
+// Of so many unused neighbours, the one with the best prices is taken. More make steps greedier.
+constexpr int kRivals = 6;
+// The share of the steps that begin at an integer in use, where gains are likelier.
+constexpr double kUsedShare = 0.6;
+// The draws to find such an integer, in a solution that uses few.
+constexpr int kMostPicks = 40;
+// The share of the steps that change a second integer. Swaps gain more often than flips.
+constexpr double kSecondShare = 0.85;
+// The chance of each further change. Long steps leave deep valleys, and mostly fail.
+constexpr double kFurtherShare = 0.35;
+// The share of the second changes that must go the other way, and so make a swap.
+constexpr double kOpposedShare = 0.7;
+// The walks for one step, each of which costs time before any LP is solved.
+constexpr int kMostWalks = 6;
+// A step that needs more changes to mend its rows is given up.
+constexpr size_t kMostChanges = 8;
+// A row with one integer and at most so many terms ties the others to it.
+constexpr size_t kLongestLink = 3;
+}  // namespace flips
+
+}  // namespace gd::tuned
