@@ -130,6 +130,39 @@ constexpr int kBacktracks = 3;
 constexpr int kFirstBacktracks = 50;
 }  // namespace tree
 
+namespace conflicts {
+// The share of its activity that a column keeps at each conflict. Less keeps to the part that failed last.
+constexpr double kActivityMemory = 0.95;
+// A new guide adds this share of a conflict's activity to the columns that it uses. More forgets the conflicts.
+constexpr double kGuideActivity = 0.05;
+// Added to a guide's value before it is rounded down. More leans to use, which fails less and costs more.
+constexpr double kUpRounding = 0.7;
+// The conflicts between two restarts, times Luby's sequence. Each restart repeats many decisions.
+constexpr int kRestartUnit = 50;
+// After every so many restarts, one run follows the last phases and not the incumbent, to get away from it.
+constexpr int kRestartsPerFreeRun = 4;
+// After every so many restarts, the rows' ranges are computed afresh, which costs a pass over the matrix.
+constexpr int kRestartsPerMeasure = 16;
+// The least relative gain that a tree asks of its next solution. Smaller ones would each cost a whole descent.
+constexpr double kLeastGain = 1e-5;
+// After a solution that took fewer conflicts, the next descent aims at a large gain, and fails more often.
+constexpr int kEasyConflicts = 20;
+// With an LP, each recent conflict of a column adds this share to its score from pseudo-costs.
+constexpr double kActivityWeight = 1;
+// With an LP, cuts are added again once the restarts have grown by this factor. More cuts slow every node.
+constexpr int kCuttingInterval = 8;
+// So many clauses are kept at first. More prune more, and slow propagation.
+constexpr size_t kFirstClauses = 3000;
+// That number grows by this many times the square root of the conflicts so far.
+constexpr double kClauseGrowth = 30;
+// The clauses together have at most about so many literals, which bounds memory and the time of a visit.
+constexpr size_t kMostLiterals = 1'000'000;
+// A clause on no more decision levels is kept ahead of any other, since it is likely to propagate again.
+constexpr int kLastingLevels = 3;
+// Trees share clauses of up to so many literals. Longer ones seldom prune another tree.
+constexpr size_t kLongestShared = 4;
+}  // namespace conflicts
+
 namespace waves {
 // A wave may work for this many times its first dive, which also pays for loading the LP.
 constexpr double kPayback = 5;

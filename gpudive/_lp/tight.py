@@ -17,7 +17,8 @@ _LAST_ITERATIONS = 2000  # The bound that prices prove lags far behind their acc
 _MOST_ITERATIONS = 64000  # After the last round, solves double in length up to this,
 _SMALL_LAG = 0.02  # until that lag is this share of the gap.
 _LAST_SHARE = 0.15  # Of the time so far. With less left, a round may be the last.
-_ROUNDS_JUDGED = 6
+_ROUNDS_JUDGED = 6  # Fewer rounds judge the progress sooner, and mistake more pauses for its end.
+_FEWEST_JUDGED = 2  # From so many rounds on, their pace is extrapolated.
 _LEAST_CLOSING = 0.01  # Of the gap. If those rounds close less together, cutting has stalled.
 
 
@@ -55,14 +56,17 @@ class CutLoop:
 
     def closing(self, incumbent: float) -> float:
         """The share of the gap that the last rounds have closed."""
-        if len(self._values) <= _ROUNDS_JUDGED:
+        rounds = min(len(self._values) - 1, _ROUNDS_JUDGED)
+        if rounds < _FEWEST_JUDGED:
             return 1.0
-        first, before, now = self._values[0], self._values[-1 - _ROUNDS_JUDGED], self._values[-1]
+        first, before, now = self._values[0], self._values[-1 - rounds], self._values[-1]
         gap = incumbent - before if incumbent < np.inf else now - first
-        return (now - before) / max(gap, margin(now))
+        return _ROUNDS_JUDGED / rounds * (now - before) / max(gap, margin(now))
 
     def has_stalled(self, incumbent: float) -> bool:
-        return self.failed or self.closing(incumbent) < _LEAST_CLOSING
+        return self.failed or (
+            len(self._values) > _ROUNDS_JUDGED and self.closing(incumbent) < _LEAST_CLOSING
+        )
 
     def has_ended(self, incumbent: float) -> bool:
         """Whether cutting has stalled, and a more exact solve would not prove much more."""

@@ -1,7 +1,7 @@
 """The one form that every model is brought to: minimise over linear rows, integers and switches."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scipy import sparse
 
@@ -31,6 +31,17 @@ class Formulation:
     row_lower: Floats  # (m,)
     row_upper: Floats  # (m,)
     switches: Switches
+
+    @classmethod
+    def of_members(cls, members: dict[str, Any]) -> "Formulation":
+        """From the native core."""
+        shape = len(members["row_lower"]), len(members["cost"])
+        converted = {
+            "integer": members["integer"].astype(bool),
+            "matrix": sparse.csr_array(members["matrix"], shape=shape),
+            "switches": Switches(*members["switches"]),
+        }
+        return cls(**members | converted)
 
     def objective(self, x: Floats) -> float:
         return float((self.cost * x).sum()) + self.offset

@@ -1,11 +1,12 @@
 """The reduced model that the search works on, and the way to and from the user's variables."""
 
+from dataclasses import replace
+
 import numpy as np
-from scipy import sparse
 
 from gpudive import _native
 from gpudive._model.deadline import NO_LIMIT, check_time
-from gpudive._model.formulation import Formulation, Switches
+from gpudive._model.formulation import Formulation
 from gpudive._model.problem import Problem
 from gpudive._model.restated import Restated
 from gpudive._model.types import Floats
@@ -21,21 +22,11 @@ class Presolved:
         check_time(stop)
         self.infeasible, self._kept = self._native.infeasible, self._native.kept
         self.row_origins = self._whole.row_origins[self._native.row_origins]  # As `Restated` has them.
-        parts = self._native.take_model()
+        model = Formulation.of_members(self._native.take_model())
         # LP tolerances are absolute, so costs that are all tiny would look like none.
-        largest = np.abs(parts["cost"]).max(initial=0)
+        largest = np.abs(model.cost).max(initial=0)
         self._scale = 2.0 ** np.ceil(-np.log2(largest)) if 0 < largest < 1 else 1.0
-        self.model = Formulation(
-            parts["cost"] * self._scale,
-            parts["offset"] * self._scale,
-            parts["lower"],
-            parts["upper"],
-            parts["integer"].astype(bool),
-            sparse.csr_array(parts["matrix"], shape=(len(parts["row_lower"]), len(self._kept))),
-            parts["row_lower"],
-            parts["row_upper"],
-            Switches(*parts["switches"]),
-        )
+        self.model = replace(model, cost=model.cost * self._scale, offset=model.offset * self._scale)
 
     def user_objective(self, objective: float) -> float:
         return float((-objective if self.problem.maximize else objective) / self._scale) + 0.0

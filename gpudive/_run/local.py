@@ -207,6 +207,7 @@ class Run(BaseRun):
             with self.devices.at_work(shared):
                 run_on_threads(work, len(workers), turns.leave)
         finally:
+            search.rest()
             self._thread_pool.rest()
             self.lock_seconds += turns.held_seconds
 

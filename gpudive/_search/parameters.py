@@ -62,6 +62,11 @@ class Scheduling:
     GROWTH = 1.25
     # It shrinks by this factor otherwise. The two together set how often sub-MIPs close.
     SHRINKING = 0.7
+    # A move that repeats itself has lost half of its weight after so many seconds without an incumbent, plus
+    # those that it had taken until its last one. Fewer seconds give up on a move whose gains are just rare.
+    SHORT_ENDURANCE = 0.3
+    # The seconds for a move whose neighbourhoods grow while it gains nothing.
+    LONG_ENDURANCE = 3.0
 
 
 class Dives:
@@ -86,6 +91,10 @@ class Progress:
     UNGUIDED_SHARE = 0.1
     # With no more dives, cuts would seldom pay before the run is over.
     FEW_DIVES = 256
+    # The search has stalled once it has lasted this many times as long as its large gains did.
+    STALL = 1.5
+    # It must also have lasted so many seconds more, which keeps dear remedies out of short runs.
+    LEAST_STALL = 6.0
     # Above this gap to the root LP, cuts and new dives have much to gain.
     WIDE_GAP = 0.05
     # Above this gap, a new solution is likelier to help than a step from the incumbent.
@@ -553,6 +562,48 @@ class SubModels:
     # A switch's cap is drawn in these multiples of the largest flow. Tight ones help the LP, and hide
     # solutions.
     CAP_RANGE = (1.2, 3)
+    # For another solver, a switch keeps a maximum up to this, and only a larger one is capped.
+    LARGEST_MAXIMUM = 1e6
+    # Where objectives are whole, this share of the trees also accepts an equal one. Those take longer to close.
+    PLATEAU_SHARE = 0.5
+
+
+class ConflictTrees:
+    """Trees that learn from conflicts, with an LP at every node or only at the leaves."""
+
+    # With an LP at every node, a tree runs only if simplex has solved the root in so many microseconds.
+    QUICK_ROOT = 3e5
+    # Without that LP, a model suits them if at most so many continuous columns have a cost, for each integer.
+    MOST_COSTLY_SHARE = 0.2
+    # The trees on the whole model. Each holds a copy of the model, and they share their short clauses.
+    MOST_TREES = 8
+    # A task takes this share of the patience. Shorter ones hear of a new incumbent sooner.
+    PATIENCE = 0.5
+    # Their weight in the scheduler.
+    WEIGHT = 2.0
+    # A guess at the first task's seconds for each non-zero, which lets quicker moves go first.
+    SECONDS_PER_NONZERO = 1e-6
+
+
+class Highs:
+    """HiGHS as a subsolver, in a run with a time limit that has stalled."""
+
+    # With fewer seconds left, starting its process would take most of them.
+    LEAST_SECONDS_LEFT = 1.5
+    # The integers of its first neighbourhood. On a smaller one, the own tree is quicker.
+    FIRST_SIZE = 400
+    # Its few tasks change their size by this power of the usual factors.
+    SIZE_STEP = 3.0
+    # A neighbourhood gets this many times the patience, since its root alone takes HiGHS long.
+    PATIENCE = 2.0
+    # The weight of each kind of neighbourhood in the scheduler.
+    WEIGHT = 3.0
+    # The weight of the whole model.
+    WHOLE_WEIGHT = 8.0
+    # Each search of the whole model lasts this many times the elapsed time. The next begins from nothing.
+    WHOLE_SHARE = 1.0
+    # In fewer seconds, it would seldom get past its root.
+    LEAST_WHOLE = 3.0
 
 
 class Seeding:

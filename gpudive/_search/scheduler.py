@@ -23,11 +23,17 @@ class Arm:
     seconds: float = 0.0  # The time that it has taken, which fades as its reward does.
     share: float = 0.0  # Of the time, when last it could run.
     debt: float = 0.0  # Seconds that it has had beyond its share.
+    fruitful: float = 0.0  # Its seconds up to its last incumbent.
+    fruitless: float = 0.0  # Its seconds since.
     running: int = 0
     usual: float = 0.0  # The seconds of its last task.
 
     def __post_init__(self) -> None:
         self.size, self.usual = min(self.move.size, self.largest), self.move.first_seconds
+
+    def weight(self) -> float:
+        """Its move's weight, less what a long time without an incumbent has worn off."""
+        return self.move.weight / (1 + self.fruitless / (self.move.endurance + self.fruitful))
 
     def wait(self) -> float:
         """The seconds until its next task is due."""
@@ -80,7 +86,9 @@ class Scheduler:
         arm.running += 1
         return Choice(arm, by_merit=True)
 
-    def learn(self, arm: Arm, gain: float, seconds: float, too_hard: bool | None) -> None:
+    def learn(
+        self, arm: Arm, gain: float, seconds: float, too_hard: bool | None, has_won: bool = False
+    ) -> None:
         self._spent += seconds
         fade = math.exp(-seconds / (tuned.Scheduling.MEMORY * self._spent + tuned.Scheduling.LEAST_MEMORY))
         for other in self._arms:
@@ -91,6 +99,9 @@ class Scheduler:
         arm.running -= 1
         arm.seconds += seconds
         arm.usual = seconds
+        arm.fruitless += seconds
+        if has_won:
+            arm.fruitful, arm.fruitless = arm.fruitful + arm.fruitless, 0.0
         if gain > 0:
             # Gains shrink by orders of magnitude during a run, so each is judged against recent ones.
             self._usual_gain += (
@@ -98,25 +109,16 @@ class Scheduler:
             )
             arm.reward += (gain / self._usual_gain) ** tuned.Scheduling.GAIN_POWER
         if too_hard is not None:
-            arm.size = max(
-                1.0,
-                min(
-                    arm.largest,
-                    arm.size * (tuned.Scheduling.SHRINKING if too_hard else tuned.Scheduling.GROWTH),
-                ),
-            )
+            factor = tuned.Scheduling.SHRINKING if too_hard else tuned.Scheduling.GROWTH
+            arm.size = max(1.0, min(arm.largest, arm.size * factor**arm.move.size_step))
 
     def _share_among(self, arms: list[Arm]) -> None:
         rates = [arm.reward / (arm.seconds + tuned.Scheduling.PRIOR_SECONDS) for arm in arms]
-        weights = sum(arm.move.weight for arm in arms)
-        total = sum(rates) + 1e-300
+        weights = [arm.weight() for arm in arms]
+        # Before any move has gained, the weights share all of the time.
+        even_share = tuned.Scheduling.EVEN_SHARE if any(rates) else 1.0
+        per_weight, per_rate = even_share / sum(weights), (1 - even_share) / (sum(rates) + 1e-300)
         for arm in self._arms:
             arm.share = 0.0
-        for arm, rate in zip(arms, rates, strict=True):
-            arm.share = (
-                tuned.Scheduling.EVEN_SHARE * arm.move.weight / weights
-                + (1 - tuned.Scheduling.EVEN_SHARE) * rate / total
-            )
-        scale = sum(arm.share for arm in arms)
-        for arm in arms:
-            arm.share /= scale
+        for arm, weight, rate in zip(arms, weights, rates, strict=True):
+            arm.share = per_weight * weight + per_rate * rate

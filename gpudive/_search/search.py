@@ -16,6 +16,7 @@ from gpudive._search.devices import Devices
 from gpudive._search.findings import Findings, Gate
 from gpudive._search.helpers.base import Claim, Helper, News
 from gpudive._search.ledger import Ledger
+from gpudive._search.moves.base import Move
 from gpudive._search.records import Task
 from gpudive._search.scheduler import Activity, Arm, Choice, Scheduler
 from gpudive._search.shared.state import SharedState
@@ -66,6 +67,7 @@ class Search:
         self._gate, self._features, self._devices = gate, options.features, devices
         left_out, integers = options.features.without_moves, len(shared.root_data.integers)
         chosen = [each for each in activities if each.essential or each.name not in left_out]
+        self._moves = [each for each in chosen if isinstance(each, Move)]
         self._scheduler = Scheduler(chosen, integers)
         model = shared.root_data.model
         span = min(
@@ -84,6 +86,11 @@ class Search:
     def pause(self) -> None:
         """Lets the workers finish their tasks, and gives them no more."""
         self._paused = True
+
+    def rest(self) -> None:
+        """Once every worker has returned."""
+        for move in self._moves:
+            move.rest()
 
     def work(self, worker: Worker, turns: Turns, index: int) -> None:
         """Runs tasks until the dives or the time are used up, or nothing is left to find."""
@@ -137,9 +144,10 @@ class Search:
         self._end_task(seconds)
         findings.publish(shared, self._gate, busy_workers)
         job.arm.move.account(shared, job.task, findings.report, seconds)
+        has_won = shared.pool.best is not before
         if job.by_merit:
-            self._scheduler.learn(job.arm, findings.gain, seconds, findings.report.too_hard)
-        return shared.pool.best is not before
+            self._scheduler.learn(job.arm, findings.gain, seconds, findings.report.too_hard, has_won)
+        return has_won
 
     def _end_task(self, seconds: float) -> None:
         self.shared.spent += seconds

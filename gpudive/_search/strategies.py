@@ -2,6 +2,7 @@
 
 import math
 
+from gpudive._search.assistants import Assistants
 from gpudive._search.helpers.block_bound import BoundBlocks
 from gpudive._search.helpers.cuts import AddCuts
 from gpudive._search.helpers.decomposition import FindBlocks
@@ -10,7 +11,9 @@ from gpudive._search.helpers.pdhg_root import PdhgRoot
 from gpudive._search.helpers.simplex_root import SolveRoot
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
+from gpudive._search.moves.conflict_tree import ConflictTree
 from gpudive._search.moves.fix_and_propagate import FixAndPropagate
+from gpudive._search.moves.highs import WholeHighs
 from gpudive._search.moves.hint import FollowHint
 from gpudive._search.moves.kernel import Kernel
 from gpudive._search.moves.lns import Lns
@@ -23,22 +26,26 @@ from gpudive._search.moves.repair import Repair
 from gpudive._search.moves.root import Restart, RootDive
 from gpudive._search.moves.tree import WholeTree
 from gpudive._search.neighbourhoods.chains import Chains
+from gpudive._search.neighbourhoods.crossover import Crossover
 from gpudive._search.neighbourhoods.nearby import Nearby
 from gpudive._search.neighbourhoods.penalty import Penalty
 from gpudive._search.neighbourhoods.regret import Regret
+from gpudive._search.neighbourhoods.release import Release
 from gpudive._search.neighbourhoods.rins import Rins
+from gpudive._search.neighbourhoods.rows import Rows
 from gpudive._search.neighbourhoods.union import Union
 from gpudive._search.scheduler import Activity
 from gpudive._search.subsolvers.annealing import Annealing
+from gpudive._search.subsolvers.highs import Highs
 from gpudive._search.subsolvers.redive import Redive
-from gpudive._search.subsolvers.sub_mip import SubMip
+from gpudive._search.subsolvers.sub_mip import ConflictSearch, SubMip
 
 
 def activities_of(strategy: str) -> list[Activity]:
     """New ones for one search. Of two that are equally urgent, the earlier one runs."""
     if strategy == "paper":
         return [SolveRoot(gives_way=False), FollowHint(), PaperDive()]
-    rounds = Rounds()
+    rounds, assistants = Rounds(), Assistants()
     return [
         LocalSearch(),
         FindBlocks(),
@@ -74,7 +81,24 @@ def activities_of(strategy: str) -> list[Activity]:
         Lns("polish-regret", Regret(spread=6), SubMip(patience=0.3)),
         Lns("polish-union", Union(), SubMip(patience=1)),
         Lns("anneal", Nearby(spread=8), Annealing(patience=8, sweeps=6, heat=0.06)),
-        Lns("polish-rins", Rins(), SubMip(patience=1, size=100)),
+        Lns("polish-rins", Rins(spread=10), SubMip(patience=1, size=100)),
+        Lns(
+            "polish-release",
+            Release(is_scattered=False),
+            ConflictSearch(0.5, uses_lp=True),
+            for_long_runs=True,
+        ),
+        Lns("polish-rows", Rows(), ConflictSearch(0.5, uses_lp=True), for_long_runs=True),
+        Lns("polish-crossover", Crossover(), SubMip(patience=0.5), for_long_runs=True),
+        Lns("conflict-nearby", Nearby(spread=math.inf), ConflictSearch(0.2, size=100), for_long_runs=True),
+        Lns("conflict-rins", Rins(spread=math.inf), ConflictSearch(0.2, size=100), for_long_runs=True),
+        Lns("conflict-release", Release(is_scattered=False), ConflictSearch(0.2), for_long_runs=True),
+        Lns("conflict-scatter", Release(is_scattered=True), ConflictSearch(0.2, size=10), for_long_runs=True),
+        Lns("highs-nearby", Nearby(spread=math.inf), Highs(assistants)),
+        Lns("highs-rins", Rins(spread=math.inf), Highs(assistants)),
+        WholeHighs(assistants),
+        ConflictTree(uses_lp=False),
+        ConflictTree(uses_lp=True),
         Kernel(),
         RootDive(),
     ]

@@ -1,5 +1,6 @@
-"""Native searches over a subproblem as a model of its own: a bounded sub-MIP, and an annealing."""
+"""Searches over a subproblem as a model of its own: trees with limited work, and an annealing."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.tables import Subproblem
+from gpudive._model.formulation import Formulation
 from gpudive._model.types import Floats
 from gpudive._search import parameters as tuned
 from gpudive._search.completion import checked, complete_point
@@ -52,6 +54,45 @@ def solve_sub_mip(
     return report
 
 
+def solve_by_conflicts(
+    worker: Worker, subproblem: Subproblem, x: Floats, cutoff: float, seconds: float, uses_lp: bool
+) -> Report:
+    """Looks for a solution below the cutoff with a tree that learns from conflicts, and follows `x`."""
+    if not subproblem.n_integers:
+        return Report.empty(layout.PRUNED, False)
+    root_data, bounds = worker.root_data, _bounds_of(worker, subproblem, x, None)
+    table, own_cutoff = root_data.kernel_model.table, cutoff - root_data.model.offset
+    with worker.clock.metered("sub_mip") as meter:
+        outcome = _native.conflicts_on_subproblem(
+            table, bounds, x, own_cutoff, uses_lp, 1e6 * seconds, worker.seed(), worker.stop, meter
+        )
+        meter.show(outcome.work)
+    return replace(_reported(worker, bounds, outcome.take_best()), too_hard=not outcome.finished)
+
+
+class SubModel:
+    """A subproblem as a formulation of its own, for another solver. Each of its switches has a maximum."""
+
+    def __init__(self, worker: Worker, subproblem: Subproblem, x: Floats) -> None:
+        self._worker, self._held = worker, subproblem.lower
+        bounds, y = _bounds_of(worker, subproblem, x, None), worker.root_data.model.switches.variable
+        # A maximum that the rows imply serves better than a cap, unless it is too large for an LP.
+        has_maximum = y[subproblem.upper[y] <= tuned.SubModels.LARGEST_MAXIMUM]
+        bounds.own_upper[has_maximum] = subproblem.upper[has_maximum]
+        members, self.columns = _native.extract_sub_model(worker.root_data.kernel_model.table, bounds)
+        self.model, self._bounds = Formulation.of_members(members), bounds
+
+    def whole_point(self, values: Floats) -> Floats:
+        x = self._held.copy()
+        x[self.columns] = values
+        return x
+
+    def report_of(self, values: Floats | None) -> Report:
+        return _reported(
+            self._worker, self._bounds, np.zeros(0) if values is None else self.whole_point(values)
+        )
+
+
 def anneal(
     worker: Worker, subproblem: Subproblem, x: Floats, seconds: float, heat: float, sweeps: float
 ) -> tuple[Report, float]:
@@ -80,16 +121,23 @@ def _bounds_of(worker: Worker, subproblem: Subproblem, x: Floats, penalty: Float
 
 
 def _reported(worker: Worker, bounds: SubModelBounds, found: Floats) -> Report:
-    """Where needed, an LP without the caps lets flows grow, and removes what tolerances have left."""
     if not len(found):
         return Report.empty(layout.PRUNED)
-    root_data, model = worker.root_data, worker.root_data.model
-    found[root_data.integers] = np.round(found[root_data.integers])
-    found = model.switched_off(np.clip(found, model.lower, model.upper))
     if bounds.penalty is not None:
-        report = Report.empty(layout.PRUNED)
-        report.solution = Solution(found, model.objective(found))
+        report, x = Report.empty(layout.PRUNED), _rounded(worker, found)
+        report.solution = Solution(x, worker.root_data.model.objective(x))
         return report
-    is_capped = (np.isclose(found, bounds.own_upper) & (bounds.own_upper < model.upper)).any()
-    solution = None if is_capped else checked(worker, found)
-    return Report.of_one(solution or complete_point(worker, found).solution)
+    is_capped = np.isclose(found, bounds.own_upper) & (bounds.own_upper < worker.root_data.model.upper)
+    return Report.of_one(finished_point(worker, found, bool(is_capped.any())))
+
+
+def _rounded(worker: Worker, x: Floats) -> Floats:
+    model = worker.root_data.model
+    return model.switched_off(np.clip(np.where(model.integer, np.round(x), x), model.lower, model.upper))
+
+
+def finished_point(worker: Worker, found: Floats, is_capped: bool = False) -> Solution | None:
+    """Of a tree's solution. Where needed, an LP lets capped flows grow, and removes what tolerances have left."""
+    x = _rounded(worker, found)
+    solution = None if is_capped else checked(worker, x)
+    return solution or complete_point(worker, x).solution

@@ -63,4 +63,21 @@ inline nb::tuple to_csr(const Lines& rows) {
                         to_numpy(rows.start));
 }
 
+// What `Formulation.of_members` takes.
+inline nb::dict to_members(const Formulation& model) {
+  nb::dict out;
+  out["cost"] = to_numpy(model.cost);
+  out["offset"] = model.offset;
+  out["lower"] = to_numpy(model.lower);
+  out["upper"] = to_numpy(model.upper);
+  out["integer"] = to_numpy(model.integer);
+  out["matrix"] = to_csr(model.rows);
+  out["row_lower"] = to_numpy(model.row_lower);
+  out["row_upper"] = to_numpy(model.row_upper);
+  out["switches"] =
+      nb::make_tuple(gather(model.switches, &Switch::y), gather(model.switches, &Switch::z),
+                     gather(model.switches, &Switch::on), gather(model.switches, &Switch::minimum));
+  return out;
+}
+
 }  // namespace gd::bindings

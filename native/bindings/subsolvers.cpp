@@ -1,5 +1,6 @@
 #include "bindings/formulation.h"
 #include "search/annealing.h"
+#include "search/conflict_tree.h"
 #include "search/sub_mip.h"
 
 namespace gd::bindings {
@@ -14,6 +15,10 @@ SubModelBounds to_sub_model_bounds(nb::handle given) {
       .own_upper = borrow<const double>(given, "own_upper"),
       .penalty = given.attr("penalty").is_none() ? nullptr : borrow<const double>(given, "penalty"),
   };
+}
+
+LpUse lp_use_of(bool uses_lp) {
+  return uses_lp ? LpUse::kAtEveryNode : LpUse::kAtLeaves;
 }
 
 // Turns the outcome of a search on a sub_model into one on the whole model.
@@ -33,6 +38,23 @@ SubsolverOutcome sub_mip_on_subproblem(Table model, nb::handle given, double cut
   SubsolverOutcome outcome = solve_sub_mip(std::move(sub_model.model), cutoff, Goal::kBest,
                                            {budget - sub_model.work, seed}, stop, meter);
   return on_whole_model(sub_model, std::move(outcome));
+}
+
+SubsolverOutcome conflicts_on_subproblem(Table model, nb::handle given, Floats guide, double cutoff, bool uses_lp, double budget,
+                                         long long seed, const Stop& stop, Meter& meter) {
+  SubModelBounds bounds = to_sub_model_bounds(given);
+  nb::gil_scoped_release released;
+  SubModel sub_model(unpack<Model>(model), bounds);
+  Allowance allowed{budget - sub_model.work, seed};
+  return on_whole_model(sub_model, solve_by_conflicts(std::move(sub_model.model), sub_model.selected(guide.data()),
+                                                      cutoff, lp_use_of(uses_lp), allowed, stop, meter));
+}
+
+// The members of the formulation, and the place of each of its columns in the whole model.
+nb::tuple extract_sub_model(Table model, nb::handle given) {
+  SubModelBounds bounds = to_sub_model_bounds(given);
+  SubModel sub_model = without_gil([&] { return SubModel(unpack<Model>(model), bounds); });
+  return nb::make_tuple(to_members(sub_model.model), to_numpy(std::move(sub_model.columns)));
 }
 
 SubsolverOutcome anneal_subproblem(Table model, nb::handle given, Floats start, double heat, double sweeps,
@@ -61,6 +83,34 @@ SubsolverOutcome anneal_model(nb::handle given, Floats start, double heat, doubl
                 meter);
 }
 
+void construct_tree(ConflictTree* self, nb::handle given, bool uses_lp, const Stop& stop, long long seed) {
+  Formulation model = to_formulation(given);
+  nb::gil_scoped_release released;
+  new (self) ConflictTree(std::move(model), lp_use_of(uses_lp), stop, seed);
+}
+
+// Clauses travel as the values, the keys and the starts of their literals.
+void adopt_clauses(ConflictTree& self, Floats values, Array<const int> keys, Array<const int> starts) {
+  Lines clauses{{starts.data(), starts.data() + starts.size()}, {}};
+  for (size_t e = 0; e < keys.size(); e++) {
+    clauses.entries.push_back({keys.data()[e], values.data()[e]});
+  }
+  self.adopt(clauses);
+}
+
+void bind_conflict_tree(nb::module_& module) {
+  nb::class_<ConflictTree>(module, "ConflictTree")
+      .def("__init__", construct_tree, nb::keep_alive<1, 4>())
+      .def("follow", [](ConflictTree& self, Floats x, bool is_solution) { self.follow(to_span(x), is_solution); }, ReleaseGil())
+      .def("beat", &ConflictTree::beat, ReleaseGil())
+      .def("adopt", adopt_clauses, ReleaseGil())
+      .def("search", &ConflictTree::search, ReleaseGil())
+      .def("take_best", [](ConflictTree& self) { return to_numpy(std::exchange(self.best, {})); })
+      .def("take_short_clauses", [](ConflictTree& self) { return to_csr(std::exchange(self.short_clauses, {})); })
+      .def_ro("conflicts", &ConflictTree::conflicts)
+      .def_prop_ro("work", &ConflictTree::work);
+}
+
 }  // namespace
 
 void bind_subsolvers(nb::module_& module) {
@@ -76,6 +126,9 @@ void bind_subsolvers(nb::module_& module) {
   module.def("sub_mip_on_subproblem", sub_mip_on_subproblem);
   module.def("sub_mip_on_model", sub_mip_on_model);
   module.def("anneal_subproblem", anneal_subproblem);
+  module.def("conflicts_on_subproblem", conflicts_on_subproblem);
+  module.def("extract_sub_model", extract_sub_model);
+  bind_conflict_tree(module);
   module.def("anneal_model", anneal_model);
 }
 

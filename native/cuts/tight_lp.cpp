@@ -354,6 +354,31 @@ int TightLp::add_cuts() {
   return int(chosen.size()) + adopt_violated_bounds();
 }
 
+Status TightLp::cut_root(double cutoff, double work_limit) {
+  double last_round_at = work() + tuned::sub_mip::kCuttingShare * (work_limit - work());
+  Status status = solve(work_limit, cutoff);
+  double first = objective;
+  int weak_rounds = 0;
+  for (int round = 0; round < tuned::sub_mip::kMostCuttingRounds && status == kSolved && weak_rounds < 2;
+       round++) {
+    double before = objective;
+    apply_cutoff(cutoff);
+    if (is_refuted()) {
+      return kCutOff;
+    }
+    if (work() > last_round_at || add_cuts() == 0) {
+      break;
+    }
+    status = solve(work_limit, cutoff);
+    double gap = cutoff < kInfinity ? cutoff - before : objective - first;
+    weak_rounds = objective - before <= tuned::sub_mip::kLeastClosing * gap ? weak_rounds + 1 : 0;
+  }
+  if (status == kSolved) {
+    retire_slack_cuts();
+  }
+  return status;
+}
+
 std::vector<cuts::Cut> TightLp::cuts() const {
   std::vector<cuts::Cut> all;
   for (int i = lasting_rows; i < rows.size(); i++) {
@@ -369,6 +394,64 @@ std::vector<double> TightLp::prices() const {
   }
   prices.insert(prices.end(), row_prices.begin() + lasting_rows, row_prices.end());
   return prices;
+}
+
+TightLp::Proof TightLp::proof(Status status, double cutoff) {
+  effort += rows.entries.size() + size();
+  if (status == kCutOff) {
+    return sum_of_rows(simplex.prices(), cutoff);
+  }
+  // The dual simplex has stopped at a row that no column can mend, and does not say at which of its sides.
+  std::vector<double> ray = simplex.last_multipliers();
+  Proof first = sum_of_rows(ray, kInfinity);
+  Activity activity;
+  for (size_t e = 0; e < first.columns.size(); e++) {
+    activity.add(first.values[e], domain.lower[first.columns[e]], domain.upper[first.columns[e]]);
+  }
+  if (!activity.open_below && activity.least > first.side) {
+    return first;
+  }
+  std::ranges::transform(ray, ray.begin(), std::negate{});
+  return sum_of_rows(ray, kInfinity);
+}
+
+// The row `cost <= cutoff` if that is finite, less these multiples of the LP's rows. A positive multiplier takes a
+// row's lower side.
+TightLp::Proof TightLp::sum_of_rows(const std::vector<double>& multipliers, double cutoff) const {
+  constexpr double kCancelled = 1e-9;  // Of a coefficient's terms: what rounding leaves on a basic column.
+  bool has_cutoff = cutoff < kInfinity;
+  std::vector<double> sum = has_cutoff ? model.cost : std::vector<double>(n());
+  std::vector<double> sizes(n());
+  Proof proof{.columns = {}, .values = {}, .side = has_cutoff ? cutoff : 0};
+  for (int i = 0; i < rows.size(); i++) {
+    double side = multipliers[i] > 0 ? program.row_lower[i] : program.row_upper[i];
+    if (multipliers[i] == 0 || std::isinf(side)) {
+      continue;
+    }
+    proof.side -= multipliers[i] * side;
+    for (auto [j, value] : rows[i]) {
+      sum[j] -= multipliers[i] * value;
+      sizes[j] += std::fabs(multipliers[i] * value);
+    }
+  }
+  for (int j = 0; j < n(); j++) {
+    if (std::fabs(sum[j]) > kCancelled * sizes[j]) {
+      proof.columns.push_back(j);
+      proof.values.push_back(sum[j]);
+    }
+  }
+  return proof;
+}
+
+// Towards use: a switch too many costs little, and one too few may leave no solution.
+bool TightLp::prefers_up(int j, double below, double part, bool cautious) const {
+  std::span<const int> switches = governed_by(tables.view, j);
+  if (!switches.empty()) {
+    const Switch& governed = model.switches[switches.front()];
+    double least_flow = cautious ? kZero : tuned::tree::kUpFrom * governed.minimum;
+    return (x[governed.y] >= least_flow) == governed.on;
+  }
+  return below == 0 || part >= tuned::tree::kUpFrom;
 }
 
 double TightLp::proved_bound() const {
@@ -403,13 +486,7 @@ void TightLp::apply_cutoff_at_node(double cutoff) {
 }
 
 void TightLp::apply_cutoff(double cutoff) {
-  if (cutoff == kInfinity) {
-    return;
-  }
-  if (cutoff_row == kNoReason) {
-    cutoff_row = domain.add_row(objective_terms(model), cutoff);
-  }
-  domain.lower_side(cutoff_row, cutoff);
+  domain.limit_cost(cutoff);
   if (domain.propagate()) {
     apply_reduced_costs(dual_bound(program, row_prices, domain.lower, domain.upper), cutoff, true);
   }

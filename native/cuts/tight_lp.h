@@ -13,6 +13,13 @@ namespace gd {
 
 class TightLp {
  public:
+  // The row `values * x <= side`.
+  struct Proof {
+    std::vector<int> columns;
+    std::vector<double> values;
+    double side;
+  };
+
   const Formulation model;
   const ModelTables tables;
   Domain domain;  // The LP follows its bounds. Cuts may be added only while those hold globally.
@@ -39,6 +46,13 @@ class TightLp {
   // not be used after it.
   void solve_by_pdhg(int most_iterations, double tolerance);
 
+  // Solves the LP, and adds cuts while they close the gap. Returns its last status.
+  Status cut_root(double cutoff, double work_limit);
+
+  // After a solve that has ended as kInfeasible or kCutOff: a row that holds for every solution within the
+  // cutoff, and that the domain's bounds should violate.
+  Proof proof(Status status, double cutoff);
+
   // The next five need a solved LP.
 
   // Adds a round of cuts and retires idle ones. Returns the number of new ones.
@@ -52,6 +66,10 @@ class TightLp {
   // node narrows only integers, and trusts the simplex's reduced costs without proving them.
   void apply_cutoff(double cutoff);
   void apply_cutoff_at_node(double cutoff);
+
+  // Which branch a plunge should take first, on an integer that is `part` above `below`. A plunge that is
+  // `cautious` turns on a switch with any flow.
+  bool prefers_up(int j, double below, double part, bool cautious = false) const;
 
   std::vector<double> reduced_costs() const { return program.reduced_costs(row_prices.data()); }
 
@@ -77,7 +95,6 @@ class TightLp {
   std::vector<cuts::Cut> retired;
   Lines model_columns;  // Empty until the first round of cuts, as is the next.
   Lines gates;
-  int cutoff_row = kNoReason;  // In the domain.
   LinearProgram program;       // With the bounds that the simplex has.
   std::vector<double> own_lower;
   std::vector<double> own_upper;
@@ -89,6 +106,7 @@ class TightLp {
 
   int n() const { return int(model.cost.size()); }
   void apply_reduced_costs(const DualBound& known, double cutoff, bool globally);
+  Proof sum_of_rows(const std::vector<double>& multipliers, double cutoff) const;
   void add_row(std::span<const Entry> terms, double lower, double upper);
   void load(const Basis& basis);
   void give_to_simplex(const Basis& basis);

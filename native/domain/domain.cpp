@@ -80,9 +80,21 @@ int Domain::add_row(std::span<const Entry> terms, double side) {
   return first_added() + index;
 }
 
-void Domain::lower_side(int added_row, double side) {
-  int index = added_row - first_added();
-  added[index].side = smaller(added[index].side, side);
+void Domain::limit_cost(double limit) {
+  if (limit == kInfinity) {
+    return;
+  }
+  if (cost_row == kNoReason) {
+    Line terms;
+    for (int j = 0; j < model.n; j++) {
+      if (model.cost[j] != 0) {
+        terms.push_back({j, model.cost[j]});
+      }
+    }
+    cost_row = add_row(terms, limit);
+  }
+  int index = cost_row - first_added();
+  added[index].side = smaller(added[index].side, limit);
   wake(index);
 }
 

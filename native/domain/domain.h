@@ -38,7 +38,9 @@ class Domain : public DomainArrays {
 
   // Adds the row `terms <= side`, which stays through every `undo`. Returns its number.
   int add_row(std::span<const Entry> terms, double side);
-  void lower_side(int added_row, double side);
+
+  // From now on, the cost is at most this. The objective is one more added row.
+  void limit_cost(double limit);
 
   // False on a conflict, after which only `undo` may follow. It gives up on the rows once it has touched
   // `most_effort` entries.
@@ -74,6 +76,7 @@ class Domain : public DomainArrays {
   bool has_failed = false;
   int failed_reason = kNoReason;
   std::vector<AddedRow> added;
+  int cost_row = kNoReason;
   std::vector<Line> added_entries;  // By column. It is empty until a row has been added.
   std::vector<Range> counted;       // By column: the bounds that the ranges of the added rows stand for.
   int counted_changes = 0;          // The length of the trail that those bounds take in.

@@ -149,6 +149,14 @@ vector<double> OwnSimplex::reduced_costs() const {
   return reduced;
 }
 
+vector<double> OwnSimplex::last_multipliers() const {
+  vector<double> multipliers(vertex.lp.m);
+  for (auto [i, value] : vertex.multipliers) {
+    multipliers[i] = value / vertex.lp.unit[vertex.lp.n + i];
+  }
+  return multipliers;
+}
+
 Line OwnSimplex::tableau_multipliers(int column) {
   if (vertex.place[column] < 0) {
     return {};

@@ -29,6 +29,9 @@ class OwnSimplex : public Simplex {
   std::vector<double> prices() const;
   std::vector<double> reduced_costs() const;
 
+  // The multiples of the rows on which the dual simplex has ended. They prove an infeasible LP to be so.
+  std::vector<double> last_multipliers() const;
+
   // The multiples of the rows whose sum has this column as its only basic one. None if it is not basic.
   Line tableau_multipliers(int column);
 

@@ -1,5 +1,6 @@
 // The one form that every model is brought to: minimise over linear rows, integers and switches.
 #pragma once
+#include <numeric>
 #include <vector>
 
 #include "base/kernels.h"
@@ -28,14 +29,19 @@ struct Formulation {
   std::vector<Switch> switches;
 };
 
-inline Line objective_terms(const Formulation& model) {
-  Line terms;
+// The least by which one solution can beat another. It is nearly the common divisor of the costs, if they are
+// whole numbers on integer columns.
+inline double least_improvement(const Formulation& model) {
+  constexpr double kLargestExact = 1e15;
+  long long divisor = 0;
   for (size_t j = 0; j < model.cost.size(); j++) {
-    if (model.cost[j] != 0) {
-      terms.push_back({int(j), model.cost[j]});
+    double cost = std::fabs(model.cost[j]);
+    if (cost != 0 && (!model.integer[j] || cost != std::round(cost) || cost > kLargestExact)) {
+      return 10 * kFeasible;
     }
+    divisor = std::gcd(divisor, static_cast<long long>(cost));
   }
-  return terms;
+  return larger(1, double(divisor)) - 0.01;
 }
 
 }  // namespace gd

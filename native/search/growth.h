@@ -13,6 +13,8 @@ namespace gd {
 // for a second row, because only between two rows can it reroute anything; `reluctance` delays it further.
 class Growth {
  public:
+  long long effort = 0;  // Entries of the rows that it has entered.
+
   Growth(const Model& model, const bool* used, const bool* barred, const double* reluctance, long long seed)
       : model(model),
         used(used),
@@ -120,6 +122,7 @@ class Growth {
     reached.set(i, 1);
     int first = model.row_start[i];
     int last = model.row_start[i + 1];
+    effort += last - first;
     int busy = 1;
     for (int e = first; e < last; e++) {
       busy += used[model.row_column[e]];

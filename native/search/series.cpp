@@ -10,6 +10,7 @@
 namespace gd {
 
 constexpr int kTrialWidth = 5;
+constexpr double kGrownPerMicrosecond = 40;  // Entries of a neighbourhood's rows, from growth to the LP.
 
 void Series::run(const SeriesOrder& given) {
   order = given;
@@ -28,7 +29,9 @@ void Series::run(const SeriesOrder& given) {
     }
     work += 50 + double(members.size()) / 2;
     bool has_improved = best_cost < start_cost - kFeasible;
-    if (work >= (has_improved ? order.least_work : order.budget) || stop.due()) {
+    // Against the clock, seconds count too, since long rows make the kernels slower than their estimate.
+    double spent = stop.remaining() < kInfinity ? larger(work, 1e6 * (stop.elapsed() - began)) : work;
+    if (spent >= (has_improved ? order.least_work : order.budget) || stop.due()) {
       break;
     }
   }
@@ -75,6 +78,7 @@ bool Series::open_neighbourhood(size_t wave, long long seed) {
                          [&](int j) { return model.integrality[j] == 0 || growth.has(j); });
   }
   std::ranges::sort(members);
+  work += double(growth.effort) / kGrownPerMicrosecond;
   for (int j : members) {
     // The bounds may rest on the incumbent's cutoff, which the current solution need not meet.
     bool is_integer = model.integrality[j] > 0;

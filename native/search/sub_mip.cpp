@@ -3,36 +3,9 @@
 #include "lp/completion.h"
 #include "parameters.h"
 #include "presolve/presolve.h"
+#include "search/conflict_tree.h"
 
 namespace gd {
-namespace {
-
-// Adds cuts while they close the gap. Returns the LP's last status.
-Status cut_root(TightLp& lp, double cutoff, double budget) {
-  Status status = lp.solve(budget, cutoff);
-  double first = lp.objective;
-  int weak_rounds = 0;
-  for (int round = 0; round < tuned::sub_mip::kMostCuttingRounds && status == kSolved && weak_rounds < 2;
-       round++) {
-    double before = lp.objective;
-    lp.apply_cutoff(cutoff);
-    if (lp.is_refuted()) {
-      return kCutOff;
-    }
-    if (lp.work() > tuned::sub_mip::kCuttingShare * budget || lp.add_cuts() == 0) {
-      break;
-    }
-    status = lp.solve(budget, cutoff);
-    double gap = cutoff < kInfinity ? cutoff - before : lp.objective - first;
-    weak_rounds = lp.objective - before <= tuned::sub_mip::kLeastClosing * gap ? weak_rounds + 1 : 0;
-  }
-  if (status == kSolved) {
-    lp.retire_slack_cuts();
-  }
-  return status;
-}
-
-}  // namespace
 
 SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed,
                                const Stop& stop, Meter& meter) {
@@ -47,7 +20,7 @@ SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, cons
   TightLp lp(std::move(presolved.model), stop, allowed.seed);
   lp.meter = &meter;
   double budget = allowed.budget - outcome.work;
-  Status status = goal == Goal::kBest ? cut_root(lp, cutoff, budget) : lp.solve(budget, cutoff);
+  Status status = goal == Goal::kBest ? lp.cut_root(cutoff, budget) : lp.solve(budget, cutoff);
   outcome.finished = status == kCutOff || status == kInfeasible;
   if (status == kSolved) {
     Tree tree(lp, cutoff, goal, allowed.seed);
@@ -63,6 +36,31 @@ SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, cons
     }
   }
   outcome.work += lp.work();
+  return outcome;
+}
+
+SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff, LpUse lp_use, const Allowance& allowed, const Stop& stop, Meter& meter) {
+  SubsolverOutcome outcome;
+  outcome.work = 0.3 * double(model.rows.entries.size() + model.cost.size());
+  Presolved presolved = presolve(std::move(model), true, stop);
+  outcome.finished = presolved.infeasible;
+  if (outcome.finished) {
+    return outcome;
+  }
+  std::vector<double> kept_guide;
+  for (int j : presolved.kept) {
+    kept_guide.push_back(guide[j]);
+  }
+  double offset = presolved.model.offset;
+  ConflictTree tree(std::move(presolved.model), lp_use, stop, allowed.seed);
+  tree.follow(kept_guide, true);
+  tree.beat(cutoff - offset);
+  outcome.finished = tree.search(allowed.budget - outcome.work, false, meter);
+  outcome.steps = tree.conflicts;
+  outcome.work += tree.work();
+  if (tree.has_solution) {
+    outcome.best = presolved.restore(tree.best);
+  }
   return outcome;
 }
 

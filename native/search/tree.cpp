@@ -10,17 +10,6 @@ namespace {
 
 constexpr double kWhole = 1e-6;
 constexpr double kRoundingTolerance = 1e-5;  // The caller solves the LP of a solution again, more exactly.
-constexpr double kLeastRise = 1e-9;
-
-// Nearly 1 if every cost is a whole number on an integer column.
-double least_improvement(const Formulation& model) {
-  for (size_t j = 0; j < model.cost.size(); j++) {
-    if (model.cost[j] != 0 && (!model.integer[j] || model.cost[j] != std::round(model.cost[j]))) {
-      return kFeasible;
-    }
-  }
-  return 0.99;
-}
 
 }  // namespace
 
@@ -35,22 +24,13 @@ Tree::Tree(TightLp& lp, double cutoff, Goal goal, long long seed)
       locks(lp.tables.locks),
       all{{-1, -1, false, 0, 0, -kInfinity, -kInfinity}},
       open{0},
-      rates(2 * model.cost.size()) {}
-
-double Tree::rate(int column, bool up) const {
-  const Rate& own = rates[2 * column + up];
-  double mean = usual[up].count ? usual[up].total / usual[up].count : 1;
-  return own.count ? own.total / own.count : mean;
-}
+      pseudo_costs(model.cost.size()) {}
 
 void Tree::learn(const Node& node, double objective) {
   if (node.column < 0 || std::isinf(objective)) {
     return;
   }
-  for (Rate* kept : {&rates[2 * node.column + node.up], &usual[node.up]}) {
-    kept->total += larger(0, objective - node.bound) / node.distance;
-    kept->count++;
-  }
+  pseudo_costs.learn(node.column, node.up, objective - node.bound, node.distance);
 }
 
 void Tree::decide(const Node& node) {
@@ -148,11 +128,11 @@ int Tree::branch(int node) {
   double best_score = -1;
   double estimate = lp.objective;
   for (Candidate candidate : candidates) {
-    double down = rate(candidate.column, false) * candidate.part;
-    double up = rate(candidate.column, true) * (1 - candidate.part);
+    double down = pseudo_costs.rate(candidate.column, false) * candidate.part;
+    double up = pseudo_costs.rate(candidate.column, true) * (1 - candidate.part);
     estimate += smaller(down, up);
     double score =
-        larger(down, kLeastRise) * larger(up, kLeastRise) * (1 + 0.2 * random.uniform(candidate.column));
+        pseudo_costs.score(candidate.column, candidate.part) * (1 + 0.2 * random.uniform(candidate.column));
     if (score > best_score) {
       best_score = score;
       chosen = candidate;
@@ -160,26 +140,15 @@ int Tree::branch(int node) {
   }
   double distances[2] = {larger(chosen.part, tuned::tree::kLeastPart),
                          larger(1 - chosen.part, tuned::tree::kLeastPart)};
-  double rises[2] = {rate(chosen.column, false) * distances[0], rate(chosen.column, true) * distances[1]};
+  double rises[2] = {pseudo_costs.rate(chosen.column, false) * distances[0], pseudo_costs.rate(chosen.column, true) * distances[1]};
   int first = int(all.size());
   for (int up : {0, 1}) {
     double own = estimate - smaller(rises[0], rises[1]) + rises[up];
     all.push_back({node, chosen.column, bool(up), chosen.floor + up, distances[up], lp.objective, own});
   }
-  bool up_first = prefers_up(chosen);
+  bool up_first = lp.prefers_up(chosen.column, chosen.floor, chosen.part, goal == Goal::kFirst);
   plunge.push_back({first + !up_first, lp.domain.mark()});
   return first + up_first;
-}
-
-// Towards use: a switch too many costs little, and one too few may leave no solution.
-bool Tree::prefers_up(Candidate candidate) const {
-  std::span<const int> switches = governed_by(lp.tables.view, candidate.column);
-  if (!switches.empty()) {
-    const Switch& governed = model.switches[switches.front()];
-    double least_flow = goal == Goal::kFirst ? kZero : tuned::tree::kUpFrom * governed.minimum;
-    return (lp.x[governed.y] >= least_flow) == governed.on;
-  }
-  return candidate.floor == 0 || candidate.part >= tuned::tree::kUpFrom;
 }
 
 // After a dead end: the nearest sibling while the plunge has backtracks left, and otherwise the best open

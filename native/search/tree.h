@@ -2,6 +2,7 @@
 // own simplex, and so proves nothing.
 #pragma once
 #include "cuts/tight_lp.h"
+#include "search/pseudo_costs.h"
 
 namespace gd {
 
@@ -41,10 +42,6 @@ class Tree {
     int node;
     int mark;  // Of the domain at its parent.
   };
-  struct Rate {  // Of the objective's rise, per unit by which branching moves a column.
-    double total = 0;
-    double count = 0;
-  };
   TightLp& lp;
   const Formulation& model;
   Goal goal;
@@ -59,17 +56,14 @@ class Tree {
   std::vector<Sibling> plunge;  // Those that the plunge under way has passed.
   int backtracks = 0;
   int due = -1;             // The next node, if the domain is at its parent.
-  std::vector<Rate> rates;  // At 2 * column + up.
-  Rate usual[2];
+  PseudoCosts pseudo_costs;
   std::vector<Candidate> candidates;
 
   double limit() const {
     return cutoff < kInfinity ? cutoff - larger(step, 1e-7 * std::fabs(cutoff)) : cutoff;
   }
-  double rate(int column, bool up) const;
   void learn(const Node& node, double objective);
   void decide(const Node& node);
-  bool prefers_up(Candidate candidate) const;
   int next_node();
   void push(int node);
   int pop();

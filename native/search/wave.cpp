@@ -99,6 +99,7 @@ void Wave::mark_outside_cluster(const Style& style, double* outside) {
   }
   Growth growth(*model, plan.used, plan.held, plan.reluctance, random.key);
   work += growth.grow({&seed, 1}, 1, style.start.cluster, 0).size();
+  work += double(growth.effort) / 40;
   for (int p = 0; p < subproblem->n_integers; p++) {
     outside[p] = !growth.has(subproblem->free[p]);
   }

@@ -7,9 +7,9 @@ import pytest
 
 import gpudive
 from gpudive._cli import main
+from gpudive._mip.highs import HighsSolver
+from gpudive._mip.solver import Outcome
 from gpudive._partners.proof import prover, schedule
-from gpudive._partners.proof.highs import HighsSolver
-from gpudive._partners.proof.solver import Outcome
 from tests.conftest import EXAMPLE, problem_of
 
 

@@ -24,11 +24,11 @@ from bench.overruns import knapsack, sparse_quadratic
 from gpudive import _apart, _native
 from gpudive._apart import Abandoned, Host, call_apart, call_in_time
 from gpudive._lp import highs
+from gpudive._mip.solver import Solver
 from gpudive._model.blocks import decompose
 from gpudive._model.deadline import NO_LIMIT, OutOfTime
 from gpudive._model.presolve import Presolved
 from gpudive._partners.proof import prover, schedule
-from gpudive._partners.proof.solver import Solver
 from gpudive._quadratic.form import ConvexForm
 from gpudive._quadratic.squares import squares_of
 from gpudive._search.shared.root_data import RootData

@@ -35,7 +35,7 @@ def start(lots):
 )
 @pytest.mark.parametrize(
     "neighbourhood",
-    [Nearby(6), Regret(6), Chains(True), Rins(), Union()],
+    [Nearby(6), Regret(6), Chains(True), Rins(10), Union()],
     ids=lambda each: type(each).__name__,
 )
 def test_the_pair_improves_a_poor_solution(lots, start, neighbourhood, subsolver):

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from gpudive import _native
 from gpudive._apart import Abandoned, Host, call_apart
+from gpudive._mip.solver import Assignment, Outcome, Reply, Solver
 from gpudive._model.tolerances import FEASIBILITY, LAST_DIGITS, ROUNDOFF
 from gpudive._model.types import Floats
-from gpudive._partners.proof.solver import Assignment, Outcome, Reply, Solver
 from gpudive._partners.proof.statement import Statement
 from gpudive._run.supervisor import BaseRun
 

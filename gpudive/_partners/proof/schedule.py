@@ -5,12 +5,12 @@ from types import TracebackType
 
 import numpy as np
 
+from gpudive._mip.highs import HighsSolver, suits_highs
+from gpudive._mip.scip import ScipSolver
 from gpudive._model.deadline import OutOfTime
 from gpudive._model.errors import warn
 from gpudive._options import DEFAULT_DIVES
-from gpudive._partners.proof.highs import HighsSolver, suits_highs
 from gpudive._partners.proof.prover import Prover
-from gpudive._partners.proof.scip import ScipSolver
 from gpudive._partners.proof.statement import plain, tightened
 from gpudive._result.bounds import tightest
 from gpudive._result.dives import MoveStats

@@ -30,7 +30,9 @@ class Move(ABC, Generic[Claim]):
     is_whole_dive = False  # Each of its trials costs one of `n_dives`, however quick it is.
     size = 0  # Integers in its first neighbourhood, or 0 if it does not start from the current solution.
     largest_share = float("inf")  # Of the model's integers, to which that size may grow.
+    size_step = 1.0  # The power of the scheduler's factors by which that size changes.
     weight = 1.0  # In the part of the time that goes to moves whatever their recent gains.
+    endurance = float("inf")  # After so many seconds without an incumbent, half of that weight is gone.
     first_seconds = 0.0  # A guess at one task's time, which delays the first.
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
@@ -62,6 +64,9 @@ class Move(ABC, Generic[Claim]):
 
     def account(self, shared: SharedState, task: Task[Claim], report: Report, seconds: float) -> None:
         """Once the pool has seen the report."""
+
+    def rest(self) -> None:
+        """Once every worker has returned: ends whatever would work on. More tasks may follow."""
 
 
 class PlainMove(Move[None]):

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive import _native
+from gpudive._kernels.tables import Subproblem
 from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search import parameters as tuned
+from gpudive._search.records import Task
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.root_data import RootData
@@ -21,7 +23,9 @@ class Shape(NamedTuple):
     seeds: Ints
     spread: float  # See `grow`. If it is infinite, every continuous column is free.
     allowed: Bools | None = None  # The integers that may be freed; all of them by default.
-    coupling_delay: float = 1.0  # See native/search/growth.h. Re-dives do not heed it.
+    coupling_delay: float = 1.0  # See native/search/growth.h. Re-dives heed nothing from here on.
+    is_scattered: bool = False  # It takes the seeds themselves, and grows only if those are too few.
+    also_free: Bools | None = None  # These columns are free whatever the size.
 
 
 class Neighbourhood(ABC):
@@ -53,14 +57,14 @@ def grow(worker: Worker, x: Floats, shape: Shape, size: int, at_once: int = 1) -
 
     The shape's `spread` is how many more columns to add, per column, once there are enough integers.
     """
-    root_data, (seeds, spread, allowed, coupling_delay) = worker.root_data, shape
+    root_data, (seeds, spread, allowed, coupling_delay, is_scattered, also_free) = worker.root_data, shape
     members = _native.grow(
         root_data.kernel_model.table,
         root_data.used(x),
         barred_by(worker, x, allowed),
         worker.root_lp.reluctance,
         seeds.astype(np.int32),
-        at_once,
+        size if is_scattered else at_once,
         size,
         spread if spread < np.inf else 0,
         coupling_delay,
@@ -68,7 +72,15 @@ def grow(worker: Worker, x: Floats, shape: Shape, size: int, at_once: int = 1) -
     )
     free = np.zeros(len(x), bool) if spread < np.inf else ~root_data.model.integer
     free[members] = True
-    return free
+    return free if also_free is None else free | also_free
+
+
+def subproblem_of(worker: Worker, task: Task, neighbourhood: Neighbourhood) -> Subproblem | None:
+    """Around the task's solution, in the task's size. None if propagation refutes it."""
+    assert task.current
+    x = task.current.x
+    shape = neighbourhood.shape(worker.root_lp, x, task.pool, worker.rng)
+    return worker.subproblem(grow(worker, x, shape, task.size), x)
 
 
 def seeds_among(root_data: RootData, preferred: Bools, rng: np.random.Generator) -> Ints:

@@ -13,7 +13,7 @@ from gpudive._model.deadline import NO_LIMIT, check_time
 from gpudive._model.formulation import Formulation
 from gpudive._model.penalties import penalties_of, scales_of
 from gpudive._model.tolerances import FEASIBILITY
-from gpudive._model.types import Bools, Floats
+from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search import parameters as tuned
 
 
@@ -40,9 +40,14 @@ class RootData:
         self.relaxation = self.relax(self.subproblem)
         self.integers = self.subproblem.free[: self.subproblem.n_integers]  # Those that are not fixed.
         self.has_continuous = not model.integer.all()
+        # Propagation alone sees enough of the model where few continuous columns have a cost.
+        costly = int(np.count_nonzero(model.cost[~model.integer]))
+        self.suits_conflicts = costly <= tuned.ConflictTrees.MOST_COSTLY_SHARE * len(self.integers)
         self.held_cost = model.objective(np.where(self.lower == self.upper, self.lower, 0))
         steps = np.abs(model.cost[self.integers])
         self.least_step = float(steps[steps > 0].min(initial=np.inf))  # By which an integer changes the cost.
+        self.objective_step = _objective_step(model, self.subproblem.free)
+        self.has_plateaus = self.objective_step > 0
         check_time(stop)
         self.penalties = np.flatnonzero(penalties_of(model))
         self.penalty_scales = scales_of(model, self.penalties)
@@ -94,3 +99,12 @@ class RootData:
         expected = np.zeros(len(x))
         expected[y] = np.maximum(minimum, np.minimum(flows.mean() if len(flows) else 1.0, self.upper[y]))
         return expected
+
+
+def _objective_step(model: Formulation, free: Ints) -> float:
+    """The common divisor of the free columns' costs, if they are whole numbers on integers, and otherwise 0."""
+    costly = free[model.cost[free] != 0]
+    costs = np.abs(model.cost[costly])
+    if not (model.integer[costly] & (costs == np.round(costs)) & (costs < 2**53)).all():
+        return 0.0
+    return float(np.gcd.reduce(costs.astype(np.int64)))

@@ -11,6 +11,7 @@ from gpudive._model.types import Floats
 from gpudive._search import parameters as tuned
 from gpudive._search.blocks.structure import Blocks
 from gpudive._search.shared.bounds import Bounds
+from gpudive._search.shared.conflicts import ConflictPool
 from gpudive._search.shared.cuts import CutPool
 from gpudive._search.shared.infeasible_points import InfeasiblePoints
 from gpudive._search.shared.lp_points import LpPoints, RootLp
@@ -72,6 +73,7 @@ class SharedState:
         self.infeasible_points = InfeasiblePoints()
         self.bounds = Bounds(root_data)
         self.cuts = CutPool()
+        self.conflicts = ConflictPool()
         self.lp_points = LpPoints(root_data)
         self.decomposition = BlockProgress()
 
@@ -162,6 +164,11 @@ class SharedState:
         return current is not None and self.penalty_paid() > tuned.Progress.FEW_PENALTIES * abs(
             current.objective
         )
+
+    @property
+    def has_stalled(self) -> bool:
+        """Whether the search has gone on for much longer than its large gains did."""
+        return self.elapsed > tuned.Progress.STALL * self.gained_at + tuned.Progress.LEAST_STALL
 
     @property
     def has_few_dives(self) -> bool:

@@ -10,6 +10,7 @@ from gpudive._search import styles
 from gpudive._search.neighbourhoods.base import Neighbourhood
 from gpudive._search.records import Report, Task
 from gpudive._search.series import run_series
+from gpudive._search.shared.state import SharedState
 from gpudive._search.subsolvers.base import Subsolver
 from gpudive._search.worker import Worker
 
@@ -21,8 +22,8 @@ class Redive(Subsolver[None]):
         self.size, self.first_seconds = size, first_seconds
         self._in_clusters = in_clusters
 
-    def suits(self, integers: int) -> bool:
-        return self.size <= max(tuned.Redives.ALWAYS_FITS, integers / 4)
+    def is_ready(self, shared: SharedState, worker: Worker) -> bool:
+        return self.size <= max(tuned.Redives.ALWAYS_FITS, len(shared.root_data.integers) / 4)
 
     def claim(self) -> None:
         return None

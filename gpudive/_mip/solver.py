@@ -1,4 +1,4 @@
-"""What HiGHS and SCIP have in common as provers. A solver knows nothing of the run, since it may work in
+"""What HiGHS and SCIP have in common. A solver knows nothing of the run, since it may work in
 another process: it gets an assignment, and talks to a listener."""
 
 import math
@@ -23,9 +23,9 @@ class Assignment:
     start: Floats | None
     seed: int
     gap: float
-    has_company: bool  # Dives work beside the solver, so its time is better spent on the bound.
-    is_strict: bool  # With a tighter feasibility tolerance than usual.
-    floor_depth: float | None  # How far below the start the objective's floor lies, in multiples of it.
+    has_company: bool = False  # Dives work beside the solver, so its time is better spent on the bound.
+    is_strict: bool = False  # With a tighter feasibility tolerance than usual.
+    floor_depth: float | None = None  # How far below the start the objective's floor is, in multiples of it.
 
 
 class Reply(NamedTuple):

@@ -1,4 +1,4 @@
-"""HiGHS as a prover. It is usually the quicker one, but needs a derived maximum on every switch."""
+"""HiGHS is usually the quicker solver, but needs a maximum on every switch."""
 
 import math
 from typing import Any
@@ -7,11 +7,11 @@ import highspy
 import numpy as np
 
 from gpudive._lp.highs import Status, configured
+from gpudive._mip.solver import WIND_DOWN, Outcome, Solver
 from gpudive._model.digits import Digits
 from gpudive._model.formulation import Formulation
 from gpudive._model.links import with_links
 from gpudive._model.types import Floats
-from gpudive._partners.proof.solver import WIND_DOWN, Outcome, Solver
 
 _SMALLEST, _LARGEST = 1e-6, 1e6  # Coefficients outside of these upset its tolerances.
 _LARGEST_VALUE = 1e9  # The same for costs, bounds and sides.

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
+from gpudive._mip.solver import WIND_DOWN, Assignment, Listener, Outcome, Solver
 from gpudive._model.digits import Digits
 from gpudive._model.floor import with_floor
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
-from gpudive._partners.proof.solver import WIND_DOWN, Assignment, Listener, Outcome, Solver
 from gpudive._scip import library
 from gpudive._scip.models import Translator, build
 from gpudive._scip.view import view

@@ -1,0 +1,1 @@
+"""HiGHS and SCIP as solvers of a whole formulation, for proofs and for large neighbourhoods."""

@@ -1,0 +1,88 @@
+// A depth-first search that learns a clause from each dead end, jumps back, and restarts. An LP that is
+// infeasible, or above the cutoff, is a dead end too, and its proof is the conflict.
+// It is a heuristic: nothing that it finds out enters a bound or a status.
+#pragma once
+#include <memory>
+
+#include "cuts/tight_lp.h"
+#include "domain/analysis.h"
+#include "search/activity_order.h"
+#include "search/pseudo_costs.h"
+
+namespace gd {
+
+// Where a tree solves its LP. At every node it has cuts too, and branches on what the LP leaves fractional.
+enum class LpUse { kAtLeaves, kAtEveryNode };
+
+class ConflictTree {
+ public:
+  std::vector<double> best;  // Its last solution. The caller may take it.
+  bool has_solution = false;
+  long long conflicts = 0;
+  Lines short_clauses;  // Those learnt since the caller last cleared them. An entry is a BoundLiteral.
+
+  ConflictTree(Formulation given, LpUse lp_use, const Stop& stop, long long seed);
+
+  // Decisions follow this point from now on. They keep to a solution, and may leave any other point.
+  void follow(std::span<const double> x, bool is_solution);
+
+  // From now on, it looks only for solutions that cost less. Costs leave out the formulation's offset.
+  void beat(double cost);
+
+  // Takes clauses that hold for every solution that it is looking for.
+  void adopt(const Lines& given);
+
+  // Goes on until `work()` has reached the limit or, if `ends_at_solution`, until it has found a solution.
+  // Returns whether nothing better is left.
+  bool search(double work_limit, bool ends_at_solution, Meter& meter);
+
+  // Estimated microseconds so far.
+  double work() const;
+
+ private:
+  LpUse lp_use;
+  std::unique_ptr<TightLp> lp;  // If there is one, it holds the model and the domain.
+  std::unique_ptr<ModelTables> own_tables;
+  std::unique_ptr<Domain> own_domain;
+  double step;  // The least by which one solution can beat another.
+  Domain& domain;
+  const Model& model;
+  const Stop& stop;
+  Clauses clauses{domain};
+  ConflictAnalysis analysis{domain, clauses};
+  ActivityOrder order;
+  long long seed;
+  long long guides = 0;         // The number of points that it has been told to follow.
+  std::vector<double> guide;    // The last of those, or its own last solution.
+  std::vector<double> phase;    // The value that each integer had last.
+  bool keeps_to_guide = false;  // Whether the guide is a solution.
+  bool is_greedy = false;       // Whether decisions on costly columns try for a gain, and do not keep their value.
+  std::vector<int> marks;       // The length of the trail before each decision.
+  double limit = kInfinity;  // On the cost.
+  bool is_closed = false;
+  long long restarts = 0;
+  long long next_restart = 0;  // In conflicts.
+  long long conflicts_at_solution = 0;
+  long long next_cutting = 0;  // In restarts.
+  PseudoCosts pseudo_costs;
+  struct {
+    int column = -1;  // It is -1 once an LP has been solved after the decision.
+    bool up;
+    double distance;
+    double objective;
+  } last_branching;
+  long long effort = 0;
+
+  Domain& set_up(Formulation given, const Stop& own_stop, long long own_seed);
+  void jump_back(int level);
+  void restart();
+  void learn(const Learnt& learnt);
+  void branch(BoundLiteral decision);
+  bool decide();
+  bool solve_lp(double work_limit);
+  bool visit_with_lp(double work_limit);
+  bool complete_leaf(double work_limit);
+  void keep_solution(std::vector<double> x);
+};
+
+}  // namespace gd
