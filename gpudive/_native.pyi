@@ -161,6 +161,8 @@ class Meter:
     def show(self, work: float) -> None: ...
 
 class ConflictTree:
+    has_solution: bool
+    least_gain: float
     conflicts: int
     work: float
     def __init__(self, formulation: Any, uses_lp: bool, stop: Stop, seed: int) -> None: ...

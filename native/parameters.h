@@ -23,6 +23,12 @@ constexpr int kMostPivotTries = 3;
 constexpr long long kMergingBudget = 4'000'000;
 // A clique with more literals seldom grows, and is dear to try.
 constexpr size_t kLongestExtended = 30;
+// A coefficient is lowered only if it is larger than needed by this share. Less would not tighten the LP.
+constexpr double kLeastStrengthening = 1e-3;
+// A row that can be broken by less keeps its coefficients, since lowered ones would come near the tolerance.
+constexpr double kLeastExcess = 1e-2;
+// In a row with larger terms, the rounding errors of lowering a coefficient would come near the tolerance.
+constexpr double kLargestStrengthened = 1e8;
 }  // namespace presolve
 
 namespace pdhg {
@@ -133,7 +139,8 @@ constexpr int kFirstBacktracks = 50;
 namespace conflicts {
 // The share of its activity that a column keeps at each conflict. Less keeps to the part that failed last.
 constexpr double kActivityMemory = 0.95;
-// A new guide adds this share of a conflict's activity to the columns that it uses. More forgets the conflicts.
+// A new guide adds this share of a conflict's activity to the columns that it uses. More forgets the
+// conflicts.
 constexpr double kGuideActivity = 0.05;
 // Added to a guide's value before it is rounded down. More leans to use, which fails less and costs more.
 constexpr double kUpRounding = 0.7;
@@ -143,7 +150,8 @@ constexpr int kRestartUnit = 50;
 constexpr int kRestartsPerFreeRun = 4;
 // After every so many restarts, the rows' ranges are computed afresh, which costs a pass over the matrix.
 constexpr int kRestartsPerMeasure = 16;
-// The least relative gain that a tree asks of its next solution. Smaller ones would each cost a whole descent.
+// The least relative gain that a tree asks of its next solution. Smaller ones would each cost a whole
+// descent.
 constexpr double kLeastGain = 1e-5;
 // After a solution that took fewer conflicts, the next descent aims at a large gain, and fails more often.
 constexpr int kEasyConflicts = 20;

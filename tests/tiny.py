@@ -27,7 +27,7 @@ FORMS = (
 )
 
 
-class InfeasiblePoint:
+class Draft:
     def __init__(self):
         self.columns, self.rows, self.indicators, self.cardinality, self.sos2 = [], [], [], [], []
 
@@ -54,7 +54,7 @@ class InfeasiblePoint:
 
 def random_problem(seed, form, harsh=False):
     """With `harsh`: big Ms of 1e9, costs from 1e-6 to 1e9, and minimums near the tolerance."""
-    rng, infeasible_point = np.random.default_rng([seed, FORMS.index(form)]), InfeasiblePoint()
+    rng, draft = np.random.default_rng([seed, FORMS.index(form)]), Draft()
     sense = rng.choice([1, -1])
 
     def cost(low=-2):
@@ -69,21 +69,19 @@ def random_problem(seed, form, harsh=False):
         upper = minimum + rng.integers(0, 5) if integer or rng.random() < 0.4 else np.inf
         if form == "sc":
             low, high = (minimum, upper) if rng.random() < 0.7 else (-upper, rng.choice([-minimum, 2]))
-            ys.append(infeasible_point.column(cost(), low, high, integer, semi=True))
+            ys.append(draft.column(cost(), low, high, integer, semi=True))
             continue
-        y = infeasible_point.column(
-            cost(), -3 if form in ("rows", "sets") and rng.random() < 0.3 else 0, upper, integer
-        )
+        y = draft.column(cost(), -3 if form in ("rows", "sets") and rng.random() < 0.3 else 0, upper, integer)
         ys.append(y)
         if form in ("sets", "plain"):
             continue
-        z = zs[0] if form == "shared" and zs else infeasible_point.column(cost(-1), 0, 1, True)
+        z = zs[0] if form == "shared" and zs else draft.column(cost(-1), 0, 1, True)
         zs.append(z)
         on = int(not form.endswith("on_0"))
         if form == "rows":
             side = float(rng.integers(-2, 8))
             terms = {j: float(rng.choice([-2, -1, 1, 3])) for j in ys}
-            infeasible_point.row(
+            draft.row(
                 terms,
                 *[(side, side), (side, np.inf), (-np.inf, side)][rng.integers(3)],
                 (z, int(rng.integers(2))),
@@ -91,30 +89,30 @@ def random_problem(seed, form, harsh=False):
             continue
         if form.startswith("big_m"):
             big = 1e9 if harsh else 20.0
-            infeasible_point.row({y: 1, z: -big if on else big}, upper=0 if on else big)
+            draft.row({y: 1, z: -big if on else big}, upper=0 if on else big)
         else:
-            infeasible_point.row({y: 1}, upper=0, when=(z, 1 - on))
+            draft.row({y: 1}, upper=0, when=(z, 1 - on))
         if form == "two_indicators":
-            infeasible_point.row({y: 1}, lower=minimum, when=(z, on))
+            draft.row({y: 1}, lower=minimum, when=(z, on))
         elif rng.random() < 0.8:
-            infeasible_point.row({y: 1, z: -minimum if on else minimum}, lower=0 if on else minimum)
-    others = [infeasible_point.column(cost(), rng.choice([0, -2]), 3, True) for _ in range(rng.integers(2))]
-    others += [infeasible_point.column(cost(1), 0, rng.choice([np.inf, 4])) for _ in range(rng.integers(3))]
+            draft.row({y: 1, z: -minimum if on else minimum}, lower=0 if on else minimum)
+    others = [draft.column(cost(), rng.choice([0, -2]), 3, True) for _ in range(rng.integers(2))]
+    others += [draft.column(cost(1), 0, rng.choice([np.inf, 4])) for _ in range(rng.integers(3))]
     if form == "sets":
         members = list(rng.permutation(ys + others))
-        infeasible_point.sos2.append(members) if rng.random() < 0.4 else infeasible_point.cardinality.append(
+        draft.sos2.append(members) if rng.random() < 0.4 else draft.cardinality.append(
             (members, rng.integers(1, 3))
         )
     for _ in range(rng.integers(1, 4)):
         terms = {j: float(rng.choice([-1, 1, 1, 2, 3])) for j in ys + others + zs[:2] if rng.random() < 0.7}
         side = float(rng.integers(1, 12))
-        infeasible_point.row(
+        draft.row(
             terms or {ys[0]: 1},
             *[(side, side), (side, np.inf), (side, np.inf), (-np.inf, side), (side, side + 3)][
                 rng.integers(5)
             ],
         )
-    return infeasible_point.problem(maximize=sense < 0, offset=float(rng.integers(-5, 5)))
+    return draft.problem(maximize=sense < 0, offset=float(rng.integers(-5, 5)))
 
 
 def _domains(problem):

@@ -136,8 +136,8 @@ struct LocalSearchBatch {
 // The points on a GPU from which local searches can start. A local search is paired with the
 // fix-and-propagate dive in the same slot.
 struct Starts {
-  const double* incumbent;  // (n)
-  const double* relaxed;  // (n) The root LP's point, for the columns that a dive leaves open.
+  const double* incumbent;      // (n)
+  const double* relaxed;        // (n) The root LP's point, for the columns that a dive leaves open.
   const double* rounded_lower;  // (B, n)
   const double* rounded_upper;  // (B, n)
 };

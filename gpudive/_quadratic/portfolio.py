@@ -18,7 +18,7 @@ from gpudive._search.helpers.base import Helper
 from gpudive._search.helpers.renewal import Renewal
 from gpudive._search.moves.base import Move, PlainMove, Urgency
 from gpudive._search.moves.hint import FollowHint
-from gpudive._search.records import Report, Task
+from gpudive._search.records import Report, Task, Verdict
 from gpudive._search.scheduler import Activity
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import Hint, SharedState
@@ -63,7 +63,7 @@ def _improve(worker: Worker, swaps: Swaps, holdings: Holdings, start: Bools) -> 
         reached = [found for found in swaps.stretch(start) if found.is_feasible]
     worker.clock.work += swaps.microseconds
     report = Report.of_one(_solution(holdings, reached[-1]) if reached else None, lp_solves=swaps.solves)
-    report.too_hard = swaps.was_cut_short
+    report.verdict = Verdict.TOO_HARD if swaps.was_cut_short else None
     return report
 
 
@@ -99,7 +99,7 @@ class _Swap(PlainMove):
 
     def account(self, shared: SharedState, task: Task[None], report: Report, seconds: float) -> None:
         self._state.stretches += 1
-        self._state.is_slow |= bool(report.too_hard)
+        self._state.is_slow |= report.verdict is Verdict.TOO_HARD
 
 
 class _Root(Helper[Solution, tuple[Perspective, Relaxed, float]]):

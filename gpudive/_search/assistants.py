@@ -8,7 +8,7 @@ from gpudive._mip.solver import Assignment, Reply
 from gpudive._model.types import Floats
 from gpudive._options import usable_cores
 from gpudive._search import parameters as tuned
-from gpudive._search.records import Report
+from gpudive._search.records import Report, Verdict
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import SubModel
 from gpudive._search.worker import Worker
@@ -56,7 +56,7 @@ class Assistants:
                 self.have_failed |= not worker.stop.due()
                 assistant.end()
         report = job.sub_model.report_of(job.found)
-        report.too_hard = not is_closed
+        report.verdict = Verdict.CLOSED if is_closed else Verdict.TOO_HARD
         return report
 
 

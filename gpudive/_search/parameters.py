@@ -16,6 +16,8 @@ class Tasks:
     PATIENCE_GROWTH = 0.04
     # Beyond this, a task would mostly work on an incumbent that is out of date.
     MOST_PATIENCE = 2.0
+    # A move that gains nothing may get more patience, up to this share of the elapsed time.
+    LONGEST_SHARE = 0.2
     # The seconds that one of `n_dives` buys a cheap move, for each entry and column of the model.
     SPAN_PER_ENTRY = 2e-6
     # Longer spans make the default call better and slower.
@@ -64,9 +66,21 @@ class Scheduling:
     SHRINKING = 0.7
     # A move that repeats itself has lost half of its weight after so many seconds without an incumbent, plus
     # those that it had taken until its last one. Fewer seconds give up on a move whose gains are just rare.
-    SHORT_ENDURANCE = 0.3
+    SHORT_ENDURANCE = 0.1
     # The seconds for a move whose neighbourhoods grow while it gains nothing.
     LONG_ENDURANCE = 3.0
+    # The seconds for a dive from the root, whose few tasks each take long.
+    DIVE_ENDURANCE = 0.5
+    # With so much reward in all, in recent gains, the moves that have earned it get half of their usual share.
+    HALF_TRUST = 0.2
+    # A tree's time grows by this factor whenever it ends unfinished without a gain.
+    EFFORT_GROWTH = 1.1
+    # A gain divides its time by this. The two together set how rare gains must be for the time to grow.
+    EFFORT_RELIEF = 2.0
+    # A larger factor on its time would take too many gains to undo.
+    MOST_EFFORT = 100.0
+    # A neighbourhood that was easy grows by this factor, to reach a useful size on a large model in few tasks.
+    FAST_GROWTH = 1.6
 
 
 class Dives:
@@ -186,7 +200,7 @@ class Cuts:
     """When the root LP gets cuts."""
 
     # The share of the time for cuts that hardly close the gap.
-    LEAST_SHARE = 0.08
+    LEAST_SHARE = 0.05
     # The share for cuts that close it quickly. More improves guides and bounds, at the cost of moves.
     MOST_SHARE = 0.3
     # The last rounds must close this share of the gap to count as quick.
@@ -544,6 +558,8 @@ class Annealing:
 
     # With fewer integers, a re-dive would do as well.
     LEAST_SIZE = 20
+    # Its weight in the scheduler. Its few long tasks would otherwise hardly get a turn.
+    WEIGHT = 4.0
     # The steps for each integer grow by this for each second and second of patience. Small models end sooner.
     MOST_SWEEPS = 1000
     # The integers times the steps per second that are assumed until they have been measured.
@@ -566,6 +582,8 @@ class SubModels:
     LARGEST_MAXIMUM = 1e6
     # Where objectives are whole, this share of the trees also accepts an equal one. Those take longer to close.
     PLATEAU_SHARE = 0.5
+    # A tree that closes within this share of its time has had an easy neighbourhood.
+    EASY_SHARE = 0.1
 
 
 class ConflictTrees:
@@ -577,6 +595,8 @@ class ConflictTrees:
     MOST_COSTLY_SHARE = 0.2
     # The trees on the whole model. Each holds a copy of the model, and they share their short clauses.
     MOST_TREES = 8
+    # On a model that suits them, the trees without an LP have this many times their weight in the scheduler.
+    SUITED_FACTOR = 2.5
     # A task takes this share of the patience. Shorter ones hear of a new incumbent sooner.
     PATIENCE = 0.5
     # Their weight in the scheduler.
@@ -611,6 +631,10 @@ class Seeding:
 
     # A neighbourhood that runs out of neighbours starts again elsewhere, at most this often.
     SEEDS = 64
+    # A core is tried where solutions use less than this share of the integers. Otherwise it is most of the model.
+    CORE_SHARE = 0.2
+    # The spread of the logarithm of the noise on a core's reduced costs. Without any, it would repeat itself.
+    CORE_NOISE = 0.7
     # The ratio of the times to cross a balance and a coupling row. More keeps closer to chains or periods.
     CONTRAST = 300.0
     # Penalties below this share of the gap are left to the other neighbourhoods.

@@ -155,7 +155,7 @@ def _finish(worker: Worker, task: Task, node: _Node, root: Subproblem, rounds: i
 
 def _by_sub_mip(worker: Worker, task: Task, node: _Node) -> Report:
     report = solve_sub_mip(worker, node.subproblem, node.lp_point.x, np.inf, task.patience)
-    return replace(report, too_hard=None)
+    return replace(report, verdict=None)
 
 
 def _classified(

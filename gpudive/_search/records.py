@@ -1,6 +1,7 @@
 """What a move is asked to do, and what it reports."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -13,6 +14,12 @@ VIOLATED = layout.STOPPED + 1  # An outcome of the host's: a dive ended with sla
 OUTCOME, OBJECTIVE, DEPTH, LP_SOLVES = range(4)  # The columns of a table of trials.
 
 Claim = TypeVar("Claim")  # What a move takes from the shared state when its task begins.
+
+
+class Verdict(Enum):
+    EASY = auto()  # The tree has closed in a small part of its time.
+    CLOSED = auto()
+    TOO_HARD = auto()
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Report:
     trials: Floats  # (dives, 4)
     solution: Solution | None = None  # The best dive's.
     last: Solution | None = None  # Where the current solution ended, if it moved.
-    too_hard: bool | None = None  # A sub-MIP's verdict on its size.
+    verdict: Verdict | None = None  # A tree's, on the size of its neighbourhood.
     near_miss: Floats | None = None  # A rounding that could not be completed.
     to_repair: Floats | None = None  # A point that violates rows only.
 
@@ -58,5 +65,5 @@ class Report:
         return cls(np.array([[outcome, objective, depth, lp_solves]]), solution)
 
     @classmethod
-    def empty(cls, outcome: int, too_hard: bool | None = None) -> "Report":
-        return cls(np.array([[outcome, np.inf, 0, 0]]), too_hard=too_hard)
+    def empty(cls, outcome: int, verdict: Verdict | None = None) -> "Report":
+        return cls(np.array([[outcome, np.inf, 0, 0]]), verdict=verdict)

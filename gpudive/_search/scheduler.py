@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gpudive._search import parameters as tuned
 from gpudive._search.helpers.base import Helper
 from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.records import Verdict
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
@@ -25,6 +26,7 @@ class Arm:
     debt: float = 0.0  # Seconds that it has had beyond its share.
     fruitful: float = 0.0  # Its seconds up to its last incumbent.
     fruitless: float = 0.0  # Its seconds since.
+    effort: float = 1.0  # The factor on its tasks' patience. It grows while they end too soon to gain.
     running: int = 0
     usual: float = 0.0  # The seconds of its last task.
 
@@ -34,6 +36,18 @@ class Arm:
     def weight(self) -> float:
         """Its move's weight, less what a long time without an incumbent has worn off."""
         return self.move.weight / (1 + self.fruitless / (self.move.endurance + self.fruitful))
+
+    def adapt(self, verdict: Verdict, has_gained: bool) -> None:
+        factor = {
+            Verdict.EASY: tuned.Scheduling.FAST_GROWTH,
+            Verdict.CLOSED: tuned.Scheduling.GROWTH,
+            Verdict.TOO_HARD: tuned.Scheduling.SHRINKING,
+        }[verdict]
+        self.size = max(1.0, min(self.largest, self.size * factor**self.move.size_step))
+        if has_gained:
+            self.effort = max(1.0, self.effort / tuned.Scheduling.EFFORT_RELIEF)
+        elif verdict is Verdict.TOO_HARD:
+            self.effort = min(self.effort * tuned.Scheduling.EFFORT_GROWTH, tuned.Scheduling.MOST_EFFORT)
 
     def wait(self) -> float:
         """The seconds until its next task is due."""
@@ -87,7 +101,7 @@ class Scheduler:
         return Choice(arm, by_merit=True)
 
     def learn(
-        self, arm: Arm, gain: float, seconds: float, too_hard: bool | None, has_won: bool = False
+        self, arm: Arm, gain: float, seconds: float, verdict: Verdict | None, has_won: bool = False
     ) -> None:
         self._spent += seconds
         fade = math.exp(-seconds / (tuned.Scheduling.MEMORY * self._spent + tuned.Scheduling.LEAST_MEMORY))
@@ -108,15 +122,15 @@ class Scheduler:
                 tuned.Scheduling.GAIN_WEIGHT * (gain - self._usual_gain) if self._usual_gain else gain
             )
             arm.reward += (gain / self._usual_gain) ** tuned.Scheduling.GAIN_POWER
-        if too_hard is not None:
-            factor = tuned.Scheduling.SHRINKING if too_hard else tuned.Scheduling.GROWTH
-            arm.size = max(1.0, min(arm.largest, arm.size * factor**arm.move.size_step))
+        if verdict is not None:
+            arm.adapt(verdict, gain > 0)
 
     def _share_among(self, arms: list[Arm]) -> None:
         rates = [arm.reward / (arm.seconds + tuned.Scheduling.PRIOR_SECONDS) for arm in arms]
         weights = [arm.weight() for arm in arms]
-        # Before any move has gained, the weights share all of the time.
-        even_share = tuned.Scheduling.EVEN_SHARE if any(rates) else 1.0
+        # Old gains say little, so the weights share more of the time the longer there has been none.
+        rewards = sum(arm.reward for arm in arms)
+        even_share = 1 - (1 - tuned.Scheduling.EVEN_SHARE) * rewards / (rewards + tuned.Scheduling.HALF_TRUST)
         per_weight, per_rate = even_share / sum(weights), (1 - even_share) / (sum(rates) + 1e-300)
         for arm in self._arms:
             arm.share = 0.0

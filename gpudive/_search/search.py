@@ -146,7 +146,7 @@ class Search:
         job.arm.move.account(shared, job.task, findings.report, seconds)
         has_won = shared.pool.best is not before
         if job.by_merit:
-            self._scheduler.learn(job.arm, findings.gain, seconds, findings.report.too_hard, has_won)
+            self._scheduler.learn(job.arm, findings.gain, seconds, findings.report.verdict, has_won)
         return has_won
 
     def _end_task(self, seconds: float) -> None:
@@ -199,13 +199,14 @@ class Search:
             count, held = self._budget.reserve(int(min(count, self._largest_task)), None)
         else:
             count, held = self._budget.reserve(count, arm)
+        longest = tuned.Tasks.LONGEST_SHARE * shared.elapsed
         task = Task(
             first=shared.dives_begun,
             count=count,
             current=shared.trajectory.current,
             pool=shared.pool.members,
             size=int(arm.size),
-            patience=patience,
+            patience=min(arm.effort * patience, max(patience, longest), self._budget.patience),
             temperature=shared.trajectory.temperature(shared.elapsed) if self._features.annealing else 0.0,
             claimed=arm.move.claim(shared),
         )

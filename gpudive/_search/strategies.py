@@ -26,6 +26,7 @@ from gpudive._search.moves.repair import Repair
 from gpudive._search.moves.root import Restart, RootDive
 from gpudive._search.moves.tree import WholeTree
 from gpudive._search.neighbourhoods.chains import Chains
+from gpudive._search.neighbourhoods.core import Core
 from gpudive._search.neighbourhoods.crossover import Crossover
 from gpudive._search.neighbourhoods.nearby import Nearby
 from gpudive._search.neighbourhoods.penalty import Penalty
@@ -89,13 +90,14 @@ def activities_of(strategy: str) -> list[Activity]:
             for_long_runs=True,
         ),
         Lns("polish-rows", Rows(), ConflictSearch(0.5, uses_lp=True), for_long_runs=True),
+        Lns("polish-core", Core(), SubMip(patience=1, size=200), for_long_runs=True),
         Lns("polish-crossover", Crossover(), SubMip(patience=0.5), for_long_runs=True),
         Lns("conflict-nearby", Nearby(spread=math.inf), ConflictSearch(0.2, size=100), for_long_runs=True),
         Lns("conflict-rins", Rins(spread=math.inf), ConflictSearch(0.2, size=100), for_long_runs=True),
         Lns("conflict-release", Release(is_scattered=False), ConflictSearch(0.2), for_long_runs=True),
         Lns("conflict-scatter", Release(is_scattered=True), ConflictSearch(0.2, size=10), for_long_runs=True),
-        Lns("highs-nearby", Nearby(spread=math.inf), Highs(assistants)),
-        Lns("highs-rins", Rins(spread=math.inf), Highs(assistants)),
+        Lns("highs-nearby", Nearby(spread=math.inf), Highs(assistants), for_long_runs=True),
+        Lns("highs-rins", Rins(spread=math.inf), Highs(assistants), for_long_runs=True),
         WholeHighs(assistants),
         ConflictTree(uses_lp=False),
         ConflictTree(uses_lp=True),

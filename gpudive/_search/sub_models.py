@@ -12,7 +12,7 @@ from gpudive._model.formulation import Formulation
 from gpudive._model.types import Floats
 from gpudive._search import parameters as tuned
 from gpudive._search.completion import checked, complete_point
-from gpudive._search.records import Report
+from gpudive._search.records import Report, Verdict
 from gpudive._search.shared.pool import Solution
 from gpudive._search.worker import Worker
 
@@ -41,7 +41,9 @@ def solve_sub_mip(
     """
     too_large = len(subproblem.free) > tuned.SubModels.COLUMNS_PER_SECOND * seconds
     if not subproblem.n_integers or too_large:
-        return Report.empty(layout.STOPPED if too_large else layout.PRUNED, too_large)
+        return Report.empty(
+            layout.STOPPED if too_large else layout.PRUNED, Verdict.TOO_HARD if too_large else Verdict.EASY
+        )
     root_data, bounds = worker.root_data, _bounds_of(worker, subproblem, x, penalty)
     table, own_cutoff = root_data.kernel_model.table, cutoff - root_data.model.offset
     with worker.clock.metered("sub_mip") as meter:
@@ -50,7 +52,7 @@ def solve_sub_mip(
         )
         meter.show(outcome.work)
     report = _reported(worker, bounds, outcome.take_best())
-    report.too_hard = not outcome.finished
+    report.verdict = _verdict(outcome, seconds)
     return report
 
 
@@ -59,7 +61,7 @@ def solve_by_conflicts(
 ) -> Report:
     """Looks for a solution below the cutoff with a tree that learns from conflicts, and follows `x`."""
     if not subproblem.n_integers:
-        return Report.empty(layout.PRUNED, False)
+        return Report.empty(layout.PRUNED, Verdict.EASY)
     root_data, bounds = worker.root_data, _bounds_of(worker, subproblem, x, None)
     table, own_cutoff = root_data.kernel_model.table, cutoff - root_data.model.offset
     with worker.clock.metered("sub_mip") as meter:
@@ -67,7 +69,13 @@ def solve_by_conflicts(
             table, bounds, x, own_cutoff, uses_lp, 1e6 * seconds, worker.seed(), worker.stop, meter
         )
         meter.show(outcome.work)
-    return replace(_reported(worker, bounds, outcome.take_best()), too_hard=not outcome.finished)
+    return replace(_reported(worker, bounds, outcome.take_best()), verdict=_verdict(outcome, seconds))
+
+
+def _verdict(outcome: _native.SubsolverOutcome, seconds: float) -> Verdict:
+    if not outcome.finished:
+        return Verdict.TOO_HARD
+    return Verdict.EASY if outcome.work < 1e6 * tuned.SubModels.EASY_SHARE * seconds else Verdict.CLOSED
 
 
 class SubModel:

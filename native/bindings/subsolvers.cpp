@@ -40,14 +40,16 @@ SubsolverOutcome sub_mip_on_subproblem(Table model, nb::handle given, double cut
   return on_whole_model(sub_model, std::move(outcome));
 }
 
-SubsolverOutcome conflicts_on_subproblem(Table model, nb::handle given, Floats guide, double cutoff, bool uses_lp, double budget,
-                                         long long seed, const Stop& stop, Meter& meter) {
+SubsolverOutcome conflicts_on_subproblem(Table model, nb::handle given, Floats guide, double cutoff,
+                                         bool uses_lp, double budget, long long seed, const Stop& stop,
+                                         Meter& meter) {
   SubModelBounds bounds = to_sub_model_bounds(given);
   nb::gil_scoped_release released;
   SubModel sub_model(unpack<Model>(model), bounds);
   Allowance allowed{budget - sub_model.work, seed};
-  return on_whole_model(sub_model, solve_by_conflicts(std::move(sub_model.model), sub_model.selected(guide.data()),
-                                                      cutoff, lp_use_of(uses_lp), allowed, stop, meter));
+  return on_whole_model(
+      sub_model, solve_by_conflicts(std::move(sub_model.model), sub_model.selected(guide.data()), cutoff,
+                                    lp_use_of(uses_lp), allowed, stop, meter));
 }
 
 // The members of the formulation, and the place of each of its columns in the whole model.
@@ -101,12 +103,18 @@ void adopt_clauses(ConflictTree& self, Floats values, Array<const int> keys, Arr
 void bind_conflict_tree(nb::module_& module) {
   nb::class_<ConflictTree>(module, "ConflictTree")
       .def("__init__", construct_tree, nb::keep_alive<1, 4>())
-      .def("follow", [](ConflictTree& self, Floats x, bool is_solution) { self.follow(to_span(x), is_solution); }, ReleaseGil())
+      .def(
+          "follow",
+          [](ConflictTree& self, Floats x, bool is_solution) { self.follow(to_span(x), is_solution); },
+          ReleaseGil())
       .def("beat", &ConflictTree::beat, ReleaseGil())
       .def("adopt", adopt_clauses, ReleaseGil())
       .def("search", &ConflictTree::search, ReleaseGil())
       .def("take_best", [](ConflictTree& self) { return to_numpy(std::exchange(self.best, {})); })
-      .def("take_short_clauses", [](ConflictTree& self) { return to_csr(std::exchange(self.short_clauses, {})); })
+      .def("take_short_clauses",
+           [](ConflictTree& self) { return to_csr(std::exchange(self.short_clauses, {})); })
+      .def_ro("has_solution", &ConflictTree::has_solution)
+      .def_prop_ro("least_gain", &ConflictTree::least_gain)
       .def_ro("conflicts", &ConflictTree::conflicts)
       .def_prop_ro("work", &ConflictTree::work);
 }

@@ -415,8 +415,8 @@ TightLp::Proof TightLp::proof(Status status, double cutoff) {
   return sum_of_rows(ray, kInfinity);
 }
 
-// The row `cost <= cutoff` if that is finite, less these multiples of the LP's rows. A positive multiplier takes a
-// row's lower side.
+// The row `cost <= cutoff` if that is finite, less these multiples of the LP's rows. A positive multiplier
+// takes a row's lower side.
 TightLp::Proof TightLp::sum_of_rows(const std::vector<double>& multipliers, double cutoff) const {
   constexpr double kCancelled = 1e-9;  // Of a coefficient's terms: what rounding leaves on a basic column.
   bool has_cutoff = cutoff < kInfinity;

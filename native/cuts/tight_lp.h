@@ -95,7 +95,7 @@ class TightLp {
   std::vector<cuts::Cut> retired;
   Lines model_columns;  // Empty until the first round of cuts, as is the next.
   Lines gates;
-  LinearProgram program;       // With the bounds that the simplex has.
+  LinearProgram program;  // With the bounds that the simplex has.
   std::vector<double> own_lower;
   std::vector<double> own_upper;
   OwnSimplex simplex;

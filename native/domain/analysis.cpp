@@ -75,7 +75,9 @@ double ConflictAnalysis::bound_at(int j, bool is_upper, int time) const {
 
 // The bound holds before `time`. Its first change that says as much becomes part of the conflict.
 void ConflictAnalysis::require(BoundLiteral literal, int time) {
-  auto suffices = [&](double bound) { return literal.is_upper() ? bound <= literal.value : bound >= literal.value; };
+  auto suffices = [&](double bound) {
+    return literal.is_upper() ? bound <= literal.value : bound >= literal.value;
+  };
   int place = domain.latest[literal.column()];
   for (; place >= root_mark; place = domain.trail[place].previous) {
     const Change& change = domain.trail[place];
@@ -155,7 +157,8 @@ void ConflictAnalysis::explain_row(int row, Target target) {
     return;
   }
   int choice = row < model.m ? model.row_choice[row] : -1;
-  if (choice >= 0 && (explain_by_choice(row, 1, upper, target) || explain_by_choice(row, -1, -lower, target))) {
+  if (choice >= 0 &&
+      (explain_by_choice(row, 1, upper, target) || explain_by_choice(row, -1, -lower, target))) {
     return;
   }
   // Rounding has blurred the argument, so it rests on every bound that propagation has seen.

@@ -8,22 +8,26 @@
 namespace gd {
 
 struct Learnt {
-  // Its first literal is the only one of the conflict's level, and its second is from the level to jump back to.
-  // It is empty if the conflict needs no decision.
+  // Its first literal is the only one of the conflict's level, and its second is from the level to jump back
+  // to. It is empty if the conflict needs no decision.
   std::vector<BoundLiteral> clause;
   int jump_level = 0;
-  int levels = 0;            // The number of decision levels among its literals.
+  int levels = 0;             // The number of decision levels among its literals.
   std::vector<int> involved;  // The integers that the analysis has met.
 };
 
-// It stops at the first unique implication point. A continuous column's bound is always replaced by its reason,
-// so that clauses are on integers alone. Each decision must be one bound on an integer.
+// It stops at the first unique implication point. A continuous column's bound is always replaced by its
+// reason, so that clauses are on integers alone. Each decision must be one bound on an integer.
 class ConflictAnalysis {
  public:
   long long effort = 0;  // Entries touched.
 
   ConflictAnalysis(Domain& domain, Clauses& clauses)
-      : domain(domain), model(domain.model), clauses(clauses), root_lower(domain.lower), root_upper(domain.upper) {}
+      : domain(domain),
+        model(domain.model),
+        clauses(clauses),
+        root_lower(domain.lower),
+        root_upper(domain.upper) {}
 
   // The bounds so far hold without any decision, and will never be undone.
   void note_root();
@@ -36,7 +40,8 @@ class ConflictAnalysis {
   const Learnt& analyse_proof(RowTerms terms, double side);
 
  private:
-  // A bound that must be explained, and the place on the trail before which its reasons lie. A conflict has none.
+  // A bound that must be explained, and the place on the trail before which its reasons lie. A conflict has
+  // none.
   struct Target {
     int time;
     std::optional<BoundLiteral> literal;
@@ -54,7 +59,8 @@ class ConflictAnalysis {
   std::vector<double> root_upper;
   int root_mark = 0;
   std::priority_queue<int> pending;  // Places on the trail.
-  std::vector<BoundLiteral> needed;  // By place: the weakest bound that would do. Its key is -1 unless pending.
+  std::vector<BoundLiteral>
+      needed;  // By place: the weakest bound that would do. Its key is -1 unless pending.
   std::vector<Contribution> contributions;
   Learnt learnt;
 

@@ -126,7 +126,9 @@ void Clauses::forget_some() {
   }
   std::vector<Clause> old = std::exchange(clauses, {});
   std::vector<BoundLiteral> old_literals = std::exchange(literals, {});
-  auto worth = [](const Clause& clause) { return std::pair(clause.levels <= kLastingLevels, clause.last_use); };
+  auto worth = [](const Clause& clause) {
+    return std::pair(clause.levels <= kLastingLevels, clause.last_use);
+  };
   std::ranges::stable_sort(old, std::greater{}, worth);
   for (std::vector<Watch>& list : watches) {
     list.clear();

@@ -193,7 +193,8 @@ class DualSimplex {
       double side = rises[v] - falls[v];
       double room = side * reduced[v];
       double perturbation = (64 + ((v & 63) * 37 & 63)) * 1e-7;
-      wrong += room <= -100 * kDualTolerance;
+      // A free variable can lower the cost unless its reduced cost is zero.
+      wrong += room - (rises[v] & falls[v]) * std::fabs(reduced[v]) <= -100 * kDualTolerance;
       out[v] = side * ((room > 0 ? room : 0.0) + perturbation);
     }
     climbing = cutoff < kInfinity && wrong == 0;

@@ -13,7 +13,11 @@ void reduce_fully(Workspace& model, const Stop& stop) {
     reduce_switches(model);
     // Alternating directions lets a chain of time periods collapse in two passes.
     for (size_t r = 0; r < m; r++) {
-      reduce_row(model, model.rows[pass % 2 ? m - 1 - r : r]);
+      Row& row = model.rows[pass % 2 ? m - 1 - r : r];
+      if (row.changed) {
+        reduce_row(model, row);
+        tighten_row(model, row);
+      }
     }
     fix_by_locks(model);
     merge_binaries(model);
@@ -21,6 +25,9 @@ void reduce_fully(Workspace& model, const Stop& stop) {
     substitute_objectives(model);
     if (pass == 0 || stop.due()) {
       continue;
+    }
+    if (pass == 1) {
+      merge_parallel_rows(model);
     }
     for (Row& row : model.rows) {
       substitute_in_equation(model, row);

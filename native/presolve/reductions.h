@@ -11,7 +11,11 @@ void round_sides(Workspace& model, Row& row);
 void substitute_in_equation(Workspace& model, Row& row);
 void remove_slacks(Workspace& model);
 
-// cliques.cpp: so does this. It comes last, since it leaves `rows_of` out of date.
+// rows.cpp: these keep every solution too. A row is tightened right after `reduce_row` has seen it.
+void tighten_row(Workspace& model, Row& row);
+void merge_parallel_rows(Workspace& model);
+
+// cliques.cpp: this keeps every solution. It comes last, since it leaves `rows_of` out of date.
 void merge_cliques(Workspace& model);
 
 // dual.cpp: these may remove solutions, but keep one that is at least as good as each.

@@ -22,13 +22,13 @@ long long luby(long long k) {
 
 ConflictTree::ConflictTree(Formulation given, LpUse lp_use, const Stop& stop, long long seed)
     : lp_use(lp_use),
- step(least_improvement(given)),
+      step(least_improvement(given)),
       domain(set_up(std::move(given), stop, seed)),
       model(domain.model),
       stop(stop),
       order(int(model.n)),
       seed(seed),
- pseudo_costs(model.n) {
+      pseudo_costs(model.n) {
   is_closed = lp && lp->is_refuted();
   for (int j = 0; j < model.n; j++) {
     double cheaper = model.cost[j] < 0 ? domain.upper[j] : domain.lower[j];
@@ -108,7 +108,7 @@ void ConflictTree::jump_back(int level) {
       effort += 6;
     }
   }
-  last_branching.column = -1;
+  last_branching = {};
   clauses.undo(marks[level]);
   marks.resize(level);
   domain.set_level(level);
@@ -173,44 +173,35 @@ bool ConflictTree::decide() {
   return true;
 }
 
-// Returns whether the LP has a solution within the limit. If it has none, the tree has learnt from that.
-bool ConflictTree::solve_lp(double work_limit) {
+// If the LP is infeasible or above the limit, the tree has learnt from that.
+Status ConflictTree::solve_lp(double work_limit) {
   double lp_limit = lp->work() + work_limit - work();
   bool cuts = lp_use == LpUse::kAtEveryNode && marks.empty() && restarts >= next_cutting;
   Status status = cuts ? lp->cut_root(limit, lp_limit) : lp->solve(lp_limit, limit);
+  bool is_dead_end = status == kInfeasible || status == kCutOff;
   if (status == kInterrupted) {
-    return false;
+    return status;
   }
+  is_closed = is_dead_end && marks.empty();
   if (cuts) {
     next_cutting = tuned::conflicts::kCuttingInterval * (restarts + 1);
-    is_closed = status == kInfeasible || status == kCutOff;
-    return false;  // Its fixings must be propagated first.
+    return kInterrupted;  // What it has fixed must be propagated first.
   }
-  auto [column, up, distance, before] = last_branching;
-  last_branching.column = -1;
-  if (column >= 0 && (status == kSolved || limit < kInfinity)) {
-    pseudo_costs.learn(column, up, (status == kSolved ? lp->objective : limit) - before, distance);
+  Branching last = std::exchange(last_branching, {});
+  if (last.column >= 0 && (status == kSolved || (is_dead_end && limit < kInfinity))) {
+    double objective = status == kSolved ? lp->objective : limit;
+    pseudo_costs.learn(last.column, last.up, objective - last.objective, last.distance);
   }
-  if (status == kSolved) {
-    return true;
+  if (is_dead_end && !is_closed) {
+    TightLp::Proof proof = lp->proof(status, limit);
+    RowTerms terms{proof.columns.data(), proof.values.data(), int(proof.columns.size())};
+    learn(analysis.analyse_proof(terms, proof.side));
   }
-  is_closed = marks.empty();
-  if (!is_closed) {
-    TightLp::Proof proof = status == kFailed ? TightLp::Proof{{}, {}, kInfinity} : lp->proof(status, limit);
-    learn(analysis.analyse_proof({proof.columns.data(), proof.values.data(), int(proof.columns.size())}, proof.side));
-  }
-  return false;
+  return status;
 }
 
-// Solves the node's LP and branches. Returns whether that has given a solution instead.
-bool ConflictTree::visit_with_lp(double work_limit) {
-  if (!solve_lp(work_limit)) {
-    return false;
-  }
-  if (marks.empty() && limit < kInfinity) {
-    lp->apply_cutoff_at_node(limit);
-  }
-  std::vector<double> x = lp->x;
+// The best integer to branch on, or -1 if the LP's solution `x` is a solution. It rounds the integers of `x`.
+int ConflictTree::choose_fractional(std::vector<double>& x) {
   int chosen = -1;
   double best_score = -1;
   for (int j = 0; j < model.n; j++) {
@@ -235,16 +226,38 @@ bool ConflictTree::visit_with_lp(double work_limit) {
     }
   }
   effort += 2 * model.n;
+  return chosen;
+}
+
+// Solves the node's LP and branches. Returns whether that has given a solution instead.
+bool ConflictTree::visit_with_lp(double work_limit) {
+  Status status = solve_lp(work_limit);
+  if ((status == kUnbounded || status == kFailed) && !decide()) {
+    give_up_leaf();
+  }
+  if (status != kSolved) {
+    return false;
+  }
+  std::vector<double> x = lp->x;
+  int chosen = choose_fractional(x);
   if (chosen < 0) {
     keep_solution(std::move(x));
     return true;
+  }
+  if (marks.empty() && limit < kInfinity) {
+    int mark = domain.mark();
+    lp->apply_cutoff_at_node(limit);
+    if (domain.mark() > mark) {
+      return false;  // What reduced costs have fixed must be propagated first.
+    }
   }
   double value = std::clamp(lp->x[chosen], domain.lower[chosen], domain.upper[chosen]);
   double below = smaller(std::floor(value), domain.upper[chosen] - 1);
   bool is_guided = keeps_to_guide && restarts % 2 == 1;
   bool up = is_guided ? guide[chosen] > below : lp->prefers_up(chosen, below, value - below);
   branch(BoundLiteral::of(chosen, !up, below + up));
-  last_branching = {chosen, up, larger(up ? below + 1 - value : value - below, tuned::tree::kLeastPart), lp->objective};
+  last_branching = {chosen, up, larger(up ? below + 1 - value : value - below, tuned::tree::kLeastPart),
+                    lp->objective};
   return false;
 }
 
@@ -252,7 +265,11 @@ bool ConflictTree::visit_with_lp(double work_limit) {
 bool ConflictTree::complete_leaf(double work_limit) {
   std::vector<double> x = domain.lower;
   if (lp) {
-    if (!solve_lp(work_limit)) {
+    Status status = solve_lp(work_limit);
+    if (status == kUnbounded || status == kFailed) {
+      give_up_leaf();
+    }
+    if (status != kSolved) {
       return false;
     }
     for (int j = 0; j < model.n; j++) {
@@ -269,11 +286,16 @@ bool ConflictTree::complete_leaf(double work_limit) {
     keep_solution(std::move(x));
     return true;
   }
+  give_up_leaf();
+  return false;
+}
+
+// With no better reason at hand, the clause forbids just the present decisions.
+void ConflictTree::give_up_leaf() {
   is_closed = marks.empty();
   if (!is_closed) {
     learn(analysis.analyse_proof({nullptr, nullptr, 0}, kInfinity));
   }
-  return false;
 }
 
 void ConflictTree::keep_solution(std::vector<double> x) {
@@ -306,8 +328,8 @@ bool ConflictTree::search(double work_limit, bool ends_at_solution, Meter& meter
     } else if (conflicts >= next_restart) {
       restart();
     } else {
-      bool has_found = lp_use == LpUse::kAtEveryNode ? visit_with_lp(work_limit)
- : !decide() && complete_leaf(work_limit);
+      bool has_found =
+          lp_use == LpUse::kAtEveryNode ? visit_with_lp(work_limit) : !decide() && complete_leaf(work_limit);
       if (has_found && ends_at_solution) {
         break;
       }

@@ -36,15 +36,24 @@ class ConflictTree {
   // Returns whether nothing better is left.
   bool search(double work_limit, bool ends_at_solution, Meter& meter);
 
+  // The least by which one solution can beat another.
+  double least_gain() const { return step; }
+
   // Estimated microseconds so far.
   double work() const;
 
  private:
+  struct Branching {
+    int column = -1;
+    bool up = false;
+    double distance = 0;   // By which it moves the column from the LP's solution.
+    double objective = 0;  // Of that solution.
+  };
   LpUse lp_use;
   std::unique_ptr<TightLp> lp;  // If there is one, it holds the model and the domain.
   std::unique_ptr<ModelTables> own_tables;
   std::unique_ptr<Domain> own_domain;
-  double step;  // The least by which one solution can beat another.
+  double step;
   Domain& domain;
   const Model& model;
   const Stop& stop;
@@ -56,8 +65,8 @@ class ConflictTree {
   std::vector<double> guide;    // The last of those, or its own last solution.
   std::vector<double> phase;    // The value that each integer had last.
   bool keeps_to_guide = false;  // Whether the guide is a solution.
-  bool is_greedy = false;       // Whether decisions on costly columns try for a gain, and do not keep their value.
-  std::vector<int> marks;       // The length of the trail before each decision.
+  bool is_greedy = false;  // Whether decisions on costly columns try for a gain, and do not keep their value.
+  std::vector<int> marks;  // The length of the trail before each decision.
   double limit = kInfinity;  // On the cost.
   bool is_closed = false;
   long long restarts = 0;
@@ -65,12 +74,7 @@ class ConflictTree {
   long long conflicts_at_solution = 0;
   long long next_cutting = 0;  // In restarts.
   PseudoCosts pseudo_costs;
-  struct {
-    int column = -1;  // It is -1 once an LP has been solved after the decision.
-    bool up;
-    double distance;
-    double objective;
-  } last_branching;
+  Branching last_branching;  // Until the LP after it has been solved.
   long long effort = 0;
 
   Domain& set_up(Formulation given, const Stop& own_stop, long long own_seed);
@@ -79,8 +83,10 @@ class ConflictTree {
   void learn(const Learnt& learnt);
   void branch(BoundLiteral decision);
   bool decide();
-  bool solve_lp(double work_limit);
+  Status solve_lp(double work_limit);
+  int choose_fractional(std::vector<double>& x);
   bool visit_with_lp(double work_limit);
+  void give_up_leaf();
   bool complete_leaf(double work_limit);
   void keep_solution(std::vector<double> x);
 };

@@ -20,7 +20,8 @@ class PseudoCosts {
   // The product of the two branches' expected rises, for a column that is `part` above a whole number.
   double score(int column, double part) const {
     constexpr double kLeastRise = 1e-9;
-    return larger(rate(column, false) * part, kLeastRise) * larger(rate(column, true) * (1 - part), kLeastRise);
+    return larger(rate(column, false) * part, kLeastRise) *
+           larger(rate(column, true) * (1 - part), kLeastRise);
   }
 
   void learn(int column, bool up, double rise, double distance) {

@@ -39,7 +39,8 @@ SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, cons
   return outcome;
 }
 
-SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff, LpUse lp_use, const Allowance& allowed, const Stop& stop, Meter& meter) {
+SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff,
+                                    LpUse lp_use, const Allowance& allowed, const Stop& stop, Meter& meter) {
   SubsolverOutcome outcome;
   outcome.work = 0.3 * double(model.rows.entries.size() + model.cost.size());
   Presolved presolved = presolve(std::move(model), true, stop);

@@ -13,6 +13,7 @@ SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, cons
                                const Stop& stop, Meter& meter);
 
 // Looks for them with a tree that learns from conflicts. Its decisions follow `guide`.
-SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff, LpUse lp_use, const Allowance& allowed, const Stop& stop, Meter& meter);
+SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff,
+                                    LpUse lp_use, const Allowance& allowed, const Stop& stop, Meter& meter);
 
 }  // namespace gd

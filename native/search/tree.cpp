@@ -140,7 +140,8 @@ int Tree::branch(int node) {
   }
   double distances[2] = {larger(chosen.part, tuned::tree::kLeastPart),
                          larger(1 - chosen.part, tuned::tree::kLeastPart)};
-  double rises[2] = {pseudo_costs.rate(chosen.column, false) * distances[0], pseudo_costs.rate(chosen.column, true) * distances[1]};
+  double rises[2] = {pseudo_costs.rate(chosen.column, false) * distances[0],
+                     pseudo_costs.rate(chosen.column, true) * distances[1]};
   int first = int(all.size());
   for (int up : {0, 1}) {
     double own = estimate - smaller(rises[0], rises[1]) + rises[up];

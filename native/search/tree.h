@@ -55,7 +55,7 @@ class Tree {
   std::vector<int> open;        // A heap, by estimate.
   std::vector<Sibling> plunge;  // Those that the plunge under way has passed.
   int backtracks = 0;
-  int due = -1;             // The next node, if the domain is at its parent.
+  int due = -1;  // The next node, if the domain is at its parent.
   PseudoCosts pseudo_costs;
   std::vector<Candidate> candidates;
 

@@ -11,51 +11,51 @@ from gpudive._model.links import with_links
 from gpudive._model.presolve import Presolved
 from tests.conftest import problem_of
 from tests.soundness.cuts import cuts_of, rounds_of
-from tests.tiny import InfeasiblePoint
+from tests.tiny import Draft
 
 _CAP = 2000  # Only for the reference, which needs an M. It is far above all demand.
 
 
-def switch(infeasible_point, rng):
+def switch(draft, rng):
     """An unbounded flow with a set-up cost, and sometimes a minimum."""
     flow, is_on = (
-        infeasible_point.column(rng.integers(3)),
-        infeasible_point.column(rng.integers(20, 90), upper=1, integer=True),
+        draft.column(rng.integers(3)),
+        draft.column(rng.integers(20, 90), upper=1, integer=True),
     )
-    infeasible_point.row({flow: 1}, upper=0, when=(is_on, 0))
-    infeasible_point.row({flow: 1, is_on: -rng.choice((0, 0, 12))}, 0)
+    draft.row({flow: 1}, upper=0, when=(is_on, 0))
+    draft.row({flow: 1, is_on: -rng.choice((0, 0, 12))}, 0)
     return flow
 
 
 def levels(rng):
     """Three periods of two products that use one part. Some may have a backlog."""
-    infeasible_point, periods = InfeasiblePoint(), 3
-    made = [[switch(infeasible_point, rng) for _ in range(periods)] for _ in range(3)]
+    draft, periods = Draft(), 3
+    made = [[switch(draft, rng) for _ in range(periods)] for _ in range(3)]
     for item, flows in enumerate(made):
-        stock = [infeasible_point.column(rng.integers(1, 4)) for _ in range(periods)]
-        late = [infeasible_point.column(6) for _ in range(periods - 1)] if item and rng.random() < 0.5 else []
+        stock = [draft.column(rng.integers(1, 4)) for _ in range(periods)]
+        late = [draft.column(6) for _ in range(periods - 1)] if item and rng.random() < 0.5 else []
         for t in range(periods):
             terms = {flows[t]: 1, stock[t]: -1} | ({stock[t - 1]: 1} if t else {})
             terms |= {column: 1 if k == t else -1 for k, column in enumerate(late) if k in (t, t - 1)}
             terms |= {} if item else {made[1][t]: -2, made[2][t]: -1}
             demand = rng.integers(0, 20) * (item > 0 or rng.random() < 0.3)
-            infeasible_point.row(terms, demand, demand)
-    infeasible_point.row({flows[1]: 1 for flows in made}, upper=rng.integers(30, 90))
-    return infeasible_point.problem()
+            draft.row(terms, demand, demand)
+    draft.row({flows[1]: 1 for flows in made}, upper=rng.integers(30, 90))
+    return draft.problem()
 
 
 def network(rng):
     """Node 0 supplies four others, through arcs that may form cycles."""
-    infeasible_point = InfeasiblePoint()
+    draft = Draft()
     arcs = {(int(rng.integers(head)), head) for head in range(1, 5)}
     arcs |= {(int(a), int(b)) for a, b in rng.integers((0, 1), 5, (7, 2)) if a != b}
-    flows = {arc: switch(infeasible_point, rng) for arc in sorted(arcs)}
+    flows = {arc: switch(draft, rng) for arc in sorted(arcs)}
     for node in range(1, 5):
         terms = {
             flow: 1 if head == node else -1 for (tail, head), flow in flows.items() if node in (tail, head)
         }
-        infeasible_point.row(terms | {infeasible_point.column(1): -1}, *[rng.integers(0, 25)] * 2)
-    return infeasible_point.problem()
+        draft.row(terms | {draft.column(1): -1}, *[rng.integers(0, 25)] * 2)
+    return draft.problem()
 
 
 def least(model, terms):

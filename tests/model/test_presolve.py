@@ -96,3 +96,23 @@ def test_each_row_knows_the_users_row_that_it_states():
         cardinality=[([0, 1, 2], 2)],
     )
     assert sorted(Presolved(problem).row_origins) == [-1, 1, 2]
+
+
+def test_a_big_m_shrinks_to_what_the_bounds_need():
+    # With the binary at 0, x - y is at most 2. It can never be more than 10.
+    problem = gpudive.Problem(
+        [-1, 1, 3], [[1, -1, -1000]], row_upper=2, upper=[10, 10, 1], integer=[False, False, True]
+    )
+    model = Presolved(problem).model
+    assert (model.matrix.toarray().tolist(), model.row_upper.tolist()) == ([[1, -1, -8]], [2])
+
+
+def test_parallel_rows_become_one_with_the_sides_of_both():
+    problem = gpudive.Problem([1, -1, 1], [[1, 2, 3], [-2, -4, -6]], [1, -14], [9, np.inf], upper=5)
+    form = Presolved(problem)
+    model = form.model
+    assert (model.row_lower.tolist(), model.row_upper.tolist(), form.row_origins.tolist()) == (
+        [-14],
+        [-2],
+        [1],
+    )

@@ -9,9 +9,13 @@ from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.presolve import Presolved
 from gpudive._search.moves.lns import Lns
 from gpudive._search.neighbourhoods.chains import Chains
+from gpudive._search.neighbourhoods.core import Core
+from gpudive._search.neighbourhoods.crossover import Crossover
 from gpudive._search.neighbourhoods.nearby import Nearby
 from gpudive._search.neighbourhoods.regret import Regret
+from gpudive._search.neighbourhoods.release import Release
 from gpudive._search.neighbourhoods.rins import Rins
+from gpudive._search.neighbourhoods.rows import Rows
 from gpudive._search.neighbourhoods.union import Union
 from gpudive._search.records import Task
 from gpudive._search.shared.lp_points import RootLp
@@ -19,7 +23,7 @@ from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.subsolvers.annealing import Annealing
 from gpudive._search.subsolvers.redive import Redive
-from gpudive._search.subsolvers.sub_mip import SubMip
+from gpudive._search.subsolvers.sub_mip import ConflictSearch, SubMip
 from gpudive._search.worker import Worker
 
 
@@ -31,11 +35,13 @@ def start(lots):
 
 
 @pytest.mark.parametrize(
-    "subsolver", [Redive(30), SubMip(1), Annealing(1, 3, 0.02)], ids=lambda each: type(each).__name__
+    "subsolver",
+    [Redive(30), SubMip(1), ConflictSearch(1), ConflictSearch(1, uses_lp=True), Annealing(1, 3, 0.02)],
+    ids=lambda each: type(each).__name__,
 )
 @pytest.mark.parametrize(
     "neighbourhood",
-    [Nearby(6), Regret(6), Chains(True), Rins(10), Union()],
+    [Nearby(6), Regret(6), Chains(True), Rins(10), Union(), Release(False), Rows(), Core(), Crossover()],
     ids=lambda each: type(each).__name__,
 )
 def test_the_pair_improves_a_poor_solution(lots, start, neighbourhood, subsolver):
@@ -44,9 +50,7 @@ def test_the_pair_improves_a_poor_solution(lots, start, neighbourhood, subsolver
         Lns("pair", neighbourhood, subsolver),
         Worker(root_lp, np.random.default_rng(0), WorkClock(NO_LIMIT)),
     )
-    tasks = (
-        Task(0, move.dives, current, [current], move.size, 0.03, 0.0, move.claim(None)) for _ in range(8)
-    )
+    tasks = (Task(0, move.dives, current, [current], move.size, 0.1, 0.0, move.claim(None)) for _ in range(8))
     found = next(
         solution
         for task in tasks

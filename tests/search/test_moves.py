@@ -13,7 +13,13 @@ from tests.conftest import problem_of
 
 # These need blocks or penalties, and are tested in test_blocks.py and test_penalties.py.
 SPECIALISTS = {"blocks", "penalty", "anneal-penalty", "polish-penalty"}
-IMPROVERS = {move.name for move in activities_of("adaptive") if getattr(move, "size", 0)} - SPECIALISTS
+# These leave a small budget of dives to the others, and are tested in test_lns.py and test_highs.py.
+FOR_LONG_RUNS = {move.name for move in activities_of("adaptive") if getattr(move, "is_for_long_runs", False)}
+IMPROVERS = (
+    {move.name for move in activities_of("adaptive") if getattr(move, "size", 0)}
+    - SPECIALISTS
+    - FOR_LONG_RUNS
+)
 
 
 def test_seeds_matter_and_the_search_beats_plain_dives(lots):
@@ -41,5 +47,9 @@ def test_each_move_improves_on_its_own(lots, name):
 def test_repair_finds_what_plain_dives_cannot():
     problem = problem_of("transport", 0.5)
     assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
-    options = Options(300, workers=1, features=Features(without_moves=("walker", "sweep", "root")))
+    options = Options(
+        300,
+        workers=1,
+        features=Features(without_moves=("walker", "sweep", "root", "conflict-tree", "lp-tree")),
+    )
     assert solve_problem(problem, options, _native.Stop(np.inf)).moves["repair"].wins == 1

@@ -7,6 +7,7 @@ import pytest
 
 from gpudive._search.helpers.base import Helper
 from gpudive._search.moves.base import PlainMove, Urgency
+from gpudive._search.records import Verdict
 from gpudive._search.scheduler import Scheduler
 
 SHARED = SimpleNamespace(saves_dives=lambda clock: False)
@@ -80,8 +81,31 @@ def test_a_move_that_gains_gets_most_of_the_time_and_the_other_keeps_some():
 
 def test_a_size_follows_the_subsolvers_verdict_within_its_limits():
     scheduler, sizes = Scheduler([Named("sized", size=30, largest_share=0.5)], 100), []
-    for too_hard in [False] * 10 + [True] * 30:
+    for verdict in [Verdict.CLOSED] * 10 + [Verdict.TOO_HARD] * 30:
         arm = choose(scheduler).arm
-        scheduler.learn(arm, 0, 0.01, too_hard)
+        scheduler.learn(arm, 0, 0.01, verdict)
         sizes.append(arm.size)
     assert 30 < sizes[0] < sizes[9] == 50 and sizes[-1] == 1
+
+
+def test_a_move_that_repeats_itself_loses_time_to_one_that_grows():
+    moves = [Named("repeating", endurance=0.1), Named("growing")]
+    assert time_shares(moves, {"repeating": 0.05, "growing": 0.05}, {})["repeating"] < 0.1
+
+
+def test_an_old_gain_does_not_keep_the_time_for_its_move():
+    scheduler = Scheduler([Named("lucky"), Named("other")], 1000)
+    scheduler.learn(lucky := choose(scheduler).arm, 1, 0.05, None)
+    for _ in range(2000):
+        scheduler.learn(choose(scheduler).arm, 0, 0.05, None)
+    assert lucky.share == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_tree_that_gains_nothing_gets_longer_and_an_easy_one_grows_fast():
+    scheduler = Scheduler([Named("tree", size=30)], 10**6)
+    for _ in range(10):
+        scheduler.learn(arm := choose(scheduler).arm, 0, 0.01, Verdict.EASY)
+    assert arm.size > 1000 and arm.effort == 1
+    for _ in range(10):
+        scheduler.learn(choose(scheduler).arm, 0, 0.01, Verdict.TOO_HARD)
+    assert arm.effort > 2

@@ -71,3 +71,13 @@ def test_it_ends_with_its_budget_or_its_first_solution_and_then_claims_nothing(l
     short, first = search(model, budget=2e4), search(model, first_only=True)
     assert not short.finished and short.work < 1e5
     assert not first.finished and model.excess(first.take_best()).max() <= 1e-5
+
+
+def test_a_free_column_does_not_make_the_cutoff_end_its_first_lp():
+    # At the first basis the cost is 0, and the free column then lowers it to -4.
+    problem = gpudive.Problem(
+        [1, 0, 0], [[1, 1, 1], [0, 1, 2]], [-2, 1], lower=[-np.inf, 0, 0], upper=[np.inf, 1, 1]
+    )
+    tree = _native.ConflictTree(Restated(problem).model, False, NO_LIMIT, 0)
+    tree.beat(-0.5)
+    assert tree.search(1e5, False, _native.Meter()) and tree.take_best()[0] == pytest.approx(-4)

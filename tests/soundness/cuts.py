@@ -1,6 +1,7 @@
-"""Checks every cut and bound of every round against a point that is known to be optimal."""
+"""Checks every cut and bound of every round, and what the trees learn, against a known optimal point."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gpudive._model.presolve import Presolved
 from gpudive._scip.models import build
 
 _ROUNDS = 6
+_TREE_WORK = 5000
 
 
 def rounds_of(model, seed, cutoff, pdhg_lp):
@@ -71,4 +73,28 @@ def judge_cuts(problem, point, seed):
                 return "a cut that the optimum violates", checked
             if lp.refuted or (x < lp.lower - slack).any() or (x > lp.upper + slack).any():
                 return "a derived bound that the optimum violates", checked
-    return None, checked
+    return _judge_trees(model, x, seed), checked
+
+
+def clauses_of(tree):
+    """Each as a list of (column, is an upper bound, value)."""
+    values, keys, starts = tree.take_short_clauses()
+    literals = [(key // 2, bool(key % 2), value) for key, value in zip(keys, values, strict=True)]
+    return [literals[start:end] for start, end in pairwise(starts)]
+
+
+def holds(clause, x):
+    return any(x[j] <= value + 1e-6 if is_upper else x[j] >= value - 1e-6 for j, is_upper, value in clause)
+
+
+def _judge_trees(model, x, seed):
+    """Until its first solution, a tree whose cutoff lets the optimum pass must not exclude that."""
+    value = model.objective(x) - model.offset
+    for uses_lp in (False, True):
+        tree = _native.ConflictTree(model, uses_lp, _native.Stop(np.inf), seed)
+        tree.beat(value + 1e-3 * abs(value) + tree.least_gain + 1e-3)
+        if tree.search(_TREE_WORK, True, _native.Meter()) and not tree.has_solution:
+            return "a tree that has closed without the optimum"
+        if not all(holds(clause, x) for clause in clauses_of(tree)):
+            return "a learnt clause that the optimum violates"
+    return None

@@ -28,8 +28,6 @@ class _Tree:
 class ConflictTree(Move[_Tree]):
     """Its trees have an LP with cuts at every node, or else an LP only at their leaves."""
 
-    weight = tuned.ConflictTrees.WEIGHT
-
     def __init__(self, uses_lp: bool) -> None:
         self.name, self._uses_lp = "lp-tree" if uses_lp else "conflict-tree", uses_lp
         self._idle: list[_Tree] = []
@@ -44,6 +42,8 @@ class ConflictTree(Move[_Tree]):
             return Urgency.NEVER
         needs_solution = shared.pool.best is None
         is_promising = self._uses_lp or root_data.suits_conflicts or needs_solution
+        is_suited = root_data.suits_conflicts and not self._uses_lp
+        self.weight = tuned.ConflictTrees.WEIGHT * (tuned.ConflictTrees.SUITED_FACTOR if is_suited else 1)
         self.endurance = math.inf if is_promising else tuned.Scheduling.SHORT_ENDURANCE
         self.first_seconds = tuned.ConflictTrees.SECONDS_PER_NONZERO * root_data.model.matrix.nnz
         if self._uses_lp:

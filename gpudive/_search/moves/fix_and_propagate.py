@@ -19,17 +19,22 @@ _ORDERS = (layout.BY_COLUMN, layout.AT_RANDOM, layout.CHEAPEST, layout.MOST_ROWS
 
 class FixAndPropagate(Move[bool]):
     name = "sweep"
+    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
     def __init__(self) -> None:
         self._begun = 0
+        self._running = 0
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         # Once there is a fair solution, one LP for each fix-and-propagate dive is too dear on a large model.
         too_dear = not shared.needs_construction and shared.root_data.has_continuous
-        return Urgency.NEVER if too_dear or shared.prefers_blocks else Urgency.BY_MERIT
+        # Its LPs can take seconds, during which the other moves must keep some of the workers.
+        is_crowded = shared.root_data.has_continuous and 2 * self._running >= shared.workers
+        return Urgency.NEVER if too_dear or is_crowded or shared.prefers_blocks else Urgency.BY_MERIT
 
     def claim(self, shared: SharedState) -> bool:
         self._begun += 1
+        self._running += 1
         return self._begun == 1
 
     def run(self, worker: Worker, task: Task[bool]) -> Report:
@@ -44,6 +49,9 @@ class FixAndPropagate(Move[bool]):
         return complete_or_steer(
             worker, rounding, worker.root_lp.lp_point, tuned.Completion.USUAL_ITERATIONS, tuned.Fixing.TRIES
         )
+
+    def account(self, shared: SharedState, task: Task[bool], report: Report, seconds: float) -> None:
+        self._running -= 1
 
 
 def _drawn(root_lp: RootLp, task: Task, rng: np.random.Generator) -> tuple[Floats, dict[str, float]]:

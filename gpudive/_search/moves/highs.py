@@ -7,7 +7,7 @@ from gpudive._model.types import Floats
 from gpudive._search import parameters as tuned
 from gpudive._search.assistants import Assistants, Job
 from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.records import Report, Task
+from gpudive._search.records import Report, Task, Verdict
 from gpudive._search.shared.state import Hint, SharedState
 from gpudive._search.sub_models import SubModel
 from gpudive._search.worker import Worker
@@ -71,7 +71,7 @@ class WholeHighs(Move[tuple[Assistant, SharedState, float]]):
         seconds: float,
     ) -> None:
         self._running = False
-        self._has_closed = report.too_hard is False
+        self._has_closed = report.verdict in (Verdict.EASY, Verdict.CLOSED)
         self._assistants.give_back(task.claimed[0])
 
     def rest(self) -> None:

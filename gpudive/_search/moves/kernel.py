@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpudive._kernels import layout
+from gpudive._search import parameters as tuned
 from gpudive._search.moves.base import PlainMove, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
@@ -16,6 +17,7 @@ class Kernel(PlainMove):
     name = "lp-kernel"
     weight = 0.4
     first_seconds = 0.1
+    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         return Urgency.BY_MERIT if shared.root_lp.tight_point else Urgency.NEVER
@@ -31,5 +33,5 @@ class Kernel(PlainMove):
         if subproblem is None:
             return Report.empty(layout.DEAD_END)
         report = solve_sub_mip(worker, subproblem, worker.root_lp.x, np.inf, 2 * task.patience)
-        report.too_hard = None
+        report.verdict = None
         return report

@@ -17,15 +17,16 @@ class Lns(Move[Claim]):
         for_long_runs: bool = False,
     ) -> None:
         """A move `for_long_runs` takes nothing from a small budget of dives, on a model that re-dives suit."""
-        self._is_for_long_runs = for_long_runs
+        self.is_for_long_runs = for_long_runs
         self.name, self._neighbourhood, self._subsolver = name, neighbourhood, subsolver
         self.size, self.largest_share, self.dives = subsolver.size, subsolver.largest_share, subsolver.dives
         self.size_step = subsolver.size_step
-        self.weight, self.first_seconds = subsolver.weight, subsolver.first_seconds
+        self.first_seconds = subsolver.first_seconds
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+        self.weight = self._subsolver.weight(shared.root_data)
         self.endurance = self._subsolver.endurance(shared.root_data)
-        if self._is_for_long_runs and shared.has_few_dives and not shared.root_data.suits_conflicts:
+        if self.is_for_long_runs and shared.has_few_dives and not shared.root_data.suits_conflicts:
             return Urgency.NEVER
         can_run = shared.improvable and self._subsolver.is_ready(shared, worker)
         return Urgency.BY_MERIT if can_run and self._neighbourhood.exists(shared) else Urgency.NEVER

@@ -37,6 +37,7 @@ class _SearchState:
 
 class LocalSearch(Move[Floats | None]):
     name = "walker"
+    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
     def __init__(self) -> None:
         self._states: dict[Worker, _SearchState] = {}

@@ -17,6 +17,7 @@ class PdhgDive(Move[float]):
     is_whole_dive = True
     holds_zeros = False
     first_seconds = 0.3
+    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
     def __init__(self) -> None:
         self._revision_seen = 0

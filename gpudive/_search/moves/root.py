@@ -26,6 +26,7 @@ class RootDive(PlainMove):
     name = "root"
     is_whole_dive = True
     first_seconds = 0.1
+    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         is_needed = not shared.improvable or shared.needs_construction

@@ -2,7 +2,7 @@
 
 from gpudive._search import parameters as tuned
 from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.records import Report, Task
+from gpudive._search.records import Report, Task, Verdict
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import solve_sub_mip
 from gpudive._search.worker import Worker
@@ -49,6 +49,6 @@ class WholeTree(Move[float]):
 
     def account(self, shared: SharedState, task: Task[float], report: Report, seconds: float) -> None:
         self._running = False
-        self._has_closed = report.too_hard is False
+        self._has_closed = report.verdict in (Verdict.EASY, Verdict.CLOSED)
         self._spent += seconds
         self._allowed *= 2

@@ -23,6 +23,7 @@ class Solution:
 class Pool:
     def __init__(self, integers: Ints) -> None:
         self.members: list[Solution] = []  # Best first. Replaced, never changed, so any thread may read it.
+        self.used_share = 1.0  # Of the integers, those that are not zero in the newest member.
         self._integers = integers
         self._patterns: dict[Solution, Floats] = {}
 
@@ -43,6 +44,7 @@ class Pool:
         kept = [member for member in self.members if member not in close]
         self.members = sorted([*kept, solution], key=lambda member: member.objective)[: tuned.Pool.SIZE]
         self._patterns[solution] = solution.x[self._integers]
+        self.used_share = np.count_nonzero(self._patterns[solution]) / max(len(self._integers), 1)
         self._patterns = {member: self._patterns[member] for member in self.members}
 
     def _close_to(self, solution: Solution) -> list[Solution]:

@@ -166,6 +166,10 @@ class SharedState:
         )
 
     @property
+    def uses_few_integers(self) -> bool:
+        return self.pool.used_share < tuned.Seeding.CORE_SHARE
+
+    @property
     def has_stalled(self) -> bool:
         """Whether the search has gone on for much longer than its large gains did."""
         return self.elapsed > tuned.Progress.STALL * self.gained_at + tuned.Progress.LEAST_STALL

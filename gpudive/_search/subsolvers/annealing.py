@@ -7,6 +7,7 @@ from gpudive._kernels import layout
 from gpudive._search import parameters as tuned
 from gpudive._search.neighbourhoods.base import Neighbourhood, grow
 from gpudive._search.records import Report, Task
+from gpudive._search.shared.root_data import RootData
 from gpudive._search.sub_models import anneal
 from gpudive._search.subsolvers.base import Subsolver
 from gpudive._search.worker import Worker
@@ -24,13 +25,15 @@ class Annealing(Subsolver[Pace]):
     """Its neighbourhood is as large as its time allows, at `sweeps` steps for each integer."""
 
     size = tuned.Annealing.LEAST_SIZE
-    weight = 4
 
     def __init__(self, patience: float, sweeps: float, heat: float) -> None:
         """`patience` is its share of the time that a slow move may take."""
         self._patience, self._fix_prop, self._heat = patience, sweeps, heat
         self._pace = tuned.Annealing.FIRST_PACE
         self.first_seconds = 0.05 * max(0, patience - 2)
+
+    def weight(self, root_data: RootData) -> float:
+        return tuned.Annealing.WEIGHT
 
     def claim(self) -> Pace:
         return Pace(self._pace)

@@ -19,12 +19,15 @@ class Subsolver(ABC, Generic[Claim]):
     dives = 1
     largest_share = math.inf
     size_step = 1.0
-    weight = 1.0
     first_seconds = 0.0
 
     def is_ready(self, shared: SharedState, worker: Worker) -> bool:
         """Whether it is of use on this model, at this point of the search."""
         return True
+
+    def weight(self, root_data: RootData) -> float:
+        """Of its move on this model."""
+        return 1.0
 
     def endurance(self, root_data: RootData) -> float:
         """Of its move on this model. One that repeats itself has little, and one that grows has much."""

@@ -7,7 +7,7 @@ from gpudive._kernels import layout
 from gpudive._search import parameters as tuned
 from gpudive._search.assistants import Assistants, Job
 from gpudive._search.neighbourhoods.base import Neighbourhood, subproblem_of
-from gpudive._search.records import Report, Task
+from gpudive._search.records import Report, Task, Verdict
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import SubModel
@@ -18,7 +18,6 @@ from gpudive._search.worker import Worker
 class Highs(Subsolver[Assistant]):
     size = tuned.Highs.FIRST_SIZE
     largest_share = 1.0
-    weight = tuned.Highs.WEIGHT
     size_step = tuned.Highs.SIZE_STEP
 
     def __init__(self, assistants: Assistants) -> None:
@@ -30,6 +29,9 @@ class Highs(Subsolver[Assistant]):
     def endurance(self, root_data: RootData) -> float:
         return math.inf
 
+    def weight(self, root_data: RootData) -> float:
+        return tuned.Highs.WEIGHT
+
     def claim(self) -> Assistant:
         return self._assistants.take()
 
@@ -37,7 +39,7 @@ class Highs(Subsolver[Assistant]):
         assert task.current
         subproblem, x = subproblem_of(worker, task, neighbourhood), task.current.x
         if subproblem is None or not subproblem.n_integers:
-            return Report.empty(layout.PRUNED, False)
+            return Report.empty(layout.PRUNED, Verdict.EASY)
         job = Job(worker, SubModel(worker, subproblem, x), x, tuned.Highs.PATIENCE * task.patience)
         report = self._assistants.solve(worker, task.claimed, job)
         report.last = report.solution

@@ -50,6 +50,9 @@ class ConflictSearch(SubMip):
         super().__init__(patience, size)
         self._uses_lp = uses_lp
 
+    def weight(self, root_data: RootData) -> float:
+        return tuned.ConflictTrees.SUITED_FACTOR if root_data.suits_conflicts and not self._uses_lp else 1.0
+
     def endurance(self, root_data: RootData) -> float:
         is_promising = self._uses_lp or root_data.suits_conflicts
         return tuned.Scheduling.LONG_ENDURANCE if is_promising else tuned.Scheduling.SHORT_ENDURANCE
