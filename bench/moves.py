@@ -15,7 +15,7 @@ MOVES = list(dict.fromkeys(move.name for move in activities_of("adaptive") if no
 _LEFT_OUT = 0.2  # Each move's chance. More gives smaller errors, but on a search less like the whole.
 _SOLVER = "some-moves"
 _GAP_SHIFT = 0.002  # Differences between gaps far below this do not count.
-_INTEGRAL_SHIFT = 0.01  # The same for the mean gap over a run.
+_INTEGRAL_SHIFT = 0.01  # Differences between mean gaps over a run far below this do not count.
 
 
 def _solve(path: Path, seed: int, limit: float) -> peers.Run:

@@ -14,7 +14,7 @@ from gpudive._model.links import with_links
 from gpudive._model.types import Floats
 
 _SMALLEST, _LARGEST = 1e-6, 1e6  # Coefficients outside of these upset its tolerances.
-_LARGEST_VALUE = 1e9  # The same for costs, bounds and sides.
+_LARGEST_VALUE = 1e9  # HiGHS is not trusted with a larger cost, bound or side.
 _WITHOUT_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,

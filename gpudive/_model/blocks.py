@@ -14,7 +14,7 @@ from gpudive._model.types import Bools, Floats, Ints
 
 NO_BLOCK = -1
 _MOST_LINKING_SHARE = 0.15  # Of the rows. With more, a block has too little freedom of its own.
-_MOST_SHARED_SHARE = 0.1  # The same for the columns that belong to no block.
+_MOST_SHARED_SHARE = 0.1  # With more columns outside every block, the blocks would decide too little.
 _LARGEST_BLOCK_SHARE = 0.5  # Of the columns, and of the integers. A larger block is nearly the whole model.
 _FEWEST_INTEGERS = 8  # Smaller components are packed together, since every solve has a fixed cost.
 _TALL_COLUMN = 2.0  # A column may link blocks if it has this many times the rows that nearly all others have.

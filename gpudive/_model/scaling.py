@@ -17,7 +17,7 @@ from gpudive._model.types import Floats, Ints
 
 # Rows and columns keep their units while all coefficients, and the typical side and bound, are within these.
 _SMALLEST, _LARGEST = 1e-4, 1e6
-_SMALLEST_COST, _LARGEST_COST = 1e-3, 1e6  # The same for the objective.
+_SMALLEST_COST, _LARGEST_COST = 1e-3, 1e6  # An objective with costs outside this range is scaled.
 _USUAL_POWER = 5  # Of two: the size to which sides, bounds and the coefficients of integers are brought.
 _MOST_ITERATIONS = 60  # Of the least squares fit. The units need only be roughly right.
 _NEGLIGIBLE = 1e-8  # Of an objective without its constant: well within the tolerance of a proof.

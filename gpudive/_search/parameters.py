@@ -71,7 +71,7 @@ class Scheduling:
     LONG_ENDURANCE = 3.0
     # The seconds for a dive from the root, whose few tasks each take long.
     DIVE_ENDURANCE = 0.5
-    # With so much reward in all, in recent gains, the moves that have earned it get half of their usual share.
+    # When all rewards add up to so many recent gains, the moves that earned them get half their usual share.
     HALF_TRUST = 0.2
     # A tree's time grows by this factor whenever it ends unfinished without a gain.
     EFFORT_GROWTH = 1.1
@@ -79,7 +79,7 @@ class Scheduling:
     EFFORT_RELIEF = 2.0
     # A larger factor on its time would take too many gains to undo.
     MOST_EFFORT = 100.0
-    # A neighbourhood that was easy grows by this factor, to reach a useful size on a large model in few tasks.
+    # A neighbourhood that was easy grows by this factor, so that few tasks bring it to a useful size.
     FAST_GROWTH = 1.6
 
 
@@ -580,7 +580,8 @@ class SubModels:
     CAP_RANGE = (1.2, 3)
     # For another solver, a switch keeps a maximum up to this, and only a larger one is capped.
     LARGEST_MAXIMUM = 1e6
-    # Where objectives are whole, this share of the trees also accepts an equal one. Those take longer to close.
+    # Where objectives are whole, this share of the trees also accepts an equal one. Such a tree takes longer
+    # to close.
     PLATEAU_SHARE = 0.5
     # A tree that closes within this share of its time has had an easy neighbourhood.
     EASY_SHARE = 0.1
@@ -631,7 +632,8 @@ class Seeding:
 
     # A neighbourhood that runs out of neighbours starts again elsewhere, at most this often.
     SEEDS = 64
-    # A core is tried where solutions use less than this share of the integers. Otherwise it is most of the model.
+    # A core is tried where solutions use less than this share of the integers. Otherwise it would be most of
+    # the model.
     CORE_SHARE = 0.2
     # The spread of the logarithm of the noise on a core's reduced costs. Without any, it would repeat itself.
     CORE_NOISE = 0.7

@@ -1,4 +1,4 @@
-"""A dive that fixes in bulk by a fix-and-propagate dive, and re-solves by PDHG."""
+"""A dive that fixes in bulk by fix-and-propagate, and re-solves by PDHG."""
 
 from dataclasses import dataclass, replace
 

@@ -95,7 +95,7 @@ class Scheduler:
                     candidates.append(each)
         if not candidates:
             return None
-        self._share_among(candidates)
+        self._share_among(candidates, forgets=not shared.has_few_dives)
         arm = min(candidates, key=Arm.wait)
         arm.running += 1
         return Choice(arm, by_merit=True)
@@ -125,12 +125,14 @@ class Scheduler:
         if verdict is not None:
             arm.adapt(verdict, gain > 0)
 
-    def _share_among(self, arms: list[Arm]) -> None:
+    def _share_among(self, arms: list[Arm], forgets: bool) -> None:
         rates = [arm.reward / (arm.seconds + tuned.Scheduling.PRIOR_SECONDS) for arm in arms]
         weights = [arm.weight() for arm in arms]
         # Old gains say little, so the weights share more of the time the longer there has been none.
+        # A run of few dives ends before any gain is old.
         rewards = sum(arm.reward for arm in arms)
-        even_share = 1 - (1 - tuned.Scheduling.EVEN_SHARE) * rewards / (rewards + tuned.Scheduling.HALF_TRUST)
+        trust = rewards / (rewards + tuned.Scheduling.HALF_TRUST) if forgets else float(rewards > 0)
+        even_share = 1 - (1 - tuned.Scheduling.EVEN_SHARE) * trust
         per_weight, per_rate = even_share / sum(weights), (1 - even_share) / (sum(rates) + 1e-300)
         for arm in self._arms:
             arm.share = 0.0

@@ -145,7 +145,7 @@ def _rounded(worker: Worker, x: Floats) -> Floats:
 
 
 def finished_point(worker: Worker, found: Floats, is_capped: bool = False) -> Solution | None:
-    """Of a tree's solution. Where needed, an LP lets capped flows grow, and removes what tolerances have left."""
+    """Completes a tree's solution. An LP lets capped flows grow, and removes what tolerances have left."""
     x = _rounded(worker, found)
     solution = None if is_capped else checked(worker, x)
     return solution or complete_point(worker, x).solution

@@ -13,6 +13,7 @@ import gpudive
 from gpudive._lp.root import SimplexRoot
 from gpudive._partners import cuopt
 from gpudive._search.moves.base import Urgency
+from gpudive._search.moves.conflict_tree import ConflictTree
 from gpudive._search.moves.fix_and_propagate import FixAndPropagate
 from gpudive._search.moves.local_search import LocalSearch
 from tests.conftest import EXAMPLE
@@ -56,7 +57,7 @@ def test_its_lp_solution_starts_dives_before_the_root_is_solved(server, monkeypa
     found, solve_root = threading.Event(), SimplexRoot.advance
     monkeypatch.setattr(cuopt, "LARGE_NONZEROS", 1)
     monkeypatch.setattr(SimplexRoot, "advance", lambda *given: found.wait(60) and solve_root(*given))
-    for move in (LocalSearch, FixAndPropagate):  # They would find the first solution sooner still.
+    for move in (LocalSearch, FixAndPropagate, ConflictTree):  # They would find a solution sooner still.
         monkeypatch.setattr(move, "urgency", lambda *_: Urgency.NEVER)
     seen = []
     note = lambda solution: (seen.append(solution.move), found.set())  # noqa: E731

@@ -10,7 +10,7 @@ from gpudive._search.moves.base import PlainMove, Urgency
 from gpudive._search.records import Verdict
 from gpudive._search.scheduler import Scheduler
 
-SHARED = SimpleNamespace(saves_dives=lambda clock: False)
+SHARED = SimpleNamespace(saves_dives=lambda clock: False, has_few_dives=False)
 WORKER = SimpleNamespace(clock=None)
 
 
@@ -64,7 +64,7 @@ def test_of_the_urgent_ones_the_first_in_the_list_runs():
 def test_helpers_need_no_budget_and_cheap_moves_leave_it_to_whole_dives():
     cheap, whole, helper = Named("cheap", Urgency.NOW), Named("whole", is_whole_dive=True), Due()
     assert choose(Scheduler([cheap, whole, helper], 10), may_dive=False) is helper
-    saving = SimpleNamespace(saves_dives=lambda clock: True)
+    saving = SimpleNamespace(saves_dives=lambda clock: True, has_few_dives=False)
     assert choose(Scheduler([cheap, whole], 10), saving).arm.move is whole
     assert choose(Scheduler([cheap, whole, helper], 10), only_builds=True) is None
 

@@ -16,7 +16,7 @@ SEEDS = int(os.environ.get("GPUDIVE_PROPERTY_SEEDS", "30"))
 def linked_blocks(seed):
     """A random point satisfies all rows. Some models have slacks in the linking rows, or a shared column."""
     rng = np.random.default_rng(seed)
-    count, width, links = rng.integers(3, 6), 12, rng.integers(0, 3)
+    count, width, links = rng.integers(4, 7), 12, rng.integers(0, 3)
     n = count * width
     integer = np.tile(np.arange(width) < rng.integers(8, 13), count)
     upper = np.where(integer, rng.choice([1, 1, 3], n), 9.0)

@@ -19,7 +19,7 @@ from gpudive._run.supervisor import BaseRun, Watch
 
 SMALL_MODEL = 100  # Columns. Below this, a proof that rests on nothing of ours costs no more time.
 _EARLY = 1.0  # Seconds after the root LP at which a prover takes one of several cores, at the latest.
-DIVING_SHARE = 0.5  # Of the time limit: the same for the only core.
+DIVING_SHARE = 0.5  # On a single core, the dives get this share of the time limit before the prover.
 # The first and the second prover are due once the run has lasted this many times as long as its gains did.
 _STALL, _LONG_STALL = 2, 4
 _LEAST_SECONDS = 2.0  # Between the starts of the two.

@@ -16,7 +16,7 @@ class Lns(Move[Claim]):
         subsolver: Subsolver[Claim],
         for_long_runs: bool = False,
     ) -> None:
-        """A move `for_long_runs` takes nothing from a small budget of dives, on a model that re-dives suit."""
+        """A move `for_long_runs` leaves a small budget of dives alone, on a model that re-dives suit."""
         self.is_for_long_runs = for_long_runs
         self.name, self._neighbourhood, self._subsolver = name, neighbourhood, subsolver
         self.size, self.largest_share, self.dives = subsolver.size, subsolver.largest_share, subsolver.dives

@@ -102,7 +102,7 @@ class RootData:
 
 
 def _objective_step(model: Formulation, free: Ints) -> float:
-    """The common divisor of the free columns' costs, if they are whole numbers on integers, and otherwise 0."""
+    """The common divisor of the free columns' costs, if they are whole numbers on integers. Else 0."""
     costly = free[model.cost[free] != 0]
     costs = np.abs(model.cost[costly])
     if not (model.integer[costly] & (costs == np.round(costs)) & (costs < 2**53)).all():
