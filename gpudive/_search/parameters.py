@@ -60,6 +60,9 @@ class Scheduling:
     PRIOR_SECONDS = 0.02
     # A running task counts at least so many seconds, which keeps all workers from taking one move.
     LEAST_TASK = 0.01
+    # In a long run, a task without a gain is charged at least so many seconds. Shorter tasks are mostly
+    # Python, which holds up the other workers. More would starve the moves whose tasks are quick by nature.
+    LEAST_CHARGE = 0.005
     # A neighbourhood grows by this factor after a sub-MIP has closed it.
     GROWTH = 1.25
     # It shrinks by this factor otherwise. The two together set how often sub-MIPs close.

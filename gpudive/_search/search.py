@@ -146,6 +146,8 @@ class Search:
         job.arm.move.account(shared, job.task, findings.report, seconds)
         has_won = shared.pool.best is not before
         if job.by_merit:
+            if not (findings.gain or shared.has_few_dives):
+                seconds = max(seconds, tuned.Scheduling.LEAST_CHARGE)
             self._scheduler.learn(job.arm, findings.gain, seconds, findings.report.verdict, has_won)
         return has_won
 
