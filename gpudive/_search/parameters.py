@@ -104,6 +104,9 @@ class Dives:
 class Progress:
     """When the search counts as having made which progress."""
 
+    # For so many seconds for each non-zero, the moves for long runs leave a solution to the quick ones.
+    # Fewer slow the first descent, and more delay the trees on models where only they gain.
+    YOUTH_PER_NONZERO = 1.5e-5
     # Under a time limit, cheap moves may use this share of the dives for an early solution.
     UNGUIDED_SHARE = 0.1
     # With no more dives, cuts would seldom pay before the run is over.
@@ -605,8 +608,6 @@ class ConflictTrees:
     PATIENCE = 0.5
     # Their weight in the scheduler.
     WEIGHT = 2.0
-    # A guess at the first task's seconds for each non-zero, which lets quicker moves go first.
-    SECONDS_PER_NONZERO = 1e-6
 
 
 class Highs:

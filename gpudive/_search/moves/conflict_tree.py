@@ -41,11 +41,12 @@ class ConflictTree(Move[_Tree]):
         if not self._idle and self._count >= tuned.ConflictTrees.MOST_TREES:
             return Urgency.NEVER
         needs_solution = shared.pool.best is None
+        if shared.is_young and not needs_solution:
+            return Urgency.NEVER
         is_promising = self._uses_lp or root_data.suits_conflicts or needs_solution
         is_suited = root_data.suits_conflicts and not self._uses_lp
         self.weight = tuned.ConflictTrees.WEIGHT * (tuned.ConflictTrees.SUITED_FACTOR if is_suited else 1)
         self.endurance = math.inf if is_promising else tuned.Scheduling.SHORT_ENDURANCE
-        self.first_seconds = tuned.ConflictTrees.SECONDS_PER_NONZERO * root_data.model.matrix.nnz
         if self._uses_lp:
             root = shared.root_lp.simplex_root
             is_ready = (
@@ -89,5 +90,6 @@ class ConflictTree(Move[_Tree]):
         tree = task.claimed
         assert tree.native
         shared.conflicts.add(tree, Clauses(*tree.native.take_short_clauses()))
+        shared.conflicts.have_paid |= report.solution is not None
         self._has_closed |= tree.is_closed
         self._idle = [] if self._has_closed else [*self._idle, tree]

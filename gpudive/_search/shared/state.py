@@ -175,6 +175,12 @@ class SharedState:
         return self.elapsed > tuned.Progress.STALL * self.gained_at + tuned.Progress.LEAST_STALL
 
     @property
+    def is_young(self) -> bool:
+        """Whether the quick moves have yet to have their chance, for a model of this size."""
+        youth = tuned.Progress.YOUTH_PER_NONZERO * self.root_data.model.matrix.nnz
+        return self.elapsed < youth and not self.conflicts.have_paid
+
+    @property
     def has_few_dives(self) -> bool:
         return self.dives_allowed <= tuned.Progress.FEW_DIVES
 
