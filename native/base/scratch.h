@@ -1,24 +1,21 @@
 // An array of the whole model's size that costs time only for the entries that are written.
 #pragma once
+#include <array>
+#include <mutex>
 #include <utility>
 #include <vector>
 
 namespace gd {
 
-// Every entry is `rest` at first. The memory comes from a store that each thread keeps, and goes back to it
+// Every entry is `rest` at first. The memory comes from a store that all threads share, and goes back to it
 // with the written entries at rest again.
 template <class Value, Value rest>
 class Scratch {
  public:
-  explicit Scratch(size_t size) {
-    if (!store().empty()) {
-      values = std::move(store().back());
-      store().pop_back();
-    }
+  explicit Scratch(size_t size) : values(take_spare()) {
     if (values.size() < size) {
       values.resize(size, rest);
     }
-    store().reserve(store().size() + kMostAtOnce);  // The destructor must not allocate.
   }
   Scratch(const Scratch&) = delete;
 
@@ -26,7 +23,10 @@ class Scratch {
     for (int i : written) {
       values[i] = rest;
     }
-    store().push_back(std::move(values));
+    std::scoped_lock lock(mutex);
+    if (spare_count < kMostSpare) {
+      spare[spare_count++] = std::move(values);
+    }
   }
 
   Value operator[](int i) const { return values[i]; }
@@ -39,13 +39,19 @@ class Scratch {
   }
 
  private:
-  static constexpr size_t kMostAtOnce = 16;
+  static constexpr size_t kMostSpare = 256;  // A few for each of 64 workers.
+  static inline std::mutex mutex;
+  static inline std::array<std::vector<Value>, kMostSpare> spare;
+  static inline size_t spare_count = 0;
   std::vector<Value> values;
   std::vector<int> written;
 
-  static std::vector<std::vector<Value>>& store() {
-    thread_local std::vector<std::vector<Value>> spare;
-    return spare;
+  static std::vector<Value> take_spare() {
+    std::scoped_lock lock(mutex);
+    if (spare_count == 0) {
+      return {};
+    }
+    return std::move(spare[--spare_count]);
   }
 };
 
