@@ -126,8 +126,9 @@ class TangentForm:
 
     def project(self, x: Floats) -> Floats:
         own = self._convex.project(x)
-        if np.isnan(own).any():
-            return self._linear.project(own)
+        if np.isnan(own).any():  # The tangents' own columns are then open too.
+            added = len(self._linear.problem.c) - len(own)
+            return self._linear.project(np.append(own, np.full(added, np.nan)))
         return self._linear.project(self._tangents.extended(own))
 
     def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

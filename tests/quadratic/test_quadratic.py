@@ -202,3 +202,11 @@ def test_linopy():
     model.add_constraints(a + b >= 5)
     model.add_objective(a * a + a * b + b * b - 6 * a)
     assert gpudive.solve(model).objective + 10 == pytest.approx(OPTIMUM) == model.objective.value + 10
+
+
+def test_a_partial_start_is_taken_on_tangents():
+    problem = gpudive.Problem(
+        [-3.0, -5.0, -1.0], [[1, 1, 1]], [-np.inf], [4], upper=[9, 9, 9], integer=[1, 1, 0], Q=2 * np.eye(3)
+    )
+    result = gpudive.solve(problem, 16, start={problem.names[0]: 1})
+    assert result.objective == pytest.approx(-8.25) and not gpudive.check(problem, result)

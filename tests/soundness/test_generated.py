@@ -35,6 +35,11 @@ def test_the_same_with_quadratic_objectives():
     assert counts["quadratic, proved: optimum found"] == counts["quadratic, truly optimal"] > 20
 
 
+def test_an_incumbent_that_leaves_a_helper_column_open_passes_to_the_next_tangents():
+    faults, counts = judge_all([30072], [judge_quadratic])
+    assert faults == [] and counts["quadratic, proved: settled"] == 1
+
+
 @pytest.mark.parametrize("seed", [1355, 2006, 13484, 31772, 36014])
 def test_a_model_on_which_scip_alone_goes_wrong(seed):
     faults, counts = judge_all([seed], [judge])
