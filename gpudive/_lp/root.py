@@ -93,7 +93,7 @@ class SimplexRoot:
     def _proves_infeasibility(self, status: Any, on_progress: Callable[[float], object]) -> bool:
         """By HiGHS's ray if it has one that holds, and else by the prices of the least violation."""
         lp = self._lp
-        if status == Status.kInfeasible:
+        if status == Status.kInfeasible and self._solver.getNumNz():  # Only a simplex run leaves a ray.
             _, has_ray, ray = self._solver.getDualRay()
             if has_ray and farkas.is_proof(lp, np.array(ray)):
                 return True
@@ -123,7 +123,7 @@ def _prices_prove_optimum(lp: _native.Relaxation, x: Floats, prices: Floats) -> 
 
 
 def _basis(lp: _native.Relaxation, solver: Any, x: Floats, activity: Floats) -> _native.Basis | None:
-    if not len(activity):
+    if not solver.getNumNz():  # HiGHS has then run no simplex, and crashes if it is asked for the basis.
         return None
     status, basic = solver.getBasicVariables()  # Far quicker than getBasis, which makes an object of each.
     if status != highspy.HighsStatus.kOk:

@@ -40,6 +40,10 @@ def test_an_incumbent_that_leaves_a_helper_column_open_passes_to_the_next_tangen
     assert faults == [] and counts["quadratic, proved: settled"] == 1
 
 
+def test_a_root_lp_whose_rows_highs_sees_as_empty_does_not_crash():
+    assert judge_all([30181], [judge_structured])[0] == []
+
+
 @pytest.mark.parametrize("seed", [1355, 2006, 13484, 31772, 36014])
 def test_a_model_on_which_scip_alone_goes_wrong(seed):
     faults, counts = judge_all([seed], [judge])
