@@ -148,6 +148,9 @@ constexpr double kUpRounding = 0.7;
 constexpr int kRestartUnit = 50;
 // After every so many restarts, one run follows the last phases and not the incumbent, to get away from it.
 constexpr int kRestartsPerFreeRun = 4;
+// Without a solution, the k-th way to begin lasts k times so many conflicts. Fewer try more ways, and finish
+// fewer.
+constexpr int kRephasingUnit = 100;
 // After every so many restarts, the rows' ranges are computed afresh, which costs a pass over the matrix.
 constexpr int kRestartsPerMeasure = 16;
 // The least relative gain that a tree asks of its next solution. Smaller ones would each cost a whole
@@ -167,6 +170,13 @@ constexpr double kClauseGrowth = 30;
 constexpr size_t kMostLiterals = 1'000'000;
 // A clause on no more decision levels is kept ahead of any other, since it is likely to propagate again.
 constexpr int kLastingLevels = 3;
+// A clause's bounds are traced back through at most so many reasons to find them redundant. Deeper searches
+// seldom shorten it further.
+constexpr int kDeepestImplication = 8;
+// That search does not pass a row with more terms, which would cost more than a shorter clause saves.
+constexpr int kLongestMinimisingRow = 60;
+// A row on at most so many binaries becomes clauses. A longer one could take too many of them.
+constexpr size_t kLongestEnumerated = 4;
 // Trees share clauses of up to so many literals. Longer ones seldom prune another tree.
 constexpr size_t kLongestShared = 4;
 }  // namespace conflicts

@@ -2,9 +2,20 @@
 
 #include <algorithm>
 
-#include "base/scratch.h"
+#include "parameters.h"
 
 namespace gd {
+namespace {
+
+// The key of a place in `needed` whose change does not follow from the clause.
+constexpr int kIndependent = -2;
+
+// Both are bounds on the same side of one column.
+bool implies(BoundLiteral known, BoundLiteral wanted) {
+  return wanted.is_upper() ? known.value <= wanted.value : known.value >= wanted.value;
+}
+
+}  // namespace
 
 void ConflictAnalysis::note_root() {
   for (const Change& change : domain.changes_since(root_mark)) {
@@ -34,11 +45,24 @@ void ConflictAnalysis::begin() {
   learnt.involved.clear();
   learnt.jump_level = 0;
   learnt.levels = 0;
+  in_clause.clear();
+}
+
+void ConflictAnalysis::make_premises_pending() {
+  for (auto [place, literal] : premises) {
+    if (needed[place].key < 0) {
+      pending.push(place);
+      needed[place] = literal;
+    } else if (!implies(needed[place], literal)) {
+      needed[place] = literal;
+    }
+  }
+  premises.clear();
 }
 
 const Learnt& ConflictAnalysis::resolve() {
   ScratchFlags is_in_clause(2 * model.n);
-  int last_level = -1;
+  make_premises_pending();
   while (!pending.empty()) {
     int place = pending.top();
     pending.pop();
@@ -49,20 +73,74 @@ const Learnt& ConflictAnalysis::resolve() {
       learnt.involved.push_back(change.column);
     }
     bool is_last_of_level = pending.empty() || domain.trail[pending.top()].level < change.level;
-    if (!is_integer || (learnt.clause.empty() && !is_last_of_level)) {
+    if (!is_integer || (in_clause.empty() && !is_last_of_level)) {
       explain(change.reason, {place, literal});
+      make_premises_pending();
       continue;
     }
     if (is_in_clause[literal.key]) {
       continue;  // A later and tighter bound of the same column implies this one.
     }
     is_in_clause.set(literal.key, 1);
-    learnt.jump_level = learnt.clause.size() == 1 ? change.level : learnt.jump_level;
-    learnt.levels += std::exchange(last_level, change.level) != change.level;
+    in_clause.push_back({place, literal});
+  }
+  minimise();
+  int last_level = -1;
+  for (auto [place, literal] : in_clause) {
+    int level = domain.trail[place].level;
+    learnt.jump_level = learnt.clause.size() == 1 ? level : learnt.jump_level;
+    learnt.levels += std::exchange(last_level, level) != level;
     learnt.clause.push_back(literal.negated());
   }
   effort += 20 * learnt.involved.size();
   return learnt;
+}
+
+// Leaves out each bound that earlier bounds of the clause imply. The first bound always stays.
+void ConflictAnalysis::minimise() {
+  if (in_clause.size() <= 2) {
+    return;
+  }
+  ScratchFlags has_level(domain.trail[in_clause.front().place].level + 1);
+  for (auto [place, literal] : in_clause) {
+    has_level.set(domain.trail[place].level, 1);
+    needed[place] = literal;
+    judged.push_back(place);
+  }
+  auto is_redundant = [&](Premise own) { return follows_from_clause(own, has_level, 0); };
+  in_clause.erase(std::remove_if(in_clause.begin() + 1, in_clause.end(), is_redundant), in_clause.end());
+  for (int place : judged) {
+    needed[place].key = -1;
+  }
+  judged.clear();
+}
+
+// Whether every path back from the bound's reason ends at a bound of the clause. Meanwhile `needed` has the
+// bounds that are known to hold wherever those of the clause do.
+bool ConflictAnalysis::follows_from_clause(Premise premise, const ScratchFlags& has_level, int depth) {
+  const Change& change = domain.trail[premise.place];
+  if (change.reason == kNoReason || !has_level[change.level] || depth > tuned::conflicts::kDeepestImplication) {
+    return false;
+  }
+  bool is_row = change.reason >= 0 && (change.reason < model.m || change.reason >= model.m + model.k);
+  if (is_row && domain.terms_of(change.reason).length > tuned::conflicts::kLongestMinimisingRow) {
+    return false;
+  }
+  size_t first = premises.size();
+  explain(change.reason, {premise.place, premise.literal});
+  effort += 10;
+  bool follows = true;
+  for (size_t k = first; follows && k < premises.size(); k++) {
+    Premise own = premises[k];
+    if (needed[own.place].key == -1) {
+      bool own_follows = follows_from_clause(own, has_level, depth + 1);
+      needed[own.place] = own_follows ? own.literal : BoundLiteral{kIndependent, 0};
+      judged.push_back(own.place);
+    }
+    follows = needed[own.place].key == own.literal.key && implies(needed[own.place], own.literal);
+  }
+  premises.resize(first);
+  return follows;
 }
 
 double ConflictAnalysis::bound_at(int j, bool is_upper, int time) const {
@@ -75,24 +153,15 @@ double ConflictAnalysis::bound_at(int j, bool is_upper, int time) const {
 
 // The bound holds before `time`. Its first change that says as much becomes part of the conflict.
 void ConflictAnalysis::require(BoundLiteral literal, int time) {
-  auto suffices = [&](double bound) {
-    return literal.is_upper() ? bound <= literal.value : bound >= literal.value;
-  };
   int place = domain.latest[literal.column()];
   for (; place >= root_mark; place = domain.trail[place].previous) {
     const Change& change = domain.trail[place];
-    if (place < time && !suffices(literal.is_upper() ? change.upper : change.lower)) {
+    if (place < time && !implies({literal.key, literal.is_upper() ? change.upper : change.lower}, literal)) {
       break;
     }
   }
-  if (place < root_mark) {
-    return;
-  }
-  if (needed[place].key < 0) {
-    pending.push(place);
-    needed[place] = literal;
-  } else if (!suffices(needed[place].value)) {
-    needed[place] = literal;
+  if (place >= root_mark) {
+    premises.push_back({place, literal});
   }
 }
 

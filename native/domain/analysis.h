@@ -3,6 +3,7 @@
 #include <optional>
 #include <queue>
 
+#include "base/scratch.h"
 #include "domain/clauses.h"
 
 namespace gd {
@@ -46,6 +47,11 @@ class ConflictAnalysis {
     int time;
     std::optional<BoundLiteral> literal;
   };
+  // A bound that an explanation rests on, and the place on the trail of the change that gives it.
+  struct Premise {
+    int place;
+    BoundLiteral literal;
+  };
   struct Contribution {
     double gain;  // By which a column's bound has raised a row's least activity since the root.
     double coefficient;
@@ -62,10 +68,16 @@ class ConflictAnalysis {
   std::vector<BoundLiteral>
       needed;  // By place: the weakest bound that would do. Its key is -1 unless pending.
   std::vector<Contribution> contributions;
+  std::vector<Premise> premises;   // Of the explanations under way.
+  std::vector<Premise> in_clause;  // The bounds that the clause denies, the latest first.
+  std::vector<int> judged;         // The places that minimisation has entered in `needed`.
   Learnt learnt;
 
   void begin();
+  void make_premises_pending();
   const Learnt& resolve();
+  void minimise();
+  bool follows_from_clause(Premise premise, const ScratchFlags& has_level, int depth);
   double bound_at(int j, bool is_upper, int time) const;
   void require(BoundLiteral literal, int time);
   void require_as_it_was(int j, bool is_upper, int time);

@@ -22,8 +22,8 @@ int Clauses::store(std::span<const BoundLiteral> clause, int levels, long long l
   int index = int(clauses.size());
   clauses.push_back({literals.size(), int(clause.size()), levels, last_use});
   literals.insert(literals.end(), clause.begin(), clause.end());
-  watches[clause[0].key].push_back({index, clause[0].value, clause[1]});
-  watches[clause[1].key].push_back({index, clause[1].value, clause[0]});
+  watches[clause[0].key].push_back({index, clause.size() == 2, clause[0].value, clause[1]});
+  watches[clause[1].key].push_back({index, clause.size() == 2, clause[1].value, clause[0]});
   return reason_of(index);
 }
 
@@ -37,7 +37,8 @@ bool Clauses::adopt(std::span<const BoundLiteral> clause) {
 }
 
 bool Clauses::adopt(std::span<const BoundLiteral> clause, int levels, long long last_use) {
-  std::vector<BoundLiteral> open;
+  std::vector<BoundLiteral>& open = open_literals;
+  open.clear();
   for (BoundLiteral literal : clause) {
     if (is_true(literal)) {
       return true;
@@ -54,6 +55,16 @@ bool Clauses::adopt(std::span<const BoundLiteral> clause, int levels, long long 
   return !open.empty();
 }
 
+// All other literals of the clause are false. Returns false if this one is, too.
+bool Clauses::impose_last(BoundLiteral literal, int index) {
+  if (is_false(literal)) {
+    failed_clause = reason_of(index);
+    return false;
+  }
+  impose(literal, reason_of(index));
+  return true;
+}
+
 // Gives each clause whose watched literal has become false another one, or imposes its last open literal.
 bool Clauses::visit_watches(int key) {
   std::vector<Watch>& list = watches[key];
@@ -61,6 +72,13 @@ bool Clauses::visit_watches(int key) {
   for (size_t w = 0; w < list.size();) {
     Watch& watch = list[w];
     if (is_true(watch.blocker) || !is_false({key, watch.value})) {
+      w++;
+      continue;
+    }
+    if (watch.is_pair) {
+      if (!impose_last(watch.blocker, watch.clause)) {
+        return false;
+      }
       w++;
       continue;
     }
@@ -78,16 +96,14 @@ bool Clauses::visit_watches(int key) {
     effort += 4 + (open - own) / 2;
     if (open != end) {
       std::swap(own[1], *open);
-      watches[own[1].key].push_back({watch.clause, own[1].value, own[0]});
+      watches[own[1].key].push_back({watch.clause, false, own[1].value, own[0]});
       watch = list.back();
       list.pop_back();
       continue;
     }
-    if (is_false(own[0])) {
-      failed_clause = reason_of(watch.clause);
+    if (!impose_last(own[0], watch.clause)) {
       return false;
     }
-    impose(own[0], reason_of(watch.clause));
     w++;
   }
   return true;
@@ -118,23 +134,34 @@ void Clauses::undo(int mark) {
   failed_clause = kNoReason;
 }
 
+void Clauses::keep_for_good() {
+  lasting_clauses = clauses.size();
+  lasting_literals = literals.size();
+}
+
 void Clauses::forget_some() {
   using namespace tuned::conflicts;
   size_t most = kFirstClauses + size_t(kClauseGrowth * std::sqrt(double(learnt)));
-  if (clauses.size() < most && literals.size() < kMostLiterals) {
+  if (clauses.size() < lasting_clauses + most && literals.size() < lasting_literals + kMostLiterals) {
     return;
   }
   std::vector<Clause> old = std::exchange(clauses, {});
   std::vector<BoundLiteral> old_literals = std::exchange(literals, {});
+  auto readopt = [&](const Clause& clause) {
+    adopt(std::span(old_literals).subspan(clause.start, clause.length), clause.levels, clause.last_use);
+  };
   auto worth = [](const Clause& clause) {
     return std::pair(clause.levels <= kLastingLevels, clause.last_use);
   };
-  std::ranges::stable_sort(old, std::greater{}, worth);
+  std::span<Clause> old_learnt = std::span(old).subspan(lasting_clauses);
+  std::ranges::stable_sort(old_learnt, std::greater{}, worth);
   for (std::vector<Watch>& list : watches) {
     list.clear();
   }
-  for (size_t c = 0; c < old.size() / 2 && 2 * literals.size() < kMostLiterals; c++) {
-    adopt(std::span(old_literals).subspan(old[c].start, old[c].length), old[c].levels, old[c].last_use);
+  std::ranges::for_each(std::span(old).first(lasting_clauses), readopt);
+  keep_for_good();
+  for (size_t c = 0; c < old_learnt.size() / 2 && 2 * (literals.size() - lasting_literals) < kMostLiterals; c++) {
+    readopt(old_learnt[c]);
   }
   effort += old_literals.size() + watches.size();
 }

@@ -58,6 +58,9 @@ class Clauses {
   // Notes that the clause has taken part in a conflict, which keeps it for longer.
   void note_use(int reason) { clauses[index_of(reason)].last_use = learnt; }
 
+  // The clauses so far are never forgotten.
+  void keep_for_good();
+
   // While there is no decision: forgets the less useful half of the clauses, if there are too many.
   void forget_some();
 
@@ -70,6 +73,7 @@ class Clauses {
   };
   struct Watch {
     int clause;
+    bool is_pair;  // If so, the blocker is the clause's only other literal.
     double value;          // Of the watched literal.
     BoundLiteral blocker;  // Another literal of the clause. While it is true, the clause need not be read.
   };
@@ -80,11 +84,15 @@ class Clauses {
   int seen_changes = 0;                     // The length of the trail whose watches have been visited.
   int failed_clause = kNoReason;
   long long learnt = 0;
+  size_t lasting_clauses = 0;  // The first so many are never forgotten.
+  size_t lasting_literals = 0;
+  std::vector<BoundLiteral> open_literals;  // Of the clause that is being adopted.
 
   static int index_of(int reason) { return kNoReason - 1 - reason; }
   static int reason_of(int index) { return kNoReason - 1 - index; }
   int store(std::span<const BoundLiteral> clause, int levels, long long last_use);
   bool adopt(std::span<const BoundLiteral> clause, int levels, long long last_use);
+  bool impose_last(BoundLiteral literal, int index);
   bool visit_watches(int key);
 };
 

@@ -40,6 +40,12 @@ class ActivityOrder {
     }
   }
 
+  // Gives all columns the same activity, for which any order of the heap is right.
+  void forget() {
+    activity.assign(activity.size(), 0);
+    increment = 1;
+  }
+
   // After each conflict. Later bumps are larger, which makes earlier ones fade.
   void decay() {
     constexpr double kLargest = 1e100;

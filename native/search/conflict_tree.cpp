@@ -5,6 +5,7 @@
 #include <ranges>
 #include <utility>
 
+#include "domain/row_clauses.h"
 #include "search/merging.h"
 
 namespace gd {
@@ -20,24 +21,33 @@ long long luby(long long k) {
 
 }  // namespace
 
+// An LP at every node needs all rows. At a leaf, those on integers alone hold already.
+ConflictTree::Parts::Parts(Formulation given, LpUse lp_use)
+    : lock_balance(lock_balance_of(given)),
+      clauses(lp_use == LpUse::kAtLeaves ? take_clauses(given) : Lines{}),
+      model(std::move(given)) {}
+
 ConflictTree::ConflictTree(Formulation given, LpUse lp_use, const Stop& stop, long long seed)
+    : ConflictTree(Parts(std::move(given), lp_use), lp_use, stop, seed) {}
+
+ConflictTree::ConflictTree(Parts parts, LpUse lp_use, const Stop& stop, long long seed)
     : lp_use(lp_use),
-      step(least_improvement(given)),
-      domain(set_up(std::move(given), stop, seed)),
+      step(least_improvement(parts.model)),
+      domain(set_up(std::move(parts.model), stop, seed)),
       model(domain.model),
       stop(stop),
       order(int(model.n)),
-      seed(seed),
+      phases(domain, std::move(parts.lock_balance), order, seed),
       pseudo_costs(model.n) {
   is_closed = lp && lp->is_refuted();
+  adopt(parts.clauses);
+  clauses.keep_for_good();
   for (int j = 0; j < model.n; j++) {
-    double cheaper = model.cost[j] < 0 ? domain.upper[j] : domain.lower[j];
-    phase.push_back(std::isfinite(cheaper) ? cheaper : 0);
     if (model.integrality[j] > 0) {
       order.insert(j);
     }
   }
-  effort = 10 * (model.n + model.row_start[model.m]);
+  effort = 10 * (model.n + model.row_start[model.m] + parts.clauses.entries.size());
 }
 
 Domain& ConflictTree::set_up(Formulation given, const Stop& own_stop, long long own_seed) {
@@ -52,26 +62,14 @@ Domain& ConflictTree::set_up(Formulation given, const Stop& own_stop, long long 
 
 double ConflictTree::work() const {
   constexpr double kEntriesPerMicrosecond = 130;
-  double entries = double(effort + clauses.effort + analysis.effort + domain.effort());
+  double entries = double(effort + phases.effort + clauses.effort + analysis.effort + domain.effort());
   return entries / kEntriesPerMicrosecond + (lp ? lp->work() : 0);
 }
 
 void ConflictTree::follow(std::span<const double> x, bool is_solution) {
   jump_back(0);
-  guide.assign(x.begin(), x.end());
-  keeps_to_guide = is_solution;
-  Random random(seed, ++guides, 0);
-  for (int j = 0; j < model.n; j++) {
-    if (model.integrality[j] == 0) {
-      continue;
-    }
-    // Columns in use go first, since each of those decides many others by propagation.
-    double use = smaller(1, std::fabs(x[j] - domain.lower[j]));
-    order.bump(j, tuned::conflicts::kGuideActivity * (use + 0.1) * (1 + 0.5 * random.uniform(j)));
-    guide[j] = std::floor(x[j] + tuned::conflicts::kUpRounding);
-    phase[j] = guide[j];
-  }
-  effort += 10 * model.n;
+  phases.follow(x, is_solution);
+  next_rephasing = conflicts + tuned::conflicts::kRephasingUnit * (rephasings + 1);
 }
 
 void ConflictTree::beat(double cost) {
@@ -103,7 +101,7 @@ void ConflictTree::jump_back(int level) {
   for (const Change& change : domain.changes_since(marks[level])) {
     int j = change.column;
     if (model.integrality[j] > 0) {
-      phase[j] = std::clamp(phase[j], domain.lower[j], domain.upper[j]);
+      phases.save(j);
       order.insert(j);
       effort += 6;
     }
@@ -119,6 +117,10 @@ void ConflictTree::restart() {
   next_restart = conflicts + tuned::conflicts::kRestartUnit * luby(++restarts);
   is_greedy = false;
   clauses.forget_some();
+  if (!phases.has_solution() && conflicts >= next_rephasing) {
+    phases.rephase();
+    next_rephasing = conflicts + tuned::conflicts::kRephasingUnit * ++rephasings;
+  }
   if (restarts % tuned::conflicts::kRestartsPerMeasure == 0) {
     domain.measure_rows();
   }
@@ -134,6 +136,7 @@ void ConflictTree::learn(const Learnt& learnt) {
     order.bump(j);
   }
   order.decay();
+  phases.note_progress(marks.back());
   jump_back(learnt.jump_level);
   clauses.learn(learnt.clause, learnt.levels);
   if (learnt.clause.size() <= tuned::conflicts::kLongestShared) {
@@ -163,8 +166,7 @@ bool ConflictTree::decide() {
     return false;
   }
   int j = order.top();
-  bool follows_guide = keeps_to_guide && restarts % tuned::conflicts::kRestartsPerFreeRun != 0;
-  double value = std::clamp(follows_guide ? guide[j] : phase[j], domain.lower[j], domain.upper[j]);
+  double value = phases.value_of(j, restarts % tuned::conflicts::kRestartsPerFreeRun == 0);
   double cheaper = model.cost[j] > 0 ? domain.lower[j] : domain.upper[j];
   if (is_greedy && model.cost[j] != 0 && std::isfinite(cheaper)) {
     value = cheaper + std::trunc((value - cheaper) / 2);
@@ -253,8 +255,8 @@ bool ConflictTree::visit_with_lp(double work_limit) {
   }
   double value = std::clamp(lp->x[chosen], domain.lower[chosen], domain.upper[chosen]);
   double below = smaller(std::floor(value), domain.upper[chosen] - 1);
-  bool is_guided = keeps_to_guide && restarts % 2 == 1;
-  bool up = is_guided ? guide[chosen] > below : lp->prefers_up(chosen, below, value - below);
+  bool is_guided = phases.has_solution() && restarts % 2 == 1;
+  bool up = is_guided ? phases.guide_of(chosen) > below + 0.5 : lp->prefers_up(chosen, below, value - below);
   branch(BoundLiteral::of(chosen, !up, below + up));
   last_branching = {chosen, up, larger(up ? below + 1 - value : value - below, tuned::tree::kLeastPart),
                     lp->objective};
@@ -301,8 +303,7 @@ void ConflictTree::give_up_leaf() {
 void ConflictTree::keep_solution(std::vector<double> x) {
   has_solution = true;
   best = x;
-  guide = std::move(x);
-  keeps_to_guide = true;
+  phases.keep_to(std::move(x));
   // Without this, a solution that came easily would be followed by one that is better by a single step.
   is_greedy = conflicts - std::exchange(conflicts_at_solution, conflicts) < tuned::conflicts::kEasyConflicts;
   next_restart = conflicts + tuned::conflicts::kRestartUnit;

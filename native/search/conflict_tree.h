@@ -6,7 +6,7 @@
 
 #include "cuts/tight_lp.h"
 #include "domain/analysis.h"
-#include "search/activity_order.h"
+#include "search/phases.h"
 #include "search/pseudo_costs.h"
 
 namespace gd {
@@ -49,6 +49,14 @@ class ConflictTree {
     double distance = 0;   // By which it moves the column from the LP's solution.
     double objective = 0;  // Of that solution.
   };
+  // What is taken from the model before its domain is made.
+  struct Parts {
+    std::vector<int> lock_balance;
+    Lines clauses;  // They stand for the rows that the model has lost.
+    Formulation model;
+
+    Parts(Formulation given, LpUse lp_use);
+  };
   LpUse lp_use;
   std::unique_ptr<TightLp> lp;  // If there is one, it holds the model and the domain.
   std::unique_ptr<ModelTables> own_tables;
@@ -60,23 +68,22 @@ class ConflictTree {
   Clauses clauses{domain};
   ConflictAnalysis analysis{domain, clauses};
   ActivityOrder order;
-  long long seed;
-  long long guides = 0;         // The number of points that it has been told to follow.
-  std::vector<double> guide;    // The last of those, or its own last solution.
-  std::vector<double> phase;    // The value that each integer had last.
-  bool keeps_to_guide = false;  // Whether the guide is a solution.
+  Phases phases;
   bool is_greedy = false;  // Whether decisions on costly columns try for a gain, and do not keep their value.
   std::vector<int> marks;  // The length of the trail before each decision.
   double limit = kInfinity;  // On the cost.
   bool is_closed = false;
   long long restarts = 0;
   long long next_restart = 0;  // In conflicts.
+  long long rephasings = 0;
+  long long next_rephasing = 0;  // In conflicts.
   long long conflicts_at_solution = 0;
   long long next_cutting = 0;  // In restarts.
   PseudoCosts pseudo_costs;
   Branching last_branching;  // Until the LP after it has been solved.
   long long effort = 0;
 
+  ConflictTree(Parts parts, LpUse lp_use, const Stop& stop, long long seed);
   Domain& set_up(Formulation given, const Stop& own_stop, long long own_seed);
   void jump_back(int level);
   void restart();
