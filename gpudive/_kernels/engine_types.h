@@ -103,6 +103,7 @@ struct LocalSearchState {
   long long number;  // Its counter for random numbers.
   long long fresh;   // A Start.
   long long budget;  // Entries that this launch may touch.
+  long long longest_chain;  // The moves in a compound move, or 0 if it makes none.
   long long steps;
   long long n_violated;
   long long n_promising;

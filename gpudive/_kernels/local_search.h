@@ -56,6 +56,8 @@ class LocalSearch {
   static constexpr int kLeastTenure = 3;    // A column may not move back for this many steps,
   static constexpr int kTenureSpread = 10;  // plus up to this many.
   static constexpr int kMostRaises = 200;   // Of weights at one local minimum.
+  static constexpr int kRowsPerLink = 2;
+  static constexpr int kLongestChain = 32;
 
   struct Move {
     int column;
@@ -117,8 +119,52 @@ class LocalSearch {
     if (chosen.column < 0) {
       return;
     }
-    alone([&] { own.moved_at[2 * chosen.column + (chosen.value > own.x[chosen.column])] = state.steps; });
-    tensions.move(chosen.column, chosen.value);
+    if (chosen.gain <= 0 && state.longest_chain > 0) {
+      return try_chain();
+    }
+    make_move(chosen.column, chosen.value);
+  }
+
+  GD_FN void make_move(int j, double value) {
+    alone([&] { own.moved_at[2 * j + (value > own.x[j])] = state.steps; });
+    tensions.move(j, value);
+  }
+
+  // A compound move: the chosen one, which gains nothing alone, and then the best move that mends what the
+  // last has broken, and so on. That keeps equations true by swaps, and follows implications. The chain stays
+  // as soon as it has gained in all, and is otherwise taken back.
+  GD_FN void try_chain() {
+    int columns[kLongestChain];
+    double before[kLongestChain];
+    int length = 0;
+    double gain = 0;
+    while (chosen.column >= 0) {
+      columns[length] = chosen.column;
+      before[length++] = own.x[chosen.column];
+      gain += chosen.gain;
+      make_move(chosen.column, chosen.value);
+      if (gain > kFeasible) {
+        return;
+      }
+      chosen = {-1, -1, 0, -infinity(), 0};
+      if (length < state.longest_chain && length < kLongestChain) {
+        try_next_link();
+      }
+    }
+    while (length-- > 0) {
+      make_move(columns[length], before[length]);
+    }
+  }
+
+  // The constraints that broke last are at the end of their list.
+  GD_FN void try_next_link() {
+    for (int r = 1; r <= kRowsPerLink && r <= state.n_violated; r++) {
+      try_mending(own.violated[state.n_violated - r], kColumnsPerEscape);
+    }
+    if (state.n_violated == 0) {
+      try_cheapening();
+    }
+    agree();
   }
 
   // The larger gain, then the column that has rested longer, then the earlier turn.
@@ -166,9 +212,10 @@ class LocalSearch {
     }
     double saving = -model.cost[j] * step;
     // Like a row's, the objective's part in a gain is bounded by its weight.
+    // The parts of a chain must add up, so there it is linear.
     if (saving != 0) {
       gain += (state.cutoff < infinity() ? 2 * state.objective_weight : 0.1) * saving /
-              (fabs(saving) + usual_cost);
+              ((state.longest_chain > 0 ? usual_cost : fabs(saving)) + usual_cost);
     }
     Move move = {j, turn, value, gain, moved_back};
     if (beats(move, chosen)) {

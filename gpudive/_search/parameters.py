@@ -387,6 +387,25 @@ class Repair:
     MOST_GROWTH = 1e3
 
 
+class ElasticAnnealing:
+    """Annealing on the violations of a point."""
+
+    # Its weight in the scheduler.
+    WEIGHT = 5.0
+    # A task takes this share of the patience. Shorter ones raise the prices of violations more often.
+    PATIENCE = 1.0
+    # The share of the first steps that go uphill. The prices already drive the point out of its valleys.
+    HEAT = 0.03
+    # The integers in the first neighbourhood.
+    FIRST_SIZE = 1000
+    # A neighbourhood has this many integers for each step of the last one. Fewer confine the search.
+    SIZE_PER_STEP = 3
+    # A row that stays violated grows dearer by this factor in each task.
+    PENALTY_GROWTH = 2.5
+    # A point that resists so many tasks is probably a bad one to start from.
+    RESTART_AFTER = 60
+
+
 class Refit:
     """Solving the incumbent's LP again."""
 
@@ -414,6 +433,8 @@ class Tree:
 class LocalSearch:
     """Local search on weighted violations."""
 
+    # Each profile's weight in the scheduler, on a combinatorial model or while there is no solution.
+    WEIGHT = 2.5
     # Entries that one task may touch. Longer tasks learn of a new incumbent later.
     LEAST_BUDGET = 1.5e6
     # More for each non-zero, since a start takes a pass over the matrix.

@@ -12,6 +12,7 @@ from gpudive._search.helpers.simplex_root import SolveRoot
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
 from gpudive._search.moves.conflict_tree import ConflictTree
+from gpudive._search.moves.elastic import ElasticAnnealing
 from gpudive._search.moves.fix_and_propagate import FixAndPropagate
 from gpudive._search.moves.highs import WholeHighs
 from gpudive._search.moves.hint import FollowHint
@@ -63,6 +64,9 @@ def activities_of(strategy: str) -> list[Activity]:
         WholeTree(),
         Refit(),
         FixAndPropagate(),
+        LocalSearch("walker-swaps", longest_chain=3),
+        LocalSearch("walker-chains", longest_chain=8),
+        ElasticAnnealing(),
         Rens(),
         PdhgDive(),
         ImproveBlocks(),
@@ -82,6 +86,7 @@ def activities_of(strategy: str) -> list[Activity]:
         Lns("polish-regret", Regret(spread=6), SubMip(patience=0.3)),
         Lns("polish-union", Union(), SubMip(patience=1)),
         Lns("anneal", Nearby(spread=8), Annealing(patience=8, sweeps=6, heat=0.06)),
+        Lns("anneal-wide", Nearby(spread=math.inf), Annealing(patience=4, sweeps=2, heat=0.01), for_long_runs=True),
         Lns("polish-rins", Rins(spread=10), SubMip(patience=1, size=100)),
         Lns(
             "polish-release",

@@ -9,7 +9,7 @@ from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.tables import Subproblem
 from gpudive._model.formulation import Formulation
-from gpudive._model.types import Floats
+from gpudive._model.types import Bools, Floats
 from gpudive._search import parameters as tuned
 from gpudive._search.completion import checked, complete_point
 from gpudive._search.records import Report, Verdict
@@ -112,6 +112,22 @@ def anneal(
         )
         meter.show(outcome.work)
     return _reported(worker, bounds, outcome.take_best()), 1e6 * outcome.steps / outcome.work
+
+
+def anneal_violations(
+    worker: Worker, free: Bools, x: Floats, penalty: Floats, seconds: float
+) -> tuple[Floats | None, int]:
+    """Lowers the priced violations of `x`, whatever that costs. Returns the new point, and the steps."""
+    root_data, heat = worker.root_data, tuned.ElasticAnnealing.HEAT
+    lower, upper = np.where(free, root_data.lower, x), np.where(free, root_data.upper, x)
+    bounds = SubModelBounds(lower, upper, root_data.model.lower, root_data.model.upper, penalty)
+    with worker.clock.metered("lp") as meter:
+        outcome = _native.anneal_subproblem(
+            root_data.kernel_model.table, bounds, x, heat, np.inf, 1e6 * seconds, worker.seed(), worker.stop, meter
+        )
+        meter.show(outcome.work)
+    found = outcome.take_best()
+    return _rounded(worker, found) if len(found) else None, outcome.steps
 
 
 def _bounds_of(worker: Worker, subproblem: Subproblem, x: Floats, penalty: Floats | None) -> SubModelBounds:

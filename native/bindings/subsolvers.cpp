@@ -65,7 +65,12 @@ SubsolverOutcome anneal_subproblem(Table model, nb::handle given, Floats start, 
   nb::gil_scoped_release released;
   SubModel sub_model(unpack<Model>(model), bounds);
   Allowance allowed{budget - sub_model.work, seed};
-  return on_whole_model(sub_model, anneal(sub_model.model, sub_model.selected(start.data()), {heat, sweeps},
+  Cooling cooling{heat, sweeps};
+  if (bounds.penalty) {
+    sub_model.cost_only_violations();
+    cooling.goal = kZero;
+  }
+  return on_whole_model(sub_model, anneal(sub_model.model, sub_model.selected(start.data()), cooling,
                                           allowed, stop, meter));
 }
 

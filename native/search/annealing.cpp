@@ -27,7 +27,7 @@ SubsolverOutcome anneal(const Formulation& model, std::vector<double> start, con
   double temperature = tuned::annealing::kFirstTemperature * std::fabs(lp.cost) + kZero;
   double most_steps = smaller(cooling.sweeps * double(flips.count()), 1e9);
   bool is_cold = false;
-  for (double progress = 0; progress < 1 && !stop.due(); outcome.steps++) {
+  for (double progress = 0; progress < 1 && least > cooling.goal && !stop.due(); outcome.steps++) {
     double before = lp.cost;
     double rise = -temperature * std::log(1 - random.uniform(int(outcome.steps)));
     bool is_hopeful = flips.propose() && lp.follow(flips.step) && !(lp.least_rise(flips.step) > rise);

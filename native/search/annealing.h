@@ -10,6 +10,7 @@ namespace gd {
 struct Cooling {
   double heat;    // The share of the steps that go uphill at first.
   double sweeps;  // The most steps for each integer.
+  double goal = -kInfinity;  // It ends as soon as the cost is no higher.
 };
 
 // Gives the best solution on the way or, if none beats the start, the best of the colder half.

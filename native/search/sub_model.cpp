@@ -46,7 +46,7 @@ SubModel::SubModel(const Model& whole, const SubModelBounds& bounds) : held(boun
         model.rows.entries.push_back({position[j], whole.row_value[e]});
       }
     }
-    if (bounds.penalty) {
+    if (bounds.penalty && bounds.penalty[i] < kInfinity) {
       add_slacks(whole, i, bounds.penalty[i]);
     }
     model.rows.close_line();
@@ -64,6 +64,13 @@ SubModel::SubModel(const Model& whole, const SubModelBounds& bounds) : held(boun
     model.offset += position[j] < 0 ? whole.cost[j] * bounds.lower[j] : 0;
   }
   work = 100 + double(whole.n + whole.k) / 100 + 0.1 * double(model.rows.entries.size());
+}
+
+void SubModel::cost_only_violations() {
+  for (size_t c = 0; c < columns.size(); c++) {
+    model.cost[c] = columns[c] < 0 ? model.cost[c] : 0;
+  }
+  model.offset = 0;
 }
 
 std::vector<double> SubModel::selected(const double* x) const {

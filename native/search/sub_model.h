@@ -9,7 +9,8 @@ struct SubModelBounds {
   const double* upper;
   const double* own_lower;  // The model's, which presolve makes more of than of implied ones.
   const double* own_upper;
-  const double* penalty;  // (m) Per unit by which a row is violated. Null if the rows must hold.
+  const double* penalty;  // (m) Per unit by which a row is violated. It is infinite for a row that must
+                          // hold, and null if all must.
 };
 
 struct Allowance {
@@ -23,6 +24,9 @@ struct SubModel {
   double work = 0;           // Of making it.
 
   SubModel(const Model& whole, const SubModelBounds& bounds);
+
+  // Takes the costs off all columns but the slacks.
+  void cost_only_violations();
 
   // The values of a point (n) of the whole model on the sub-model's columns, and zero on its slacks.
   std::vector<double> selected(const double* x) const;

@@ -43,8 +43,8 @@ class ConflictTree(Move[_Tree]):
         needs_solution = shared.pool.best is None
         if shared.is_young and not needs_solution:
             return Urgency.NEVER
-        is_promising = self._uses_lp or root_data.suits_conflicts or needs_solution
-        is_suited = root_data.suits_conflicts and not self._uses_lp
+        is_promising = self._uses_lp or root_data.is_combinatorial or needs_solution
+        is_suited = root_data.is_combinatorial and not self._uses_lp
         self.weight = tuned.ConflictTrees.WEIGHT * (tuned.ConflictTrees.SUITED_FACTOR if is_suited else 1)
         self.endurance = math.inf if is_promising else tuned.Scheduling.SHORT_ENDURANCE
         if self._uses_lp:
@@ -54,7 +54,7 @@ class ConflictTree(Move[_Tree]):
             )
             is_ready &= needs_solution or not shared.has_few_dives
         else:
-            is_ready = needs_solution or root_data.suits_conflicts or not shared.has_few_dives
+            is_ready = needs_solution or root_data.is_combinatorial or not shared.has_few_dives
         return Urgency.BY_MERIT if is_ready else Urgency.NEVER
 
     def claim(self, shared: SharedState) -> _Tree:

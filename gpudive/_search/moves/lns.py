@@ -16,10 +16,7 @@ class Lns(Move[Claim]):
         subsolver: Subsolver[Claim],
         for_long_runs: bool = False,
     ) -> None:
-        """A move `for_long_runs` waits for the first descent.
-
-        On a model that re-dives suit, it also leaves a small budget of dives to them.
-        """
+        """A move `for_long_runs` waits for the first descent."""
         self.is_for_long_runs = for_long_runs
         self.name, self._neighbourhood, self._subsolver = name, neighbourhood, subsolver
         self.size, self.largest_share, self.dives = subsolver.size, subsolver.largest_share, subsolver.dives
@@ -29,8 +26,7 @@ class Lns(Move[Claim]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         self.weight = self._subsolver.weight(shared.root_data)
         self.endurance = self._subsolver.endurance(shared.root_data)
-        is_early = shared.is_young or (shared.has_few_dives and not shared.root_data.suits_conflicts)
-        if self.is_for_long_runs and is_early:
+        if self.is_for_long_runs and shared.is_early:
             return Urgency.NEVER
         can_run = shared.improvable and self._subsolver.is_ready(shared, worker)
         return Urgency.BY_MERIT if can_run and self._neighbourhood.exists(shared) else Urgency.NEVER

@@ -1,4 +1,4 @@
-"""Local search on weighted violations. Each worker keeps its own from task to task."""
+"""Local search on weighted violations. Its point and its weights last from task to task."""
 
 import numpy as np
 
@@ -18,34 +18,55 @@ from gpudive._search.worker import Worker
 _ENTRIES_PER_MICROSECOND = 80
 
 
-class _SearchState:
-    def __init__(self, worker: Worker) -> None:
-        root_data = worker.root_data
-        self.batch = LocalSearchBatch(root_data.kernel_model, root_data.subproblem, 1, worker.stop)
-        self.batch.state["number"] = worker.rng.integers(2**31)
+class _Walker:
+    """One local search, which lasts from task to task. One worker has it at a time."""
+
+    def __init__(self) -> None:
+        self.batch: LocalSearchBatch | None = None  # The first worker that runs it builds this.
         self.objective = np.inf  # Of the last solution that it has found or started from.
         self.idle, self.patience = 0, tuned.LocalSearch.PATIENCE
-        self.start_at(root_data, root_data.rest)
+        self.near_miss: Floats | None = None
 
     def start_at(self, root_data: RootData, x: Floats) -> None:
+        assert self.batch
         self.batch.x[0] = np.clip(
             np.where(root_data.model.integer, np.round(x), x), root_data.lower, root_data.upper
         )
         self.batch.state["fresh"] = layout.AT_OWN_POINT
         self.idle = 0
 
+    def prepare(self, worker: Worker, best: Solution | None) -> LocalSearchBatch:
+        """Moves to a better incumbent or, after long without any solution, to the near miss."""
+        root_data = worker.root_data
+        if self.batch is None:
+            self.batch = LocalSearchBatch(root_data.kernel_model, root_data.subproblem, 1, worker.stop)
+            self.batch.state["number"] = worker.rng.integers(2**31)
+            self.start_at(root_data, root_data.rest)
+        if best and best.objective < self.objective:
+            self.start_at(root_data, best.x)
+            self.objective = best.objective
+        elif not best and self.idle >= self.patience and self.near_miss is not None:
+            self.start_at(root_data, self.near_miss)
+            self.patience *= 2
+        self.batch.state["cutoff"] = root_data.cost_to_beat(best.objective) if best else np.inf
+        return self.batch
 
-class LocalSearch(Move[Floats | None]):
-    name = "walker"
-    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
-    def __init__(self) -> None:
-        self._states: dict[Worker, _SearchState] = {}
+class LocalSearch(Move[_Walker]):
+    def __init__(self, name: str = "walker", longest_chain: int = 0) -> None:
+        """With a `longest_chain`, it makes compound moves of up to so many columns."""
+        self.name, self._longest_chain = name, longest_chain
+        self._idle: list[_Walker] = []
         self._begun = False
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if shared.is_aimless:
             return Urgency.NEVER
+        is_promising = shared.root_data.is_combinatorial or shared.pool.best is None
+        self.weight = tuned.LocalSearch.WEIGHT if is_promising else 1.0
+        self.endurance = tuned.Scheduling.LONG_ENDURANCE if is_promising else tuned.Scheduling.SHORT_ENDURANCE
+        if self._longest_chain:
+            return Urgency.BY_MERIT if is_promising or not shared.is_early else Urgency.NEVER
         goes_first = (
             worker.clock.has_deadline
             and not self._begun
@@ -57,21 +78,16 @@ class LocalSearch(Move[Floats | None]):
             else Urgency.BY_MERIT
         )
 
-    def claim(self, shared: SharedState) -> Floats | None:
+    def claim(self, shared: SharedState) -> _Walker:
         self._begun = True
-        return shared.infeasible_points.near_miss
+        walker = self._idle.pop() if self._idle else _Walker()
+        walker.near_miss = shared.infeasible_points.near_miss
+        return walker
 
-    def run(self, worker: Worker, task: Task[Floats | None]) -> Report:
-        root_data, best = worker.root_data, task.incumbent
-        own = self._states.get(worker) or self._states.setdefault(worker, _SearchState(worker))
-        if best and best.objective < own.objective:
-            own.start_at(root_data, best.x)
-            own.objective = best.objective
-        elif not best and own.idle >= own.patience and task.claimed is not None:
-            own.start_at(root_data, task.claimed)
-            own.patience *= 2
-        state = own.batch.state
-        state["cutoff"] = root_data.cost_to_beat(best.objective) if best else np.inf
+    def run(self, worker: Worker, task: Task[_Walker]) -> Report:
+        root_data, best, walker = worker.root_data, task.incumbent, task.claimed
+        batch = walker.prepare(worker, best)
+        state = batch.state
         is_promising = best is None and len(root_data.penalties) > 0
         per_nonzero = (
             tuned.LocalSearch.PENALTY_BUDGET_PER_NONZERO
@@ -79,17 +95,21 @@ class LocalSearch(Move[Floats | None]):
             else tuned.LocalSearch.BUDGET_PER_NONZERO
         )
         state["budget"] = budget = tuned.LocalSearch.LEAST_BUDGET + per_nonzero * root_data.model.matrix.nnz
+        state["longest_chain"] = self._longest_chain
         worker.clock.work += budget / _ENTRIES_PER_MICROSECOND
         steps = 0 if state["fresh"][0] else int(state["steps"][0])
         with worker.clock.timing("walkers"):
-            own.batch.run()
-        own.idle += 1
-        found = finished(worker, own.batch.best[0], best is None) if state["solutions"][0] else None
+            batch.run()
+        walker.idle += 1
+        found = finished(worker, batch.best[0], best is None) if state["solutions"][0] else None
         if state["solutions"][0] and not found:  # Its sums have drifted.
-            own.start_at(root_data, own.batch.x[0])
-        if found and found.objective >= root_data.model.objective(own.batch.best[0]):
-            own.objective, own.idle = found.objective, 0
+            walker.start_at(root_data, batch.x[0])
+        if found and found.objective >= root_data.model.objective(batch.best[0]):
+            walker.objective, walker.idle = found.objective, 0
         return Report.of_one(found, int(state["steps"][0]) - steps)
+
+    def account(self, shared: SharedState, task: Task[_Walker], report: Report, seconds: float) -> None:
+        self._idle.append(task.claimed)
 
 
 def finished(worker: Worker, x: Floats, is_first: bool) -> Solution | None:

@@ -12,7 +12,6 @@ from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.neighbourhoods.base import Shape, grow
 from gpudive._search.records import OUTCOME, VIOLATED, Report, Task
 from gpudive._search.shared.infeasible_points import InfeasiblePoint
-from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import solve_sub_mip
 from gpudive._search.worker import Worker
@@ -92,10 +91,8 @@ def _near_violation(worker: Worker, task: Task[InfeasiblePoint], x: Floats) -> R
     violated = infeasible_point.violated()
     if not len(violated):
         return Report.empty(layout.DEAD_END)
-    infeasible_point.raise_prices(violated)
-    seeds = np.array(
-        [_column_of(root_data, i, x, rng) for i in rng.permutation(violated)[: tuned.Repair.MOST_ROWS]]
-    )
+    infeasible_point.raise_prices(violated, tuned.Repair.PENALTY_GROWTH)
+    seeds = infeasible_point.seeds_in(rng.permutation(violated)[: tuned.Repair.MOST_ROWS], rng)
     size = int(len(seeds) * rng.choice(tuned.Repair.SIZES[: infeasible_point.waves]))
     free = grow(worker, x, Shape(seeds, rng.choice(tuned.Repair.SPREADS)), size, at_once=len(seeds))
     subproblem = worker.subproblem(free, x, infeasible_point.penalty)
@@ -112,10 +109,3 @@ def _near_violation(worker: Worker, task: Task[InfeasiblePoint], x: Floats) -> R
     )
     chosen = task.numbered(styles.drawn(styles.SOFT_FROM_CURRENT, task.count, rng))
     return dive(worker, subproblem, chosen, current, 2 * tuned.Redives.WAVE_WORK)
-
-
-def _column_of(root_data: RootData, row: int, x: Floats, rng: np.random.Generator) -> int:
-    matrix = root_data.model.matrix
-    columns = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
-    used = columns[x[columns] != root_data.rest[columns]]
-    return int(rng.choice(used if len(used) else columns))

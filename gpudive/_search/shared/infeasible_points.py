@@ -15,7 +15,7 @@ class InfeasiblePoint:
     """A point under repair, with the prices of its violations. One worker has it at a time."""
 
     def __init__(self, root_data: RootData, x: Floats | None = None) -> None:
-        self._model = root_data.model
+        self._model, self._rest = root_data.model, root_data.rest
         self.restart_from(x)
 
     def restart_from(self, x: Floats | None) -> None:
@@ -43,10 +43,20 @@ class InfeasiblePoint:
         assert self.x is not None
         return np.flatnonzero(self._model.excess(self.x) > FEASIBILITY)
 
-    def raise_prices(self, rows: Ints) -> None:
+    def seeds_in(self, rows: Ints, rng: np.random.Generator) -> Ints:
+        """A column of each of these rows, one in use if it has any."""
+        assert self.x is not None
+        matrix, seeds = self._model.matrix, []
+        for row in rows:
+            columns = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
+            used = columns[self.x[columns] != self._rest[columns]]
+            seeds.append(rng.choice(used if len(used) else columns))
+        return np.array(seeds)
+
+    def raise_prices(self, rows: Ints, growth: float) -> None:
         """Rows that stay violated grow dearer, which moves the violation to where it can be removed."""
         self.penalty[rows] = np.minimum(
-            tuned.Repair.PENALTY_GROWTH * self.penalty[rows], tuned.Repair.MOST_GROWTH * self._base[rows]
+            growth * self.penalty[rows], tuned.Repair.MOST_GROWTH * self._base[rows]
         )
 
 

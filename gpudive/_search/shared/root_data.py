@@ -40,9 +40,9 @@ class RootData:
         self.relaxation = self.relax(self.subproblem)
         self.integers = self.subproblem.free[: self.subproblem.n_integers]  # Those that are not fixed.
         self.has_continuous = not model.integer.all()
-        # Propagation alone sees enough of the model where few continuous columns have a cost.
+        # Searches without an LP see enough of the model where few continuous columns have a cost.
         costly = int(np.count_nonzero(model.cost[~model.integer]))
-        self.suits_conflicts = costly <= tuned.ConflictTrees.MOST_COSTLY_SHARE * len(self.integers)
+        self.is_combinatorial = costly <= tuned.ConflictTrees.MOST_COSTLY_SHARE * len(self.integers)
         self.held_cost = model.objective(np.where(self.lower == self.upper, self.lower, 0))
         steps = np.abs(model.cost[self.integers])
         self.least_step = float(steps[steps > 0].min(initial=np.inf))  # By which an integer changes the cost.

@@ -175,6 +175,11 @@ class SharedState:
         return self.elapsed > tuned.Progress.STALL * self.gained_at + tuned.Progress.LEAST_STALL
 
     @property
+    def is_early(self) -> bool:
+        """Whether the moves for long runs must wait. Re-dives make more of a small budget where they suit."""
+        return self.is_young or (self.has_few_dives and not self.root_data.is_combinatorial)
+
+    @property
     def is_young(self) -> bool:
         """Whether the quick moves have yet to have their chance, for a model of this size."""
         youth = tuned.Progress.YOUTH_PER_NONZERO * self.root_data.model.matrix.nnz

@@ -51,10 +51,10 @@ class ConflictSearch(SubMip):
         self._uses_lp = uses_lp
 
     def weight(self, root_data: RootData) -> float:
-        return tuned.ConflictTrees.SUITED_FACTOR if root_data.suits_conflicts and not self._uses_lp else 1.0
+        return tuned.ConflictTrees.SUITED_FACTOR if root_data.is_combinatorial and not self._uses_lp else 1.0
 
     def endurance(self, root_data: RootData) -> float:
-        is_promising = self._uses_lp or root_data.suits_conflicts
+        is_promising = self._uses_lp or root_data.is_combinatorial
         return tuned.Scheduling.LONG_ENDURANCE if is_promising else tuned.Scheduling.SHORT_ENDURANCE
 
     def _solve(self, worker: Worker, task: Task[None], subproblem: Subproblem, cutoff: float) -> Report:

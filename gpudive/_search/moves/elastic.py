@@ -1,0 +1,87 @@
+"""Finds a first solution by annealing the integers, in an LP whose rows may be violated at a price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpudive._kernels import layout
+from gpudive._model.types import Floats
+from gpudive._search import fixing
+from gpudive._search import parameters as tuned
+from gpudive._search.completion import checked, complete_point
+from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.neighbourhoods.base import Shape, grow
+from gpudive._search.records import VIOLATED, Report, Task
+from gpudive._search.shared.infeasible_points import InfeasiblePoint
+from gpudive._search.shared.state import SharedState
+from gpudive._search.sub_models import anneal_violations
+from gpudive._search.worker import Worker
+
+
+@dataclass
+class _Attempt:
+    point: InfeasiblePoint
+    size: int = tuned.ElasticAnnealing.FIRST_SIZE  # The integers in its next neighbourhood.
+
+
+class ElasticAnnealing(Move[_Attempt]):
+    """It suits choices that only an LP can judge, as those among the pieces of a non-linear curve are."""
+
+    name = "elastic"
+    weight = tuned.ElasticAnnealing.WEIGHT
+    endurance = tuned.Scheduling.LONG_ENDURANCE
+    first_seconds = 0.3
+
+    def __init__(self) -> None:
+        self._idle: list[_Attempt] = []
+
+    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+        root_data = shared.root_data
+        suits = root_data.has_continuous and len(root_data.integers) > 0
+        return Urgency.BY_MERIT if suits and shared.pool.best is None and shared.has_dived else Urgency.NEVER
+
+    def claim(self, shared: SharedState) -> _Attempt:
+        return self._idle.pop() if self._idle else _Attempt(InfeasiblePoint(shared.root_data))
+
+    def run(self, worker: Worker, task: Task[_Attempt]) -> Report:
+        attempt, point = task.claimed, task.claimed.point
+        if point.x is None or point.waves > tuned.ElasticAnnealing.RESTART_AFTER:
+            point.restart_from(_rounding(worker))
+        point.waves += 1
+        if len(point.violated()):
+            _anneal(worker, attempt, tuned.ElasticAnnealing.PATIENCE * task.patience)
+        if len(point.violated()):
+            return Report.empty(VIOLATED)
+        x = point.x
+        assert x is not None
+        point.restart_from(None)
+        return Report.of_one(complete_point(worker, x).solution or checked(worker, x))
+
+    def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
+        self._idle.append(task.claimed)
+
+
+def _rounding(worker: Worker) -> Floats:
+    root_data, root_lp = worker.root_data, worker.root_lp
+    guide = root_lp.guide if root_lp.guided else fixing.cheapest(root_data)
+    style = {"order": layout.MOST_USED, "noise": max(tuned.Fixing.NOISES)}
+    return fixing.fix_and_propagate(worker, root_data.subproblem, guide, **style).point
+
+
+def _anneal(worker: Worker, attempt: _Attempt, seconds: float) -> None:
+    """Moves the point, with every continuous column free and the integers near its violations."""
+    model, point, x = worker.root_data.model, attempt.point, attempt.point.x
+    assert x is not None
+    violated = point.violated()
+    point.raise_prices(violated, tuned.ElasticAnnealing.PENALTY_GROWTH)
+    seeds = point.seeds_in(worker.rng.permutation(violated)[: tuned.Repair.MOST_ROWS], worker.rng)
+    free = grow(worker, x, Shape(seeds, np.inf), attempt.size, at_once=len(seeds))
+    # The steps keep rows of integers true, and a row with one continuous column is only a bound on it.
+    continuous_terms = np.add.reduceat(~model.integer[model.matrix.indices], model.matrix.indptr[:-1], dtype=int)
+    is_elastic = continuous_terms > 1
+    is_elastic[violated] = True
+    penalty = np.where(is_elastic, point.penalty, np.inf)
+    found, steps = anneal_violations(worker, free, x, penalty, seconds)
+    attempt.size = max(tuned.Annealing.LEAST_SIZE, tuned.ElasticAnnealing.SIZE_PER_STEP * steps)
+    if found is not None:
+        point.x = found
