@@ -156,7 +156,7 @@ class Run(BaseRun):
         rngs = self._rng.spawn(options.threads)
         scope = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
         seed = int(rngs[0].integers(2**62))
-        root_data = RootData(form.model, seed, scope, reduce and options.features.probing, stop)
+        root_data = RootData(form.model, seed, scope, options.features.probing, stop)
         self.infeasible = root_data.infeasible
         if self.infeasible:
             return

@@ -179,6 +179,8 @@ class SimplexRoot:
     DELAY = 0.4
     # One of several workers gives it this share of the time limit, if it expects to finish in that.
     SECOND_TRY = 0.25
+    # While there is no solution, a solve that has begun may go on to so many microseconds.
+    WITHOUT_SOLUTION = 2e6
     # In any other case, it may have this share of the time so far.
     LATER_SHARE = 0.1
     # It does not start with less than this many times its expected time left.
@@ -363,6 +365,8 @@ class Repair:
 
     # Its share of the time while there is no solution.
     SHARE = 0.35
+    # That share has halved once it has taken so many seconds. More leaves less to the other ways.
+    ENDURANCE = 3.0
     # A point that resists so many waves is probably a bad one to repair.
     RESTART_AFTER = 60
     # Every so many waves, a sub-MIP tries instead, which is slower and more thorough.
@@ -392,8 +396,6 @@ class ElasticAnnealing:
 
     # Its weight in the scheduler.
     WEIGHT = 5.0
-    # A task takes this share of the patience. Shorter ones raise the prices of violations more often.
-    PATIENCE = 1.0
     # The share of the first steps that go uphill. The prices already drive the point out of its valleys.
     HEAT = 0.03
     # The integers in the first neighbourhood.
@@ -427,13 +429,13 @@ class Tree:
     # Its share of the time then.
     SHARE = 0.15
     # Its share while there is no solution, when backtracking is the best hope.
-    SHARE_WITHOUT_SOLUTION = 0.5
+    SHARE_WITHOUT_SOLUTION = 0.3
 
 
 class LocalSearch:
     """Local search on weighted violations."""
 
-    # Each profile's weight in the scheduler, on a combinatorial model or while there is no solution.
+    # Each profile's weight in the scheduler, on a combinatorial model.
     WEIGHT = 2.5
     # Entries that one task may touch. Longer tasks learn of a new incumbent later.
     LEAST_BUDGET = 1.5e6
@@ -517,6 +519,8 @@ class PdhgDives:
     SMALL_LP = 6000
     # With cuts, a sub-MIP takes over from this size instead.
     SMALL_MIP = 1200
+    # The weight of each kind in the scheduler, while there is no solution. More delays the other ways.
+    WEIGHT_WITHOUT_SOLUTION = 3.0
     # A dive's time at the start of a run. Longer dives fix less in each round, and end cheaper.
     FIRST_SECONDS = 0.4
     # It grows by this share of the elapsed time, since quick dives have had their chance.
@@ -648,8 +652,8 @@ class Highs:
     WHOLE_WEIGHT = 8.0
     # Each search of the whole model lasts this many times the elapsed time. The next begins from nothing.
     WHOLE_SHARE = 1.0
-    # In fewer seconds, it would seldom get past its root.
-    LEAST_WHOLE = 3.0
+    # In fewer seconds, it would seldom get past its root. It waits for as long, and needs that long left.
+    LEAST_WHOLE = 12.0
 
 
 class Seeding:

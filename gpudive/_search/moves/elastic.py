@@ -49,7 +49,7 @@ class ElasticAnnealing(Move[_Attempt]):
             point.restart_from(_rounding(worker))
         point.waves += 1
         if len(point.violated()):
-            _anneal(worker, attempt, tuned.ElasticAnnealing.PATIENCE * task.patience)
+            _anneal(worker, attempt, task.patience)
         if len(point.violated()):
             return Report.empty(VIOLATED)
         x = point.x

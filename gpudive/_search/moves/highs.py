@@ -49,7 +49,8 @@ class WholeHighs(Move[tuple[Assistant, SharedState, float]]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if self._running or self._has_closed or not len(shared.root_data.integers):
             return Urgency.NEVER
-        return Urgency.BY_MERIT if self._assistants.are_of_use(shared, worker) else Urgency.NEVER
+        has_time = min(shared.elapsed, worker.stop.remaining()) > tuned.Highs.LEAST_WHOLE
+        return Urgency.BY_MERIT if has_time and self._assistants.are_of_use(shared, worker) else Urgency.NEVER
 
     def claim(self, shared: SharedState) -> tuple[Assistant, SharedState, float]:
         self._running = True

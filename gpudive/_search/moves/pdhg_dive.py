@@ -17,7 +17,6 @@ class PdhgDive(Move[float]):
     is_whole_dive = True
     holds_zeros = False
     first_seconds = 0.3
-    endurance = tuned.Scheduling.DIVE_ENDURANCE
 
     def __init__(self) -> None:
         self._revision_seen = 0
@@ -28,6 +27,10 @@ class PdhgDive(Move[float]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if not self._suits(shared):
             return Urgency.NEVER
+        # Where an LP decides what is feasible, these dives are the best hope for a first solution.
+        is_needed = shared.pool.best is None and not shared.root_data.is_combinatorial
+        self.weight = tuned.PdhgDives.WEIGHT_WITHOUT_SOLUTION if is_needed else 1.0
+        self.endurance = math.inf if is_needed else tuned.Scheduling.DIVE_ENDURANCE
         if shared.dives_allowed < math.inf and not self._has_run:
             # With few dives, the first ones are worth the wait for a good guide.
             if shared.lp_points.is_settled:

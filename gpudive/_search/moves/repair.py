@@ -27,7 +27,8 @@ class Repair(Move[InfeasiblePoint]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if shared.improvable or not (shared.infeasible_points.to_repair or _can_start(worker)):
             return Urgency.NEVER
-        return Urgency.NOW if self._seconds <= tuned.Repair.SHARE * shared.spent else Urgency.NEVER
+        share = tuned.Repair.SHARE / (1 + self._seconds / tuned.Repair.ENDURANCE)
+        return Urgency.NOW if self._seconds <= share * shared.spent else Urgency.NEVER
 
     def claim(self, shared: SharedState) -> InfeasiblePoint:
         points = shared.infeasible_points
