@@ -96,7 +96,8 @@ struct Tension {
 };
 
 // Where a local search starts its next launch. From any new point, all else must be computed again.
-enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtRounding };
+// The last is a start at its own point too, which keeps the weights of the constraints.
+enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtRounding, kWithWeights };
 
 // A local search between two launches.
 struct LocalSearchState {

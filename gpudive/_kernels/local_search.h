@@ -83,11 +83,12 @@ class LocalSearch {
   GD_FN bool too_dear() const { return state.objective >= state.cutoff; }
 
   GD_FN void start() {
+    bool keeps_weights = state.fresh == kWithWeights;
     state.fresh = kGoOn;
     state.steps = kLeastTenure + kTenureSpread;
-    state.objective_weight = 1;
+    state.objective_weight = keeps_weights ? state.objective_weight : 1;
     together(2 * model.n, [&](int j) { own.moved_at[j] = 0; });
-    tensions.reset();
+    tensions.reset(keeps_weights);
   }
 
   GD_FN void keep_solution() {

@@ -18,11 +18,11 @@ struct Tensions {
   }
   GD_FN double flip(int j) const { return own.x[j] == subproblem.lower[j] ? 1 : -1; }
 
-  // Computes everything from `x`, with all weights at one.
-  GD_FN void reset() {
+  // Computes everything from `x`, with all weights at one unless it keeps them.
+  GD_FN void reset(bool keeps_weights) {
     state.objective = lane_sum(model.n, [&](int j) { return model.cost[j] * own.x[j]; });
     auto starts_broken = [&](int i) {
-      own.tensions[i] = {i < model.m ? activity(i) : 0, 1, -1};
+      own.tensions[i] = {i < model.m ? activity(i) : 0, keeps_weights ? own.tensions[i].weight : 1, -1};
       return is_broken(i);
     };
     state.n_violated = each_passing(int(model.m + model.k), kAll, starts_broken, [&](int i, int place) {

@@ -114,7 +114,7 @@ class Progress:
     # The search has stalled once it has lasted this many times as long as its large gains did.
     STALL = 1.5
     # It must also have lasted so many seconds more, which keeps dear remedies out of short runs.
-    LEAST_STALL = 6.0
+    LEAST_STALL = 10.0
     # Above this gap to the root LP, cuts and new dives have much to gain.
     WIDE_GAP = 0.05
     # Above this gap, a new solution is likelier to help than a step from the incumbent.
@@ -175,6 +175,10 @@ class SimplexRoot:
     HEAD_START = 7e5
     # Without a time limit, an exact root is worth a longer wait.
     UNTIMED_HEAD_START = 1.5e6
+    # The microseconds after which it first lets the only worker look for a solution. Later slices double.
+    FIRST_TIME_SLICE = 4e4
+    # Its share of that worker's time, until there is a solution.
+    SHARE_OF_ONE_WORKER = 0.65
     # Otherwise it waits for this share of its expected time, while other moves find a solution.
     DELAY = 0.4
     # One of several workers gives it this share of the time limit, if it expects to finish in that.
@@ -190,6 +194,8 @@ class SimplexRoot:
 class PdhgRoot:
     """How PDHG works on the root LP."""
 
+    # The seconds of other work for which it waits for simplex. Its point is wasted if simplex finishes soon.
+    LONGEST_WAIT = 0.2
     # More iterations give the first dives a truer guide, later.
     FIRST_ITERATIONS = 120
     # Each time slice adds this share of the iterations so far. Each costs a pass to publish.
@@ -213,6 +219,8 @@ class Cuts:
     MOST_SHARE = 0.3
     # The last rounds must close this share of the gap to count as quick.
     FULL_CLOSING = 0.25
+    # Without switches, cuts seldom make the LP a much better guide, so they get at most this share.
+    SHARE_WITHOUT_SWITCHES = 0.07
     # Rounds that take more seconds than this are too few to change the dives.
     SLOW_TIME_SLICE = 1.0
     # Such rounds get at most this share of the time.
@@ -529,7 +537,8 @@ class PdhgDives:
     MOST_TIME_LEFT = 0.6
     # In a run of few dives, the first gets so many microseconds for each row and column.
     OPENING_WORK = 30
-    # Within this share of the time, each much better guide gets a dive at once.
+    # Within this share of the time, each much better guide gets a dive at once. It halves with each dive in a
+    # row that gives no incumbent.
     EAGER_SHARE = 0.2
     # PDHG's iterations in each round. More give a truer LP, and leave time for fewer rounds.
     ITERATIONS = 80

@@ -29,6 +29,7 @@ from gpudive._search.moves.tree import WholeTree
 from gpudive._search.neighbourhoods.chains import Chains
 from gpudive._search.neighbourhoods.core import Core
 from gpudive._search.neighbourhoods.crossover import Crossover
+from gpudive._search.neighbourhoods.everything import Everything
 from gpudive._search.neighbourhoods.nearby import Nearby
 from gpudive._search.neighbourhoods.penalty import Penalty
 from gpudive._search.neighbourhoods.regret import Regret
@@ -86,7 +87,7 @@ def activities_of(strategy: str) -> list[Activity]:
         Lns("polish-regret", Regret(spread=6), SubMip(patience=0.3)),
         Lns("polish-union", Union(), SubMip(patience=1)),
         Lns("anneal", Nearby(spread=8), Annealing(patience=8, sweeps=6, heat=0.06)),
-        Lns("anneal-wide", Nearby(spread=math.inf), Annealing(patience=4, sweeps=2, heat=0.01), for_long_runs=True),
+        Lns("anneal-all", Everything(), Annealing(patience=4, sweeps=3, heat=0.01)),
         Lns("polish-rins", Rins(spread=10), SubMip(patience=1, size=100)),
         Lns(
             "polish-release",

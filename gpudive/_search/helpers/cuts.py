@@ -58,6 +58,8 @@ class AddCuts(Helper[float, _News | None]):
             return False
         if self._last_seconds > tuned.Cuts.SLOW_TIME_SLICE:
             share = min(share, tuned.Cuts.SLOW_SHARE)
+        if not (len(root_data.model.switches.on) or shared.wants_bound):
+            share = min(share, tuned.Cuts.SHARE_WITHOUT_SWITCHES)
         is_eager = shared.wants_bound or shared.has_wide_gap
         is_lost = shared.is_far_above_bound and not shared.pays_penalties
         # Where simplex has failed, PDHG's prices seldom prove a bound without those of the cutoff.

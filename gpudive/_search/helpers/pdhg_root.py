@@ -41,7 +41,7 @@ class PdhgRoot(Helper[None, PdhgNews]):
 
     def is_due(self, shared: SharedState, worker: Worker) -> bool:
         is_outdone = not shared.root_lp.needs_lp_point or shared.lp_points.iterations > self._iterations
-        if self._running or shared.lp_points.is_awaited or is_outdone or self._error <= FINISHED:
+        if self._running or is_outdone or self._error <= FINISHED or _waits_for_simplex(shared, worker):
             return False
         early = (
             self._error > tuned.PdhgRoot.GOOD_ENOUGH and self._iterations < tuned.PdhgRoot.EARLY_ITERATIONS
@@ -92,3 +92,10 @@ class PdhgRoot(Helper[None, PdhgNews]):
             self._error <= tuned.PdhgRoot.GOOD_ENOUGH or self._iterations >= tuned.PdhgRoot.EARLY_ITERATIONS
         )
         news.publish(shared)
+
+
+def _waits_for_simplex(shared: SharedState, worker: Worker) -> bool:
+    """Against the clock it waits only briefly, since simplex may take many times as long as it expects."""
+    if not worker.clock.has_deadline:
+        return shared.lp_points.is_awaited
+    return 0 <= shared.spent - shared.lp_points.awaited_since < tuned.PdhgRoot.LONGEST_WAIT

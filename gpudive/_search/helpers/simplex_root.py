@@ -19,6 +19,7 @@ class SolveRoot(Helper[float, tuple[RootLp, float]]):
         self._solver: SimplexRoot | None = None
         self._running = False
         self._time_slice = 0.0
+        self._seconds = 0.0
 
     def is_due(self, shared: SharedState, worker: Worker) -> bool:
         if self._running or shared.root_lp.simplex_root.status != "unfinished":
@@ -42,7 +43,11 @@ class SolveRoot(Helper[float, tuple[RootLp, float]]):
         )
         if needed < head_start:
             self._time_slice = head_start - spent
-            return True
+            if not (self._gives_way and worker.clock.has_deadline and shared.workers == 1 and not shared.pool.best):
+                return True
+            # The only worker pauses now and then, since a move without an LP may find a solution at once.
+            self._time_slice = min(self._time_slice, max(spent, tuned.SimplexRoot.FIRST_TIME_SLICE))
+            return self._seconds <= tuned.SimplexRoot.SHARE_OF_ONE_WORKER * shared.spent or not spent
         if shared.spent < tuned.SimplexRoot.DELAY * needed / 1e6:
             return False
         limit = 1e6 * (worker.stop.elapsed() + worker.stop.remaining())
@@ -65,6 +70,7 @@ class SolveRoot(Helper[float, tuple[RootLp, float]]):
     def claim(self, shared: SharedState) -> float:
         self._running = True
         shared.lp_points.is_awaited = not shared.root_lp.guided
+        shared.lp_points.awaited_since = min(shared.lp_points.awaited_since, shared.spent)
         return self._time_slice
 
     def run(self, worker: Worker, claimed: float, patience: float) -> tuple[RootLp, float]:
@@ -79,6 +85,7 @@ class SolveRoot(Helper[float, tuple[RootLp, float]]):
         root_lp, now = news
         root = root_lp.simplex_root
         self._running = shared.lp_points.is_awaited = False
+        self._seconds += seconds
         if root.status != "unfinished":
             shared.lp_points.take_from_simplex(root_lp, now)
             shared.bounds.raise_objective(root.objective + shared.root_data.held_cost)

@@ -27,12 +27,12 @@ class _Walker:
         self.idle, self.patience = 0, tuned.LocalSearch.PATIENCE
         self.near_miss: Floats | None = None
 
-    def start_at(self, root_data: RootData, x: Floats) -> None:
+    def start_at(self, root_data: RootData, x: Floats, start: int = layout.AT_OWN_POINT) -> None:
         assert self.batch
         self.batch.x[0] = np.clip(
             np.where(root_data.model.integer, np.round(x), x), root_data.lower, root_data.upper
         )
-        self.batch.state["fresh"] = layout.AT_OWN_POINT
+        self.batch.state["fresh"] = start
         self.idle = 0
 
     def prepare(self, worker: Worker, best: Solution | None) -> LocalSearchBatch:
@@ -43,7 +43,9 @@ class _Walker:
             self.batch.state["number"] = worker.rng.integers(2**31)
             self.start_at(root_data, root_data.rest)
         if best and best.objective < self.objective:
-            self.start_at(root_data, best.x)
+            # Its weights say which rows are hard to keep, which is as true at the new point.
+            has_weights = self.batch.state["fresh"][0] == layout.GO_ON
+            self.start_at(root_data, best.x, layout.WITH_WEIGHTS if has_weights else layout.AT_OWN_POINT)
             self.objective = best.objective
         elif not best and self.idle >= self.patience and self.near_miss is not None:
             self.start_at(root_data, self.near_miss)

@@ -23,6 +23,7 @@ class PdhgDive(Move[float]):
         self._seconds = 0.0
         self._running = 0
         self._has_run = False
+        self._eager_share = tuned.PdhgDives.EAGER_SHARE
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if not self._suits(shared):
@@ -42,9 +43,7 @@ class PdhgDive(Move[float]):
             and not self._running
             and self._revision_seen < shared.lp_points.revision
         )
-        is_due = (
-            has_news and shared.has_wide_gap and self._seconds <= tuned.PdhgDives.EAGER_SHARE * shared.spent
-        )
+        is_due = has_news and shared.has_wide_gap and self._seconds <= self._eager_share * shared.spent
         return Urgency.NOW if is_due else Urgency.BY_MERIT
 
     def _suits(self, shared: SharedState) -> bool:
@@ -80,6 +79,8 @@ class PdhgDive(Move[float]):
         self._running -= 1
         shared.has_dived = True
         self._seconds += seconds
+        has_won = report.solution is shared.pool.best
+        self._eager_share = tuned.PdhgDives.EAGER_SHARE if has_won else self._eager_share / 2
 
 
 class Rens(PdhgDive):

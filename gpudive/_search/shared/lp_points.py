@@ -151,6 +151,7 @@ class LpPoints:
         self.latest = RootLp.unsolved(root_data)
         self.first_at: float | None = None  # The run's seconds when the LP was first solved, if only roughly.
         self.is_awaited = False  # Simplex is at work on the first solution, and expects to finish soon.
+        self.awaited_since = np.inf  # When simplex first began, on the scale of `SharedState.spent`.
         self.is_settled = False  # The LP is solved, or as nearly as is worth waiting for.
         self.revision = 0  # How often the LP has become a much better guide to dives by PDHG.
         self.iterations = 0  # PDHG's, behind the latest point.
