@@ -8,11 +8,17 @@ namespace gd::tuned {
 namespace probing {
 // Probing ends after so many binaries in a row without a gain. More find rare fixings, and delay the search.
 constexpr int kPatience = 300;
+// A continuous column within this distance of its bound is at it. Propagation leaves about that much error.
+constexpr double kNoise = 1e-9;
+// A column that a binary moves by more is not replaced by it, since that would make a big M of every entry.
+constexpr double kWidestDependence = 1e4;
 }  // namespace probing
 
 namespace presolve {
 // More passes find a few more reductions, and delay the first solution.
 constexpr int kMostPasses = 30;
+// Each further round of probing finds less, and costs as much.
+constexpr int kMostProbingRounds = 3;
 // Substituting by a longer equation removes more columns, and fills the matrix.
 constexpr size_t kLongestPivotRow = 12;
 // A smaller pivot, relative to its row, allows more substitutions and amplifies the LP's errors.

@@ -15,7 +15,7 @@ _CANCELLED = 1e-9
 _NOISE = 1e-11
 
 
-def is_proof(lp: _native.Relaxation, multipliers: Floats) -> bool:
+def is_proof(lp: _native.LinearProgram, multipliers: Floats) -> bool:
     """Whether the rows, times these, add up to a row that the columns' bounds cannot meet.
 
     A multiplier is positive for a row's lower side. The proof must also hold at the check's tolerance.

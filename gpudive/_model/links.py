@@ -9,7 +9,7 @@ from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 
 
-def matrix_of(lp: _native.Relaxation) -> sparse.csc_array:
+def matrix_of(lp: _native.LinearProgram) -> sparse.csc_array:
     return sparse.csc_array((lp.value, lp.index, lp.start), shape=(lp.rows, len(lp.cost)), copy=True)
 
 

@@ -32,6 +32,8 @@ class QuadraticRun(Run):
     """A portfolio is searched as it is. Any other model, and a portfolio on which that fails, gets the linear
     search on its tangents, which begins again whenever more of them would pay."""
 
+    _CARRIED_AS = "start"
+
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
         self.convex = convex = ConvexForm(problem, stop)

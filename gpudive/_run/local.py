@@ -26,6 +26,7 @@ from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._run.threads import run_on_threads
 from gpudive._scip import library
 from gpudive._search.devices import Devices
+from gpudive._search.helpers.presolve import PresolveAgain
 from gpudive._search.scheduler import Activity
 from gpudive._search.search import Search
 from gpudive._search.shared.root_data import RootData
@@ -40,6 +41,8 @@ _POOL_SECONDS = 0.15  # For checking the pool's solutions at the end of a run th
 
 class Run(BaseRun):
     """It has one search at a time. An outdated one is followed by another, on a new form of the model."""
+
+    _CARRIED_AS = PresolveAgain.name  # The move under which a new search takes up the incumbent.
 
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
@@ -59,6 +62,9 @@ class Run(BaseRun):
         self._hints: deque[Hint] = deque()
         self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions before presolve.
         self._seats = Seats(options.threads)
+        self._presolve_again: PresolveAgain | None = None  # That of the present search.
+        self._is_reduced = False  # Whether presolve has made the present form.
+        self._carried: Floats | None = None  # A solution of the next form, from the last search.
         self._is_paused = False
         self._lock = threading.Lock()
 
@@ -90,6 +96,7 @@ class Run(BaseRun):
 
     def release_core(self) -> None:
         self._seats.count -= 1
+        self._seats.are_shared = True
 
     def resume(self) -> None:
         self._seats.count = self.options.threads
@@ -136,10 +143,17 @@ class Run(BaseRun):
             self._hints.clear()
 
     def _new_form(self, reduce: bool) -> Form:
-        return Presolved(self.problem, reduce, self.stop)
+        reduced = self._presolve_again.reduced if self._presolve_again and reduce else None
+        self._presolve_again, self._is_reduced = None, reduce
+        self._carried = reduced.start if reduced else None
+        return reduced.form if reduced else Presolved(self.problem, reduce, self.stop)
 
     def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
-        return self.devices.activities_for(shared) + activities_of(self.options.strategy)
+        activities = self.devices.activities_for(shared) + activities_of(self.options.strategy)
+        if isinstance(form, Presolved) and self._is_reduced and self.options.strategy == "adaptive":
+            self._presolve_again = PresolveAgain(form)
+            activities.append(self._presolve_again)
+        return activities
 
     def _suffices(self, objective: float, bound: float) -> bool:
         """In the user's terms."""
@@ -180,9 +194,11 @@ class Run(BaseRun):
         self.ledger.rescale(self.dive_unit / form.user_objective(1.0))
         self.dive_unit = form.user_objective(1.0)
         with self._lock:
+            self._hints.clear()  # They are on the columns of the last form.
             if self.search and self.incumbents.best:
-                self._hints.clear()
-                self._early.insert(0, ("start", self.incumbents.best.x, False, None))
+                self._early.insert(0, (self._CARRIED_AS, self.incumbents.best.x, False, None))
+                if self._carried is not None:
+                    self._hints.append(Hint(self._CARRIED_AS, self._carried))
             self.search, self.form, self._workers = search, form, workers
             self._pass_on_suggestions()
 
@@ -211,9 +227,13 @@ class Run(BaseRun):
             self._thread_pool.rest()
             self.lock_seconds += turns.held_seconds
 
-    def _known_bound(self) -> float | None:
+    def search_and_form(self) -> tuple[Search | None, Form | None]:
+        """The two belong together, even while another thread begins a new search."""
         with self._lock:
-            search, form = self.search, self.form
+            return self.search, self.form
+
+    def _known_bound(self) -> float | None:
+        search, form = self.search_and_form()
         bounds = [self._bound]
         if search and form and search.shared.bounds.objective > -math.inf:
             bounds.append(form.user_objective(search.shared.bounds.objective))

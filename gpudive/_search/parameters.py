@@ -144,6 +144,23 @@ class Root:
     RELUCTANCE_RANGE = 8.0
 
 
+class PresolveAgain:
+    """The presolve that runs beside the search."""
+
+    # It waits for so many seconds of work, since a short run would not repay a new start.
+    LEAST_DELAY = 1.0
+    # It waits so many more for each non-zero, since a large model takes longer to start on.
+    DELAY_PER_NONZERO = 1e-5
+    # Entries that probing may touch for each non-zero. More reach further binaries.
+    PROBING_PER_NONZERO = 4000
+    # It touches no more than so many, which takes about a second.
+    MOST_PROBING = 200_000_000
+    # It runs again once the cutoff has fixed this share of the integers.
+    FIXED_SHARE = 0.4
+    # The search moves to a model with at most this share of the columns or non-zeros. It loses its cuts.
+    LARGEST_SHARE = 0.75
+
+
 class Pool:
     """The pool of solutions."""
 
@@ -183,8 +200,6 @@ class SimplexRoot:
     DELAY = 0.4
     # One of several workers gives it this share of the time limit, if it expects to finish in that.
     SECOND_TRY = 0.25
-    # While there is no solution, a solve that has begun may go on to so many microseconds.
-    WITHOUT_SOLUTION = 2e6
     # In any other case, it may have this share of the time so far.
     LATER_SHARE = 0.1
     # It does not start with less than this many times its expected time left.
@@ -235,6 +250,25 @@ class Cuts:
     PATIENCE_PER_ENTRY = 2e-5
     # Reduced costs are applied again once the gap is down to this share. Each time costs a pass.
     NARROWER_GAP = 0.8
+
+
+class Refutation:
+    """Trying to prove that there is no solution."""
+
+    # It waits for so many seconds of work, in which most models get a solution.
+    DELAY = 0.25
+    # If the root LP has a solution, only cuts can refute the model. That is rarer, so it waits for this long.
+    DELAY_FOR_CUTS = 1.5
+    # Its share of the time, unless it has a worker to itself. More delays a first solution that is just hard to find.
+    SHARE = 0.5
+    # The microseconds of one task.
+    TIME_SLICE = 3e5
+    # It gives up after so many microseconds.
+    MOST_WORK = 3e6
+    # It also gives up after so many rounds of cuts, since later ones hardly move the LP.
+    MOST_ROUNDS = 12
+    # With more rows and columns, the own simplex would not finish in that time.
+    LARGEST_LP = 30_000
 
 
 class BlockBound:

@@ -8,6 +8,7 @@ from gpudive._search.helpers.cuts import AddCuts
 from gpudive._search.helpers.decomposition import FindBlocks
 from gpudive._search.helpers.negotiate import Negotiate, Rounds
 from gpudive._search.helpers.pdhg_root import PdhgRoot
+from gpudive._search.helpers.refutation import Refutation
 from gpudive._search.helpers.simplex_root import SolveRoot
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
@@ -56,6 +57,7 @@ def activities_of(strategy: str) -> list[Activity]:
         Negotiate(rounds),
         SolveRoot(),
         FollowHint(),
+        Refutation(),
         BoundBlocks(),
         PdhgRoot(),
         Opening(),

@@ -76,7 +76,7 @@ class Worker:
 
     def subproblem(self, free: Bools, current: Floats, penalty: Floats | None = None) -> Subproblem | None:
         """Holds the columns that are not `free` at the current solution. None if propagation refutes that."""
-        lower, upper, fixed = self.bounds
+        lower, upper, fixed, _ = self.bounds
         if fixed is not None:  # The current solution may be too dear for bounds that rest on the cutoff.
             lower = np.maximum(np.minimum(lower, current), self.root_data.lower)
             upper = np.minimum(np.maximum(upper, current), self.root_data.upper)

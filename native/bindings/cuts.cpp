@@ -39,6 +39,8 @@ void bind_cuts(nb::module_& module) {
       .def("proved_bound", &TightLp::proved_bound, ReleaseGil())
       .def("apply_cutoff", &TightLp::apply_cutoff, ReleaseGil())
       .def("cuts", list_cuts)
+      .def("copy_of_lp", &TightLp::copy_of_lp)
+      .def("ray", [](const TightLp& self) { return to_numpy(self.ray()); })
       .def_ro("objective", &TightLp::objective)
       .def_prop_ro("refuted", &TightLp::is_refuted)
       .def_prop_ro("size", &TightLp::size)

@@ -54,6 +54,29 @@ class Forwarder : public Simplex {
   }
 };
 
+// As a view of the member, which keeps its owner alive.
+template <class Type, class Owner, class Member>
+void expose(Type& type, const char* name, Member Owner::* member) {
+  type.def_prop_ro(name, [member](nb::handle self) { return view_of(nb::cast<const Owner&>(self).*member, self); });
+}
+
+void bind_linear_program(nb::module_& module) {
+  auto type = nb::class_<LinearProgram>(module, "LinearProgram");
+  type.def_prop_ro("size", [](const LinearProgram& self) { return self.columns() + self.rows(); });
+  type.def_prop_ro("rows", [](const LinearProgram& self) { return self.rows(); });
+  type.def("reduced_costs", [](const LinearProgram& self, Floats prices) {
+    return to_numpy(without_gil([&] { return self.reduced_costs(prices.data()); }));
+  });
+  expose(type, "start", &LinearProgram::start);
+  expose(type, "index", &LinearProgram::index);
+  expose(type, "value", &LinearProgram::value);
+  expose(type, "cost", &LinearProgram::cost);
+  expose(type, "lower", &LinearProgram::lower);
+  expose(type, "upper", &LinearProgram::upper);
+  expose(type, "row_lower", &LinearProgram::row_lower);
+  expose(type, "row_upper", &LinearProgram::row_upper);
+}
+
 void bind_relaxation(nb::module_& module) {
   auto construct = [](Relaxation* self, Table model, Table subproblem, Floats lower, Floats upper,
                       nb::handle given) {
@@ -62,30 +85,13 @@ void bind_relaxation(nb::module_& module) {
     new (self)
         Relaxation(unpack<Model>(model), unpack<Subproblem>(subproblem), lower.data(), upper.data(), cuts);
   };
-  auto type = nb::class_<Relaxation>(module, "Relaxation");
+  auto type = nb::class_<Relaxation, LinearProgram>(module, "Relaxation");
   type.def("__init__", construct, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   type.def("crash", [](const Relaxation& self, Floats x) { return self.crash(x.data()); }, ReleaseGil());
   type.def_ro("infeasible", &Relaxation::infeasible);
   type.def_ro("offset", &Relaxation::offset);
-  type.def_prop_ro("size", [](const Relaxation& self) { return self.columns() + self.rows(); });
-  type.def_prop_ro("rows", [](const Relaxation& self) { return self.rows(); });
-  type.def("reduced_costs", [](const Relaxation& self, Floats prices) {
-    return to_numpy(without_gil([&] { return self.reduced_costs(prices.data()); }));
-  });
-  auto expose = [&](const char* name, auto member) {
-    type.def_prop_ro(
-        name, [member](nb::handle self) { return view_of(nb::cast<const Relaxation&>(self).*member, self); });
-  };
-  expose("start", &Relaxation::start);
-  expose("index", &Relaxation::index);
-  expose("value", &Relaxation::value);
-  expose("cost", &Relaxation::cost);
-  expose("lower", &Relaxation::lower);
-  expose("upper", &Relaxation::upper);
-  expose("row_lower", &Relaxation::row_lower);
-  expose("row_upper", &Relaxation::row_upper);
-  expose("origin", &Relaxation::origin);
-  expose("position", &Relaxation::position);
+  expose(type, "origin", &Relaxation::origin);
+  expose(type, "position", &Relaxation::position);
 }
 
 }  // namespace
@@ -102,6 +108,7 @@ void bind_lp(nb::module_& module) {
       .def("__init__", construct)
       .def_prop_ro("columns", [](const Basis& self) { return to_numpy(self.columns); })
       .def_prop_ro("rows", [](const Basis& self) { return to_numpy(self.rows); });
+  bind_linear_program(module);
   bind_relaxation(module);
   module.def("lp_for_others", [](nb::handle given) {
     Formulation model = to_formulation(given);

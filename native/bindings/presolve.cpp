@@ -22,14 +22,15 @@ nb::object restore(const Presolved& presolved, Floats x) {
 void bind_presolve(nb::module_& module) {
   nb::class_<Presolved>(module, "Presolved")
       .def_ro("infeasible", &Presolved::infeasible)
+      .def_ro("probing_effort", &Presolved::probing_effort)
       .def_prop_ro("kept", [](const Presolved& self) { return to_numpy(self.kept); })
       .def_prop_ro("row_origins", [](const Presolved& self) { return to_numpy(self.row_origins); })
       .def("take_model", take_model)
       .def("restore", restore);
-  module.def("presolve", [](nb::handle given, bool reduce, const Stop& stop) {
+  module.def("presolve", [](nb::handle given, bool reduce, const Stop& stop, long long probing_budget) {
     Formulation whole = to_formulation(given);
     nb::gil_scoped_release released;
-    return presolve(std::move(whole), reduce, stop);
+    return presolve(std::move(whole), reduce, stop, probing_budget);
   });
 }
 

@@ -53,6 +53,11 @@ class TightLp {
   // cutoff, and that the domain's bounds should violate.
   Proof proof(Status status, double cutoff);
 
+  // After a solve that has ended as kInfeasible: a copy of the LP, and the multiples of its rows that should
+  // prove that. Their common sign is open.
+  LinearProgram copy_of_lp() const { return program; }
+  std::vector<double> ray() const { return simplex.last_multipliers(); }
+
   // The next five need a solved LP.
 
   // Adds a round of cuts and retires idle ones. Returns the number of new ones.

@@ -30,9 +30,13 @@ void reduce_fully(Workspace& model, const Stop& stop) {
       merge_parallel_rows(model);
     }
     for (Row& row : model.rows) {
+      substitute_forced_columns(model, row);
       substitute_in_equation(model, row);
     }
     remove_slacks(model);
+    if (!model.progress && pass > 1) {
+      merge_parallel_rows(model);  // Substitutions make further rows parallel.
+    }
     if (!model.progress) {
       break;
     }
@@ -57,6 +61,24 @@ void clean_up(Workspace& model) {
     }
     row.alive = !row.terms.empty() && (row.lower > -kInfinity || row.upper < kInfinity);
   }
+}
+
+// Alternates probing with the other reductions. Returns the entries that it has touched.
+long long reduce_by_probing(Workspace& model, long long budget, const Stop& stop) {
+  long long effort = 0;
+  for (int round = 0; round < tuned::presolve::kMostProbingRounds; round++) {
+    if (model.infeasible || effort >= budget || stop.due()) {
+      break;
+    }
+    model.progress = false;
+    effort += probe_binaries(model, budget - effort, stop);
+    if (!model.progress) {
+      break;
+    }
+    reduce_fully(model, stop);
+    clean_up(model);
+  }
+  return effort;
 }
 
 // Returns the new place of each column.
@@ -107,7 +129,7 @@ void collect_constraints(const Workspace& model, const std::vector<int>& positio
 }  // namespace
 }  // namespace presolving
 
-Presolved presolve(Formulation whole, bool reduce, const Stop& stop) {
+Presolved presolve(Formulation whole, bool reduce, const Stop& stop, long long probing_budget) {
   using namespace presolving;
   Workspace model(whole);
   whole.rows = {};
@@ -121,6 +143,7 @@ Presolved presolve(Formulation whole, bool reduce, const Stop& stop) {
     reduce_fully(model, stop);
   }
   clean_up(model);
+  long long probing_effort = reduce_by_probing(model, probing_budget, stop);
   if (reduce && !model.infeasible && !stop.due()) {
     merge_cliques(model);
   }
@@ -128,6 +151,7 @@ Presolved presolve(Formulation whole, bool reduce, const Stop& stop) {
   Presolved out;
   out.infeasible = model.infeasible;
   out.columns = model.n;
+  out.probing_effort = probing_effort;
   out.steps = std::move(model.steps);
   std::vector<int> position = collect_columns(model, out);
   out.model.offset += whole.offset;

@@ -9,10 +9,11 @@ namespace gd {
 struct Presolved : Postsolve {
   bool infeasible = false;
   Formulation model;
+  long long probing_effort = 0;  // Entries that probing has touched.
 };
 
 // Without `reduce`, it does only what later stages rely on: no column is fixed, and no row is empty.
-// The reductions end early once the stop is due.
-Presolved presolve(Formulation whole, bool reduce, const Stop& stop);
+// Probing may touch about `probing_budget` entries. The reductions end early once the stop is due.
+Presolved presolve(Formulation whole, bool reduce, const Stop& stop, long long probing_budget = 0);
 
 }  // namespace gd

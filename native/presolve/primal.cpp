@@ -122,6 +122,16 @@ bool is_defined_by(const Workspace& model, const Row& equation, Entry term) {
   return !model.in_switches[term.index] && (!model.integer[term.index] || model.keeps_whole(equation, term));
 }
 
+// A reward on a binary moves to the columns that earn it, where a search without an LP can see it. A penalty
+// would turn into large rewards on other columns, which mislead the dives.
+bool is_worth_removing(const Workspace& model, const Row& row, Entry slack) {
+  if (model.is_binary(slack.index) && model.cost[slack.index] < 0) {
+    return true;
+  }
+  return row.terms.size() <= tuned::presolve::kLongestPivotRow &&
+         (model.cost[slack.index] == 0 || implies_bounds(model, row, slack));
+}
+
 void remove_slack(Workspace& model, Row& row, Entry slack) {
   double at_lower = slack.value * model.lower[slack.index];
   double at_upper = slack.value * model.upper[slack.index];
@@ -141,21 +151,22 @@ void remove_slack(Workspace& model, Row& row, Entry slack) {
 void remove_slacks(Workspace& model) {
   std::vector<int> height = model.count_heights();
   for (Row& row : model.rows) {
-    if (!row.alive || !row.is_equation() || row.terms.size() > tuned::presolve::kLongestPivotRow) {
+    if (!row.alive || !row.is_equation()) {
       continue;
     }
+    int tries = 0;
     for (Entry term : row.terms) {
       // With a smaller coefficient, the row's tolerance would be too wide for the column's bounds.
-      if (height[term.index] > 1 || std::fabs(term.value) < 0.5 || model.is_fixed(term.index) ||
-          !is_defined_by(model, row, term)) {
+      if (height[term.index] > 1 || std::fabs(term.value) < 0.5 || model.is_fixed(term.index)) {
         continue;
       }
-      // Otherwise a penalty would turn into large rewards on other columns, which mislead the dives.
-      if (model.cost[term.index] != 0 && !implies_bounds(model, row, term)) {
-        continue;
+      if (is_worth_removing(model, row, term) && is_defined_by(model, row, term)) {
+        remove_slack(model, row, term);
+        break;
       }
-      remove_slack(model, row, term);
-      break;
+      if (++tries > int(tuned::presolve::kLongestPivotRow)) {
+        break;
+      }
     }
   }
 }

@@ -18,6 +18,10 @@ void merge_parallel_rows(Workspace& model);
 // cliques.cpp: this keeps every solution. It comes last, since it leaves `rows_of` out of date.
 void merge_cliques(Workspace& model);
 
+// probing.cpp: these keep every solution. The second touches about `budget` entries, and returns their number.
+void substitute_forced_columns(Workspace& model, Row& row);
+long long probe_binaries(Workspace& model, long long budget, const Stop& stop);
+
 // dual.cpp: these may remove solutions, but keep one that is at least as good as each.
 void fix_by_locks(Workspace& model);
 void merge_binaries(Workspace& model);

@@ -62,7 +62,7 @@ def tightened(run: BaseRun) -> Statement | None:
     """
     if not isinstance(run, Run) or run.bound() is None:
         return None
-    search, form = run.search, run.form
+    search, form = run.search_and_form()
     if search is None or not isinstance(form, Presolved):
         return None
     pool = search.shared.pool

@@ -58,11 +58,6 @@ class SolveRoot(Helper[float, tuple[RootLp, float]]):
         ):
             self._time_slice = tuned.SimplexRoot.SECOND_TRY * limit - spent
             return True
-        # Without a solution, the LP may be infeasible, and only simplex proves that.
-        may_go_on = shared.workers > 1 or 1e6 * shared.spent > 2 * spent
-        if shared.pool.best is None and 0 < spent < tuned.SimplexRoot.WITHOUT_SOLUTION and may_go_on:
-            self._time_slice = tuned.SimplexRoot.WITHOUT_SOLUTION - spent
-            return True
         self._time_slice = needed
         affordable = spent + needed <= 1e6 * tuned.SimplexRoot.LATER_SHARE * shared.spent
         return affordable and tuned.SimplexRoot.TIME_MARGIN * needed < 1e6 * worker.stop.remaining()

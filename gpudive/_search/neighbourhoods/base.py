@@ -42,7 +42,7 @@ class Neighbourhood(ABC):
 
 def barred_by(worker: Worker, x: Floats, allowed: Bools | None) -> Bools:
     """The integers that are not allowed or that the cutoff has fixed, and the variables they hold off."""
-    root_data, (lower, _, fixed) = worker.root_data, worker.bounds
+    root_data, (lower, _, fixed, _) = worker.root_data, worker.bounds
     barred = np.zeros(len(x), bool) if allowed is None else root_data.model.integer & ~allowed
     if fixed is not None:
         barred |= fixed & (x == lower)

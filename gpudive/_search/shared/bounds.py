@@ -15,6 +15,7 @@ class ColumnBounds(NamedTuple):
     lower: Floats
     upper: Floats
     fixed: Bools | None = None  # The integers that the incumbent's cutoff has fixed, if it has narrowed any.
+    fixed_count: int = 0  # The number of those that are not fixed at the root.
 
     @classmethod
     def of_root(cls, root_data: RootData) -> "ColumnBounds":
@@ -28,7 +29,8 @@ class ColumnBounds(NamedTuple):
         upper = np.where(integer, np.minimum(upper, root_data.upper), root_data.upper)
         if (lower == root_data.lower).all() and (upper == root_data.upper).all():
             return cls.of_root(root_data)
-        return cls(lower, upper, integer & (lower == upper))
+        fixed = integer & (lower == upper)
+        return cls(lower, upper, fixed, int(np.count_nonzero(fixed[root_data.integers])))
 
 
 class Bounds:

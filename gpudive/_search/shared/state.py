@@ -35,6 +35,7 @@ class Seats:
     """The number of workers that may stay. The others leave their cores to provers."""
 
     count: int
+    are_shared: bool = False  # A prover has begun, and works on the present form of the model.
 
 
 @dataclass
