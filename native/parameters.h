@@ -8,6 +8,8 @@ namespace gd::tuned {
 namespace probing {
 // Probing ends after so many binaries in a row without a gain. More find rare fixings, and delay the search.
 constexpr int kPatience = 300;
+// Full probing ends once its budget, divided by this, has gone by without a gain.
+constexpr int kPatienceDivisor = 8;
 // A continuous column within this distance of its bound is at it. Propagation leaves about that much error.
 constexpr double kNoise = 1e-9;
 // A column that a binary moves by more is not replaced by it, since that would make a big M of every entry.

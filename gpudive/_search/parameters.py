@@ -43,7 +43,7 @@ class Scheduling:
 
     # The share that goes by fixed weights. More notices a move whose hour comes later, and less exploits the
     # best.
-    EVEN_SHARE = 0.4
+    EVEN_SHARE = 0.3
     # Results fade by 1/e over this share of the time so far. A longer memory is steadier and slower.
     MEMORY = 0.3
     # They last at least so many seconds, so that the first tasks do not erase each other.
@@ -53,7 +53,7 @@ class Scheduling:
     # A move waits until it has earned this share of a task. More keeps long tasks out of short runs.
     CAUTION = 0.1
     # At 1, one lucky gain would take all the time. At 0, many tiny ones would.
-    GAIN_POWER = 0.7
+    GAIN_POWER = 0.85
     # The weight of the newest gain in the usual one. More follows shrinking gains sooner.
     GAIN_WEIGHT = 0.1
     # Added to each move's time, so that one gain in a tiny task does not look overwhelming.
@@ -561,8 +561,8 @@ class PdhgDives:
     SMALL_LP = 6000
     # With cuts, a sub-MIP takes over from this size instead.
     SMALL_MIP = 1200
-    # The weight of each kind in the scheduler, while there is no solution. More delays the other ways.
-    WEIGHT_WITHOUT_SOLUTION = 3.0
+    # The weight of each kind in the scheduler, while there is no fair solution. More delays the other ways.
+    WEIGHT_WHEN_NEEDED = 3.0
     # A dive's time at the start of a run. Longer dives fix less in each round, and end cheaper.
     FIRST_SECONDS = 0.4
     # It grows by this share of the elapsed time, since quick dives have had their chance.
@@ -572,7 +572,7 @@ class PdhgDives:
     # In a run of few dives, the first gets so many microseconds for each row and column.
     OPENING_WORK = 30
     # Within this share of the time, each much better guide gets a dive at once. It halves with each dive in a
-    # row that gives no incumbent.
+    # row whose solution is no incumbent.
     EAGER_SHARE = 0.2
     # PDHG's iterations in each round. More give a truer LP, and leave time for fewer rounds.
     ITERATIONS = 80
@@ -672,6 +672,10 @@ class ConflictTrees:
     MOST_TREES = 8
     # On a model that suits them, the trees without an LP have this many times their weight in the scheduler.
     SUITED_FACTOR = 2.5
+    # On such a model, one of them has this share of a timed run while there is no solution.
+    SHARE_WITHOUT_SOLUTION = 0.25
+    # That share begins after so many seconds of work, in which quicker moves solve most models.
+    DELAY = 0.08
     # A task takes this share of the patience. Shorter ones hear of a new incumbent sooner.
     PATIENCE = 0.5
     # Their weight in the scheduler.

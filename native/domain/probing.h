@@ -12,7 +12,8 @@ namespace gd {
 // holds in all.
 class Probing {
  public:
-  // Quick probing ends once it has long gained nothing. Full probing goes on, and also lists dependences.
+  // Quick probing ends once it has long gained nothing. Full probing is more patient, lists dependences, and
+  // needs a stop.
   enum class Depth { kQuick, kFull };
 
   // The values that a column has in every solution, for either value of a binary.
@@ -33,18 +34,22 @@ class Probing {
       return false;
     }
     long long end = domain.effort() + budget;
+    long long gained_at = domain.effort();
     int idle = 0;
     for (int j = 0; j < domain.model.n && domain.effort() < end && idle < tuned::probing::kPatience; j++) {
       if (domain.model.integrality[j] == 0 || domain.upper[j] - domain.lower[j] != 1 || is_dependent[j]) {
         continue;
       }
-      if (stop && stop->due()) {
+      bool is_fruitless = domain.effort() - gained_at > budget / tuned::probing::kPatienceDivisor;
+      if (depth == Depth::kFull && (is_fruitless || stop->due())) {
         break;
       }
       int mark = domain.mark();
+      size_t known = dependences.size();
       if (!probe(j, mark)) {
         return false;
       }
+      gained_at = domain.mark() > mark || dependences.size() > known ? domain.effort() : gained_at;
       idle = domain.mark() > mark || depth == Depth::kFull ? 0 : idle + 1;
     }
     return true;

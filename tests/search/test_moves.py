@@ -47,9 +47,6 @@ def test_each_move_improves_on_its_own(lots, name):
 def test_repair_finds_what_plain_dives_cannot():
     problem = problem_of("transport", 0.5)
     assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
-    options = Options(
-        300,
-        workers=1,
-        features=Features(without_moves=("walker", "sweep", "root", "conflict-tree", "lp-tree")),
-    )
+    rivals = ("walker", "walker-swaps", "walker-chains", "sweep", "root", "conflict-tree", "lp-tree", "elastic")
+    options = Options(300, workers=1, features=Features(without_moves=rivals))
     assert solve_problem(problem, options, _native.Stop(np.inf)).moves["repair"].wins == 1

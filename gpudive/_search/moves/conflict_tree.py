@@ -32,6 +32,7 @@ class ConflictTree(Move[_Tree]):
         self.name, self._uses_lp = "lp-tree" if uses_lp else "conflict-tree", uses_lp
         self._idle: list[_Tree] = []
         self._count = 0
+        self._seconds = 0.0
         self._has_closed = False
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
@@ -55,6 +56,10 @@ class ConflictTree(Move[_Tree]):
             is_ready &= needs_solution or not shared.has_few_dives
         else:
             is_ready = needs_solution or root_data.is_combinatorial or not shared.has_few_dives
+        if is_suited and needs_solution and worker.clock.has_deadline:
+            owed = tuned.ConflictTrees.SHARE_WITHOUT_SOLUTION * (shared.spent - tuned.ConflictTrees.DELAY)
+            if self._seconds < owed and self._count == len(self._idle):
+                return Urgency.NOW
         return Urgency.BY_MERIT if is_ready else Urgency.NEVER
 
     def claim(self, shared: SharedState) -> _Tree:
@@ -89,6 +94,7 @@ class ConflictTree(Move[_Tree]):
     def account(self, shared: SharedState, task: Task[_Tree], report: Report, seconds: float) -> None:
         tree = task.claimed
         assert tree.native
+        self._seconds += seconds
         shared.conflicts.add(tree, Clauses(*tree.native.take_short_clauses()))
         shared.conflicts.have_paid |= report.solution is not None
         self._has_closed |= tree.is_closed

@@ -26,6 +26,10 @@ class FixAndPropagate(Move[bool]):
         self._running = 0
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+        # Against the clock, the first one goes ahead of the LP wherever it is likely to need none.
+        is_first = not self._begun and shared.pool.best is None and shared.root_data.is_combinatorial
+        if is_first and worker.clock.has_deadline and not shared.has_few_dives:
+            return Urgency.NOW
         # Once there is a fair solution, one LP for each fix-and-propagate dive is too dear on a large model.
         too_dear = not shared.needs_construction and shared.root_data.has_continuous
         # Its LPs can take seconds, during which the other moves must keep some of the workers.

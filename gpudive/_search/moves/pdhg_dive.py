@@ -23,14 +23,17 @@ class PdhgDive(Move[float]):
         self._seconds = 0.0
         self._running = 0
         self._has_run = False
+        self._has_failed = False
         self._eager_share = tuned.PdhgDives.EAGER_SHARE
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if not self._suits(shared):
             return Urgency.NEVER
-        # Where an LP decides what is feasible, these dives are the best hope for a first solution.
+        # Where an LP decides what is feasible, these dives are the best hope for a first solution. They are also
+        # worth another try while the incumbent is far above the LP.
         is_needed = shared.pool.best is None and not shared.root_data.is_combinatorial
-        self.weight = tuned.PdhgDives.WEIGHT_WITHOUT_SOLUTION if is_needed else 1.0
+        is_needed |= self._has_failed and shared.pool.best is not None and shared.is_far_above_bound
+        self.weight = tuned.PdhgDives.WEIGHT_WHEN_NEEDED if is_needed else 1.0
         self.endurance = math.inf if is_needed else tuned.Scheduling.DIVE_ENDURANCE
         if shared.dives_allowed < math.inf and not self._has_run:
             # With few dives, the first ones are worth the wait for a good guide.
@@ -79,8 +82,10 @@ class PdhgDive(Move[float]):
         self._running -= 1
         shared.has_dived = True
         self._seconds += seconds
-        has_won = report.solution is shared.pool.best
-        self._eager_share = tuned.PdhgDives.EAGER_SHARE if has_won else self._eager_share / 2
+        self._has_failed = report.solution is None
+        if report.solution:
+            has_won = report.solution is shared.pool.best
+            self._eager_share = tuned.PdhgDives.EAGER_SHARE if has_won else self._eager_share / 2
 
 
 class Rens(PdhgDive):
