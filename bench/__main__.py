@@ -24,6 +24,7 @@ EXPERIMENTS = {
     "scoreboard": scoreboard.run,
     "race": race.run_defaults,
     "full-race": race.run,
+    "own-moves": race.run_without_highs,
     "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
     "certify": certify.run,

@@ -1,4 +1,4 @@
-"""Local-MIP and CP-SAT as rivals, on one core each and on the models that they can take."""
+"""Local-MIP on one core and CP-SAT on two as rivals, on the models that they can take."""
 
 import threading
 import time
@@ -99,7 +99,7 @@ def run_cp_sat(path: Path, seed: int, limit: float) -> Run:
 
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = limit
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = 2
     solver.parameters.random_seed = seed
     began = time.perf_counter()
     status = solver.status_name(solver.solve(model, Watcher())).lower()

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from bench import pictures
-from bench.metrics import ratio, shifted_geometric_mean
+from bench.metrics import ratio, score, shifted_geometric_mean
 from bench.other_peers import NOT_TAKEN
 from bench.runs import Runs
-from bench.setting import Setting, name_of
+from bench.setting import Setting, is_held_out, name_of
 
 _DEFAULTS = ("scip", "highs")
 _BETTER = "better peer"  # Of the two defaults: for each model, seed and measure, the one that does better.
@@ -22,13 +22,24 @@ def run(setting: Setting, solvers: tuple[str, ...] = ("scip-aggressive", "scip-i
     setting.table("race-runs", runs.records(), show=False)
     setting.table("race-models", [_model_row(runs, path) for path in setting.models])
     entrants = [*runs.solvers, _BETTER]
-    setting.table("race", [_summary(runs, group, solver) for group in setting.sets for solver in entrants])
+    held_out = {
+        f"{group}, held out": list(filter(is_held_out, paths)) for group, paths in setting.sets.items()
+    }
+    groups = {group: paths for group, paths in (setting.sets | held_out).items() if paths}
+    setting.table(
+        "race",
+        [{"set": group} | _summary(runs, groups[group], solver) for group in groups for solver in entrants],
+    )
     pictures.gaps_over_time(runs, setting.out / "race.png")
     pictures.gaps_by_model(runs, setting.out / "race-models.png")
 
 
 def run_defaults(setting: Setting) -> None:
     run(setting, ())
+
+
+def run_without_highs(setting: Setting) -> None:
+    run(setting, ("gpudive-without-highs",))
 
 
 def run_against_scip(setting: Setting) -> None:
@@ -83,18 +94,20 @@ def _model_row(runs: Runs, path: Path, solvers: Sequence[str] = ("gpudive", *_DE
     return {"model": name_of(path)} | gaps | integrals | bounds
 
 
-def _summary(runs: Runs, group: str, solver: str) -> dict[str, Any]:
-    paths = runs.setting.sets[group]
+def _summary(runs: Runs, paths: list[Path], solver: str) -> dict[str, Any]:
     gaps, peer_gaps = (_scores(runs.gaps, name, paths) for name in (solver, _BETTER))
     integral, peer_integral = (
         shifted_geometric_mean(_scores(runs.integrals, name, paths).ravel()) for name in (solver, _BETTER)
     )
+    own_score, peer_score = (
+        score(_scores(runs.average_gaps, name, paths).ravel()) for name in (solver, _BETTER)
+    )
     row = {
-        "set": group,
         "solver": solver,
         "mean gap %": 100 * float(gaps.mean()),
         "PI": integral,
         "PI ratio": ratio(integral, peer_integral),
+        "score ratio": ratio(own_score, peer_score),
     }
     if solver == _BETTER:
         return row

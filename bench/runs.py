@@ -17,18 +17,20 @@ import gpudive
 from bench import metrics, other_peers, peers
 from bench.peers import Run
 from bench.setting import Setting, name_of
-from gpudive._options import usable_cores
+from gpudive._api import solve_model
+from gpudive._options import Features, Options, usable_cores
 
 Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the time limit.
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
+_WITHOUT_HIGHS = Features(without_moves=("highs-nearby", "highs-rins", "highs-whole"))
 _STARTED = time.time()
 
 
 def run_gpudive(path: Path, seed: int, limit: float, **options: Any) -> Run:
     model = gpudive.read(path)
     began = time.perf_counter()
-    result = gpudive.solve(model, seed=seed, time_limit=limit, **options)
+    result = solve_model(model, Options(seed=seed, time_limit=limit, **options))
     seconds = time.perf_counter() - began
     require_feasible(path, result)
     return described(result) | {"seconds": seconds}
@@ -64,7 +66,6 @@ ONE_CORE: dict[str, Solver] = {
     "scip": peers.run_scip,
     "highs": peers.run_highs,
     "local-mip": other_peers.run_local_mip,
-    "cp-sat": other_peers.run_cp_sat,
     "scip-aggressive": partial(peers.run_scip, prepare=peers.aggressive),
     "scip-indicatordiving": partial(peers.run_scip, prepare=peers.indicator_diving_alone),
     "indicatordiving-root": partial(peers.run_scip, prepare=peers.indicator_diving_at_once),
@@ -73,7 +74,12 @@ ONE_CORE: dict[str, Solver] = {
     "highs-to-gap": partial(peers.run_highs, gap=CERTIFIED),
     "paper-dive": partial(run_gpudive, n_dives=1, workers=1, strategy="paper"),
 }
-ALL_CORES: dict[str, Solver] = {"gpudive": run_gpudive, "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED)}
+ALL_CORES: dict[str, Solver] = {
+    "gpudive": run_gpudive,
+    "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED),
+    "gpudive-without-highs": partial(run_gpudive, features=_WITHOUT_HIGHS),
+    "cp-sat": other_peers.run_cp_sat,
+}
 
 
 def processes(count: int) -> ProcessPoolExecutor:
@@ -148,6 +154,12 @@ class Runs:
         return [
             metrics.primal_integral(run["trace"], best, limit, run["maximize"])
             for run in self.of(solver, path)
+        ]
+
+    def average_gaps(self, solver: str, path: Path) -> list[float]:
+        best, limit = self.best(path), self.setting.seconds
+        return [
+            metrics.average_gap(run["trace"], best, limit, run["maximize"]) for run in self.of(solver, path)
         ]
 
     def records(self) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ import numpy as np
 from bench import metrics, peers, releases
 from bench.peers import Run
 from bench.runs import processes
-from bench.setting import Setting, name_of
+from bench.setting import Setting, is_held_out, name_of
 
 LAST_RELEASE = "9827315"
 _PEERS = {"scip": peers.run_scip, "highs": peers.run_highs}
@@ -37,11 +37,6 @@ def ways(seconds: float) -> list[Way]:
     default = [Way(f"n_dives=64, workers={k}", {"n_dives": 64, "workers": k}, 9) for k in (1, 2, 8)]
     limits = ((seconds / 10, 32), (seconds, 16), (3 * seconds, 2))
     return default + [Way(f"{limit:g} s", {"time_limit": limit}, most) for limit, most in limits]
-
-
-def is_held_out(path: Path) -> bool:
-    """A fixed third of all names, which tuning must not look at."""
-    return zlib.crc32(name_of(path).encode()) % 3 == 0
 
 
 def chosen(sets: dict[str, list[Path]], way: Way) -> list[Path]:

@@ -1,6 +1,7 @@
 """What the experiments run on, and where their tables go."""
 
 import csv
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,11 @@ _SUFFIXES = {".mps", ".lp", ".cip"}
 
 def name_of(path: Path) -> str:
     return path.name.removesuffix(".gz").rsplit(".", 1)[0]
+
+
+def is_held_out(path: Path) -> bool:
+    """A fixed third of all names, which tuning must not look at."""
+    return zlib.crc32(name_of(path).encode()) % 3 == 0
 
 
 @dataclass

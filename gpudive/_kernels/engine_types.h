@@ -101,9 +101,9 @@ enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtRounding, kWithWeights };
 
 // A local search between two launches.
 struct LocalSearchState {
-  long long number;  // Its counter for random numbers.
-  long long fresh;   // A Start.
-  long long budget;  // Entries that this launch may touch.
+  long long number;         // Its counter for random numbers.
+  long long fresh;          // A Start.
+  long long budget;         // Entries that this launch may touch.
   long long longest_chain;  // The moves in a compound move, or 0 if it makes none.
   long long steps;
   long long n_violated;

@@ -259,7 +259,7 @@ class Refutation:
     DELAY = 0.25
     # If the root LP has a solution, only cuts can refute the model. That is rarer, so it waits for this long.
     DELAY_FOR_CUTS = 1.5
-    # Its share of the time, unless it has a worker to itself. More delays a first solution that is just hard to find.
+    # Its share of the time, unless it has a worker to itself. More delays a first solution.
     SHARE = 0.5
     # The microseconds of one task.
     TIME_SLICE = 3e5
@@ -699,8 +699,10 @@ class Highs:
     WHOLE_WEIGHT = 8.0
     # Each search of the whole model lasts this many times the elapsed time. The next begins from nothing.
     WHOLE_SHARE = 1.0
-    # In fewer seconds, it would seldom get past its root. It waits for as long, and needs that long left.
+    # In fewer seconds, it would seldom get past its root, so it needs that many to be left.
     LEAST_WHOLE = 12.0
+    # It waits for so many seconds. In a shorter run, the own moves make more of the core.
+    WHOLE_DELAY = 12.0
 
 
 class Seeding:

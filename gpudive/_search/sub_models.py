@@ -123,7 +123,15 @@ def anneal_violations(
     bounds = SubModelBounds(lower, upper, root_data.model.lower, root_data.model.upper, penalty)
     with worker.clock.metered("lp") as meter:
         outcome = _native.anneal_subproblem(
-            root_data.kernel_model.table, bounds, x, heat, np.inf, 1e6 * seconds, worker.seed(), worker.stop, meter
+            root_data.kernel_model.table,
+            bounds,
+            x,
+            heat,
+            np.inf,
+            1e6 * seconds,
+            worker.seed(),
+            worker.stop,
+            meter,
         )
         meter.show(outcome.work)
     found = outcome.take_best()

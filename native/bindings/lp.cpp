@@ -57,7 +57,8 @@ class Forwarder : public Simplex {
 // As a view of the member, which keeps its owner alive.
 template <class Type, class Owner, class Member>
 void expose(Type& type, const char* name, Member Owner::* member) {
-  type.def_prop_ro(name, [member](nb::handle self) { return view_of(nb::cast<const Owner&>(self).*member, self); });
+  type.def_prop_ro(name,
+                   [member](nb::handle self) { return view_of(nb::cast<const Owner&>(self).*member, self); });
 }
 
 void bind_linear_program(nb::module_& module) {

@@ -70,8 +70,8 @@ SubsolverOutcome anneal_subproblem(Table model, nb::handle given, Floats start, 
     sub_model.cost_only_violations();
     cooling.goal = kZero;
   }
-  return on_whole_model(sub_model, anneal(sub_model.model, sub_model.selected(start.data()), cooling,
-                                          allowed, stop, meter));
+  return on_whole_model(
+      sub_model, anneal(sub_model.model, sub_model.selected(start.data()), cooling, allowed, stop, meter));
 }
 
 SubsolverOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_only, double budget,

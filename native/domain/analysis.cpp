@@ -119,7 +119,8 @@ void ConflictAnalysis::minimise() {
 // bounds that are known to hold wherever those of the clause do.
 bool ConflictAnalysis::follows_from_clause(Premise premise, const ScratchFlags& has_level, int depth) {
   const Change& change = domain.trail[premise.place];
-  if (change.reason == kNoReason || !has_level[change.level] || depth > tuned::conflicts::kDeepestImplication) {
+  if (change.reason == kNoReason || !has_level[change.level] ||
+      depth > tuned::conflicts::kDeepestImplication) {
     return false;
   }
   bool is_row = change.reason >= 0 && (change.reason < model.m || change.reason >= model.m + model.k);

@@ -160,7 +160,8 @@ void Clauses::forget_some() {
   }
   std::ranges::for_each(std::span(old).first(lasting_clauses), readopt);
   keep_for_good();
-  for (size_t c = 0; c < old_learnt.size() / 2 && 2 * (literals.size() - lasting_literals) < kMostLiterals; c++) {
+  for (size_t c = 0; c < old_learnt.size() / 2 && 2 * (literals.size() - lasting_literals) < kMostLiterals;
+       c++) {
     readopt(old_learnt[c]);
   }
   effort += old_literals.size() + watches.size();

@@ -73,7 +73,7 @@ class Clauses {
   };
   struct Watch {
     int clause;
-    bool is_pair;  // If so, the blocker is the clause's only other literal.
+    bool is_pair;          // If so, the blocker is the clause's only other literal.
     double value;          // Of the watched literal.
     BoundLiteral blocker;  // Another literal of the clause. While it is true, the clause need not be read.
   };

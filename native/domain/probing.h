@@ -26,7 +26,11 @@ class Probing {
   std::vector<Dependence> dependences;
 
   explicit Probing(Domain& domain, Depth depth = Depth::kQuick)
-      : domain(domain), depth(depth), seen_in(domain.model.n, -1), down(domain.model.n), is_dependent(domain.model.n) {}
+      : domain(domain),
+        depth(depth),
+        seen_in(domain.model.n, -1),
+        down(domain.model.n),
+        is_dependent(domain.model.n) {}
 
   // Touches about `budget` entries. False if both values of a binary are refuted.
   bool run(long long budget, const Stop* stop = nullptr) {

@@ -84,7 +84,8 @@ Lines take_clauses(Formulation& model) {
   for (int i = 0; i < rows.size(); i++) {
     bool has_upper = upper[i] < kInfinity;
     bool suits = has_upper == (lower[i] == -kInfinity) && std::ranges::all_of(rows[i], is_binary);
-    if (suits && Knapsack(rows[i], has_upper ? 1 : -1, has_upper ? upper[i] : lower[i]).add_clauses(clauses)) {
+    if (suits &&
+        Knapsack(rows[i], has_upper ? 1 : -1, has_upper ? upper[i] : lower[i]).add_clauses(clauses)) {
       continue;
     }
     model.rows.append(rows[i]);

@@ -63,9 +63,11 @@ void substitute_forced_columns(Workspace& model, Row& row) {
   }
   for (auto [j, value] : Line(row.terms)) {
     // A tiny term could hide in the rounding of the sums.
-    if (j != largest.index && std::fabs(value) * (model.upper[j] - model.lower[j]) > kFeasible * (1 + rest.size)) {
+    if (j != largest.index &&
+        std::fabs(value) * (model.upper[j] - model.lower[j]) > kFeasible * (1 + rest.size)) {
       bool rises = (value > 0) == (at_one > at_zero);
-      substitute(model, {j, largest.index, rises ? model.lower[j] : model.upper[j], rises ? model.upper[j] : model.lower[j]});
+      substitute(model, {j, largest.index, rises ? model.lower[j] : model.upper[j],
+                         rises ? model.upper[j] : model.lower[j]});
     }
   }
 }

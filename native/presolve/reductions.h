@@ -18,7 +18,8 @@ void merge_parallel_rows(Workspace& model);
 // cliques.cpp: this keeps every solution. It comes last, since it leaves `rows_of` out of date.
 void merge_cliques(Workspace& model);
 
-// probing.cpp: these keep every solution. The second touches about `budget` entries, and returns their number.
+// probing.cpp: these keep every solution. The second touches about `budget` entries, and returns their
+// number.
 void substitute_forced_columns(Workspace& model, Row& row);
 long long probe_binaries(Workspace& model, long long budget, const Stop& stop);
 

@@ -8,8 +8,8 @@
 namespace gd {
 
 struct Cooling {
-  double heat;    // The share of the steps that go uphill at first.
-  double sweeps;  // The most steps for each integer.
+  double heat;               // The share of the steps that go uphill at first.
+  double sweeps;             // The most steps for each integer.
   double goal = -kInfinity;  // It ends as soon as the cost is no higher.
 };
 

@@ -20,7 +20,12 @@ std::vector<int> lock_balance_of(const Formulation& model) {
 }
 
 Phases::Phases(const Domain& domain, std::vector<int> lock_balance, ActivityOrder& order, long long seed)
-    : domain(domain), model(domain.model), lock_balance(std::move(lock_balance)), order(order), seed(seed), saved(model.n) {}
+    : domain(domain),
+      model(domain.model),
+      lock_balance(std::move(lock_balance)),
+      order(order),
+      seed(seed),
+      saved(model.n) {}
 
 void Phases::follow(std::span<const double> x, bool is_solution) {
   guide.assign(x.begin(), x.end());

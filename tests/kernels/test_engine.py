@@ -91,9 +91,26 @@ def test_local_search_goes_on_to_better_solutions():
     assert all(a >= b for a, b in pairwise(cutoffs)) and len(set(cutoffs) - {np.inf}) > 1
 
 
-def test_the_flip_gains_equal_those_computed_afresh():
+def test_compound_moves_improve_an_assignment_sooner_than_single_ones():
+    size, costs = 40, np.random.default_rng(0).integers(1, 1000, 1600)
+    rows = np.vstack([np.kron(np.eye(size), np.ones(size)), np.kron(np.ones(size), np.eye(size))])
+    root_data, values = root_data_of(gpudive.Problem(costs, rows, 1, 1, upper=1, integer=True)), []
+    for longest_chain in (0, 8):
+        batch = local_searches_on(root_data, 4, 3e6)
+        batch.state["longest_chain"] = longest_chain
+        batch.run()
+        assert all(root_data.model.excess(x).max() == 0 for x in batch.best)
+        values.append(batch.state["cutoff"].mean())
+    assert values[1] < values[0]
+
+
+@pytest.mark.parametrize("longest_chain", [0, 8])
+def test_the_flip_gains_equal_those_computed_afresh(longest_chain):
     root_data = root_data_of(queens(3))  # It has no solution, so the weights keep growing.
     batch, model = local_searches_on(root_data, 1, 1e5), root_data.model
+    batch.state["longest_chain"] = longest_chain
+    batch.run()
+    batch.state["fresh"], batch.state["budget"] = layout.WITH_WEIGHTS, 100
     batch.run()
     x, weights = batch.x[0], batch.members["tensions"][0]["weight"]
     before = model.excess(x).clip(0)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpudive
+from gpudive import _native
 from gpudive._model.presolve import Presolved
 from tests.tiny import FORMS, random_problem
 
@@ -116,3 +117,36 @@ def test_parallel_rows_become_one_with_the_sides_of_both():
         [-2],
         [1],
     )
+
+
+def probed(problem):
+    form = Presolved(problem)
+    return form.followed_by(_native.presolve(form.model, True, _native.Stop(INF), 10**6))
+
+
+def test_columns_that_an_equation_ties_to_a_binary_are_replaced_by_it():
+    # x0 + x1 - x2 = 5 z - 1, with x in [0, 2] x [0, 2] x [0, 1], is met only at (0, 0, 1) and (2, 2, 0).
+    rows = [[1, 1, -1, -5, 0], [1, 0, 3, 0, 1], [0, 1, 0, 0, -1]]
+    problem = gpudive.Problem(
+        [1, -3, 1, 1, 1], rows, [-1, 4, -INF], [-1, INF, 0.5], upper=[2, 2, 1, 1, 9], integer=[0, 0, 0, 1, 0]
+    )
+    assert len(Presolved(problem).model.cost) <= 2
+    assert gpudive.solve(problem).x.tolist() == [2, 2, 0, 1, 2]
+
+
+def test_probing_replaces_binaries_that_a_cycle_of_implications_makes_equal():
+    # x0 <= x1 <= x2 <= x0, and a knapsack keeps the costs from deciding anything.
+    rows = [[1, -1, 0, 0, 0], [0, 1, -1, 0, 0], [-1, 0, 1, 0, 0], [1, 2, 1, 3, 2]]
+    problem = gpudive.Problem([-2, -2, -1, -4, -3], rows, row_upper=[0, 0, 0, 6], upper=1, integer=True)
+    assert len(Presolved(problem).model.cost) == 5
+    form = probed(problem)
+    assert form.is_probed and len(form.model.cost) == 3
+    assert form.restore(form.project(np.array([1.0, 1, 1, 0, 1]))).tolist() == [1, 1, 1, 0, 1]
+
+
+def test_a_reward_on_a_covered_item_moves_to_the_sets_that_cover_it():
+    sets = np.random.default_rng(0).random((6, 40)) < 0.4
+    rows = np.block([[sets, -np.eye(6)], [np.ones(40), np.zeros(6)]])
+    problem = gpudive.Problem([0] * 40 + [-1] * 6, rows, 0, [0] * 6 + [2], upper=1, integer=True)
+    model = Presolved(problem).model
+    assert len(model.cost) <= 40 and model.cost.min() == -sets.sum(axis=0).max()

@@ -79,6 +79,20 @@ def test_no_solution_violates_a_learnt_clause():
     assert checked > 100
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_rows_that_it_turns_into_clauses_allow_the_same_points(seed):
+    rng, points = np.random.default_rng(seed), np.array(list(product(range(2), repeat=9)))
+    rows = rng.integers(-3, 4, (10, 9)) * (rng.random((10, 9)) < 0.4)
+    sides, costs = rows @ points[rng.integers(512)] + rng.integers(2, size=10), rng.integers(-9, 10, 9)
+    model = Restated(gpudive.Problem(costs, rows, row_upper=sides, upper=1, integer=True)).model
+    tree = tree_on(model, False, seed)
+    assert tree.search(1e7, False, _native.Meter())
+    x = tree.take_best()
+    assert (rows @ x <= sides).all() and costs @ x == (points @ costs)[
+        (points @ rows.T <= sides).all(axis=1)
+    ].min()
+
+
 @BOTH_USES
 def test_it_goes_on_from_call_to_call_until_a_model_without_a_solution_is_closed(uses_lp):
     tree, calls = tree_on(Restated(pigeons(7, 6)).model, uses_lp), 1

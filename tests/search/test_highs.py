@@ -18,6 +18,7 @@ from gpudive._search.strategies import activities_of
 def stalled_at_once(monkeypatch):
     monkeypatch.setattr(tuned.Progress, "STALL", 0)
     monkeypatch.setattr(tuned.Progress, "LEAST_STALL", 0)
+    monkeypatch.setattr(tuned.Highs, "WHOLE_DELAY", 0)
 
 
 def run_with(problem, name, is_over, seconds=100):

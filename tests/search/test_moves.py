@@ -47,6 +47,15 @@ def test_each_move_improves_on_its_own(lots, name):
 def test_repair_finds_what_plain_dives_cannot():
     problem = problem_of("transport", 0.5)
     assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
-    rivals = ("walker", "walker-swaps", "walker-chains", "sweep", "root", "conflict-tree", "lp-tree", "elastic")
+    rivals = (
+        "walker",
+        "walker-swaps",
+        "walker-chains",
+        "sweep",
+        "root",
+        "conflict-tree",
+        "lp-tree",
+        "elastic",
+    )
     options = Options(300, workers=1, features=Features(without_moves=rivals))
     assert solve_problem(problem, options, _native.Stop(np.inf)).moves["repair"].wins == 1

@@ -144,6 +144,22 @@ class _Drawing:
             {j: self.rng.choice([1, 1, -1] if len(members) == 2 else [1] * 6 + [-1]) for j in members}
         )
 
+    def all_or_none(self):
+        """An equation that holds some columns at one bound or the other, as a binary says."""
+        z, columns = self.binary(), self.sketch.columns
+        members = self.some(4, lambda column: -inf < column.lower < column.upper < inf)
+        if z is None:
+            return
+        ends = {j: (columns[j].lower, columns[j].upper) for j in members if j != z}
+        if not self.careless():
+            ends = {j: own for j, own in ends.items() if self.point[j] in own}
+        rises = {j: (self.point[j] == own[1]) == (self.point[z] == 1) for j, own in ends.items()}
+        terms = {j: self.rng.randint(1, 2) * (1 if rises[j] else -1) for j in ends}
+        least = sum(a * ends[j][a < 0] for j, a in terms.items())
+        most = sum(a * ends[j][a > 0] for j, a in terms.items())
+        if terms:
+            self.sketch.rows.append(Row(terms | {z: least - most}, least, least))
+
     def chain(self):
         """Balances, each of which hands a stock on to the next."""
         members = self.some(9, lambda column: column.lower >= 0 and not column.binary)
@@ -184,6 +200,7 @@ class _Drawing:
         (demand, 14),
         (switch, 18),
         (binary_row, 6),
+        (all_or_none, 3),
         (chain, 3),
         (cardinality, 4),
         (sos2, 3),

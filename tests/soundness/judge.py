@@ -20,6 +20,7 @@ WAYS = {
     "adaptive": {"n_dives": 12},
     "paper": {"n_dives": 2, "strategy": "paper"},
     "without simplex": {"n_dives": 8},
+    "presolved again": {"n_dives": 16},
     "adaptive, proved": {"n_dives": 1, "prove": True},
     "tightened, proved": {"n_dives": 12, "prove": True},
     "paper, proved": {"n_dives": 1, "strategy": "paper", "prove": True},
@@ -54,7 +55,23 @@ def tightened():
         yield
 
 
-_PATHS = {"without simplex": without_simplex, "tightened, proved": tightened}
+@contextmanager
+def presolved_again():
+    """Makes a small model take a long run's path at once: the refutation, cuts and a second presolve."""
+    with (
+        patch.object(tuned.Progress, "FEW_DIVES", 0),
+        patch.object(tuned.Cuts, "MOST_SHARE", 1e6),
+        patch.multiple(tuned.Refutation, DELAY=-1, DELAY_FOR_CUTS=-1),
+        patch.multiple(tuned.PresolveAgain, LEAST_DELAY=0, FIXED_SHARE=0, LARGEST_SHARE=2),
+    ):
+        yield
+
+
+_PATHS = {
+    "without simplex": without_simplex,
+    "presolved again": presolved_again,
+    "tightened, proved": tightened,
+}
 
 
 def judge_all(seeds, judges):

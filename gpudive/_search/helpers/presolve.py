@@ -1,4 +1,4 @@
-"""Presolves the search's model again, beside the search: with full probing, and with what the cutoff fixes."""
+"""Presolves the search's model again beside it, with full probing and with what the cutoff has fixed."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -50,7 +50,10 @@ class PresolveAgain(Helper[_Claim, Reduced | None]):
         root_data = shared.root_data
         if self._running or shared.has_few_dives or shared.prefers_blocks or shared.seats.are_shared:
             return False
-        delay = tuned.PresolveAgain.LEAST_DELAY + tuned.PresolveAgain.DELAY_PER_NONZERO * root_data.model.matrix.nnz
+        delay = (
+            tuned.PresolveAgain.LEAST_DELAY
+            + tuned.PresolveAgain.DELAY_PER_NONZERO * root_data.model.matrix.nnz
+        )
         # A new search must solve its root and learn its moves again, which needs time to pay.
         if shared.spent < delay or worker.stop.remaining() < delay + worker.stop.elapsed():
             return False
@@ -68,7 +71,9 @@ class PresolveAgain(Helper[_Claim, Reduced | None]):
         model = root_data.with_integer_bounds()
         lower = np.where(model.integer, claimed.bounds.lower, model.lower)
         upper = np.where(model.integer, claimed.bounds.upper, model.upper)
-        stage = _native.presolve(replace(model, lower=lower, upper=upper), True, worker.stop, claimed.probing_budget)
+        stage = _native.presolve(
+            replace(model, lower=lower, upper=upper), True, worker.stop, claimed.probing_budget
+        )
         worker.clock.work += stage.probing_effort / _ENTRIES_PER_MICROSECOND
         worker.clock.work += _MICROSECONDS_PER_NONZERO * model.matrix.nnz
         if stage.infeasible and best:  # Rounding errors have misled it.
@@ -83,7 +88,9 @@ class PresolveAgain(Helper[_Claim, Reduced | None]):
 
     def publish(self, shared: SharedState, news: Reduced | None, seconds: float) -> None:
         self._running = False
-        if news and not (shared.seats.are_shared or shared.finished or (news.form.infeasible and shared.pool.best)):
+        if news and not (
+            shared.seats.are_shared or shared.finished or (news.form.infeasible and shared.pool.best)
+        ):
             self.reduced, shared.is_outdated = news, True
 
 
@@ -93,7 +100,7 @@ def _is_much_smaller(reduced: Formulation, model: Formulation) -> bool:
 
 
 def _keeps(model: Formulation, x: Floats, objective: float) -> bool:
-    """Whether the point is a solution of the model, with no higher objective. Dual reductions may cut it off."""
+    """Whether the point is a solution with no higher objective. Dual reductions may have cut it off."""
     within_bounds = ((model.lower - FEASIBILITY <= x) & (x <= model.upper + FEASIBILITY)).all()
     holds = within_bounds and (model.excess(x) <= FEASIBILITY).all()
     return bool(holds and model.objective(x) <= objective + margin(objective))

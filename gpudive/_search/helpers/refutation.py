@@ -31,7 +31,11 @@ class Refutation(Helper[None, bool]):
         delay = tuned.Refutation.DELAY_FOR_CUTS if is_solved else tuned.Refutation.DELAY
         has_own_worker = shared.workers > 1 and not is_solved
         is_affordable = has_own_worker or self._seconds <= tuned.Refutation.SHARE * shared.spent
-        return shared.spent > delay and is_affordable and root_data.relaxation.size <= tuned.Refutation.LARGEST_LP
+        return (
+            shared.spent > delay
+            and is_affordable
+            and root_data.relaxation.size <= tuned.Refutation.LARGEST_LP
+        )
 
     def claim(self, shared: SharedState) -> None:
         self._running = True

@@ -77,7 +77,9 @@ def _anneal(worker: Worker, attempt: _Attempt, seconds: float) -> None:
     seeds = point.seeds_in(worker.rng.permutation(violated)[: tuned.Repair.MOST_ROWS], worker.rng)
     free = grow(worker, x, Shape(seeds, np.inf), attempt.size, at_once=len(seeds))
     # The steps keep rows of integers true, and a row with one continuous column is only a bound on it.
-    continuous_terms = np.add.reduceat(~model.integer[model.matrix.indices], model.matrix.indptr[:-1], dtype=int)
+    continuous_terms = np.add.reduceat(
+        ~model.integer[model.matrix.indices], model.matrix.indptr[:-1], dtype=int
+    )
     is_elastic = continuous_terms > 1
     is_elastic[violated] = True
     penalty = np.where(is_elastic, point.penalty, np.inf)

@@ -49,7 +49,9 @@ class WholeHighs(Move[tuple[Assistant, SharedState, float]]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if self._running or self._has_closed or not len(shared.root_data.integers):
             return Urgency.NEVER
-        has_time = min(shared.elapsed, worker.stop.remaining()) > tuned.Highs.LEAST_WHOLE
+        has_time = (
+            shared.elapsed > tuned.Highs.WHOLE_DELAY and worker.stop.remaining() > tuned.Highs.LEAST_WHOLE
+        )
         return Urgency.BY_MERIT if has_time and self._assistants.are_of_use(shared, worker) else Urgency.NEVER
 
     def claim(self, shared: SharedState) -> tuple[Assistant, SharedState, float]:
@@ -72,7 +74,7 @@ class WholeHighs(Move[tuple[Assistant, SharedState, float]]):
         seconds: float,
     ) -> None:
         self._running = False
-        self._has_closed = report.verdict in (Verdict.EASY, Verdict.CLOSED)
+        self._has_closed = report.verdict is Verdict.CLOSED
         self._assistants.give_back(task.claimed[0])
 
     def rest(self) -> None:

@@ -68,7 +68,11 @@ class LocalSearch(Move[_Walker]):
         self.weight = tuned.LocalSearch.WEIGHT if is_promising else 1.0
         self.endurance = tuned.Scheduling.LONG_ENDURANCE if is_promising else tuned.Scheduling.DIVE_ENDURANCE
         if self._longest_chain:
-            return Urgency.BY_MERIT if is_promising or shared.pool.best is None or not shared.is_early else Urgency.NEVER
+            return (
+                Urgency.BY_MERIT
+                if is_promising or shared.pool.best is None or not shared.is_early
+                else Urgency.NEVER
+            )
         goes_first = (
             worker.clock.has_deadline
             and not self._begun

@@ -29,8 +29,8 @@ class PdhgDive(Move[float]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if not self._suits(shared):
             return Urgency.NEVER
-        # Where an LP decides what is feasible, these dives are the best hope for a first solution. They are also
-        # worth another try while the incumbent is far above the LP.
+        # Where an LP decides what is feasible, these dives are the best hope for a first solution. After a
+        # failure, they are also worth another try while the incumbent is far above the LP.
         is_needed = shared.pool.best is None and not shared.root_data.is_combinatorial
         is_needed |= self._has_failed and shared.pool.best is not None and shared.is_far_above_bound
         self.weight = tuned.PdhgDives.WEIGHT_WHEN_NEEDED if is_needed else 1.0
