@@ -14,6 +14,9 @@ from gpudive._model.types import Floats
 
 
 class Presolved:
+    model: Formulation
+    infeasible: bool
+
     def __init__(self, problem: Problem, reduce: bool = True, stop: _native.Stop = NO_LIMIT) -> None:
         """Raises OutOfTime if the stop comes first."""
         self.problem = problem
