@@ -57,7 +57,7 @@ class LocalSearch {
   static constexpr int kTenureSpread = 10;  // plus up to this many.
   static constexpr int kMostRaises = 200;   // Of weights at one local minimum.
   static constexpr int kRowsPerLink = 2;
-  static constexpr int kLongestChain = 32;
+  static constexpr int kLongestChain = 8;
 
   struct Move {
     int column;

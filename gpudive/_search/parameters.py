@@ -638,6 +638,8 @@ class Annealing:
     MOST_SWEEPS = 1000
     # The integers times the steps per second that are assumed until they have been measured.
     FIRST_PACE = 1e6
+    # With more rows and columns, an annealing on the whole model would hardly get past its first LP.
+    LARGEST_WHOLE_LP = 100_000
     # An annealing takes at most this share of the time that is left, so that it can cool down.
     MOST_TIME_LEFT = 0.7
 
