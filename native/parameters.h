@@ -11,7 +11,7 @@ constexpr int kPatience = 300;
 // Full probing ends once its budget, divided by this, has gone by without a gain.
 constexpr int kPatienceDivisor = 8;
 // A continuous column within this distance of its bound is at it. Propagation leaves about that much error.
-constexpr double kNoise = 1e-9;
+constexpr double kNoise = 1e-10;
 // A column that a binary moves by more is not replaced by it, since that would make a big M of every entry.
 constexpr double kWidestDependence = 1e4;
 }  // namespace probing

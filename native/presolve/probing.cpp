@@ -33,9 +33,12 @@ Formulation formulation_of(const Workspace& model) {
 // A column that each value of a binary fixes is an affine function of that binary.
 void substitute(Workspace& model, const Probing::Dependence& found) {
   auto [j, binary, at_zero, at_one] = found;
-  // The substitution forgets the column's bounds, so both of its values must be within them.
-  bool is_within = smaller(at_zero, at_one) >= model.lower[j] && larger(at_zero, at_one) <= model.upper[j];
-  if (!is_within || model.substituted[j] || model.substituted[binary] || model.in_switches[j] ||
+  // The substitution forgets the column's bounds, so both of its values must be within them. A continuous
+  // column's must be those bounds, since any that propagation has derived carry rounding errors.
+  Range values{smaller(at_zero, at_one), larger(at_zero, at_one)};
+  bool is_exact = model.integer[j] ? values.lower >= model.lower[j] && values.upper <= model.upper[j]
+                                   : values.lower == model.lower[j] && values.upper == model.upper[j];
+  if (!is_exact || model.substituted[j] || model.substituted[binary] || model.in_switches[j] ||
       !model.is_binary(binary) || std::fabs(at_one - at_zero) > tuned::probing::kWidestDependence) {
     return;
   }

@@ -43,9 +43,8 @@ class SolveRoot(Helper[float, tuple[RootLp, float]]):
         )
         if needed < head_start:
             self._time_slice = head_start - spent
-            if not (
-                self._gives_way and worker.clock.has_deadline and shared.workers == 1 and not shared.pool.best
-            ):
+            is_only_worker = self._gives_way and worker.clock.has_deadline and shared.workers == 1
+            if shared.pool.best is not None or not is_only_worker:
                 return True
             # The only worker pauses now and then, since a move without an LP may find a solution at once.
             self._time_slice = min(self._time_slice, max(spent, tuned.SimplexRoot.FIRST_TIME_SLICE))
