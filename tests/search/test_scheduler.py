@@ -76,7 +76,7 @@ def test_without_gains_the_time_goes_by_weight_however_long_the_tasks_are():
 
 def test_a_move_that_gains_gets_most_of_the_time_and_the_other_keeps_some():
     shares = time_shares([Named("idle"), Named("gaining")], {"idle": 0.05, "gaining": 0.05}, {"gaining": 1})
-    assert shares["idle"] == pytest.approx(0.2, abs=0.03)
+    assert shares["idle"] == pytest.approx(0.15, abs=0.02)
 
 
 def test_a_size_follows_the_subsolvers_verdict_within_its_limits():
