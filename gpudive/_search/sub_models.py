@@ -105,12 +105,8 @@ def anneal(
     worker: Worker, subproblem: Subproblem, x: Floats, seconds: float, heat: float, sweeps: float
 ) -> tuple[Report, float]:
     """From the solution `x`; see native/search/annealing.h. Also returns the steps per second."""
-    table, bounds = worker.root_data.kernel_model.table, _bounds_of(worker, subproblem, x, None)
-    with worker.clock.metered("lp") as meter:
-        outcome = _native.anneal_subproblem(
-            table, bounds, x, heat, sweeps, 1e6 * seconds, worker.seed(), worker.stop, meter
-        )
-        meter.show(outcome.work)
+    bounds = _bounds_of(worker, subproblem, x, None)
+    outcome = _annealed(worker, bounds, x, seconds, heat, sweeps)
     return _reported(worker, bounds, outcome.take_best()), 1e6 * outcome.steps / outcome.work
 
 
@@ -121,21 +117,21 @@ def anneal_violations(
     root_data, heat = worker.root_data, tuned.ElasticAnnealing.HEAT
     lower, upper = np.where(free, root_data.lower, x), np.where(free, root_data.upper, x)
     bounds = SubModelBounds(lower, upper, root_data.model.lower, root_data.model.upper, penalty)
-    with worker.clock.metered("lp") as meter:
-        outcome = _native.anneal_subproblem(
-            root_data.kernel_model.table,
-            bounds,
-            x,
-            heat,
-            np.inf,
-            1e6 * seconds,
-            worker.seed(),
-            worker.stop,
-            meter,
-        )
-        meter.show(outcome.work)
+    outcome = _annealed(worker, bounds, x, seconds, heat, np.inf)
     found = outcome.take_best()
     return _rounded(worker, found) if len(found) else None, outcome.steps
+
+
+def _annealed(
+    worker: Worker, bounds: SubModelBounds, x: Floats, seconds: float, heat: float, sweeps: float
+) -> _native.SubsolverOutcome:
+    table = worker.root_data.kernel_model.table
+    with worker.clock.metered("lp") as meter:
+        outcome = _native.anneal_subproblem(
+            table, bounds, x, heat, sweeps, 1e6 * seconds, worker.seed(), worker.stop, meter
+        )
+        meter.show(outcome.work)
+    return outcome
 
 
 def _bounds_of(worker: Worker, subproblem: Subproblem, x: Floats, penalty: Floats | None) -> SubModelBounds:

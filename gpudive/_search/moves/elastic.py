@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpudive._kernels import layout
-from gpudive._model.types import Floats
+from gpudive._model.types import Floats, Ints
 from gpudive._search import fixing
 from gpudive._search import parameters as tuned
 from gpudive._search.completion import checked, complete_point
@@ -48,10 +47,11 @@ class ElasticAnnealing(Move[_Attempt]):
         if point.x is None or point.waves > tuned.ElasticAnnealing.RESTART_AFTER:
             point.restart_from(_rounding(worker))
         point.waves += 1
-        if len(point.violated()):
-            _anneal(worker, attempt, task.patience)
-        if len(point.violated()):
-            return Report.empty(VIOLATED)
+        violated = point.violated()
+        if len(violated):
+            _anneal(worker, attempt, violated, task.patience)
+            if len(point.violated()):
+                return Report.empty(VIOLATED)
         x = point.x
         assert x is not None
         point.restart_from(None)
@@ -64,17 +64,15 @@ class ElasticAnnealing(Move[_Attempt]):
 def _rounding(worker: Worker) -> Floats:
     root_data, root_lp = worker.root_data, worker.root_lp
     guide = root_lp.guide if root_lp.guided else fixing.cheapest(root_data)
-    style = {"order": layout.MOST_USED, "noise": max(tuned.Fixing.NOISES)}
-    return fixing.fix_and_propagate(worker, root_data.subproblem, guide, **style).point
+    return fixing.fix_and_propagate(worker, root_data.subproblem, guide, noise=max(tuned.Fixing.NOISES)).point
 
 
-def _anneal(worker: Worker, attempt: _Attempt, seconds: float) -> None:
+def _anneal(worker: Worker, attempt: _Attempt, violated: Ints, seconds: float) -> None:
     """Moves the point, with every continuous column free and the integers near its violations."""
     model, point, x = worker.root_data.model, attempt.point, attempt.point.x
     assert x is not None
-    violated = point.violated()
     point.raise_prices(violated, tuned.ElasticAnnealing.PENALTY_GROWTH)
-    seeds = point.seeds_in(worker.rng.permutation(violated)[: tuned.Repair.MOST_ROWS], worker.rng)
+    seeds = point.seeds_in(violated, worker.rng)
     free = grow(worker, x, Shape(seeds, np.inf), attempt.size, at_once=len(seeds))
     # The steps keep rows of integers true, and a row with one continuous column is only a bound on it.
     continuous_terms = np.add.reduceat(

@@ -93,7 +93,7 @@ def _near_violation(worker: Worker, task: Task[InfeasiblePoint], x: Floats) -> R
     if not len(violated):
         return Report.empty(layout.DEAD_END)
     infeasible_point.raise_prices(violated, tuned.Repair.PENALTY_GROWTH)
-    seeds = infeasible_point.seeds_in(rng.permutation(violated)[: tuned.Repair.MOST_ROWS], rng)
+    seeds = infeasible_point.seeds_in(violated, rng)
     size = int(len(seeds) * rng.choice(tuned.Repair.SIZES[: infeasible_point.waves]))
     free = grow(worker, x, Shape(seeds, rng.choice(tuned.Repair.SPREADS)), size, at_once=len(seeds))
     subproblem = worker.subproblem(free, x, infeasible_point.penalty)

@@ -44,10 +44,10 @@ class InfeasiblePoint:
         return np.flatnonzero(self._model.excess(self.x) > FEASIBILITY)
 
     def seeds_in(self, rows: Ints, rng: np.random.Generator) -> Ints:
-        """A column of each of these rows, one in use if it has any."""
+        """For a few of these rows, drawn at random: a column of each, one in use if it has any."""
         assert self.x is not None
         matrix, seeds = self._model.matrix, []
-        for row in rows:
+        for row in rng.permutation(rows)[: tuned.Repair.MOST_ROWS]:
             columns = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
             used = columns[self.x[columns] != self._rest[columns]]
             seeds.append(rng.choice(used if len(used) else columns))
