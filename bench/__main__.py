@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bench import (
     ablation,
+    batches,
     certify,
     contention,
     first_order,
@@ -33,6 +34,10 @@ EXPERIMENTS = {
     "paper-dive": inside_scip.run_paper_dive,
     "ablation": ablation.run,
     "moves": moves.run,
+    "batch-iterations": batches.run_iterations,
+    "batch-dives": batches.run_dives,
+    "batch-widths": batches.run_widths,
+    "batch-race": race.run_without_batches,
     "throughput": throughput.run,
     "contention": contention.run,
     "ratios": throughput.run_ratios,

@@ -42,6 +42,10 @@ def run_without_highs(setting: Setting) -> None:
     run(setting, ("gpudive-without-highs",))
 
 
+def run_without_batches(setting: Setting) -> None:
+    run(setting, ("gpudive-without-batches",))
+
+
 def run_against_scip(setting: Setting) -> None:
     """For quadratic objectives, which HiGHS does not take with integers."""
     runs = Runs(setting, ["gpudive", "scip"])

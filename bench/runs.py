@@ -24,6 +24,7 @@ Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the 
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
 _WITHOUT_HIGHS = Features(without_moves=("highs-nearby", "highs-rins", "highs-whole"))
+_WITHOUT_BATCHES = Features(without_moves=("batch-dive", "batch-sweep", "batch-nearby", "batch-rins"))
 _STARTED = time.time()
 
 
@@ -78,6 +79,7 @@ ALL_CORES: dict[str, Solver] = {
     "gpudive": run_gpudive,
     "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED),
     "gpudive-without-highs": partial(run_gpudive, features=_WITHOUT_HIGHS),
+    "gpudive-without-batches": partial(run_gpudive, features=_WITHOUT_BATCHES),
     "cp-sat": other_peers.run_cp_sat,
 }
 

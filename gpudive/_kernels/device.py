@@ -1,9 +1,12 @@
 """What the search asks of a device."""
 
-from typing import Protocol
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
 
 import numpy as np
 
+from gpudive._kernels.layout import Struct
 from gpudive._kernels.tables import Subproblem
 
 
@@ -26,3 +29,30 @@ class Batch(Protocol):
 
     def aim(self, subproblem: Subproblem) -> None:
         """Names the subproblem of the next wave."""
+
+
+class LaneDevice(Protocol):
+    """Memory and launches for batched dives. Work is queued inside `active`, and is done after `wait`."""
+
+    def active(self) -> AbstractContextManager[None]: ...
+
+    def part_size(self, entries: int) -> int:
+        """The entries that one thread takes at a time, in an LP with so many."""
+
+    def zeros(self, size: int, dtype: np.dtype) -> Any: ...
+
+    def pinned(self, size: int, dtype: np.dtype) -> np.ndarray:
+        """Host memory for frequent copies."""
+
+    def struct(self, name: str, given: Mapping[str, Any]) -> Struct: ...
+
+    def upload(self, target: Any, values: np.ndarray) -> None: ...
+
+    def download(self, origin: Any, values: np.ndarray) -> None: ...
+
+    def program(self, lp: Struct, lanes: Struct, steps: np.ndarray) -> Callable[[], None]:
+        """A function that queues these LaneSteps."""
+
+    def carry_over(self, lp: Struct, lanes: Struct, earlier: Struct) -> None: ...
+
+    def wait(self) -> None: ...

@@ -10,8 +10,6 @@ from gpudive._kernels.tables import KernelModel, Subproblem
 
 FIX_PROP_STYLE = layout.record("FixPropStyle")
 
-_WHOLE_DIVE = 2**62  # A time slice that no fix-and-propagate dive uses up.
-
 
 def fix_prop_sizes(model: KernelModel) -> dict[str, int]:
     """The lengths of one dive's arrays."""
@@ -52,7 +50,6 @@ class FixPropBatch:
     def __init__(self, model: KernelModel, width: int, stop: _native.Stop | None = None) -> None:
         self.members: dict[str, Any] = _allocate("FixPropBatch", width, fix_prop_sizes(model)) | {
             "stop": stop.flag if stop else np.zeros(1, np.int32),
-            "time_slice": np.array([_WHOLE_DIVE], np.int64),
         }
         self.lower, self.upper, self.blame = (self.members[name] for name in ("lower", "upper", "blame"))
         self._model, self.table = model, layout.pack("FixPropBatch", self.members)
@@ -60,7 +57,6 @@ class FixPropBatch:
     def run(self, subproblem: Subproblem, styles: np.ndarray) -> np.ndarray:
         """One dive for each style, guided by the subproblem's current solution. Returns their results."""
         self.members["style"][: len(styles), 0] = styles
-        self.members["result"]["stage"] = layout.NEW
         _native.run_fix_prop(self._model.table, subproblem.table, self.table, len(styles))
         return self.members["result"][: len(styles), 0].copy()
 

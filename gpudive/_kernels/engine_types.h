@@ -22,8 +22,6 @@ struct FixPropStyle {
                      // `order`.
   bool steered;      // Columns that were blamed for earlier failures go first.
   long long budget;  // Entries touched, after which it no longer repairs conflicts.
-  int guide;         // Which guide it follows. On a GPU, the guides lie one after the other.
-  double kick;       // The share of the integers that go first, and against the guide.
 };
 
 // The range of a row's left side under a dive's bounds, kept up to date as they change.
@@ -53,39 +51,32 @@ struct Decision {
   int mark;   // The length of the trail before it.
 };
 
-enum Stage { kNew, kUnderWay, kEnded };
-
-// A dive between two launches, and at its end.
+// What a dive has done.
 struct FixPropResult {
-  Stage stage;
-  int place;  // In the order.
   int depth;
   int floor_depth;  // Decisions above this one can no longer be undone.
-  int trail_length;
   long long fixings;
   long long repairs;
   long long broken;  // Rows and switches that it gave up.
   long long work;    // Entries touched.
-  double cost;       // Of the guide, within the bounds at which the dive ended.
 };
 
-// The state of B fix-and-propagate dives. Every array has a leading axis of length B, except the last two.
+// The state of B fix-and-propagate dives. Every array has a leading axis of length B, except the last.
 struct FixPropBatch {
-  double* lower;                // (n)
-  double* upper;                // (n)
-  int* latest;                  // (n) The place on the trail of each column's last change, or -1.
-  int* order;                   // (n)
-  int* bucket;                  // (n) For sorting.
-  int* bucket_start;            // (n + 1)
-  Decision* decisions;          // (n)
-  Change* trail;                // (kTrailPerColumn * n)
-  RowRange* rows;               // (m + k) Of a switch, only the last two members are used.
-  int* queue;                   // (m + k)
-  double* blame;                // (n) Grows for columns that met a conflict. It lasts from dive to dive.
-  const FixPropStyle* style;    // ()
-  FixPropResult* result;        // ()
-  const int* stop;              // One number for the batch: not 0 once the dives must end.
-  const long long* time_slice;  // One number: entries touched, after which a launch takes no more decisions.
+  double* lower;              // (n)
+  double* upper;              // (n)
+  int* latest;                // (n) The place on the trail of each column's last change, or -1.
+  int* order;                 // (n)
+  int* bucket;                // (n) For sorting.
+  int* bucket_start;          // (n + 1)
+  Decision* decisions;        // (n)
+  Change* trail;              // (kTrailPerColumn * n)
+  RowRange* rows;             // (m + k) Of a switch, only the last two members are used.
+  int* queue;                 // (m + k)
+  double* blame;              // (n) Grows for columns that met a conflict. It lasts from dive to dive.
+  const FixPropStyle* style;  // ()
+  FixPropResult* result;      // ()
+  const int* stop;            // One number for the batch: not 0 once the dives must end.
 };
 
 // What a local search knows of a row or a switch.
@@ -97,7 +88,7 @@ struct Tension {
 
 // Where a local search starts its next launch. From any new point, all else must be computed again.
 // The last is a start at its own point too, which keeps the weights of the constraints.
-enum Start { kGoOn, kAtOwnPoint, kAtIncumbent, kAtRounding, kWithWeights };
+enum Start { kGoOn, kAtOwnPoint, kWithWeights };
 
 // A local search between two launches.
 struct LocalSearchState {
@@ -133,15 +124,6 @@ struct LocalSearchBatch {
   const int* priced;           // (n_priced) The free columns that have a cost.
   const double* largest_flip;  // (m) The largest coefficient of a binary in each row.
   const int* stop;             // One number: not 0 once the local searches must end.
-};
-
-// The points on a GPU from which local searches can start. A local search is paired with the
-// fix-and-propagate dive in the same slot.
-struct Starts {
-  const double* incumbent;      // (n)
-  const double* relaxed;        // (n) The root LP's point, for the columns that a dive leaves open.
-  const double* rounded_lower;  // (B, n)
-  const double* rounded_upper;  // (B, n)
 };
 
 // One half of a PDHG iteration: for the columns, or for the rows. Lines of similar length are stored in
@@ -221,18 +203,6 @@ struct PdhgRun {
   double* row_change;
   CheckSums* sums;  // (blocks)
   PdhgState* state;
-};
-
-// What turns PDHG's point into a guide for fix-and-propagate dives.
-struct Snapshot {
-  long long n_columns;    // Of the LP.
-  const int* column;      // (n_columns) In the model.
-  const int* place;       // (n_columns) In the next two arrays.
-  const double* stepped;  // Of the columns' PdhgSide.
-  const double* unit;
-  const bool* linked;  // (n) Binaries that a row of the LP raises with their flow.
-  double* relaxed;     // (n)
-  double* guide;       // (n_free)
 };
 
 constexpr int kSharedPerThread = 32;  // Bytes.

@@ -28,29 +28,19 @@ GD_FN FixPropBatch slice(const Model& model, FixPropBatch batch, long long dive)
 class FixAndPropagate {
  public:
   GD_FN FixAndPropagate(const Model& model, const Subproblem& subproblem, const FixPropBatch& own)
-      : model(model), subproblem(subproblem), own(own), style(*own.style), state(*own.result) {}
+      : model(model), subproblem(subproblem), own(own), style(*own.style) {}
 
   GD_FN void run() {
-    if (state.stage == kEnded) {
-      return;
-    }
     int end = style.order == kAsListed ? style.listed : int(subproblem.n_integers);
-    if (state.stage == kNew) {
-      begin(end);
+    domain.enter(subproblem);
+    if (style.order != kAsListed) {
+      sort_columns(end);
     }
-    domain.trail_length = state.trail_length;
-    domain.broken = state.broken;
-    domain.work = state.work;
     auto is_open = [&](int place) { return !domain.is_fixed(subproblem.free[own.order[place]]); };
-    while (!stopped(own.stop) && domain.work - state.work < *own.time_slice) {
-      state.place = first_passing(state.place, end, is_open);
-      if (state.place == end) {
-        finish();
-        break;
-      }
-      state.place = decide(state.place);
+    int place = first_passing(0, end, is_open);
+    while (place < end && !stopped(own.stop)) {
+      place = first_passing(decide(place), end, is_open);
     }
-    state.trail_length = domain.trail_length;
     state.broken = domain.broken;
     state.work = domain.work;
     alone([&] { *own.result = state; });
@@ -62,33 +52,12 @@ class FixAndPropagate {
   const Subproblem& subproblem;
   const FixPropBatch& own;
   const FixPropStyle& style;
-  FixPropResult state;
+  FixPropResult state{};
   SerialDomain<const FixPropBatch> domain{model, own, int(kTrailPerColumn * model.n)};
   Random random{subproblem.seed, style.number, 0};
   int culprit = -1;  // An earlier decision that took part in the last conflict.
 
-  GD_FN void begin(int end) {
-    domain.enter(subproblem);
-    if (style.order != kAsListed) {
-      sort_columns(end);
-    }
-    state = FixPropResult{};
-    state.stage = kUnderWay;
-    state.work = domain.work;
-  }
-
-  GD_FN void finish() {
-    state.stage = kEnded;
-    state.cost = lane_sum(subproblem.n_free, [&](int position) {
-      int j = subproblem.free[position];
-      return model.cost[j] * smaller(larger(guide_at(position), own.lower[j]), own.upper[j]);
-    });
-  }
-
-  GD_FN double guide_at(int position) const {
-    return subproblem.current[style.guide * subproblem.n_free + position];
-  }
-  GD_FN bool is_kicked(int j) const { return style.kick > 0 && random.uniform(j, 3) < style.kick; }
+  GD_FN double guide_at(int position) const { return subproblem.current[position]; }
 
   GD_FN bool is_binary(int j) const {
     return model.integrality[j] > 0 && subproblem.upper[j] - subproblem.lower[j] == 1;
@@ -134,7 +103,7 @@ class FixAndPropagate {
       if (style.steered) {
         rank = own.blame[j] > 0 ? 0.1 / (1 + own.blame[j]) : 0.1 + 0.9 * rank;
       }
-      double place = is_kicked(j) ? 0 : (smaller(larger(rank, 0), 0.999) + !is_binary(j)) / 2;
+      double place = (smaller(larger(rank, 0), 0.999) + !is_binary(j)) / 2;
       own.bucket[p] = int(place * count);
       increment(own.bucket_start + own.bucket[p] + 1);
     });
@@ -179,7 +148,7 @@ class FixAndPropagate {
       return balance > 0 ? own.lower[j] : own.upper[j];
     }
     double threshold = style.threshold + style.noise * (random.uniform(j, 2) - style.threshold);
-    bool in_use = (use(position) >= larger(threshold, kFeasible)) != is_kicked(j);
+    bool in_use = use(position) >= larger(threshold, kFeasible);
     double below = is_binary(j) ? subproblem.lower[j] : floor(guide_at(position));
     return smaller(larger(below + (in_use == rises_into_use(model, j)), own.lower[j]), own.upper[j]);
   }

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 SOURCES = Path(__file__).parent
-_TYPE_HEADERS = ("types.h", "engine_types.h")
+_TYPE_HEADERS = ("types.h", "engine_types.h", "lane_types.h")
 _HEADER = re.sub(r"//.*", "", "".join((SOURCES / name).read_text("utf-8") for name in _TYPE_HEADERS))
 _SCALARS = {
     "bool": np.bool_,
@@ -49,8 +49,12 @@ def element(struct: str, member: str) -> np.dtype:
     return next(record(kind) for kind, _, name in _declarations(struct) if name == member)
 
 
+def _names(enum: str) -> list[str]:
+    return re.findall(r"\w+", _HEADER.split(f"enum {enum} {{")[1].split("}")[0])
+
+
 def _enum(name: str) -> range:
-    return range(len(re.findall(r"\w+", _HEADER.split(f"enum {name} {{")[1].split("}")[0])))
+    return range(len(_names(name)))
 
 
 def _constant(name: str) -> str:
@@ -63,10 +67,12 @@ _TABLES = (
     "Batch",
     "FixPropBatch",
     "LocalSearchBatch",
-    "Starts",
     "PdhgSide",
     "PdhgRun",
-    "Snapshot",
+    "LaneLp",
+    "Lanes",
+    "EarlierLanes",
+    "LaneStep",
 )
 STRUCTS = {name: _members(name) for name in _TABLES}
 STYLE, PROGRESS = record("Style"), record("Progress")
@@ -77,8 +83,12 @@ IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED, REFUSE
 RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
 BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS, AS_LISTED = _enum("Order")
 TO_GUIDE, TO_FEWEST_LOCKS = _enum("Lean")
-NEW, UNDER_WAY, ENDED = _enum("Stage")
-GO_ON, AT_OWN_POINT, AT_INCUMBENT, AT_ROUNDING, WITH_WEIGHTS = _enum("Start")
+GO_ON, AT_OWN_POINT, WITH_WEIGHTS = _enum("Start")
+LARGEST_FRACTION, SUREST_ROUNDING, PAPER_SCORE = _enum("LaneRule")
+PASSES = {name: number for number, name in enumerate(_names("Pass"))}
+TILE = int(_constant("kTile"))
+BUCKETS = int(_constant("kBuckets"))
+PART_SUMS = len(_enum("PartSum")) - 1
 TRAIL_PER_COLUMN = int(_constant("kTrailPerColumn"))
 SETTLED = float(_constant("kSettled"))
 SHARED_PER_THREAD = int(_constant("kSharedPerThread"))
@@ -86,6 +96,13 @@ CHECK_EVERY = int(_constant("kCheckEvery"))
 _COUNTERS = len(_enum("Counter")) - 1
 _LANE_VALUES = 6 * int(_constant("kLanes"))
 _PER_CONSTRAINT = ("dirty", "is_dirty", "long_rows", "excess")
+
+
+class Struct(NamedTuple):
+    """A struct of the kernels, in the memory of some device."""
+
+    table: Any
+    members: dict[str, Any]  # The table points to these.
 
 
 def host_address(array: np.ndarray) -> int:

@@ -345,20 +345,6 @@ class LocalSearch {
   }
 };
 
-// Gives a local search the point that its state asks for.
-GD_FN void place_local_search(const Model& model, const Starts& starts, const LocalSearchBatch& batch,
-                              int slot) {
-  long long start = batch.state[slot].fresh;
-  if (start != kAtIncumbent && start != kAtRounding) {
-    return;
-  }
-  GD_EACH(j, model.n) {
-    long long at = slot * model.n + j;
-    double rounding = smaller(larger(starts.relaxed[j], starts.rounded_lower[at]), starts.rounded_upper[at]);
-    batch.x[at] = start == kAtRounding ? rounding : starts.incumbent[j];
-  }
-}
-
 GD_FN void search_locally(const Model& model, const Subproblem& subproblem, const LocalSearchBatch& batch,
                           int slot) {
   LocalSearchBatch own = slice(model, batch, slot);

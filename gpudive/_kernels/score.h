@@ -19,6 +19,14 @@ GD_FN bool rises_into_use(const Model& model, int j) {
 GD_FN bool in_gap(double y, double minimum) {
   return y > kZero && y < minimum - kZero;
 }
+// The paper's score of a switch in its gap is a hundred times this.
+GD_FN double depth_in_gap(double y, double minimum) {
+  return (minimum - y) / minimum;
+}
+// The paper's rounding function has the threshold 0.5.
+GD_FN bool rounds_on(double y, double minimum, double threshold) {
+  return y >= threshold * minimum - kZero;
+}
 GD_FN double squash(double v) {
   return v / (1 + v);
 }  // [0, infinity) to [0, 1), in order.
@@ -43,10 +51,10 @@ struct Scorer {
       return {-infinity(), false};
     }
     double threshold = smaller(1, style.threshold + 0.5 * stray(z, 1));
-    bool on = flows ? y >= threshold * minimum - kZero : z_on && minimum == 0;
+    bool on = flows ? rounds_on(y, minimum, threshold) : z_on && minimum == 0;
     double score = -1 - random.uniform(z);  // The paper's -1, with its ties broken.
     if (in_gap(y, minimum)) {
-      score = larger(0, 100 * ((minimum - y) / minimum + stray(z, 2)));
+      score = larger(0, 100 * (depth_in_gap(y, minimum) + stray(z, 2)));
     } else if (style.large_first && flows) {
       score = 200 + y * (1 + stray(z, 2));
     }

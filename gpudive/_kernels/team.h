@@ -27,8 +27,8 @@ GD_FN void sync() {
 GD_FN double infinity() {
   return __longlong_as_double(0x7ff0000000000000LL);
 }
-GD_FN int increment(int* counter) {
-  return atomicAdd(counter, 1);
+GD_FN int add_to(int* counter, int amount) {
+  return atomicAdd(counter, amount);
 }
 GD_FN bool claim(int* flag) {
   return !atomicExch(flag, 1);
@@ -56,8 +56,10 @@ GD_FN void sync() {}
 GD_FN double infinity() {
   return HUGE_VAL;
 }
-GD_FN int increment(int* counter) {
-  return (*counter)++;
+GD_FN int add_to(int* counter, int amount) {
+  int before = *counter;
+  *counter += amount;
+  return before;
 }
 GD_FN bool claim(int* flag) {
   if (*flag) {
@@ -79,6 +81,9 @@ GD_FN bool stopped(const int* flag) {
 #else
   return *static_cast<const volatile int*>(flag) != 0;
 #endif
+}
+GD_FN int increment(int* counter) {
+  return add_to(counter, 1);
 }
 GD_FN bool leader() {
   return rank() == 0;

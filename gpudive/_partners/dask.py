@@ -15,7 +15,7 @@ from gpudive._model.errors import import_extra, warn
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._options import Options
-from gpudive._partners.island import News, Order, Sparse, end_run, pack, play_round, unpack
+from gpudive._partners.island import News, Order, Sparse, end_run, gpu_host, pack, play_round, unpack
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
@@ -34,6 +34,7 @@ _PROOFS = ("optimal", "infeasible", "unbounded")
 class _Island:
     number: int
     options: Options
+    host: object  # Islands with the same one see the same GPUs.
     future: Any = None
     dives: float = 0  # Ordered in the round under way.
     has: Solution | None = None  # The best solution that it knows.
@@ -113,6 +114,7 @@ class Archipelago(BaseRun):
         newcomers = sorted(threads.keys() - self._alive.keys())
         if newcomers:
             self._require_same_version(newcomers)
+        hosts = self._gpu_hosts(newcomers)
         for address in newcomers:
             number = len(self._all)
             seed = int(np.random.SeedSequence([self.options.seed, number]).generate_state(1)[0])
@@ -123,14 +125,25 @@ class Archipelago(BaseRun):
                         self.options,
                         seed=seed,
                         workers=self.options.workers or threads[address],
-                        callers_gpu=0,
+                        callers_gpu=self._next_place_on(hosts.get(address)),
                     ),
+                    hosts.get(address),
                 )
             )
             self._alive[address] = self._all[-1]
         if threads and (self._model is None or self._model.status != "finished"):
             # Not broadcast: Dask's memory manager would drop the copies. Each island fetches it once.
             self._model = self._client.scatter(self.problem, hash=False)
+
+    def _gpu_hosts(self, addresses: list[str]) -> dict[str, Any]:
+        if not addresses or self.options.device == "cpu":
+            return {}
+        return self._client.run(gpu_host, workers=addresses, on_error="ignore")
+
+    def _next_place_on(self, host: object) -> int:
+        """The first that no living island has. An island takes the GPU of that number, counting round."""
+        taken = {island.options.callers_gpu for island in self._alive.values() if island.host == host}
+        return min(set(range(len(taken) + 1)) - taken)
 
     def _require_same_version(self, addresses: list[str]) -> None:
         """A worker that is lost meanwhile is left to the next census."""

@@ -1,11 +1,14 @@
 """The part of a Dask run that lives on a worker: an island, which keeps its search from round to round."""
 
+import os
+import platform
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpudive import _native
+from gpudive._kernels.cuda import driver
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats, Ints
 from gpudive._options import Options
@@ -54,6 +57,8 @@ def unpack(sparse: Sparse, n: int) -> Floats:
 
 class _Island:
     def __init__(self, problem: Problem, options: Options) -> None:
+        if options.device != "cpu" and options.callers_gpu:
+            options = replace(options, callers_gpu=options.callers_gpu % max(driver.visible_gpus(), 1))
         self.run = local_run(problem, options, _native.Stop(0))
         self.used = time.monotonic()
 
@@ -98,6 +103,11 @@ def play_round(problem: Problem | None, options: Options, order: Order) -> News 
                 _islands.pop(old, None)
         _islands[key] = _Island(problem, options)
     return _islands[key].play(order)
+
+
+def gpu_host() -> tuple[str, str | None]:
+    """What decides on the GPUs that this worker sees, and on their order."""
+    return platform.node(), os.environ.get("CUDA_VISIBLE_DEVICES")
 
 
 def end_run(run: str) -> None:

@@ -1,11 +1,12 @@
 """Decides whether a run has a GPU, and what for.
 
-The adaptive strategy gives it whole searches. The paper's has only LP dives, so it steps those.
+The adaptive strategy gives it batched dives, the root LP and local searches. The paper's has only LP dives,
+so it steps those.
 """
 
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from gpudive._search import parameters as tuned
 from gpudive._search.gpu.driver import GpuDriver
 from gpudive._search.gpu.startup import Startup
 from gpudive._search.helpers.gpu import GpuRoot, GpuRound
-from gpudive._search.moves.gpu import GpuFixAndPropagate, GpuLocalSearch
+from gpudive._search.moves.gpu import GpuDive, GpuLocalSearch
 from gpudive._search.records import Report
 from gpudive._search.scheduler import Activity
 from gpudive._search.shared.state import SharedState
@@ -37,11 +38,12 @@ class Devices:
         suits_gpu = options.device == "auto" and options.timed and not self._steps_dives
         self._startup: Startup | None = None
         if options.needs_gpu or (suits_gpu and nonzeros >= tuned.Gpu.LARGE_ENOUGH and driver.has_driver()):
-            entries = [compiler.DIVES] if self._steps_dives else [compiler.SEARCHES, compiler.PDHG]
+            entries = (compiler.DIVES,) if self._steps_dives else compiler.ENGINE
             self._startup = Startup(options.gpu, entries)
         self._gpu_driver: GpuDriver | None = None
         self._driven: SharedState | None = None  # The search that the driver belongs to.
         self._model: dives.CudaModel | None = None
+        self._equipped: list[Worker] = []  # Those whose dives the GPU steps.
         self._uploading = threading.Lock()
 
     @property
@@ -60,15 +62,29 @@ class Devices:
         if self._gpu_driver is None:
             return []
         self._driven, queue = shared, self._gpu_driver.queue
-        return [GpuRound(self._gpu_driver), GpuRoot(queue), GpuLocalSearch(queue), GpuFixAndPropagate(queue)]
+        return [GpuRound(self._gpu_driver), GpuRoot(queue), GpuLocalSearch(queue), GpuDive(queue)]
 
-    def at_work(self, shared: SharedState) -> AbstractContextManager[None]:
+    @contextmanager
+    def at_work(self, shared: SharedState) -> Iterator[None]:
         """Around the workers."""
-        return (
-            self._gpu_driver.running(shared)
-            if self._gpu_driver and self._driven is shared and self._options.timed
-            else nullcontext()
-        )
+        is_driven = self._driven is shared and self._options.timed
+        try:
+            with self._gpu_driver.running(shared) if self._gpu_driver and is_driven else nullcontext():
+                yield
+        finally:
+            self._release()
+
+    def _release(self) -> None:
+        """Frees the device's memory here. On the caller's thread, that would make a context on GPU 0."""
+        if self._startup is None or not self._startup.is_loaded:
+            return
+        with suppress(DeviceFault), driver.faults():
+            driver.make_current(self._startup.gpu)
+        if self._gpu_driver:
+            self._gpu_driver.release()
+        for worker in self._equipped:
+            worker.use([worker.host])
+        self._model, self._equipped = None, []
 
     def attempt(self, worker: Worker, move: Callable[[], Report]) -> Report:
         """Runs a move; again on the CPU if a GPU that steps its dives fails under it."""
@@ -97,4 +113,5 @@ class Devices:
             if self._model is None or self._model.source is not root_data.kernel_model:
                 self._model = dives.CudaModel(root_data.kernel_model, groups, startup.gpu, startup.kernels)
             worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(tuned.Gpu.GROUPS)])
+            self._equipped.append(worker)
         startup.has_run = True

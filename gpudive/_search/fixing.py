@@ -36,17 +36,8 @@ def fix_and_propagate(worker: Worker, subproblem: Subproblem, guide: Floats, **m
     with worker.clock.timing("sweeps"):
         result = worker.fix_prop.run(subproblem.around(guide), style)[0]
     worker.clock.work += 100 + result["work"] / _ENTRIES_PER_MICROSECOND
-    return rounding_from(
-        worker.root_data, subproblem, guide, (worker.fix_prop.lower[0], worker.fix_prop.upper[0]), result
-    )
-
-
-def rounding_from(
-    root_data: RootData, subproblem: Subproblem, guide: Floats, bounds: tuple[Floats, Floats], result: np.void
-) -> Rounding:
-    """From a fix-and-propagate dive's last bounds, and its FixPropResult."""
-    lower, upper = bounds
-    kept = (lower == upper) | root_data.model.integer
+    lower, upper = worker.fix_prop.lower[0], worker.fix_prop.upper[0]
+    kept = (lower == upper) | worker.root_data.model.integer
     return Rounding(
         np.where(kept, lower, subproblem.lower),
         np.where(kept, upper, subproblem.upper),

@@ -608,6 +608,48 @@ class PdhgDives:
     FINISH_BUDGET = 1e5
 
 
+class Batches:
+    """Batched dives. They share the rules on setbacks with the single PDHG dives."""
+
+    # PDHG's epochs in each round. More give truer values to compare, and leave time for fewer rounds.
+    EPOCHS = 2
+    # The epochs of lanes that start with integers held, far from their LP's solution.
+    FIRST_EPOCHS = 5
+    # This share of the lanes goes on after a round. More keep rivals alive, and the block shrinks later.
+    SURVIVING_SHARE = 0.125
+    # The shares of the lanes that round the largest fractions up, round the surest, and follow the paper.
+    RULE_SHARES = (0.7, 0.15, 0.15)
+    # The noise on a lane's scores. More makes the lanes differ, and most of them worse.
+    NOISES = (0.01, 0.05, 0.2)
+    # The share of the lanes that take the other side of their best candidate.
+    CONTRARY_SHARE = 0.2
+    # Factors on how much a lane fixes. The slow ones survive where the others meet conflicts.
+    PACES = (0.5, 1.0, 1.0, 1.5)
+    # The lanes hold the integers that are whole as often as that has met no conflict, and at least this
+    # often.
+    LEAST_HOLDING_SHARE = 0.15
+    # After a conflict, a lane tries this share of its fixings.
+    RETRY_SHARE = 0.15
+    # The block is built again once all lanes have fixed this share of its integers. That costs half a round.
+    SHRINKING_SHARE = 0.25
+    # With fewer rounds, a batch would be no better than its roundings.
+    LEAST_ROUNDS = 4
+    # A guess at a first round's microseconds, for each row and column.
+    ROUND_WORK = 2
+    # The lanes that an exact solver tries to finish.
+    MOST_COMPLETIONS = 2
+    # A batch's time at the start of a run. It also delays the first, since single dives end sooner.
+    FIRST_SECONDS = 0.5
+    # Within this share of the time, each much better guide gets a batch at once.
+    EAGER_SHARE = 0.2
+    # The weight of each neighbourhood in the scheduler.
+    WEIGHT = 3.0
+    # The integers in each lane's first neighbourhood.
+    FIRST_NEIGHBOURHOOD = 1000
+    # The lowest and the highest fraction from which the roundings that a batch ranks put an integer into use.
+    THRESHOLD_RANGE = (0.02, 0.6)
+
+
 class Redives:
     """Re-dives on neighbourhoods."""
 
@@ -740,22 +782,24 @@ class Gpu:
     ROUND_SECONDS = 0.05
     # More frequent rounds would take the GIL from the workers.
     SHORTEST_ROUND = 0.02
-    # The LPs for one candidate. The next candidate is as good a chance as a third LP.
-    TRIES = 2
     # The CPU gets PDHG's point whenever the iterations have grown by this factor. Each is a download.
     NEWS_GROWTH = 1.5
-    # This share of the local searches starts afresh in a round, which costs a pass and their weights.
-    FRESH_SHARE = 0.1
-    # A dive is worth a local search up to this quantile of broken constraints.
-    NEAR_MISS = 0.25
-    # Entries for a dive's repairs: a tenth of the CPU's, since others wait for its slot.
-    LEAST_BUDGET = 2e5
-    # More for each non-zero, as on the CPU.
-    BUDGET_PER_NONZERO = 4
-    # A dive leaves the incumbent in up to so many integers, on average.
-    MOST_KICKS = 8
-    # After a failed completion, the next candidate is taken this much further from the cheapest.
-    AIM_STEP = 0.25
+    # The root's PDHG takes at most this share of the device's time, once it has made the next so many
+    # iterations. The dives wait for its first point, and gain little from later ones.
+    ROOT_SHARE = 0.3
+    EAGER_ITERATIONS = 5000
+    # This share of the local searches moves to a new incumbent in a round, which costs a pass.
+    FRESH_SHARE = 0.25
+    # The local searches take turns at these limits on a compound move.
+    LONGEST_CHAINS = (0, 3, 8)
+    # More lanes find better dives, and make each round longer.
+    MOST_LANES = 512
+    # The lanes times the LP's entries stay below this, since a run ends up to one round late.
+    LANE_ENTRIES = 4e8
+    # Batches take turns at so many rounds. Longer ones end cheaper.
+    ROUNDS = (8, 16, 32)
+    # The shares of the integers that the lanes of a batch around the incumbent may free.
+    FREED_SHARES = (0.03, 0.1, 0.3)
 
 
 class Portfolio:

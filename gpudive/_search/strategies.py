@@ -10,6 +10,7 @@ from gpudive._search.helpers.negotiate import Negotiate, Rounds
 from gpudive._search.helpers.pdhg_root import PdhgRoot
 from gpudive._search.helpers.refutation import Refutation
 from gpudive._search.helpers.simplex_root import SolveRoot
+from gpudive._search.moves.batched import BatchDive, RankedRoundings
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
 from gpudive._search.moves.conflict_tree import ConflictTree
@@ -40,6 +41,7 @@ from gpudive._search.neighbourhoods.rows import Rows
 from gpudive._search.neighbourhoods.union import Union
 from gpudive._search.scheduler import Activity
 from gpudive._search.subsolvers.annealing import Annealing
+from gpudive._search.subsolvers.batched import Batched
 from gpudive._search.subsolvers.highs import Highs
 from gpudive._search.subsolvers.redive import Redive
 from gpudive._search.subsolvers.sub_mip import ConflictSearch, SubMip
@@ -73,6 +75,8 @@ def activities_of(strategy: str) -> list[Activity]:
         ElasticAnnealing(),
         Rens(),
         PdhgDive(),
+        BatchDive(),
+        RankedRoundings(),
         ImproveBlocks(),
         Lns("nearby", Nearby(spread=6), Redive(size=25)),
         Lns("descend", Nearby(spread=8), Annealing(patience=2, sweeps=3, heat=0.02)),
@@ -105,6 +109,8 @@ def activities_of(strategy: str) -> list[Activity]:
         Lns("conflict-rins", Rins(spread=math.inf), ConflictSearch(0.2, size=100), for_long_runs=True),
         Lns("conflict-release", Release(is_scattered=False), ConflictSearch(0.2), for_long_runs=True),
         Lns("conflict-scatter", Release(is_scattered=True), ConflictSearch(0.2, size=10), for_long_runs=True),
+        Lns("batch-nearby", Nearby(spread=math.inf), Batched()),
+        Lns("batch-rins", Rins(spread=math.inf), Batched()),
         Lns("highs-nearby", Nearby(spread=math.inf), Highs(assistants), for_long_runs=True),
         Lns("highs-rins", Rins(spread=math.inf), Highs(assistants), for_long_runs=True),
         WholeHighs(assistants),

@@ -1,6 +1,7 @@
 """Islands on a real cluster of processes, on loopback."""
 
 import json
+import math
 import os
 import signal
 import time
@@ -10,7 +11,12 @@ import pytest
 from distributed import Client, LocalCluster
 
 import gpudive
+from gpudive import _native
 from gpudive._cli import main
+from gpudive._kernels.cuda import driver
+from gpudive._options import Options
+from gpudive._partners import island
+from gpudive._partners.dask import Archipelago
 from tests.conftest import EXAMPLE
 
 
@@ -35,9 +41,9 @@ def client():
 
 def islands_left(client):
     def count():
-        from gpudive._partners import island
+        from gpudive._partners.island import _islands
 
-        return len(island._islands)
+        return len(_islands)
 
     return sum(client.run(count).values())
 
@@ -49,6 +55,19 @@ def test_islands_share_the_dives_and_are_reproducible(client, lots):
     assert first.objective == second.objective == seen[-1].objective and first.bound < first.objective
     assert min(dive.objective for dive in first.dives if dive.objective) == pytest.approx(first.objective)
     assert not islands_left(client)
+
+
+def test_islands_that_see_the_same_gpus_take_different_ones(client, lots, monkeypatch):
+    run = Archipelago(lots, Options(2), _native.Stop(math.inf), client)
+    run.advance(2, lambda found: None)
+    assert [each.options.callers_gpu for each in run._all] == [0, 1]
+    monkeypatch.setattr(driver, "visible_gpus", lambda: 2)
+    assert [island._Island(lots, Options(callers_gpu=place)).run.options.gpu for place in range(4)] == [
+        0,
+        1,
+        0,
+        1,
+    ]
 
 
 def test_a_start_and_a_proof_travel(client, lots):

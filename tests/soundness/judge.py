@@ -20,6 +20,7 @@ WAYS = {
     "adaptive": {"n_dives": 12},
     "paper": {"n_dives": 2, "strategy": "paper"},
     "without simplex": {"n_dives": 8},
+    "in batches": {"n_dives": 8},
     "presolved again": {"n_dives": 16},
     "adaptive, proved": {"n_dives": 1, "prove": True},
     "tightened, proved": {"n_dives": 12, "prove": True},
@@ -49,6 +50,18 @@ def without_simplex():
 
 
 @contextmanager
+def in_batches():
+    """Makes a small model take a large one's path in a long run, in which batched dives have most of the
+    time."""
+    with (
+        without_simplex(),
+        patch.object(tuned.Progress, "FEW_DIVES", 0),
+        patch.multiple(tuned.Batches, EAGER_SHARE=1e9, WEIGHT=1e3),
+    ):
+        yield
+
+
+@contextmanager
 def tightened():
     """Makes a small model take a larger one's path to a proof: cuts at once, and then HiGHS if it can."""
     with patch.object(schedule, "SMALL_MODEL", 0), patch.object(tuned.Cuts, "MOST_SHARE", 1e6):
@@ -69,6 +82,7 @@ def presolved_again():
 
 _PATHS = {
     "without simplex": without_simplex,
+    "in batches": in_batches,
     "presolved again": presolved_again,
     "tightened, proved": tightened,
 }

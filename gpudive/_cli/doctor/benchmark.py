@@ -25,10 +25,16 @@ def measure() -> list[Row]:
 
 
 def _rates(problem: Problem) -> list[Row]:
-    root_data, lane = samples.root_data_of(problem), comparison.engine_lane()
-    compared = {name: compare(root_data, lane) for name, compare in comparison.COMPARISONS.items()}
+    root_data, stream = samples.root_data_of(problem), comparison.engine_stream()
+    compared = {name: compare(root_data, stream) for name, compare in comparison.COMPARISONS.items()}
     return [
-        {"measure": f"{name} per second", "cpu": cpu, "gpu": gpu, "ratio": gpu / cpu, "agree": agree}
+        {
+            "measure": f"{name} per second",
+            "cpu": cpu,
+            "gpu": gpu,
+            "ratio": gpu / cpu if cpu else None,
+            "agree": agree,
+        }
         for name, (cpu, gpu, agree) in compared.items()
     ]
 

@@ -1,9 +1,11 @@
 """Compiles the kernels: for a GPU of this machine, or for any architecture without one."""
 
 import re
+import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Future
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from gpudive._kernels import layout
@@ -12,7 +14,8 @@ from gpudive._model.errors import DeviceError
 
 # No fused multiply-add, here or in the CPU build: both devices must round alike.
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
-DIVES, SEARCHES, PDHG = ENTRIES = ("entry.cu", "engine_entry.cu", "pdhg_entry.cu")
+DIVES, SEARCHES, PDHG, LANES = ENTRIES = ("entry.cu", "engine_entry.cu", "pdhg_entry.cu", "lane_entry.cu")
+ENGINE = (SEARCHES, PDHG, LANES)  # What the adaptive strategy needs.
 
 Kernels = dict[str, Any]  # By name.
 
@@ -89,8 +92,11 @@ def load(gpu: int, entries: Sequence[str]) -> Future[Kernels]:
 def _fulfil(future: Future[Kernels], gpu: int, entries: Sequence[str]) -> None:
     kernels: Kernels = {}
     try:
+        if sys.modules.get("cupy") or find_spec("cupy"):  # Without CuPy, a context would only take memory.
+            driver.start(gpu)
         cupy = driver.require_device(gpu)
-        with driver.faults(), cupy.cuda.Device(gpu):
+        with driver.faults():
+            driver.make_current(gpu)
             for entry in entries:
                 module = cupy.RawModule(code=source(entry), options=NVRTC_OPTIONS)
                 kernels |= {name: module.get_function(name) for name in entry_points(entry)}

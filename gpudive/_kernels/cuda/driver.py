@@ -19,13 +19,39 @@ class OldGpuError(DeviceError):
 
 
 @cache
+def _library() -> ctypes.CDLL | None:
+    """NVIDIA's driver. Unlike CuPy's first calls, calls through ctypes leave the GIL to the search."""
+    try:
+        return ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return None
+
+
 def has_driver() -> bool:
     """Far quicker than importing CuPy."""
-    try:
-        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
-        return False
-    return True
+    return _library() is not None
+
+
+def visible_gpus() -> int:
+    """By the driver, and without making a context on any of them."""
+    library, count = _library(), ctypes.c_int(0)
+    if library is not None and library.cuInit(0) == 0:
+        library.cuDeviceGetCount(ctypes.byref(count))
+    return count.value
+
+
+def start(gpu: int) -> None:
+    """Makes the GPU's primary context, which CuPy then finds ready. `require_device` explains any failure."""
+    library, device, context = _library(), ctypes.c_int(), ctypes.c_void_p()
+    if library is not None and gpu < visible_gpus() and library.cuDeviceGet(ctypes.byref(device), gpu) == 0:
+        library.cuDevicePrimaryCtxRetain(ctypes.byref(context), device)
+
+
+def make_current(gpu: int) -> None:
+    """For gpudive's own threads. To go back to a new thread's device would make a context on GPU 0."""
+    import cupy
+
+    cupy.cuda.Device(gpu).use()
 
 
 def require_device(gpu: int = 0) -> Any:

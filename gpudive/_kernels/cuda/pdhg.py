@@ -4,28 +4,26 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._kernels import layout
-from gpudive._kernels.cuda.lane import Lane
-from gpudive._kernels.cuda.searches import CudaSearches
-from gpudive._model.types import Bools, Ints
+from gpudive._kernels.cuda.stream import Stream
 
 THREADS = 128
 MOST_BLOCKS = 1024  # Enough to fill a device. Beyond that, a thread takes several lines.
 
 
 class CudaPdhg:
-    """For use in an active lane. `solver` has done the scaling, and no iteration."""
+    """For use in an active stream. `solver` has done the scaling, and no iteration."""
 
-    def __init__(self, lane: Lane, solver: _native.Pdhg) -> None:
-        self._lane, self._solver = lane, solver
+    def __init__(self, stream: Stream, solver: _native.Pdhg) -> None:
+        self._stream, self._solver = stream, solver
         self._host_sides = solver.sides()
-        self._columns, self._rows = (lane.struct("PdhgSide", side) for side in self._host_sides)
+        self._columns, self._rows = (stream.struct("PdhgSide", side) for side in self._host_sides)
         columns, rows = (len(side["point"]) for side in self._host_sides)
         self._blocks = int(np.clip(-(-max(columns, rows) // THREADS), 1, MOST_BLOCKS))
-        self._state = lane.pinned(1, layout.record("PdhgState"))
+        self._state = stream.pinned(1, layout.record("PdhgState"))
         self._state["norms"] = solver.norms
         self._state["control"]["primal_weight"] = solver.primal_weight
         self._state["error"] = np.inf
-        self._run = lane.struct(
+        self._run = stream.struct(
             "PdhgRun",
             {
                 "blocks": self._blocks,
@@ -35,7 +33,7 @@ class CudaPdhg:
                 "state": self._state,
             },
         )
-        self._graph = lane.recorded(self._launch_round)
+        self._graph = stream.recorded(self._launch_round)
 
     @property
     def iterations(self) -> int:
@@ -46,33 +44,17 @@ class CudaPdhg:
         return float(self._state["error"][0])
 
     def launch(self, iterations: int) -> None:
-        """`iterations` and `error` are up to date after the lane's next wait."""
+        """`iterations` and `error` are up to date after the stream's next wait."""
         for _ in range(-(-iterations // layout.CHECK_EVERY)):
             self._graph.launch()
-        self._lane.download(self._run.members["state"], self._state)
-
-    def feed(self, searches: CudaSearches, columns: Ints, linked: Bools) -> None:
-        """Makes the searches' first guide the target of `snapshot`. `columns` are the LP's, in the model."""
-        self._searches = searches
-        self._snapshot = self._lane.struct(
-            "Snapshot",
-            self._columns.members
-            | {"n_columns": len(columns), "column": columns.astype(np.int32), "linked": linked}
-            | {"place": self._host_sides[0]["place"], "guide": searches.subproblem.members["current"]}
-            | {"relaxed": searches.starts.members["relaxed"]},
-        )
-
-    def snapshot(self) -> None:
-        searches = self._searches
-        self._lane.launch(
-            "take_snapshot", 1, THREADS, searches.model.table, searches.subproblem.table, self._snapshot.table
-        )
+        self._stream.download(self._run.members["state"], self._state)
 
     def hand_back(self) -> None:
-        """Gives the CPU's solver this point and its reaches, to be read there after the lane's next wait."""
+        """Gives the CPU's solver this point and its reaches, to be read there after the stream's next
+        wait."""
         for host, device in zip(self._host_sides, (self._columns, self._rows), strict=True):
             for name in ("stepped", "reach"):
-                self._lane.download(device.members[name], host[name])
+                self._stream.download(device.members[name], host[name])
         self._solver.primal_weight = float(self._state["control"]["primal_weight"][0])
 
     def _launch_round(self) -> None:
@@ -87,4 +69,4 @@ class CudaPdhg:
 
     def _launch(self, name: str, blocks: int = 0) -> None:
         tables = self._columns.table, self._rows.table, self._run.table
-        self._lane.launch(name, blocks or self._blocks, THREADS, *tables)
+        self._stream.launch(name, blocks or self._blocks, THREADS, *tables)

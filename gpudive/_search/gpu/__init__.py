@@ -1,1 +1,1 @@
-"""The part of a search that runs on a GPU: a driver runs a batch in rounds, and workers empty its queue."""
+"""The part of a search that runs on a GPU: a driver runs its engines in rounds, and workers empty a queue."""

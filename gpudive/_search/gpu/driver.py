@@ -1,4 +1,4 @@
-"""Keeps a GPU at work: on a thread of its own with a time limit, and in the workers' tasks without one."""
+"""Keeps a GPU at work: on threads of its own with a time limit, and in the workers' tasks without one."""
 
 import threading
 import time
@@ -8,56 +8,72 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from gpudive._kernels.cuda.lane import Lane
+from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.device import DeviceFault
 from gpudive._search import parameters as tuned
-from gpudive._search.gpu.batch import GpuBatch
+from gpudive._search.gpu.dives import DiveEngine
+from gpudive._search.gpu.engine import Engine
 from gpudive._search.gpu.queue import CandidateQueue, Orders, RoundResults
+from gpudive._search.gpu.root import RootEngine
 from gpudive._search.gpu.startup import Startup
+from gpudive._search.gpu.walkers import WalkerEngine
 from gpudive._search.shared.state import SharedState
 
-FIRST_TIME_SLICE = 20_000  # Entries that each search touches in a round.
-_LEAST_TIME_SLICE, _MOST_TIME_SLICE = 2_000, 5_000_000
+_KINDS = (RootEngine, DiveEngine, WalkerEngine)
+_LEAST_EFFORT, _MOST_EFFORT = 0.1, 250.0
 
 
 class GpuDriver:
     def __init__(self, startup: Startup, rng: np.random.Generator) -> None:
         self.startup, self.queue = startup, CandidateQueue()
-        self.time_slice = FIRST_TIME_SLICE
-        self._rng = rng
-        self._batch: GpuBatch | None = None
+        self._rngs = dict(zip(_KINDS, rng.spawn(len(_KINDS)), strict=True))
+        self._engines: dict[type[Engine], Engine] = {}
 
-    def round(self, orders: Orders) -> RoundResults:
-        """Once the kernels are loaded. After a fault, the CPU goes on alone."""
+    def rounds(self, orders: Orders) -> list[RoundResults]:
+        """One round of each engine, once the kernels are loaded."""
+        return [results for kind in _KINDS if (results := self._round(kind, orders, 1.0))]
+
+    def release(self) -> None:
+        """Frees the device's memory. The next round starts afresh."""
+        self._engines.clear()
+
+    def _round(self, kind: type[Engine], orders: Orders, effort: float) -> RoundResults | None:
+        """After a fault, the CPU goes on alone."""
         startup = self.startup
+        if startup.failure:
+            return None
         try:
-            if self._batch is None:
-                self._batch = GpuBatch(orders.root_lp, Lane(startup.gpu, startup.kernels), self._rng)
-            results = self._batch.round(orders, self.time_slice)
+            if kind not in self._engines:
+                self._engines[kind] = kind(CudaLanes(startup.gpu, startup.kernels), self._rngs[kind])
+            results = self._engines[kind].round(orders, effort)
         except DeviceFault as fault:
-            self._batch = None
             startup.fail(fault)
-            return RoundResults()
-        startup.has_run = True
+            return None
+        startup.has_run |= results is not None
         return results
 
     @contextmanager
     def running(self, shared: SharedState) -> Iterator[None]:
-        """Leaves after the round under way, and never waits for the compiler."""
+        """Leaves after the rounds under way, and never waits for the compiler."""
         ending = threading.Event()
-        with ThreadPoolExecutor(1, "gpudive-gpu") as thread:
-            rounds = thread.submit(self._keep_busy, shared, ending)
+        with ThreadPoolExecutor(len(_KINDS), "gpudive-gpu") as threads:
+            busy = [threads.submit(self._keep_busy, kind, shared, ending) for kind in _KINDS]
             try:
                 yield
             finally:
                 ending.set()
-            rounds.result()
+            for engine in busy:
+                engine.result()
 
-    def _keep_busy(self, shared: SharedState, ending: threading.Event) -> None:
+    def _keep_busy(self, kind: type[Engine], shared: SharedState, ending: threading.Event) -> None:
+        effort = 1.0
         while self.startup.wait(ending.is_set) and not ending.is_set():
             began = time.perf_counter()
-            self.queue.put(self.round(self.queue.orders(shared)))
-            seconds = time.perf_counter() - began
-            factor = np.clip(tuned.Gpu.ROUND_SECONDS / seconds, 0.25, 2)
-            self.time_slice = int(np.clip(factor * self.time_slice, _LEAST_TIME_SLICE, _MOST_TIME_SLICE))
-            ending.wait(max(0.0, tuned.Gpu.SHORTEST_ROUND - seconds))
+            results = self._round(kind, self.queue.orders(shared), effort)
+            seconds = busy_span = time.perf_counter() - began
+            if results:
+                self.queue.put(results)
+                factor = np.clip(tuned.Gpu.ROUND_SECONDS / seconds, 0.25, 2)
+                effort = float(np.clip(factor * effort, _LEAST_EFFORT, _MOST_EFFORT))
+                busy_span = seconds / self._engines[kind].time_share
+            ending.wait(max(busy_span, tuned.Gpu.SHORTEST_ROUND) - seconds)

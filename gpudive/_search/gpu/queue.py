@@ -1,4 +1,4 @@
-"""The candidates that a GPU has finished, until a worker takes them."""
+"""What a GPU's engines are told, and what they have found, until a worker takes it."""
 
 import threading
 from dataclasses import dataclass, field
@@ -6,71 +6,69 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
-from gpudive._search.fixing import Rounding
-from gpudive._search.gpu.guides import Guide
+from gpudive._kernels.tables import Subproblem
+from gpudive._search.batched.block import LaneEnd
 from gpudive._search.shared.lp_points import RootLp, RootNews
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import SharedState
 
 
 class Candidate(NamedTuple):
-    guide: Guide
-    cost: float  # The fix-and-propagate dive's own estimate. It compares only with others of the same guide.
-    rounding: Rounding
+    """One of the best lanes of a batch that has ended."""
+
+    end: LaneEnd
+    root: Subproblem
+    rounds: int
 
 
 @dataclass(frozen=True)
 class Orders:
-    """What the batch is told for one round."""
+    """What an engine is told for one round."""
 
     root_lp: RootLp
-    best: Solution | None
-    aims: Floats  # For each guide: the quantile of the ended dives' costs at which to pick one.
-    bars: Floats  # For each guide: the cost that a dive must beat to be fetched.
+    root_iterations: int  # PDHG's, behind the root LP's point.
+    pool: list[Solution]  # Best first.
     local_search_bar: float  # The objective that a local search must beat to be fetched.
+
+    @property
+    def best(self) -> Solution | None:
+        return self.pool[0] if self.pool else None
 
 
 @dataclass
 class RoundResults:
     """What a round on the GPU has found."""
 
-    candidates: list[Candidate] = field(default_factory=list)
+    candidates: list[Candidate] = field(default_factory=list)  # Best first.
     point: Solution | None = None  # Not checked yet.
     root: RootNews | None = None
 
 
 class CandidateQueue:
-    """Holds one candidate for each guide, since workers complete far fewer than a GPU makes.
+    """A GPU may end batches faster than workers finish them, so new candidates displace the oldest."""
 
-    The cheapest dives often open too little to be completed. So a guide's aim rises after each failure.
-    """
+    _LONGEST = 4
 
     def __init__(self) -> None:
-        self.candidates: dict[Guide, Candidate] = {}  # The one that has waited longest is first.
+        self.candidates: list[Candidate] = []
         self.point: Solution | None = None
         self.root: RootNews | None = None
-        self._aims = np.zeros(len(Guide))
         self._lock = threading.Lock()
 
     def orders(self, shared: SharedState) -> Orders:
         with self._lock:
-            bars = np.full(len(Guide), np.inf)
-            for guide, waiting in self.candidates.items():
-                bars[guide] = waiting.cost if self._aims[guide] == 0 else -np.inf
-            local_search_bar = min(shared.cutoff, self.point.objective if self.point else np.inf)
-            return Orders(shared.root_lp, shared.pool.best, self._aims.copy(), bars, local_search_bar)
+            bar = min(shared.cutoff, self.point.objective if self.point else np.inf)
+            return Orders(shared.root_lp, shared.lp_points.iterations, shared.pool.members, bar)
 
     def put(self, results: RoundResults) -> None:
         with self._lock:
-            self.candidates.update({candidate.guide: candidate for candidate in results.candidates})
+            self.candidates = (results.candidates + self.candidates)[: self._LONGEST]
             self.point = results.point or self.point
             self.root = results.root or self.root
 
     def take_candidate(self) -> Candidate:
         with self._lock:
-            return self.candidates.pop(next(iter(self.candidates)))
+            return self.candidates.pop(0)
 
     def take_point(self) -> Solution | None:
         with self._lock:
@@ -81,9 +79,3 @@ class CandidateQueue:
         with self._lock:
             root, self.root = self.root, None
         return root
-
-    def learn(self, guide: Guide, completed: bool) -> None:
-        with self._lock:
-            self._aims[guide] = np.clip(
-                self._aims[guide] + (-tuned.Gpu.AIM_STEP if completed else tuned.Gpu.AIM_STEP), 0, 1
-            )

@@ -21,6 +21,10 @@ class Startup:
     def kernels(self) -> compiler.Kernels:
         return self._loading.result()
 
+    @property
+    def is_loaded(self) -> bool:
+        return self._loading.done() and self._loading.exception() is None
+
     def wait(self, gives_up: Callable[[], bool]) -> bool:
         """Whether the GPU can be used."""
         while not self._loading.done():

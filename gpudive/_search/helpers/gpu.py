@@ -10,7 +10,7 @@ from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
 
-class GpuRound(Helper[Orders, RoundResults]):
+class GpuRound(Helper[Orders, list[RoundResults]]):
     """Without a time limit, rounds are tasks like any other. That keeps the run reproducible."""
 
     name = "gpu-round"
@@ -29,15 +29,16 @@ class GpuRound(Helper[Orders, RoundResults]):
         self._running = True
         return self._queue.orders(shared)
 
-    def run(self, worker: Worker, claimed: Orders, patience: float) -> RoundResults:
+    def run(self, worker: Worker, claimed: Orders, patience: float) -> list[RoundResults]:
         worker.clock.work += tuned.Gpu.ROUND_WORK
         is_ready = self._gpu_driver.startup.wait(worker.stop.due)
-        return self._gpu_driver.round(claimed) if is_ready else RoundResults()
+        return self._gpu_driver.rounds(claimed) if is_ready else []
 
-    def publish(self, shared: SharedState, news: RoundResults, seconds: float) -> None:
+    def publish(self, shared: SharedState, news: list[RoundResults], seconds: float) -> None:
         self._running = False
         self._seconds += seconds
-        self._queue.put(news)
+        for results in news:
+            self._queue.put(results)
 
 
 class GpuRoot(Helper[RootNews, PdhgNews]):

@@ -1,18 +1,17 @@
-"""What the workers do for a GPU: complete its fix-and-propagate dives and its local searches' points."""
+"""What the workers do for a GPU: finish its best lanes, and complete its local searches' points."""
 
-from gpudive._search import parameters as tuned
+from gpudive._search.batched.running import finish_lane
 from gpudive._search.gpu.queue import Candidate, CandidateQueue
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.moves.local_search import finished
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import SharedState
-from gpudive._search.steering import complete_or_steer
 from gpudive._search.worker import Worker
 
 
-class GpuFixAndPropagate(Move[Candidate]):
-    name = "gpu-sweep"
+class GpuDive(Move[Candidate]):
+    name = "gpu-dive"
     weight = 3.0  # Each is the pick of hundreds.
 
     def __init__(self, queue: CandidateQueue) -> None:
@@ -25,13 +24,8 @@ class GpuFixAndPropagate(Move[Candidate]):
         return self._queue.take_candidate()
 
     def run(self, worker: Worker, task: Task[Candidate]) -> Report:
-        start = worker.root_lp.lp_point
-        return complete_or_steer(
-            worker, task.claimed.rounding, start, tuned.Completion.USUAL_ITERATIONS, tuned.Gpu.TRIES
-        )
-
-    def account(self, shared: SharedState, task: Task[Candidate], report: Report, seconds: float) -> None:
-        self._queue.learn(task.claimed.guide, report.solution is not None)
+        end, root, rounds = task.claimed
+        return finish_lane(worker, task, end, root, rounds)
 
 
 class GpuLocalSearch(Move[Solution]):

@@ -1,7 +1,9 @@
 import pytest
 
 import gpudive
-from gpudive._kernels.cuda import compiler, dives, driver, searches
+from gpudive._kernels.cuda import compiler, dives, driver, local_searches
+from gpudive._kernels.lane_programs import Solve
+from gpudive._search import parameters as tuned
 from tests.kernels.cuda import double
 
 
@@ -14,15 +16,15 @@ def library(tmp_path_factory):
 def emulated(library, monkeypatch):
     # Every CUDA thread is a real one here, and they share few cores.
     monkeypatch.setattr(dives, "WIDEST", 2)
-    monkeypatch.setattr(searches, "IN_FLIGHT", 3)
+    monkeypatch.setattr(local_searches, "IN_FLIGHT", 3)
+    monkeypatch.setattr(tuned.Gpu, "MOST_LANES", 32)
     with double.Device(library).installed(monkeypatch) as device:
         yield device
 
 
 @pytest.fixture
-def quick(emulated, monkeypatch):
+def quick(emulated):
     """Blocks of one thread, for whole solves."""
-    monkeypatch.setattr(searches, "IN_FLIGHT", 24)
     emulated.threads = 1
     return emulated
 
@@ -45,3 +47,10 @@ def any_device(request):
         return driver.require_device()
     except gpudive.DeviceError as error:
         pytest.skip(str(error))
+
+
+@pytest.fixture
+def short_solves(monkeypatch):
+    """Each launch of the emulation starts all of its threads anew."""
+    monkeypatch.setattr(Solve.__new__, "__defaults__", (3,))
+    monkeypatch.setattr(tuned.Batches, "SHRINKING_SHARE", 0.01)

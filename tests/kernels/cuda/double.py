@@ -117,12 +117,20 @@ class Stream:
 class Gpu:
     def __init__(self, device, number):
         self.current, self.number, self.compute_capability = device.current, number, device.architecture
+        self.contexts = device.contexts
+
+    def use(self):
+        """As in CUDA, choosing a device makes a context on it."""
+        self.current.gpu = self.number
+        self.contexts.add(self.number)
 
     def __enter__(self):
-        self.before, self.current.gpu = self.current.gpu, self.number
+        self.before = self.current.gpu
+        self.use()
 
     def __exit__(self, *exception):
         self.current.gpu = self.before
+        self.contexts.add(self.before)
 
 
 class Device:
@@ -134,6 +142,7 @@ class Device:
         self.traffic, self.events, self.runs, self.record = [], [], [], None
         self.launches, self.fail_at, self.capacity, self.free = 0, np.inf, np.inf, 2**30
         self.count, self.architecture, self.compiler_version = 1, "80", (13, 0)
+        self.contexts = set()
         self.compiled, self.compiler_gate = [], threading.Event()
         self.compiler_gate.set()
         self.current, self._allocating = Current(), threading.Lock()
@@ -171,6 +180,8 @@ class Device:
                 raise CudaRuntimeError("cudaErrorMemoryAllocation: out of memory")
             array = DeviceArray(self, memory)
             self.arrays[array.data.ptr] = array
+        # Any call makes a context on the device of its thread, even one that frees another device's memory.
+        weakref.finalize(array, partial(_note_context, self.contexts, self.current))
         return array
 
     def zeros_pinned(self, size, dtype):
@@ -246,6 +257,10 @@ class Device:
         finally:
             self.compiler_gate.set()
             futures.wait(compiler._loads.values())
+
+
+def _note_context(contexts, current):
+    contexts.add(current.gpu)
 
 
 def _words(*numbers):

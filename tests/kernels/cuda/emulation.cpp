@@ -46,6 +46,7 @@ long long __double_as_longlong(double value) {
 #define team_memory (*block_memory)  // Turns the kernels' array into a pointer, which each block can set.
 #include "engine_entry.cu"
 #include "entry.cu"
+#include "lane_entry.cu"
 #include "pdhg_entry.cu"
 
 thread_local long long (*block_memory)[];

@@ -13,11 +13,11 @@ from gpudive._kernels.cpu import CpuBatch
 from gpudive._kernels.cuda import compiler
 from gpudive._kernels.tables import Subproblem
 from gpudive._search import styles
-from gpudive._search.gpu import batch
+from gpudive._search.gpu.root import RootEngine
 from gpudive._search.shared.lp_points import RootLp
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
-from tests.kernels.cuda.test_engine import fly
+from tests.kernels.cuda.test_engine import engine, orders_for, short_dive, walk
 from tests.kernels.test_engine import queens
 
 WIDTH = 3
@@ -86,14 +86,16 @@ def test_whole_dives_agree_with_the_cpu(any_device):
 
 @pytest.mark.cuda_emulated
 @pytest.mark.parametrize("sanitizer", ["thread", "address,undefined"])
-def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_path, monkeypatch):
+def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_path, short_solves):
     emulated.record, emulated.threads = bytearray(), 3
     for seed in range(2):
         root_data = sample(soft=seed)
         step_at_random(root_data, dives_on_gpu(root_data).batch(WIDTH), seed)
-    monkeypatch.setattr(batch, "ITERATIONS", 40)
     for problem in (samples.covering(), samples.assignment(), queens(5)):
-        fly(samples.root_data_of(problem), rounds=3, time_slice=3000)
+        root_data = samples.root_data_of(problem)
+        engine(RootEngine).round(orders_for(RootLp.unsolved(root_data)), 0.4)
+        walk(root_data, 3, 0.15)
+        short_dive(RootLp.solved(root_data), comparison.engine_stream())
     assert {name for name, _, _ in emulated.runs} == {
         name for entry in compiler.ENTRIES for name in compiler.entry_points(entry)
     }

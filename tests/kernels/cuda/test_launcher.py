@@ -1,8 +1,10 @@
 """The CuPy launcher in whole solves."""
 
+import gc
 import json
 import sys
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,8 +15,9 @@ from gpudive._api import solve_problem
 from gpudive._cli import main
 from gpudive._cli.doctor import benchmark, comparison, samples
 from gpudive._kernels.cuda import compiler, driver
-from gpudive._options import Options
+from gpudive._options import Features, Options
 from gpudive._search import parameters as tuned
+from gpudive._search.strategies import activities_of
 from tests.conftest import EXAMPLE
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
@@ -59,9 +62,9 @@ def test_both_devices_make_the_same_choices(any_device, problem):
     assert runs[0].dives[0][:4] == runs[1].dives[0][:4] and (runs[0].x == runs[1].x).all()
 
 
-def test_doctor_compares_the_devices(any_device, capsys, monkeypatch):
+def test_doctor_compares_the_devices(any_device, short_solves, capsys, monkeypatch):
     monkeypatch.setattr(compiler, "compile_for", lambda *_: {})  # It has a test of its own, and is slow.
-    monkeypatch.setattr(comparison, "FIRST_TIME_SLICE", 1000)
+    monkeypatch.setattr(comparison, "TIME_SLICE", 1000)
     main(["doctor", "--json"])
     assert json.loads(capsys.readouterr().out)["gpu_test"] == "agrees with the CPU"
 
@@ -117,10 +120,12 @@ class TestOnTheDouble:
         assert len(caught) == 1 and result.device == "cpu" and not gpudive.check(LARGE, result)
 
     def test_the_workers_complete_what_the_gpu_finds(self, quick):
-        problem = samples.assignment(10)
-        result = gpudive.solve(problem, 2000, workers=1, device="cuda")
-        assert result.moves["gpu-sweep"].tries and not gpudive.check(problem, result)
-        assert any(stats.wins for name, stats in result.moves.items() if name in ("gpu-sweep", "gpu-walker"))
+        problem = samples.covering(10)
+        rivals = Features(without_moves=tuple(each.name for each in activities_of("adaptive")))
+        options = Options(24, workers=1, device="cuda", features=rivals)
+        result = solve_problem(problem, options, _native.Stop(np.inf))
+        assert result.moves["gpu-dive"].tries and not gpudive.check(problem, result)
+        assert any(stats.wins for name, stats in result.moves.items() if name in ("gpu-dive", "gpu-walker"))
 
     def test_auto_gives_a_large_model_to_the_gpu(self, quick):
         result = solve_until(quick, 110, "auto")
@@ -145,7 +150,7 @@ class TestOnTheDouble:
     def test_kernels_are_compiled_once(self, quick, problem):
         for _ in range(2):
             gpudive.solve(problem, 2, device="cuda")
-        assert len(quick.compiled) == 2  # One module for the searches, and one for PDHG.
+        assert len(quick.compiled) == len(compiler.ENGINE)
 
     @pytest.mark.parametrize("strategy", ["adaptive", "paper"])
     @pytest.mark.parametrize(
@@ -157,6 +162,30 @@ class TestOnTheDouble:
             result = gpudive.solve(problem, 2, workers=2, device=device, strategy=strategy)
             assert quick.current.gpu == current
         assert result.device == "cuda" and {gpu for _, _, gpu in quick.runs} == {used}
+
+    @pytest.mark.parametrize("options", [{"strategy": "paper"}, {}, {"time_limit": 600}])
+    def test_no_other_gpu_gets_a_context(self, quick, problem, options):
+        quick.count = 2
+        gpudive.solve(problem, 16, workers=2, device="cuda:1", **options)
+        gc.collect()
+        assert quick.contexts == {1} and not quick.arrays
+
+    def test_the_context_is_made_without_the_gil_before_cupy_is_asked(self, quick, monkeypatch):
+        calls = []
+
+        def count(pointer):
+            pointer._obj.value = 2
+
+        library = SimpleNamespace(
+            cuInit=lambda flags: 0,
+            cuDeviceGetCount=count,
+            cuDeviceGet=lambda pointer, gpu: calls.append(gpu) or 0,
+            cuDevicePrimaryCtxRetain=lambda *_: calls.append(set(quick.contexts)),
+        )
+        monkeypatch.setattr(driver, "_library", lambda: library)
+        quick.count = 2
+        compiler.load(1, [compiler.DIVES]).result()
+        assert calls == [1, set()]
 
     def test_an_old_card_is_told_which_extra_it_needs(self, quick, problem):
         quick.architecture = "70"
@@ -178,14 +207,17 @@ class TestOnTheDouble:
         monkeypatch.setattr(comparison, "_PDHG_TOLERANCE", -1)
         assert main(["doctor", "--benchmark", "--json"]) == 6
         rows = json.loads(capsys.readouterr().out)["benchmark"]
-        assert {row["measure"] for row in rows if not row["agree"]} == {"PDHG iterations per second"}
+        assert {row["measure"] for row in rows if not row["agree"]} == {
+            "PDHG iterations per second",
+            "batched dive rounds per second",
+        }
         quick.count = 0
         assert main(["doctor", "--benchmark"]) == 6 and "finds no GPU" in capsys.readouterr().err
 
     def test_the_double_refuses_bad_launches(self, emulated):
         model = dives_on_gpu(comparison.sample())
         batch = model.batch(2)
-        good, lane = list(batch._tables()), batch._lane
+        good, stream = list(batch._tables()), batch._stream
         words = len(good[0].memory)
         for first, complaint in [
             ([], "takes 3"),
@@ -194,12 +226,12 @@ class TestOnTheDouble:
             ([emulated.asarray(np.zeros(2 * words, np.int64))[::2]], "contiguous"),
         ]:
             with pytest.raises(TypeError, match=complaint):
-                lane.launch("advance_dives", 1, 32, *first, *good[1:])
+                stream.launch("advance_dives", 1, 32, *first, *good[1:])
         on_host = emulated.asarray(model.source.table)
-        with lane.active():
-            lane.launch("advance_dives", 1, 32, on_host, *good[1:])
+        with stream.active():
+            stream.launch("advance_dives", 1, 32, on_host, *good[1:])
         with pytest.raises(TypeError, match="not a device array"):
-            lane.wait()
+            stream.wait()
 
     def test_each_missing_part_is_named(self, emulated, problem, monkeypatch):
         with pytest.raises(gpudive.DeviceError, match="no device 'cuda:1': only cuda:0"):

@@ -2,24 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from gpudive._kernels import layout
 from gpudive._kernels.cuda import driver
 from gpudive._kernels.cuda.compiler import Kernels
+from gpudive._kernels.layout import Struct
 
 _MEMORY_SHARE = 0.5  # Of the free device memory.
 
 _Built = TypeVar("_Built")
-
-
-class Struct(NamedTuple):
-    """A struct of the kernels, on the device."""
-
-    table: Any
-    members: dict[str, Any]  # The table points to these.
 
 
 def _words(values: np.ndarray) -> np.ndarray:
@@ -28,14 +22,15 @@ def _words(values: np.ndarray) -> np.ndarray:
     return flat.view(np.int64) if flat.dtype.names else flat
 
 
-class Lane:
+class Stream:
     """Its other methods are for use inside `active`. Work is queued in order, and done after `wait`."""
 
     def __init__(self, gpu: int, kernels: Kernels) -> None:
         import cupy
 
         self.gpu, self.kernels, self._cupy = gpu, kernels, cupy
-        with driver.faults(), cupy.cuda.Device(gpu):
+        with driver.faults():
+            driver.make_current(gpu)
             self._stream = cupy.cuda.Stream(non_blocking=True)
             # Waiting on the stream itself would spin on a core that the search needs.
             self._event = cupy.cuda.Event(block=True, disable_timing=True)
@@ -45,8 +40,10 @@ class Lane:
         """CUDA's current device and stream are per thread. Without CuPy's pool, memory goes back to the
         user's program with the run."""
         cuda = self._cupy.cuda
-        with driver.faults(), cuda.Device(self.gpu), self._stream, cuda.using_allocator(None):
-            yield
+        with driver.faults():
+            driver.make_current(self.gpu)
+            with self._stream, cuda.using_allocator(None):
+                yield
 
     def usable_bytes(self) -> float:
         return _MEMORY_SHARE * self._cupy.cuda.runtime.memGetInfo()[0]
@@ -56,10 +53,7 @@ class Lane:
         while True:
             try:
                 return build(width)
-            except (
-                self._cupy.cuda.memory.OutOfMemoryError,
-                self._cupy.cuda.runtime.CUDARuntimeError,
-            ) as error:
+            except Exception as error:  # It may be CuPy's own, or a DeviceFault that quotes it.
                 if width == 1 or "out of memory" not in str(error).lower():
                     raise
             width //= 2

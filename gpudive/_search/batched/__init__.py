@@ -1,0 +1,1 @@
+"""Many dives in one pass over the matrix, on either device."""

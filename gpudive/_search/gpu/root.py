@@ -1,0 +1,49 @@
+"""Solves the root LP by PDHG on a GPU, until simplex or cuts have overtaken it."""
+
+import numpy as np
+
+from gpudive._kernels.cuda.lanes import CudaLanes
+from gpudive._kernels.cuda.pdhg import CudaPdhg
+from gpudive._lp.pdhg import FINISHED, PdhgLp
+from gpudive._search import parameters as tuned
+from gpudive._search.gpu.engine import Engine
+from gpudive._search.gpu.queue import Orders, RoundResults
+from gpudive._search.shared.lp_points import RootNews
+
+ITERATIONS = 200  # In a round, at an effort of one.
+
+
+class RootEngine(Engine):
+    def __init__(self, stream: CudaLanes, rng: np.random.Generator) -> None:
+        super().__init__(stream, rng)
+        self._solvers: tuple[PdhgLp, CudaPdhg] | None = None
+        self._inherited = 0  # The iterations behind the point that it has started from.
+        self._reported = 0  # Its own iterations at its last news.
+        self._is_solved = False
+
+    @property
+    def time_share(self) -> float:
+        return 1.0 if self._reported < tuned.Gpu.EAGER_ITERATIONS else tuned.Gpu.ROOT_SHARE
+
+    def round(self, orders: Orders, effort: float) -> RoundResults | None:
+        root_lp, root_data = orders.root_lp, orders.root_lp.root_data
+        with self._stream.active():
+            if self._is_solved or not root_lp.needs_lp_point or root_data.relaxation.infeasible:
+                self._solvers = None
+                return None
+            if self._solvers is None:
+                on_host = PdhgLp(root_data.relaxation, root_data.subproblem, root_lp.lp_point)
+                self._solvers = on_host, CudaPdhg(self._stream, on_host.solver)
+                self._inherited = orders.root_iterations
+            on_host, pdhg = self._solvers
+            pdhg.launch(max(1, int(effort * ITERATIONS)))
+            self._stream.wait()
+            self._is_solved = pdhg.error <= FINISHED
+            if pdhg.iterations < tuned.Gpu.NEWS_GROWTH * self._reported and not self._is_solved:
+                return RoundResults()
+            pdhg.hand_back()
+            self._stream.wait()
+        self._reported, bound = pdhg.iterations, root_data.bound_from(on_host)
+        return RoundResults(
+            root=RootNews(on_host.lp_point_with_reaches(), bound, self._inherited + pdhg.iterations)
+        )

@@ -1,0 +1,48 @@
+"""A few local searches on a GPU. They start from rest, and follow the incumbent."""
+
+import numpy as np
+
+from gpudive._kernels.cuda.lanes import CudaLanes
+from gpudive._kernels.cuda.local_searches import CudaLocalSearches
+from gpudive._search import parameters as tuned
+from gpudive._search.gpu.engine import Engine
+from gpudive._search.gpu.queue import Orders, RoundResults
+from gpudive._search.shared.pool import Solution
+from gpudive._search.shared.root_data import RootData
+
+TIME_SLICE = 20_000  # Entries that each search touches in a round, at an effort of one.
+
+
+class WalkerEngine(Engine):
+    def __init__(self, stream: CudaLanes, rng: np.random.Generator) -> None:
+        super().__init__(stream, rng)
+        self.searches: CudaLocalSearches | None = None
+        self._origins: list[Solution | None] = []  # The incumbent that each has last started from.
+
+    def round(self, orders: Orders, effort: float) -> RoundResults:
+        root_data = orders.root_lp.root_data
+        with self._stream.active():
+            self.searches = searches = self.searches or self._at_rest(root_data)
+            states, best, bar = searches.states, orders.best, orders.local_search_bar
+            for slot in np.flatnonzero(self._rng.random(searches.width) < tuned.Gpu.FRESH_SHARE):
+                if best and best is not self._origins[slot]:
+                    searches.place(int(slot), np.clip(best.x, root_data.lower, root_data.upper))
+                    self._origins[slot] = best
+            states["budget"] = int(effort * TIME_SLICE)
+            states["cutoff"] = root_data.cost_to_beat(bar) if bar < np.inf else np.inf
+            searches.launch()
+            self._stream.wait()
+            found = np.flatnonzero(states["solutions"])
+            if not len(found):
+                return RoundResults()
+            x = searches.point(int(found[np.argmin(states["cutoff"][found])]))
+        return RoundResults(point=Solution(x, root_data.model.objective(x)))
+
+    def _at_rest(self, root_data: RootData) -> CudaLocalSearches:
+        searches = CudaLocalSearches(self._stream, root_data.kernel_model, root_data.subproblem)
+        searches.states["number"] = self._rng.integers(2**62, size=searches.width)
+        searches.states["longest_chain"] = np.resize(tuned.Gpu.LONGEST_CHAINS, searches.width)
+        for slot in range(searches.width):
+            searches.place(slot, np.clip(root_data.rest, root_data.lower, root_data.upper))
+        self._origins = [None] * searches.width
+        return searches
