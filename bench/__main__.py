@@ -17,6 +17,7 @@ from bench import (
     race,
     reading,
     scoreboard,
+    series,
     throughput,
 )
 from bench.setting import Setting
@@ -28,6 +29,11 @@ EXPERIMENTS = {
     "own-moves": race.run_without_highs,
     "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
+    "series": series.run,
+    "changes": series.run_changes,
+    "goals": series.run_goals,
+    "alternatives": series.run_alternatives,
+    "tiny": series.run_tiny,
     "certify": certify.run,
     "pdhg": first_order.run,
     "scip": inside_scip.run,

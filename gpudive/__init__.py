@@ -8,25 +8,31 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from typing import Any
 
 from gpudive import _about
+from gpudive._adapters.models import read
+from gpudive._alternatives import alternatives
 from gpudive._api import check, solve
-from gpudive._formats.files import read
 from gpudive._model.errors import DeviceError, GpudiveWarning, ModelError
+from gpudive._model.objectives import Objective
 from gpudive._model.problem import Problem
 from gpudive._plugins import pyomo_hook
 from gpudive._plugins.scip import add_semicontinuous, warm_start
 from gpudive._plugins.scip_heuristic import include_heuristic
 from gpudive._plugins.scipy import milp
 from gpudive._result.result import Result, Solution
+from gpudive._solver import Solver
 
 __version__ = _about.VERSION
 __all__ = [
     "DeviceError",
     "GpudiveWarning",
     "ModelError",
+    "Objective",
     "Problem",
     "Result",
     "Solution",
+    "Solver",
     "add_semicontinuous",
+    "alternatives",
     "check",
     "include_heuristic",
     "milp",

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from gpudive import _native
-from gpudive._adapters.models import load, point, start_point
+from gpudive._adapters.models import load
+from gpudive._formats.points import point
 from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.check import violations
 from gpudive._model.errors import import_extra, warn
@@ -22,10 +23,16 @@ from gpudive._quadratic.form import ConvexForm
 from gpudive._quadratic.run import local_run
 from gpudive._result.bounds import BoundTrace
 from gpudive._result.result import Result, Solution
+from gpudive._run.call import Call
 from gpudive._run.display import Display
+from gpudive._run.goals import solve_in_order
 from gpudive._run.loading import load_in_time
+from gpudive._run.progress import Progress, log_end, log_incumbent, stop_rule
+from gpudive._run.start import Start
 from gpudive._run.supervisor import BaseRun, Watch
 
+_PLAIN_CALL = Call()
+_EARLY_SECONDS = 0.25  # Islands and provers end a little before the time limit, to report in time.
 _WORTHWHILE = 0.1  # Of the gap: what a batch of dives must close for a larger one to follow.
 
 
@@ -45,6 +52,7 @@ def solve(
     gap: float | None = None,
     cuopt: str | None = None,
     client: Any = None,
+    stop: Any = None,
 ) -> Result:
     """Finds a good solution of `model` by many randomised dives.
 
@@ -59,28 +67,22 @@ def solve(
     gap: the same, but stop once `result.gap` is at most this, such as 0.01.
     cuopt: the URL of a cuOpt server to work beside the dives.
     client: a Dask client, to run an island of dives on each of its workers.
+    stop: a threading.Event, or a function of the run's progress, that ends the run before its limits.
 
     Ctrl-C ends the run and returns the best solution so far.
     """
     options = Options(n_dives, seed, time_limit, workers, device, strategy, gap=gap)
-    return solve_model(model, options, on_incumbent, display, start, prove, cuopt, client)
+    return solve_model(
+        model, options, Call(on_incumbent, display, start, prove, cuopt, client, stop_rule(stop))
+    )
 
 
-def solve_model(
-    model: Any,
-    options: Options,
-    on_incumbent: Callable[[Solution], object] | None = None,
-    display: bool = False,
-    start: Any = None,
-    prove: bool = False,
-    cuopt: str | None = None,
-    client: Any = None,
-) -> Result:
-    stop = start_clock(options, cuopt is not None, client is not None)
-    loaded = load_in_time(partial(load, model), stop)
+def solve_model(model: Any, options: Options, call: Call = _PLAIN_CALL) -> Result:
+    stop = start_clock(options, call.cuopt is not None, call.client is not None)
+    loaded = load_in_time(partial(load, model), stop, call.stop)
     if isinstance(loaded, Result):
         return loaded
-    result = solve_problem(loaded.problem, options, stop, on_incumbent, display, start, prove, cuopt, client)
+    result = solve_problem(loaded.problem, options, stop, call)
     loaded.store(result)
     return result
 
@@ -96,35 +98,35 @@ def start_clock(options: Options, with_cuopt: bool, with_dask: bool) -> _native.
     return _native.Stop(options.seconds)
 
 
-def solve_problem(
-    problem: Problem,
-    options: Options,
-    stop: _native.Stop,
-    on_incumbent: Callable[[Solution], object] | None = None,
-    display: bool = False,
-    start: Any = None,
-    prove: bool = False,
-    cuopt: str | None = None,
-    client: Any = None,
-    on_tick: Callable[[], None] = lambda: None,
-) -> Result:
-    """`solve`, with the clock already running. `on_tick` is called many times a second."""
-    if on_incumbent is not None and not callable(on_incumbent):
-        raise TypeError(f"on_incumbent must be a function, not {type(on_incumbent).__name__}")
-    run = load_in_time(lambda _: _new_run(problem._as_it_stands(), options, stop, client), stop)
+def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: Call = _PLAIN_CALL) -> Result:
+    """`solve`, with the clock already running."""
+    if problem.objectives:
+        return solve_in_order(problem._as_it_stands(), options, stop, call, solve_problem)
+    run = load_in_time(lambda _: _new_run(problem._as_it_stands(), options, stop, call.client), stop, None)
     if isinstance(run, Result):
         return run
-    if start is not None:
-        run.suggest("start", start_point(run.problem, start))
+    start = None if call.start is None else Start(run, call.start)
+    if call.memory and (prior := call.memory.prior_for(run.problem)):
+        run.recall(prior)
+    result = _result_of(run, call)
+    if call.memory and result.solutions:
+        call.memory.keep(run.problem, result.solutions[0].x, run.lessons())
+    result = replace(result, start=start.report()) if start else result
+    log_end(result)
+    return result
+
+
+def _result_of(run: BaseRun, call: Call) -> Result:
     try:
-        return _carry_out(run, on_incumbent, on_tick, display, prove, cuopt)
+        return _carry_out(run, call)
     except KeyboardInterrupt:
         run.interrupted = True
+        return run.salvage()
     except MemoryError:
         if run.incumbents.best is None:
             raise
         warn("memory ran out; the result is the best solution so far")
-    return run.salvage()
+        return replace(run.salvage(), stop_reason="memory")
 
 
 def _new_run(problem: Problem, options: Options, stop: _native.Stop, client: Any) -> BaseRun:
@@ -135,30 +137,28 @@ def _new_run(problem: Problem, options: Options, stop: _native.Stop, client: Any
     return Archipelago(problem, options, stop, client)
 
 
-def _carry_out(
-    run: BaseRun,
-    on_incumbent: Callable[[Solution], object] | None,
-    on_tick: Callable[[], None],
-    display: bool,
-    prove: bool,
-    cuopt: str | None,
-) -> Result:
+def _carry_out(run: BaseRun, call: Call) -> Result:
     problem, options, stop = run.problem, run.options, run.stop
     with ExitStack() as stack:
-        shown = stack.enter_context(Display(options.dives, options.seconds)) if display else None
+        shown = stack.enter_context(Display(options.dives, options.seconds)) if call.display else None
         proof: Proof | QuadraticProof | None = None
-        if prove or options.has_gap:
+        if call.prove or options.has_gap:
             proof = stack.enter_context(Proof(run)) if problem.Q is None else QuadraticProof(run)
         bounds = BoundTrace(problem.maximize)
 
         def watch(found: Solution | None) -> None:
-            if found and on_incumbent:
-                on_incumbent(found)
-            on_tick()
+            if found:
+                log_incumbent(found)
+            if found and call.on_incumbent:
+                call.on_incumbent(found)
             bound = (proof or run).bound()
             bounds.note(stop.elapsed(), bound)
             if shown:
                 shown.update(stop.elapsed(), run.ledger.dives, run.incumbents.best, bound)
+            if call.stop and not run.is_stopped:
+                run.is_stopped = bool(call.stop(Progress.at(stop.elapsed(), run.incumbents.best, bound)))
+            if run.is_stopped:
+                stop.request()
 
         def watch_dives(found: Solution | None) -> None:
             watch(found)
@@ -166,13 +166,27 @@ def _carry_out(
                 proof.tend()
 
         with ExitStack() as partners:
-            if cuopt is not None:
-                partners.enter_context(Partner(cuopt, run))
+            if call.cuopt is not None:
+                partners.enter_context(Partner(call.cuopt, run))
             _dive(run, watch_dives)
         run.fall_back_on_zero()
         run.pass_on_news(watch)
         result = proof.conclude(watch) if proof else run.result()
-    return replace(result, bound_trace=bounds.ending_at(result.seconds, result.bound))
+    bound_trace = bounds.ending_at(result.seconds, result.bound)
+    return replace(result, bound_trace=bound_trace, stop_reason=_stop_reason(run, result))
+
+
+def _stop_reason(run: BaseRun, result: Result) -> str:
+    options = run.options
+    if result.status in ("optimal", "infeasible", "unbounded"):
+        return result.status
+    if run.is_halted:
+        return "interrupt" if run.interrupted else "stop"
+    if result.objective is not None and options.accepts(result.objective, result.bound):
+        return "gap"
+    if len(result.dives) >= options.dives and result.seconds < options.seconds:
+        return "n_dives"
+    return "time_limit" if result.seconds >= options.seconds - _EARLY_SECONDS else "exhausted"
 
 
 def _dive(run: BaseRun, watch: Watch) -> None:
@@ -180,7 +194,7 @@ def _dive(run: BaseRun, watch: Watch) -> None:
     options = run.options
     dives, before = options.dives, math.inf
     run.advance(dives, watch)
-    while options.has_gap and not options.timed and options.n_dives is None and not run.interrupted:
+    while options.has_gap and not options.timed and options.n_dives is None and not run.is_halted:
         gap = run.result().gap
         if gap is None or gap >= (1 - _WORTHWHILE) * before:
             return

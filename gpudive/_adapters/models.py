@@ -2,19 +2,14 @@
 
 import importlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyscipopt
 
 from gpudive._formats.files import read_file
-from gpudive._formats.solutions import from_mapping, read_solution
-from gpudive._model.check import violations
 from gpudive._model.deadline import Poll, never_stop
-from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
-from gpudive._model.types import Floats
 from gpudive._result.result import Result
 from gpudive._scip.view import view
 
@@ -49,29 +44,12 @@ def load(model: Any, poll: Poll = never_stop) -> Loaded:
     )
 
 
-def point(problem: Problem, given: Any, missing: float) -> Floats:
-    """A solution as the user has it: a file, a mapping, an array, or a result."""
-    if isinstance(given, str | os.PathLike):
-        return read_solution(given, problem, missing)
-    if hasattr(given, "objective") and isinstance(getattr(given, "values", None), Mapping):
-        given = given.values
-    if isinstance(given, Mapping):
-        return from_mapping(problem, given, missing)
-    try:
-        x = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        raise ModelError(
-            "a solution must be a path, a mapping from names to values, or an array of numbers"
-        ) from None
-    if x.shape != problem.c.shape:
-        raise ModelError(f"the solution has shape {x.shape}; the model has {len(problem.c)} variables")
-    return x
+def read(path: Any, *, max_bytes: int | None = None) -> Problem:
+    """A Problem of a front end's model, or of an MPS, LP or CIP file, plain or compressed.
 
-
-def start_point(problem: Problem, given: Any) -> Floats:
-    """What a start leaves out is zero if that makes it feasible, as in .sol files, and open otherwise."""
-    x = point(problem, given, np.nan)
-    for j in np.flatnonzero(np.isinf(x))[:1]:
-        raise ModelError(f"the start's value of '{problem.names[j]}' is {x[j]}")
-    with_zeros = np.nan_to_num(x)
-    return x if violations(problem, with_zeros) else with_zeros
+    `max_bytes` replaces the limit on a file's uncompressed size. Raises OSError for a file that cannot
+    be opened, and ModelError for a model that is malformed or too large, or that gpudive cannot solve.
+    """
+    if isinstance(path, str | os.PathLike):
+        return read_file(path, max_bytes, never_stop)
+    return path._as_it_stands() if isinstance(path, Problem) else load(path).problem

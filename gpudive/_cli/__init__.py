@@ -52,9 +52,16 @@ def _parser() -> argparse.ArgumentParser:
         "--dives",
         type=int,
         metavar="N",
-        help="stop after N dives (default: 64; no limit with --time-limit)",
+        help="stop after N dives (default: 64; no limit with --time-limit, --target or --stall)",
     )
     add("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    add(
+        "--target",
+        type=float,
+        metavar="V",
+        help="stop at a solution whose objective is at least as good as V",
+    )
+    add("--stall", type=float, metavar="S", help="stop after S seconds without a better solution")
     add("--seed", type=int, default=0, metavar="K")
     add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
     add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")

@@ -1,6 +1,7 @@
 """The commands that work on a model."""
 
 import errno
+import math
 import os
 import signal
 import tempfile
@@ -9,29 +10,44 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from gpudive._adapters.models import read
 from gpudive._api import solve_problem, start_clock
 from gpudive._cli.output import Exit, complain, report, say
-from gpudive._formats.files import read, read_file
+from gpudive._formats.files import read_file
 from gpudive._formats.prices import write_prices
 from gpudive._formats.solutions import read_solution
 from gpudive._model.check import objective_of, violations
 from gpudive._model.errors import import_extra
+from gpudive._model.problem import Problem
 from gpudive._model.restated import Restated
+from gpudive._model.tolerances import margin
 from gpudive._options import Options
 from gpudive._result.result import Result, Solution
+from gpudive._run.call import Call
 from gpudive._run.loading import load_in_time
+from gpudive._run.progress import Progress
 
 _EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
 
 
 def solve(given: Namespace) -> int:
+    rule = _StopRule(given.target, given.stall)
+    # A run that is told when to stop is not cut short by the default of 64 dives.
+    is_open_ended = given.time_limit is None and given.dives is None and rule.is_set
     options = Options(
-        given.dives, given.seed, given.time_limit, given.workers, given.device, given.strategy, gap=given.gap
+        given.dives,
+        given.seed,
+        math.inf if is_open_ended else given.time_limit,
+        given.workers,
+        given.device,
+        given.strategy,
+        gap=given.gap,
     )
     for path in filter(None, (given.output, given.prices, given.plot)):
         _require_writable(Path(path), Path(given.file))
@@ -45,7 +61,7 @@ def solve(given: Namespace) -> int:
     keeper = _Keeper(given.output)
     with ExitStack() as stack:
         stack.enter_context(_sigterm_interrupts())
-        problem = load_in_time(partial(read_file, given.file, given.max_bytes), stop)
+        problem = load_in_time(partial(read_file, given.file, given.max_bytes), stop, None)
         client = None
         if given.scheduler is not None:
             client = import_extra("distributed", "dask").Client(given.scheduler, timeout=10)
@@ -53,18 +69,16 @@ def solve(given: Namespace) -> int:
         if isinstance(problem, Result):  # The time was up before the file had been read.
             result = problem
         else:
-            result = solve_problem(
-                problem,
-                options,
-                stop,
-                keeper.offer,
-                not given.quiet,
-                given.start,
-                given.prove,
-                given.cuopt,
-                client,
-                keeper.flush,
+
+            def on_progress(progress: Progress) -> bool:
+                keeper.flush()
+                return rule.is_met(progress, problem)
+
+            call = Call(
+                keeper.offer, not given.quiet, given.start, given.prove, given.cuopt, client, on_progress
             )
+            result = solve_problem(problem, options, stop, call)
+            result = replace(result, stop_reason=rule.reason) if result.stop_reason == "stop" else result
     try:
         if given.output and result.solutions:
             result.write(given.output)
@@ -83,6 +97,27 @@ def solve(given: Namespace) -> int:
         if result.interrupted and not result.solutions
         else _EXITS.get(result.status, Exit.OK)
     )
+
+
+class _StopRule:
+    def __init__(self, target: float | None, stall: float | None) -> None:
+        if target is not None and not math.isfinite(target):
+            raise ValueError(f"--target must be a finite number, not {target}")
+        if stall is not None and not stall > 0:
+            raise ValueError(f"--stall must be a positive number of seconds, not {stall}")
+        self._target, self._stall = target, stall
+        self.is_set = target is not None or stall is not None
+        self.reason = ""
+
+    def is_met(self, progress: Progress, problem: Problem) -> bool:
+        if self._target is not None and len(problem.objectives) > 1:
+            raise ValueError("--target needs one objective, and this model has several in order")
+        if self._target is not None and progress.objective is not None:
+            shortfall = (self._target - progress.objective) * (1 if problem.maximize else -1)
+            self.reason = "target" if shortfall <= margin(self._target) else ""
+        if self._stall is not None and progress.seconds_since_improvement >= self._stall:
+            self.reason = self.reason or "stall"
+        return bool(self.reason)
 
 
 class _Keeper:

@@ -7,7 +7,7 @@ from pathlib import Path
 from gpudive._formats.cip import read_cip
 from gpudive._formats.reader import read_lp_or_mps
 from gpudive._formats.text import MODEL_SUFFIXES, Source
-from gpudive._model.deadline import Poll, never_stop
+from gpudive._model.deadline import Poll
 from gpudive._model.problem import Problem
 
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
@@ -16,15 +16,6 @@ _OPENINGS = {
     ".lp": rb"min|max|subject\s+to|such\s+that|s\.?t\b",
     ".cip": rb"STATISTICS",
 }
-
-
-def read(path: str | os.PathLike[str], *, max_bytes: int | None = None) -> Problem:
-    """Reads an MPS, LP or CIP file, plain or compressed with gzip, bzip2, xz or zip.
-
-    `max_bytes` replaces the limit on the file's uncompressed size. Raises OSError for a file that cannot
-    be opened, and ModelError for one that is malformed or too large, or that gpudive cannot solve.
-    """
-    return read_file(path, max_bytes, never_stop)
 
 
 def read_file(path: str | os.PathLike[str], max_bytes: int | None, poll: Poll) -> Problem:

@@ -10,6 +10,7 @@ from gpudive._formats.text import Source
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Curve, Function
 from gpudive._model.names import CheckedNames
+from gpudive._model.objectives import Prioritised, in_order
 from gpudive._model.problem import Problem, Slacks
 
 
@@ -50,7 +51,10 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
         maximize=file.maximize,
         names=CheckedNames(file.names),
         row_names=CheckedNames(file.row_names),
+        objectives=in_order(map(Prioritised._make, file.goals), file.maximize),
     )
+    if file.goals and any(result < 0 for _, _, result, *_ in file.functions):
+        raise ModelError("objectives in order must be linear, and this file has a piecewise-linear cost")
     problem._functions = [_function(*parts) for parts in file.functions]
     objective_name = "" if problem.Q is None else "qmatrixvar" if is_mps else "quadobjvar"
     rows = problem.indicators[:, 0]

@@ -47,22 +47,27 @@ def replace_file(path: str | os.PathLike[str], text: str) -> None:
         target.write_text(text, encoding="utf-8")
         return
     target = target.resolve()
-    infeasible_point = target.with_name(f".gpudive-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".gpudive-{secrets.token_hex(6)}.tmp")
     try:
-        infeasible_point.write_text(text, encoding="utf-8")
-        infeasible_point.replace(target)
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
-        infeasible_point.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
-def from_mapping(problem: Problem, values: Mapping[object, object], missing: float) -> Floats:
+def from_mapping(
+    problem: Problem, values: Mapping[object, object], missing: float, unknown: list[str] | None = None
+) -> Floats:
     """Keys are names, or objects with a `name`, such as PySCIPOpt's variables."""
     place = dict.fromkeys(problem._slacks.all_names, -1) | {name: j for j, name in enumerate(problem.names)}
     x = np.full(len(problem.c) + 1, missing)
     for key, value in values.items():
         name = str(getattr(key, "name", key))
+        if name not in place and unknown is not None:
+            unknown.append(name)
+            continue
         if name not in place:
             raise ModelError(f"the solution gives a value for '{name}', which is not a variable of the model")
         try:
@@ -72,8 +77,10 @@ def from_mapping(problem: Problem, values: Mapping[object, object], missing: flo
     return x[:-1]
 
 
-def read_solution(path: str | os.PathLike[str], problem: Problem, missing: float = 0.0) -> Floats:
-    """Values that the file calls unknown are NaN."""
+def read_solution(
+    path: str | os.PathLike[str], problem: Problem, missing: float = 0.0, unknown: list[str] | None = None
+) -> Floats:
+    """Values that the file calls unknown are NaN. `unknown` takes the names that the problem lacks."""
     source = Source(Path(path))
     names = {
         unicodedata.normalize("NFC", spelled(name)): name
@@ -88,8 +95,12 @@ def read_solution(path: str | os.PathLike[str], problem: Problem, missing: float
             continue
         name = names.get(fields[0]) or names.get(unicodedata.normalize("NFC", fields[0]))
         if name is None and not values and fields[0].startswith("{"):
-            return from_mapping(problem, _json_values(source, line + "".join(lines)), missing)
+            return from_mapping(problem, _json_values(source, line + "".join(lines)), missing, unknown)
         if _HEADING.match(line.strip()) and (name is None or len(fields) != 2):
+            continue
+        if name is None and len(fields) == 2 and unknown is not None:
+            _value(source, fields[1], fields[0][:60])
+            unknown.append(fields[0])
             continue
         if name is None or len(fields) != 2:
             problem_is = (

@@ -19,7 +19,7 @@ def box_bound(cost: Floats, lower: Floats, upper: Floats, offset: float) -> floa
 
 def box_bound_of(problem: Problem) -> float | None:
     """In the problem's own sense. None if there is none, or if the objective is more than its costs."""
-    if problem.Q is not None or problem._functions:
+    if problem.Q is not None or problem._functions or problem._on_costs is not None:
         return None
     sense = -1 if problem.maximize else 1
     lower = np.where(problem.semicontinuous, np.minimum(problem.lower, 0), problem.lower)

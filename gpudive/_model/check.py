@@ -11,12 +11,30 @@ _EXACT_SUMS = 2.0**53  # Below this, sums of whole numbers have no rounding erro
 
 
 def objective_of(problem: Problem, x: Floats) -> float:
+    """Of several objectives, the first."""
     # Not a BLAS product: that would wake a thread pool beside the workers.
     objective = float((problem.c * x).sum() + problem.offset) + quadratic_part(problem, x)
+    if len(problem.objectives) < 2:
+        objective += _on_costs_at(problem, x)
     for function in problem._functions:
         if function.curve is not None and function.result is None:
             objective += function.curve.cost(x[function.arguments[0]], problem.maximize)
     return objective
+
+
+def objectives_of(problem: Problem, x: Floats) -> list[float]:
+    values = [objective_of(problem, x)]
+    values += [float((goal.c * x).sum() + goal.offset) for goal in problem.objectives[1:]]
+    if len(values) > 1:
+        values[-1] += _on_costs_at(problem, x)
+    return values
+
+
+def _on_costs_at(problem: Problem, x: Floats) -> float:
+    if problem._on_costs is None:
+        return 0.0
+    near_end = np.maximum(problem.lower, -problem.upper)
+    return float(problem._on_costs[np.abs(x) > near_end / 2].sum())
 
 
 def quadratic_part(problem: Problem, x: Floats) -> float:

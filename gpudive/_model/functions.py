@@ -72,6 +72,16 @@ class Function(NamedTuple):
         is_idle = constant is not None and (constant <= -INFINITY if kind == "max" else constant >= INFINITY)
         return Function(kind, name, result, arguments, None if is_idle else constant, curve)
 
+    @property
+    def columns(self) -> list[int]:
+        return self.arguments if self.result is None else [self.result, *self.arguments]
+
+    def flattened(self) -> "Function":
+        """A piecewise-linear cost that is zero wherever this one is defined."""
+        assert self.curve
+        xs, ys, first_slope, last_slope = self.curve
+        return self._replace(curve=Curve(xs, np.zeros(len(ys)), 0 * first_slope, 0 * last_slope))
+
     def holds(self, x: Floats) -> bool:
         given = x[self.arguments].tolist() + ([] if self.constant is None else [self.constant])
         if self.curve is not None:

@@ -115,7 +115,7 @@ class Helpers:
         )
         own = sparse.hstack([given.A, sparse.csr_array((given.A.shape[0], count))])
         lower, upper = np.transpose(self._sides)
-        return Problem(
+        widened = Problem(
             np.append(given.c, costs),
             sparse.vstack([own, added]),
             np.append(given.row_lower, lower),
@@ -130,6 +130,8 @@ class Helpers:
             offset=given.offset,
             maximize=given.maximize,
         )
+        widened._on_costs = None if given._on_costs is None else np.append(given._on_costs, np.zeros(count))
+        return widened
 
 
 def _shares(curve: Curve, x: float, y: float) -> Floats:

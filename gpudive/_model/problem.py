@@ -1,17 +1,28 @@
 """The user's model as validated arrays."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gpudive._model.errors import ModelError
+from gpudive._model.arguments import (
+    columns_of,
+    flags_of,
+    limits_of,
+    matrix_of,
+    names_of,
+    vector_of,
+    with_named_entries,
+)
+from gpudive._model.errors import ModelError, warn
 from gpudive._model.functions import Function
 from gpudive._model.names import CheckedNames
-from gpudive._model.tolerances import INFINITY
+from gpudive._model.objectives import Objective
+from gpudive._model.tolerances import FEASIBILITY, INFINITY
 from gpudive._model.types import Floats, Ints
 
 
@@ -51,13 +62,18 @@ class Problem:
     Bounds and flags are arrays, or one value for all. A variable flagged `semicontinuous` is zero or
     within `[lower, upper]`. Each `(row, binary, value)` in `indicators` makes that row hold only where
     `x[binary] == value`. Each `(columns, k)` in `cardinality` allows at most `k` non-zeros, and each list
-    of columns in `sos2` at most two, next to each other. The attributes may be edited between
-    solves: each solve checks them again, and its result keeps the model as it was then.
+    of columns in `sos2` at most two, next to each other. `objectives` are goals in order, and take the place
+    of `c`. The attributes may be edited between solves: each solve checks them again, and its result keeps
+    the model as it was then.
     """
+
+    # These are the values of a problem that was pickled before it had them.
+    objectives: Sequence[Objective] = ()
+    _on_costs: Floats | None = None  # (n,) The last objective's cost of each switch's variable being on.
 
     def __init__(
         self,
-        c: ArrayLike,
+        c: ArrayLike | None = None,
         A: Any = None,
         row_lower: ArrayLike = -np.inf,
         row_upper: ArrayLike = np.inf,
@@ -74,17 +90,20 @@ class Problem:
         maximize: bool = False,
         names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
+        objectives: Iterable[Objective] = (),
     ) -> None:
-        self.c = _vector("c", c, np.size(c))  # (n,)
-        n = len(self.c)
-        self.A = _matrix("A", A, n)  # (m, n)
-        self.names = _names("names", names, "x", n)
-        self.row_names = _names("row_names", row_names, "r", self.A.shape[0])
+        goals = _listed(objectives)
+        n = _count_variables(c, goals, names, A)
+        self.c = vector_of("c", 0.0 if c is None else c, n)  # (n,)
+        self.A = matrix_of("A", A, n)  # (m, n)
+        self.names = names_of("names", names, "x", n)
+        self.row_names = names_of("row_names", row_names, "r", self.A.shape[0])
         self._take_limits(lower, upper, row_lower, row_upper)
         self._take_kinds(integer, semicontinuous, indicators, cardinality, sos2)
         self.offset = float(offset)
         self.maximize = bool(maximize)
         self.Q = self._quadratic(Q)  # (n, n)
+        self._take_goals(goals, warns=True)
         self._slacks = Slacks()
         self._functions: list[Function] = []
         self._epigraphs: list[Epigraph] = []
@@ -96,11 +115,32 @@ class Problem:
     def __repr__(self) -> str:
         return f"<gpudive.Problem: {len(self.c)} variables, {self.A.shape[0]} rows, {self.A.nnz} non-zeros>"
 
+    def replace(self, **changes: Any) -> "Problem":
+        """A new problem with these arguments replaced. Costs, bounds and sides may be mappings from names."""
+        from gpudive._edits import replaced
+
+        return replaced(self, changes)
+
+    def fix(self, values: Mapping[Any, float]) -> "Problem":
+        """A new problem in which these variables have these values, even if they are semi-continuous."""
+        from gpudive._edits import fixed
+
+        return fixed(self, values)
+
+    def stay_near(self, plan: Any, cost: float = 1.0) -> "Problem":
+        """A new problem that pays `cost` for each binary, and each switch's state, that differs from `plan`.
+
+        The plan is given as a start is. Decisions that it does not name are free.
+        """
+        from gpudive._edits import near
+
+        return near(self, plan, cost)
+
     def _as_it_stands(self) -> "Problem":
         """A copy that later edits of the attributes leave alone. Earlier ones are checked again."""
         n, own = len(self.names), copy.copy(self)
-        own.c = _vector("c", self.c, n)
-        own.A = _matrix("A", self.A, n)
+        own.c = vector_of("c", self.c, n)
+        own.A = matrix_of("A", self.A, n)
         own.names, own.row_names = list(self.names), list(self.row_names)
         if own.A.shape[0] != len(own.row_names):
             raise ModelError(f"A has {own.A.shape[0]} rows; expected {len(own.row_names)}")
@@ -108,14 +148,22 @@ class Problem:
         own._take_kinds(self.integer, self.semicontinuous, self.indicators, self.cardinality, self.sos2)
         own.offset = float(self.offset)
         own.Q = own._quadratic(self.Q)
+        own._take_goals(_listed(self.objectives))
         own._validate()
         return own
+
+    def _stated_row_names(self) -> list[str]:
+        """As the user knows them. The halves of a file's indicator row share its name."""
+        names = list(self.row_names)
+        for i, (name, _) in self._stated_rows.items():
+            names[i] = name
+        return names
 
     def _take_limits(
         self, lower: ArrayLike, upper: ArrayLike, row_lower: ArrayLike, row_upper: ArrayLike
     ) -> None:
-        self.lower, self.upper = _limits(("lower", "upper"), lower, upper, self.names)
-        self.row_lower, self.row_upper = _limits(
+        self.lower, self.upper = limits_of(("lower", "upper"), lower, upper, self.names)
+        self.row_lower, self.row_upper = limits_of(
             ("row_lower", "row_upper"), row_lower, row_upper, self.row_names
         )
 
@@ -128,17 +176,40 @@ class Problem:
         sos2: Iterable[ArrayLike],
     ) -> None:
         n = len(self.c)
-        self.integer = _flags("integer", integer, n)
-        self.semicontinuous = _flags("semicontinuous", semicontinuous, n)
+        self.integer = flags_of("integer", integer, n)
+        self.semicontinuous = flags_of("semicontinuous", semicontinuous, n)
         self.indicators = self._indicators(indicators)  # (k, 3)
-        self.cardinality = [(_columns("cardinality", columns, n), int(k)) for columns, k in cardinality]
-        self.sos2 = [_columns("sos2", columns, n) for columns in sos2]
+        self.cardinality = [(columns_of("cardinality", columns, n), int(k)) for columns, k in cardinality]
+        self.sos2 = [columns_of("sos2", columns, n) for columns in sos2]
+
+    def _take_goals(self, goals: list[Objective], warns: bool = False) -> None:
+        """`c`, `offset` and `maximize` become those of the first goal."""
+        self.objectives = [self._settled(goal, f"objective {k}") for k, goal in enumerate(goals, 1)]
+        if not goals:
+            return
+        if self.Q is not None:
+            raise ModelError("objectives in order must be linear, so the problem cannot have a Q too")
+        if warns and self.c.any() and not any(np.array_equal(self.c, goal.c) for goal in self.objectives):
+            warn("the problem has objectives in order, so its c is not used")
+        first = self.objectives[0]
+        self.c, self.offset, self.maximize = first.c.copy(), first.offset, bool(first.maximize)
+
+    def _settled(self, goal: Objective, label: str) -> Objective:
+        """With an array of its own, and a sense."""
+        if isinstance(goal.c, Mapping):
+            costs = with_named_entries(label, goal.c, self.names, np.zeros(len(self.c)))
+        else:
+            costs = vector_of(label, goal.c, len(self.c))
+        if not (np.abs(np.append(costs, goal.offset)) < INFINITY).all():
+            raise ModelError(f"the costs and the constant of {label} must be finite")
+        sense = self.maximize if goal.maximize is None else bool(goal.maximize)
+        return replace(goal, c=costs, maximize=sense, offset=float(goal.offset))
 
     def _quadratic(self, given: Any) -> sparse.csr_array | None:
         if given is None:
             return None
         n = len(self.c)
-        matrix = _matrix("Q", given, n)
+        matrix = matrix_of("Q", given, n)
         if matrix.shape[0] != n:
             raise ModelError(f"Q has shape {matrix.shape}; expected ({n}, {n})")
         for k in np.flatnonzero(~(np.abs(matrix.data) < INFINITY))[:1]:
@@ -174,6 +245,13 @@ class Problem:
                 f"the coefficient of '{self.names[self.A.indices[k]]}' in '{row}' is {self.A.data[k]}; "
                 "it must be finite"
             )
+        if self._on_costs is not None:
+            has_switch = self.semicontinuous & ((self.lower > FEASIBILITY) | (self.upper < -FEASIBILITY))
+            for j in np.flatnonzero((self._on_costs != 0) & ~has_switch)[:1]:
+                raise ModelError(
+                    f"stay_near charges for the state of '{self.names[j]}', which is no longer a switch; "
+                    "call it after the other edits"
+                )
         if not abs(self.offset) < INFINITY:
             raise ModelError(f"the objective's constant is {self.offset}; it must be finite")
 
@@ -183,56 +261,20 @@ class Problem:
             raise ModelError(f"two variables are named '{names[counts > 1][0]}'")
 
 
-def _vector(label: str, given: ArrayLike, size: int) -> Floats:
-    try:
-        array = np.asarray(given, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ModelError(f"{label} must be numbers: {error}") from None
-    if array.shape not in ((), (size,)):
-        raise ModelError(f"{label} has shape {array.shape}; expected ({size},) or one value")
-    return np.full(size, array)
+def _listed(objectives: Iterable[Objective]) -> list[Objective]:
+    goals = [objectives] if isinstance(objectives, Objective) else list(objectives)
+    for goal in goals:
+        if not isinstance(goal, Objective):
+            raise ModelError(f"objectives must be gpudive.Objective, not {type(goal).__name__}")
+    return goals
 
 
-def _flags(label: str, given: ArrayLike, size: int) -> Any:
-    values = _vector(label, given, size)
-    if ((values != 0) & (values != 1)).any():
-        raise ModelError(f"{label} must be true or false for each variable")
-    return values.astype(bool)
-
-
-def _matrix(label: str, given: Any, n: int) -> sparse.csr_array:
-    try:
-        matrix = sparse.csr_array((0, n) if given is None else given, dtype=float, copy=True)
-    except (TypeError, ValueError) as error:
-        raise ModelError(f"{label} must be a matrix of numbers: {error}") from None
-    if matrix.ndim != 2 or matrix.shape[1] != n:
-        raise ModelError(f"{label} has shape {matrix.shape}; expected (rows, {n}), a column for each cost")
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    return matrix
-
-
-def _names(label: str, given: Sequence[str] | None, prefix: str, size: int) -> list[str]:
-    if given is None:
-        return [f"{prefix}{k}" for k in range(size)]
-    if len(given) != size:
-        raise ModelError(f"{label} has {len(given)} entries; expected {size}")
-    return list(given if isinstance(given, CheckedNames) else map(str, given))
-
-
-def _limits(labels: tuple[str, str], low: ArrayLike, high: ArrayLike, names: list[str]) -> list[Floats]:
-    limits = []
-    for label, given, sign in zip(labels, (low, high), (-1, 1), strict=True):
-        values = _vector(label, given, len(names))
-        for k in np.flatnonzero(~(sign * values > -INFINITY))[:1]:
-            raise ModelError(f"the {label.replace('_', ' ')} bound of '{names[k]}' is {values[k]}")
-        values[sign * values >= INFINITY] = sign * np.inf
-        limits.append(values)
-    return limits
-
-
-def _columns(label: str, given: ArrayLike, n: int) -> Ints:
-    columns = np.array(given)
-    if columns.size and (columns.dtype.kind not in "iu" or columns.min() < 0 or columns.max() >= n):
-        raise ModelError(f"{label} must list columns from 0 to {n - 1}")
-    return columns.astype(np.int64).ravel()
+def _count_variables(c: ArrayLike | None, goals: list[Objective], names: Sequence[str] | None, A: Any) -> int:
+    if c is not None:
+        return int(np.size(c))
+    if not goals:
+        raise TypeError("a Problem needs its costs c, or objectives")
+    if names is not None:
+        return len(names)
+    is_array = not isinstance(goals[0].c, Mapping)
+    return int(np.size(goals[0].c) if is_array or A is None else np.shape(A)[-1])

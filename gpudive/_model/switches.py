@@ -25,7 +25,7 @@ class Minimums(NamedTuple):
 def formulate(problem: Problem, quadratic: sparse.csr_array | None = None) -> Builder:
     """`quadratic` is a further term of the objective, of which the formulation says nothing."""
     builder = Builder(problem)
-    _semicontinuous(builder, problem.semicontinuous)
+    _semicontinuous(builder, problem)
     indicators = np.vstack([problem.indicators, add_sets(builder, problem)])
     in_quadratic = np.zeros(0, int) if quadratic is None else quadratic.indices
     if len(indicators):
@@ -70,8 +70,8 @@ def _switched_binaries_to_rows(builder: Builder) -> None:
     builder.keep_switches(~nested)
 
 
-def _semicontinuous(builder: Builder, flagged: Bools) -> None:
-    y = np.flatnonzero(flagged)
+def _semicontinuous(builder: Builder, problem: Problem) -> None:
+    y = np.flatnonzero(problem.semicontinuous)
     if not len(y):
         return
     empty = y[builder.lower[y] > builder.upper[y]]
@@ -80,7 +80,10 @@ def _semicontinuous(builder: Builder, flagged: Bools) -> None:
     minimum = builder.lower[y]
     builder.lower[y] = 0
     for kind, chosen in (("semi-continuous", ~builder.integer[y]), ("semi-integer", builder.integer[y])):
-        builder.add_switches(kind, y[chosen], builder.add_columns(chosen.sum()), 1, minimum[chosen])
+        z = builder.add_columns(chosen.sum())
+        builder.add_switches(kind, y[chosen], z, 1, minimum[chosen])
+        if problem._on_costs is not None:
+            builder.cost[z] = (-1 if problem.maximize else 1) * problem._on_costs[y[chosen]]
 
 
 def _single_terms(builder: Builder, a: sparse.csr_array, z: Ints) -> tuple[Ints, Ints, Floats]:

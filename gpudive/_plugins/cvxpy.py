@@ -11,6 +11,7 @@ from gpudive._model.implied import with_single_rows_as_bounds
 from gpudive._model.problem import Problem
 from gpudive._plugins.keywords import Outcome, own_keywords, solve_with
 from gpudive._result.result import Result
+from gpudive._run.memory import Memory
 
 _settings: Any = import_extra("cvxpy.settings", "cvxpy")
 _solutions: Any = import_extra("cvxpy.reductions.solution", "cvxpy")
@@ -39,6 +40,7 @@ class CVXPY(QpSolver):
         super().__init__()
         self._options = own_keywords(options)
         self.result: Result | None = None
+        self._memory = Memory()
 
     def name(self) -> str:
         return "GPUDIVE"
@@ -69,7 +71,9 @@ class CVXPY(QpSolver):
         cache = {} if solver_cache is None else solver_cache
         if warm_start and (start := _start(data["values"], cache.get(self.name()))) is not None:
             own.setdefault("start", start)
-        outcome = solve_with(with_single_rows_as_bounds(problem, keep_rows=True), own)
+        outcome = solve_with(
+            with_single_rows_as_bounds(problem, keep_rows=True), own, self._memory if warm_start else None
+        )
         self.result, cache[self.name()] = outcome.result, outcome.result.x
         return problem, outcome
 

@@ -8,6 +8,7 @@ from typing import Any
 from gpudive._model.errors import import_extra
 from gpudive._plugins.keywords import own_keywords, solve_with
 from gpudive._result.result import Result
+from gpudive._run.memory import Memory
 
 pulp: Any = import_extra("pulp", "pulp")
 LpSolver: Any = pulp.LpSolver
@@ -38,6 +39,7 @@ class PulpSolver(LpSolver):
             raise TypeError(f"gpudive has no command line for the options {options}; pass them as keywords")
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, warmStart=warmStart, **keywords)
         self.result: Result | None = None
+        self._memory = Memory()
 
     def available(self) -> bool:
         return True
@@ -58,7 +60,7 @@ class PulpSolver(LpSolver):
         start = {v.name: v.varValue for v in lp.variables() if v.name in known and v.varValue is not None}
         own = own_keywords({"time_limit": self.timeLimit, "display": self.msg, "start": start or None})
         own |= own_keywords(given)
-        result, status = solve_with(problem, own)
+        result, status = solve_with(problem, own, self._memory)
         self.result = result
         store(result)
         if log:
@@ -67,17 +69,16 @@ class PulpSolver(LpSolver):
             if status == "optimal":
                 lp.assignStatus(pulp.LpStatusOptimal, pulp.LpSolutionOptimal)
             return lp.status
-        reason = getattr(pulp.LpSolveStatus, _reason(result, status, own.get("time_limit")))
+        reason = getattr(pulp.LpSolveStatus, _reason(result, status))
         has_solution = result.status in ("feasible", "optimal")
         return self.buildStats(lp, reason, has_solution, start=began, best_bound=result.bound)
 
 
-def _reason(result: Result, status: str, time_limit: float | None) -> str:
+def _reason(result: Result, status: str) -> str:
     """Why the run ended, in PuLP 4's words."""
     if result.status in _PROOFS:
         return _PROOFS[result.status]
     if status == "optimal":
         return "GapLimit"
-    if result.interrupted:
-        return "Interrupted"
-    return "TimeLimit" if time_limit and result.seconds > 0.9 * time_limit else "IterationLimit"
+    reasons = {"interrupt": "Interrupted", "stop": "Interrupted", "time_limit": "TimeLimit"}
+    return reasons.get(result.stop_reason, "IterationLimit")

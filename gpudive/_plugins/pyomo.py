@@ -13,6 +13,7 @@ from pyomo.opt.results.solution import Solution
 from gpudive import _about
 from gpudive._plugins.keywords import own_keywords, solve_with
 from gpudive._result.result import Result
+from gpudive._run.memory import Memory
 
 _STATUSES = {
     "optimal": (SolverStatus.ok, TerminationCondition.optimal),
@@ -39,6 +40,7 @@ class PyomoSolver:
     def __init__(self, options: dict[str, Any] | None = None, **more: Any) -> None:
         self.options = Bunch(**(options or {}), **_without_files(more))
         self.result: Result | None = None
+        self._memory = Memory()
 
     def available(self, exception_flag: bool = True) -> bool:
         return True
@@ -83,7 +85,7 @@ class PyomoSolver:
             own |= own_keywords(given)
         if model.__module__.startswith("oemof.") and "prove" not in own:
             own.setdefault("gap", _USUAL_GAP)  # oemof raises unless the solver says "optimal".
-        result, status = solve_with(reading.problem, own)
+        result, status = solve_with(reading.problem, own, self._memory)
         self.result = result
         if logfile:
             Path(logfile).write_text(result.summary() + "\n", encoding="utf-8")

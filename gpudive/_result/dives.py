@@ -18,6 +18,11 @@ class MoveStats:
     wins: int = 0  # New incumbents.
     seconds: float = 0.0  # Summed over workers.
 
+    def add(self, more: "MoveStats") -> None:
+        self.tries += more.tries
+        self.wins += more.wins
+        self.seconds += more.seconds
+
 
 class Dive(NamedTuple):
     outcome: str  # "feasible", "infeasible", "cutoff", "violated", "stopped" or "error".

@@ -11,12 +11,16 @@ from typing import Any
 import numpy as np
 
 from gpudive._continuous.prices import Duals, by_row_name, duals_of
+from gpudive._formats.points import plan_of
 from gpudive._formats.solutions import FORMAT_VERSION, write_solution
+from gpudive._model.check import objectives_of
+from gpudive._model.decisions import differing
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import LAST_DIGITS, ROUNDOFF
 from gpudive._model.types import Floats
 from gpudive._result.dives import TIME_PARTS, Dive, MoveStats
 from gpudive._result.plot import plot
+from gpudive._result.start import StartReport
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,16 @@ class Solution:
     @cached_property
     def values(self) -> dict[str, float]:
         return dict(zip(self._problem.names, self.x.tolist(), strict=True))
+
+    @property
+    def objectives(self) -> list[float]:
+        """The value of each goal, in order."""
+        return objectives_of(self._problem, self.x)
+
+    def changes(self, plan: Any) -> list[str]:
+        """The binaries and the semi-continuous variables whose state differs from that in `plan`."""
+        problem = self._problem
+        return [problem.names[j] for j in np.flatnonzero(differing(problem, self.x, plan_of(problem, plan)))]
 
     @cached_property
     def _duals(self) -> Duals:
@@ -60,10 +74,25 @@ class Result:
     time_split: dict[str, float]
     interrupted: bool
     bound_trace: list[tuple[float, float]] = field(default_factory=list)
+    stop_reason: str = ""
+    start: StartReport | None = None
 
     @property
     def objective(self) -> float | None:
         return self.solutions[0].objective if self.solutions else None
+
+    @property
+    def objectives(self) -> list[float]:
+        return self.solutions[0].objectives if self.solutions else []
+
+    def changes(self, plan: Any) -> list[str]:
+        """The decisions in which the best solution differs from `plan`."""
+        return self._best("compare").changes(plan)
+
+    def _best(self, purpose: str) -> Solution:
+        if not self.solutions:
+            raise ValueError(f"there is no solution to {purpose}: the status is {self.status}")
+        return self.solutions[0]
 
     @property
     def x(self) -> Floats | None:
@@ -91,9 +120,7 @@ class Result:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the best solution as a .sol file that SCIP reads."""
-        if not self.solutions:
-            raise ValueError(f"there is no solution to write: the status is {self.status}")
-        self.solutions[0].write(path)
+        self._best("write").write(path)
 
     def to_json(self) -> str:
         """Strict JSON, in the format of docs/formats.md."""
@@ -101,7 +128,8 @@ class Result:
         stored: dict[str, Any] = {"format_version": FORMAT_VERSION} | {
             name: getattr(self, name) for name in names
         }
-        stored["bound_trace"] = self.bound_trace
+        stored |= {name: getattr(self, name) for name in ("bound_trace", "objectives", "stop_reason")}
+        stored["start"] = self.start and asdict(self.start)
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
         return json.dumps(
             stored | {"dives": len(self.dives), "moves": moves, "values": self.values}, allow_nan=False
@@ -116,13 +144,20 @@ class Result:
             return "none" if value is None else f"{value:.10g}"
 
         first = f", first solution after {self.trace[0][0]:.2f} s" if self.trace else ""
-        return [
+        facts = [
             ("status", self.status + (" (interrupted)" if self.interrupted else "")),
             ("objective", number(self.objective)),
             ("bound", number(self.bound) + ("" if self.gap is None else f" (gap {self.gap:.2%})")),
             ("dives", f"{len(self.dives):,} on {self.device}"),
             ("time", f"{self.seconds:.2f} s{first}"),
         ]
+        if len(self.objectives) > 1:
+            facts.append(("objectives", ", ".join(map(number, self.objectives))))
+        if self.start:
+            facts.append(("start", str(self.start)))
+        if self.stop_reason and self.stop_reason != self.status:
+            facts.append(("ended by", self.stop_reason))
+        return facts
 
     def _move_table(self) -> list[tuple[str, str, str, str]]:
         rows = [(name, f"{s.tries:,}", f"{s.wins:,}", f"{s.seconds:.2f}") for name, s in self.moves.items()]
@@ -188,4 +223,5 @@ def bare_result(
         seconds=seconds,
         time_split=dict.fromkeys(TIME_PARTS, 0.0),
         interrupted=interrupted,
+        stop_reason="interrupt" if interrupted else "time_limit",
     )

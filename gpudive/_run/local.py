@@ -22,11 +22,13 @@ from gpudive._result.bounds import tightest
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
 from gpudive._run.gate import Form, FormGate
+from gpudive._run.memory import Lessons
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._run.threads import run_on_threads
 from gpudive._scip import library
 from gpudive._search.devices import Devices
 from gpudive._search.helpers.presolve import PresolveAgain
+from gpudive._search.moves.memory import AdaptMemory
 from gpudive._search.scheduler import Activity
 from gpudive._search.search import Search
 from gpudive._search.shared.root_data import RootData
@@ -36,6 +38,7 @@ from gpudive._search.turns import Turns
 from gpudive._search.worker import Worker
 
 Bounds = tuple[Floats, Floats]
+_ADAPTED = 3  # Of the solutions of earlier models, the newest first.
 _POOL_SECONDS = 0.15  # For checking the pool's solutions at the end of a run that must end.
 
 
@@ -61,6 +64,8 @@ class Run(BaseRun):
         self._thread_pool = _native.ThreadPool(min(options.threads, usable_cores()) // 2 - 1)
         self._hints: deque[Hint] = deque()
         self._early: list[tuple[str, Floats, bool, Bounds | None]] = []  # Suggestions before presolve.
+        self._adapt_memory: AdaptMemory | None = None  # That of the first search.
+        self._memory_has_paid = True
         self._seats = Seats(options.threads)
         self._presolve_again: PresolveAgain | None = None  # That of the present search.
         self._is_reduced = False  # Whether presolve has made the present form.
@@ -150,6 +155,10 @@ class Run(BaseRun):
 
     def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
         activities = self.devices.activities_for(shared) + activities_of(self.options.strategy)
+        if self.prior and self.search is None and self.options.strategy == "adaptive":
+            solutions = [form.project(x) for x in self.prior.solutions[:_ADAPTED]]
+            self._adapt_memory = AdaptMemory(solutions, self.prior.lessons.adapts_well)
+            activities.insert(0, self._adapt_memory)
         if isinstance(form, Presolved) and self._is_reduced and self.options.strategy == "adaptive":
             self._presolve_again = PresolveAgain(form)
             activities.append(self._presolve_again)
@@ -185,12 +194,15 @@ class Run(BaseRun):
             workers.append(Worker(shared.root_lp, rng, clock_type(own_stop), self._thread_pool))
         gate = FormGate(form, self.incumbents)
         search = Search(shared, self._activities(form, shared), options, gate, self.ledger, self.devices)
+        if self.prior:
+            search.scheduler.adopt(self.prior.lessons.habits)
         self._begin(search, form, workers)
 
     def _begin(self, search: Search, form: Form, workers: list[Worker]) -> None:
         """Keeps what the last search has found out, and hands its incumbent on."""
         self._bound, self._first_root_at = self._known_bound(), self.rooted_at
         self._earlier_split = self._time_split()
+        self._judge_memory()
         self.ledger.rescale(self.dive_unit / form.user_objective(1.0))
         self.dive_unit = form.user_objective(1.0)
         with self._lock:
@@ -232,6 +244,16 @@ class Run(BaseRun):
         with self._lock:
             return self.search, self.form
 
+    def lessons(self) -> Lessons:
+        self._judge_memory()
+        return Lessons(self.search.scheduler.habits() if self.search else {}, self._memory_has_paid)
+
+    def _judge_memory(self) -> None:
+        """At the end of the first search, since its objectives are in that search's units."""
+        if self._adapt_memory and self.search:
+            self._memory_has_paid = self._adapt_memory.has_paid(self.search.shared)
+            self._adapt_memory = None
+
     def _known_bound(self) -> float | None:
         search, form = self.search_and_form()
         bounds = [self._bound]
@@ -251,7 +273,7 @@ class Run(BaseRun):
     def _checked_pool(self) -> list[Solution | None]:
         """On a huge model, each check takes long enough to delay a run that must end."""
         search, form = self.search, self.form
-        must_end = self.interrupted or self.options.timed
+        must_end = self.is_halted or self.options.timed
         deadline = self.stop.elapsed() + _POOL_SECONDS if must_end else math.inf
         return [
             self.incumbents.checked(form.restore(member.x), "pool")

@@ -14,6 +14,7 @@ from gpudive._model.types import Floats
 from gpudive._options import Options
 from gpudive._result.result import Result, Solution, bare_result
 from gpudive._run.incumbents import Incumbents
+from gpudive._run.memory import Lessons, Prior
 from gpudive._search.ledger import Ledger
 
 _POLL_SECONDS = 0.02
@@ -27,7 +28,14 @@ class BaseRun(ABC):
         self.problem, self.options, self.stop = problem, options, stop
         self.incumbents = Incumbents(problem, stop)
         self.ledger = Ledger()
+        self.prior: Prior | None = None
         self.interrupted = False
+        self.is_stopped = False  # By the caller's rule.
+
+    @property
+    def is_halted(self) -> bool:
+        """Whether the caller wants it to end, so that no proof may follow."""
+        return self.interrupted or self.is_stopped
 
     @property
     @abstractmethod
@@ -52,6 +60,18 @@ class BaseRun(ABC):
     def is_tightening(self) -> bool:
         """Whether cuts are still raising the bound."""
         return False
+
+    def recall(self, prior: Prior) -> None:
+        """Before the search: takes up what earlier runs on similar models have left."""
+        self.prior = prior
+        for x in prior.solutions:
+            self.incumbents.offer(tidy(self.problem, np.nan_to_num(x)), Prior.LABEL)
+        if self.incumbents.best:
+            self.suggest(self.incumbents.best.move, self.incumbents.best.x)
+
+    def lessons(self) -> Lessons:
+        """After the search: what a later run can go by, apart from the solutions."""
+        return Lessons()
 
     def release_core(self) -> None:  # noqa: B027
         """Lets one of this machine's workers leave. `advance` ends with the last one."""

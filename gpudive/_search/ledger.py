@@ -19,10 +19,7 @@ class Ledger:
     def extend(self, waves: list[tuple[str, float, Floats]], moves: dict[str, MoveStats]) -> None:
         self.waves += waves
         for move, more in moves.items():
-            stats = self.moves.setdefault(move, MoveStats())
-            stats.tries += more.tries
-            stats.wins += more.wins
-            stats.seconds += more.seconds
+            self.moves.setdefault(move, MoveStats()).add(more)
             self.dives += more.tries
 
     def count_win(self, move: str) -> None:

@@ -39,6 +39,8 @@ class Tasks:
 
 
 class Scheduling:
+    MEMORY_GAP = 0.75  # An adapted solution that is further from the best one was not worth going first.
+    INHERITED = 0.5  # Of the rewards and the seconds of a move on the last model of a series.
     """How the moves share the time."""
 
     # The share that goes by fixed weights. More notices a move whose hour comes later, and less exploits the
@@ -481,6 +483,8 @@ class LocalSearch:
     WEIGHT = 2.5
     # Entries that one task may touch. Longer tasks learn of a new incumbent later.
     LEAST_BUDGET = 1.5e6
+    # On a tiny model, it is at most so many passes over the matrix.
+    MOST_PASSES = 5000
     # More for each non-zero, since a start takes a pass over the matrix.
     BUDGET_PER_NONZERO = 6
     # That figure for a first solution, where paying penalties is likely to give one.

@@ -15,12 +15,25 @@ from gpudive._search.worker import Worker
 Activity = Helper | Move
 
 
+class Habit(NamedTuple):
+    """How a move has done on earlier models."""
+
+    reward: float
+    seconds: float
+    size: float
+    usual: float
+
+
+Habits = dict[tuple[str, int], Habit]  # By the move's name, and its place among those of that name.
+
+
 @dataclass(eq=False)
 class Arm:
     move: Move
     largest: float  # The most that `size` may grow to.
     size: float = 0.0
     reward: float = 0.0  # What its gains have earned it. It fades as the run goes on.
+    earned: float = 0.0  # The same, without the fading.
     seconds: float = 0.0  # The time that it has taken, which fades as its reward does.
     share: float = 0.0  # Of the time, when last it could run.
     debt: float = 0.0  # Seconds that it has had beyond its share.
@@ -75,6 +88,27 @@ class Scheduler:
         self._spent = 0.0
         self._usual_gain = 0.0
 
+    def _by_key(self) -> dict[tuple[str, int], Arm]:
+        arms: dict[tuple[str, int], Arm] = {}
+        for arm in self._arms:
+            arms[arm.move.name, sum(name == arm.move.name for name, _ in arms)] = arm
+        return arms
+
+    def habits(self) -> Habits:
+        return {
+            key: Habit(arm.earned, arm.fruitful + arm.fruitless, arm.size, arm.usual)
+            for key, arm in self._by_key().items()
+            if arm.fruitful + arm.fruitless > 0
+        }
+
+    def adopt(self, habits: Habits) -> None:
+        """Starts from what has paid on earlier models. That fades as any reward does."""
+        for key, arm in self._by_key().items():
+            if habit := habits.get(key):
+                arm.earned = arm.reward = tuned.Scheduling.INHERITED * habit.reward
+                arm.seconds = tuned.Scheduling.INHERITED * habit.seconds
+                arm.size, arm.usual = min(habit.size, arm.largest), habit.usual
+
     def choose(
         self, shared: SharedState, worker: Worker, may_dive: bool, only_builds: bool
     ) -> Helper | Choice | None:
@@ -121,7 +155,9 @@ class Scheduler:
             self._usual_gain += (
                 tuned.Scheduling.GAIN_WEIGHT * (gain - self._usual_gain) if self._usual_gain else gain
             )
-            arm.reward += (gain / self._usual_gain) ** tuned.Scheduling.GAIN_POWER
+            reward = (gain / self._usual_gain) ** tuned.Scheduling.GAIN_POWER
+            arm.reward += reward
+            arm.earned += reward
         if verdict is not None:
             arm.adapt(verdict, gain > 0)
 

@@ -68,7 +68,7 @@ class Search:
         left_out, integers = options.features.without_moves, len(shared.root_data.integers)
         chosen = [each for each in activities if each.essential or each.name not in left_out]
         self._moves = [each for each in chosen if isinstance(each, Move)]
-        self._scheduler = Scheduler(chosen, integers)
+        self.scheduler = Scheduler(chosen, integers)
         model = shared.root_data.model
         span = min(
             tuned.Tasks.SPAN_PER_ENTRY * (model.matrix.nnz + len(model.cost)), tuned.Tasks.LONGEST_SPAN
@@ -148,7 +148,7 @@ class Search:
         if job.by_merit:
             if not (findings.gain or shared.has_few_dives):
                 seconds = max(seconds, tuned.Scheduling.LEAST_CHARGE)
-            self._scheduler.learn(job.arm, findings.gain, seconds, findings.report.verdict, has_won)
+            self.scheduler.learn(job.arm, findings.gain, seconds, findings.report.verdict, has_won)
         return has_won
 
     def _end_task(self, seconds: float) -> None:
@@ -178,7 +178,7 @@ class Search:
         worker.root_lp, worker.bounds = shared.root_lp, shared.bounds.columns
         if budget.is_reserved:
             return None
-        chosen = self._scheduler.choose(
+        chosen = self.scheduler.choose(
             shared, worker, budget.allows_another, index < shared.decomposition.builders
         )
         if chosen is None:

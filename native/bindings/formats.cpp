@@ -80,11 +80,22 @@ void add_lists(const files::FileModel& model, nb::dict& out) {
     functions.append(nb::make_tuple(f.kind, to_text(f.name, "replace"), f.result, f.arguments, f.constants,
                                     f.xs, f.ys, f.outer_slopes));
   }
+  nb::list goals;
+  for (const files::Goal& goal : model.goals) {
+    std::vector<double> cost(model.columns.size());
+    for (Entry term : goal.terms) {
+      cost[term.index] += term.value;
+    }
+    goals.append(nb::make_tuple(to_text(goal.name, "replace"), to_numpy(std::move(cost)), goal.offset,
+                                goal.priority, goal.weight, goal.absolute_tolerance,
+                                goal.relative_tolerance));
+  }
   nb::list warnings;
   for (const files::Remarks::Warning& warning : model.remarks.warnings) {
     warnings.append(nb::make_tuple(warning.line, to_text(warning.message, "replace")));
   }
   out["sets"] = sets;
+  out["goals"] = goals;
   out["functions"] = functions;
   out["warnings"] = warnings;
 }

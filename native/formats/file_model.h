@@ -42,6 +42,17 @@ struct Function {
   std::vector<double> outer_slopes;  // Before the first point and after the last, if the file gives them.
 };
 
+// One of several objectives, as Gurobi and CPLEX write them.
+struct Goal {
+  std::string name;
+  double priority = 0;
+  double weight = 1;
+  double absolute_tolerance = 0;
+  double relative_tolerance = 0;
+  double offset = 0;
+  Line terms = {};
+};
+
 // The rows that hold only where a binary has a value.
 struct Indicators {
   std::vector<int> row;
@@ -73,6 +84,7 @@ struct FileModel {
   std::vector<OrderedSet> sets;
   std::vector<Function> functions;
   Triplets quadratic;  // The objective has half of `x @ quadratic @ x`.
+  std::vector<Goal> goals;
   double offset = 0;
   bool maximize = false;
   Remarks remarks;

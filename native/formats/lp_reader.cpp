@@ -1,4 +1,6 @@
 // Reads an LP file statement by statement.
+#include <algorithm>
+
 #include "formats/lp_functions.h"
 
 namespace gd::files {
@@ -64,7 +66,47 @@ class LpReader {
     }
   }
 
+  void read_goal() {
+    if (!phrases.sees_label()) {
+      tokens.unexpected("the name of an objective, with a colon");
+    }
+    int line = tokens.peek().line;
+    Goal goal{phrases.label()};
+    read_attributes(goal, tokens.goal_attributes(line));
+    if (!phrases.sees_label()) {
+      goal.offset = phrases.objective_terms(goal.terms);
+    }
+    model.goals.push_back(std::move(goal));
+  }
+
+  // Such as `Priority=2 Weight=1`, with or without spaces around the signs.
+  void read_attributes(Goal& goal, std::string text) {
+    std::replace(text.begin(), text.end(), '=', ' ');
+    const std::pair<const char*, double*> places[] = {{"priority", &goal.priority},
+                                                      {"weight", &goal.weight},
+                                                      {"abstol", &goal.absolute_tolerance},
+                                                      {"reltol", &goal.relative_tolerance}};
+    for (Text rest = skip_spaces(text); !rest.empty();) {
+      Text key = first_word(rest);
+      rest = skip_spaces(rest.substr(key.size()));
+      auto is_named = [&](const auto& place) { return spells(key, place.first); };
+      const auto* place = std::find_if(std::begin(places), std::end(places), is_named);
+      if (place == std::end(places)) {
+        remarks.fail("expected Priority, Weight, AbsTol or RelTol, found " + quote(key));
+      }
+      Text number = first_word(rest);
+      *place->second = remarks.finite(number, "an attribute", goal.name);
+      rest = skip_spaces(rest.substr(number.size()));
+    }
+  }
+
   void read_objective() {
+    if (tokens.has_goals()) {
+      while (!tokens.sees(Kind::kHeading)) {
+        read_goal();
+      }
+      return;
+    }
     phrases.label();
     model.offset = phrases.objective_terms(row.terms);
     for (Entry term : row.terms) {

@@ -86,7 +86,7 @@ double Phrases::sum(Line& terms, std::optional<Text> row_name) {
     bool has_number = tokens.sees(Kind::kNumber);
     double coefficient =
         *factor * (has_number ? model.remarks.finite(tokens.take().text, "a coefficient") : 1);
-    if (tokens.sees(Kind::kName)) {
+    if (tokens.sees(Kind::kName) && !(!row_name && tokens.has_goals() && sees_label())) {
       add_term(terms, coefficient, !row_name);
     } else if (sees_bracket() && !row_name) {
       quadratic_terms(coefficient);

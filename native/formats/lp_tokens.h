@@ -42,6 +42,8 @@ class Tokens {
   void expect(Text text);
   [[noreturn]] void unexpected(const std::string& what);
 
+  bool has_goals() const { return words.has_goals(); }
+  std::string goal_attributes(int line) const { return words.goal_attributes(line); }
   bool is_on_one_line() const { return words.is_on_one_line(); }
 
  private:

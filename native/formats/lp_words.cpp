@@ -115,6 +115,21 @@ void Words::next_line() {
   is_first = true;
   line_has_heading = false;
   line_holds_file = false;
+  if (is_multi_objective && (current == Section::kMinimize || current == Section::kMaximize)) {
+    set_attributes_aside();
+  }
+}
+
+void Words::set_attributes_aside() {
+  for (Text left = rest; !left.empty(); left = after_first_word(left)) {
+    Text key = first_word(left).substr(0, left.find('='));
+    if (left.find('=') != Text::npos && spells_any(key, {"priority", "weight", "abstol", "reltol"}) &&
+        trimmed(rest.substr(0, rest.size() - left.size())).ends_with(':')) {
+      attributes[lines.number()] = left;
+      rest = trimmed(rest.substr(0, rest.size() - left.size()));
+      return;
+    }
+  }
 }
 
 // A subscript, as in `x[1, 2]`, may have a space after a comma.
@@ -200,7 +215,8 @@ Word Words::next() {
   }
   if (word.heading != Section::kNone) {
     if (current == Section::kNone && spells_any(first_word(rest), {"multi-objectives", "multi-objective"})) {
-      throw FileError(word.line, "gpudive cannot solve a model with several objectives; expected one");
+      is_multi_objective = true;
+      rest = after_first_word(rest);
     }
     line_holds_file = line_holds_file || (is_first && ends_with_end(rest, variables));
     ignores_lines = ignores_lines || !(is_first || line_has_heading);

@@ -1,5 +1,7 @@
 // An LP file as words between white space, without comments, and with its sections found.
 #pragma once
+#include <map>
+
 #include "formats/names.h"
 
 namespace gd::files {
@@ -41,6 +43,11 @@ class Words {
 
   Section section() const { return current; }
   bool is_on_one_line() const { return line_holds_file || ignores_lines; }
+  bool has_goals() const { return is_multi_objective; }
+
+  // The words such as `Priority=2` that have stood at the end of this line, and are not given as words.
+  std::string goal_attributes(int line) const { return attributes.contains(line) ? attributes.at(line) : ""; }
+
   bool is_by_gurobi() const { return has_gurobi_comment; }
 
  private:
@@ -60,8 +67,11 @@ class Words {
 
   bool may_end_objective() const;
   bool has_gurobi_comment = false;
+  bool is_multi_objective = false;
+  std::map<int, std::string> attributes;  // By line.
 
   void next_line();
+  void set_attributes_aside();
   Text take_word();
   Section take_heading(Text word);
   bool is_heading(Section section, Text word, Text after) const;

@@ -51,10 +51,20 @@ bool MpsCore::has_spaced_name(const Record& record) const {
   return name.find(' ') != Text::npos && (rows.has(name) || model.columns.has(name));
 }
 
-void MpsCore::read_row(Record& record) {
-  if (record.size() == 6 && spells(record[0], "n") && parse_number(record[2])) {
-    remarks.fail("gpudive cannot solve a model with several objectives; expected one, without a priority");
+// A row of one of several objectives has four numbers after its name. The record is left without them.
+bool MpsCore::read_goal(Record& record) {
+  if (!(record.size() == 6 && spells(record[0], "n") && parse_number(record[2]))) {
+    return false;
   }
+  auto number = [&](int k, const char* what) { return remarks.finite(record[k], what, record[1]); };
+  model.goals.push_back({std::string(record[1]), number(2, "the priority"), number(3, "the weight"),
+                         number(4, "the absolute tolerance"), number(5, "the relative tolerance")});
+  record.cut_at(2);
+  return true;
+}
+
+void MpsCore::read_row(Record& record) {
+  bool is_goal = read_goal(record);
   fit(record, {2});
   Text kind = record[0];
   Text name = record[1];
@@ -65,6 +75,11 @@ void MpsCore::read_row(Record& record) {
     remarks.fail("two rows are named " + quote(name) + "; expected a new name");
   }
   last_column.push_back(kUnknown);
+  goal_numbers.push_back(is_goal ? int(model.goals.size()) - 1 : kUnknown);
+  if (is_goal) {
+    row_numbers.push_back(kFreeRow);
+    return;
+  }
   if (spells(kind, "n") && !objective_name) {
     objective_name = name;
   }
@@ -146,6 +161,8 @@ void MpsCore::add_entry(int place, Text number) {
   last_column[place] = current;
   if (i == kObjective) {
     model.cost[current] += value;
+  } else if (goal_numbers[place] != kUnknown) {
+    model.goals[goal_numbers[place]].terms.push_back({current, value});
   } else if (i != kFreeRow && value != 0) {
     model.matrix.add(i, current, value);
   }
@@ -184,6 +201,8 @@ void MpsCore::read_right_sides(Record& record) {
     double value = remarks.finite_or_infinite(number, "the RHS value", name);
     if (i == kObjective) {
       model.offset = -remarks.finite(number, "the RHS value", name);
+    } else if (int goal = i == kFreeRow ? goal_numbers[declared_row(name)] : kUnknown; goal != kUnknown) {
+      model.goals[goal].offset = -remarks.finite(number, "the RHS value", name);
     } else if (i != kFreeRow) {
       sides[i].value = value;
       sides[i].line = remarks.line;

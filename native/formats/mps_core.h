@@ -50,14 +50,15 @@ class MpsCore {
 
   FileModel& model;
   Remarks& remarks;
-  NameTable rows;                // With the objective and the free rows.
-  std::vector<int> row_numbers;  // By place in `rows`.
-  std::vector<int> last_column;  // The same: the last one with an entry there.
-  std::vector<Side> sides;       // By row of the model.
-  std::vector<Given> given;      // By column.
-  std::vector<double> weights;   // By column.
-  int current = kUnknown;        // The column whose entries are being read.
-  int reference = kUnknown;      // The place of `reference_row`.
+  NameTable rows;                 // With the objective and the free rows.
+  std::vector<int> row_numbers;   // By place in `rows`.
+  std::vector<int> last_column;   // The same: the last one with an entry there.
+  std::vector<int> goal_numbers;  // The same: its goal, or kUnknown.
+  std::vector<Side> sides;        // By row of the model.
+  std::vector<Given> given;       // By column.
+  std::vector<double> weights;    // By column.
+  int current = kUnknown;         // The column whose entries are being read.
+  int reference = kUnknown;       // The place of `reference_row`.
   bool in_integers = false;
   bool in_set = false;
   std::optional<std::string> first_sides;
@@ -67,6 +68,7 @@ class MpsCore {
   int declared_row(Text name) const;
   bool has_spaced_name(const Record& record) const;
   bool is_first_vector(std::optional<std::string>& first, Text name);
+  bool read_goal(Record& record);
   bool read_marker(const Record& record);
   void begin_column(Text name);
   void add_entry(int place, Text number);

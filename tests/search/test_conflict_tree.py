@@ -12,6 +12,7 @@ from gpudive._cli.doctor import samples
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.restated import Restated
 from gpudive._options import Features, Options
+from gpudive._run.call import Call
 from gpudive._search.shared.conflicts import Clauses, ConflictPool
 from gpudive._search.strategies import activities_of
 from tests.search.test_tree import optimum_of, random_model
@@ -121,6 +122,6 @@ def test_the_move_improves_a_start_on_its_own(name):
     options = Options(300, workers=1, features=Features(without_moves=others))
     stop = _native.Stop(np.inf)
     result = solve_problem(
-        problem, options, stop, lambda found: found.move == name and stop.request(), start=start
+        problem, options, stop, Call(lambda found: found.move == name and stop.request(), start=start)
     )
     assert result.moves[name].wins and not gpudive.check(problem, result)

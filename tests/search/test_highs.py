@@ -10,6 +10,7 @@ import gpudive
 from gpudive import _native
 from gpudive._api import solve_problem
 from gpudive._options import Features, Options
+from gpudive._run.call import Call
 from gpudive._search import parameters as tuned
 from gpudive._search.strategies import activities_of
 
@@ -25,7 +26,7 @@ def run_with(problem, name, is_over, seconds=100):
     others = tuple({move.name for move in activities_of("adaptive")} - {name})
     options = Options(time_limit=seconds, workers=2, features=Features(without_moves=others))
     stop = _native.Stop(seconds)
-    return solve_problem(problem, options, stop, lambda found: is_over(found) and stop.request())
+    return solve_problem(problem, options, stop, Call(lambda found: is_over(found) and stop.request()))
 
 
 @pytest.mark.parametrize("name", ["highs-nearby", "highs-rins", "highs-whole"])

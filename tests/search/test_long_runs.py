@@ -7,6 +7,7 @@ import gpudive
 from gpudive import _native
 from gpudive._api import solve_problem
 from gpudive._options import Features, Options
+from gpudive._run.call import Call
 from gpudive._run.local import Run
 from gpudive._search import parameters as tuned
 from gpudive._search.strategies import activities_of
@@ -80,5 +81,5 @@ def test_an_annealing_on_violations_finds_what_plain_dives_cannot():
     assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
     options = Options(300, workers=1, features=with_only("elastic"))
     stop = _native.Stop(np.inf)
-    result = solve_problem(problem, options, stop, lambda found: stop.request())
+    result = solve_problem(problem, options, stop, Call(lambda found: stop.request()))
     assert result.moves["elastic"].wins == 1 and not gpudive.check(problem, result)

@@ -10,10 +10,17 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 
 from tests.soundness.judge import judge, judge_all, judge_quadratic
+from tests.soundness.series import judge_goals, judge_series
 from tests.soundness.witness import judge_structured
 
 _CHUNK = 250
-_JUDGES = {"small": judge, "quadratic": judge_quadratic, "structured": judge_structured}
+_JUDGES = {
+    "small": judge,
+    "quadratic": judge_quadratic,
+    "structured": judge_structured,
+    "series": judge_series,
+    "goals": judge_goals,
+}
 
 
 def _judge_apart(judges, seeds):

@@ -104,17 +104,17 @@ def judge(seed):
     """The faults in words, and counts of the true answers and of the ways that reached them."""
     sketch, truth, point = solved_sketch(seed)
     model, faults = sketch.model(), []
-    true_status = "infeasible" if truth is None else "unbounded" if isinf(truth) else "optimal"
+    true_status = status_of(truth)
     counts = Counter({f"truly {true_status}": 1})
     limited = list(LIMITED_WAYS.items())[seed % len(LIMITED_WAYS)]
     for way, options in [*WAYS.items(), limited]:
         with warnings.catch_warnings(), _PATHS.get(way, nullcontext)():
             warnings.simplefilter("ignore", gpudive.GpudiveWarning)
             result = gpudive.solve(model, seed=seed, **{"workers": 1} | options)
-        if fault := _fault(sketch, truth, true_status, result):
+        if fault := fault_of(sketch, truth, true_status, result):
             faults.append(f"seed {seed}, {way}: {fault}, in {result}; the truth is {truth}")
         counts[f"{way}: settled"] += result.status == true_status
-        counts[f"{way}: optimum found"] += true_status == "optimal" and _close(result.objective, truth)
+        counts[f"{way}: optimum found"] += true_status == "optimal" and close(result.objective, truth)
     if point is not None:
         problem = load(model).problem
         values = [point[int(name[1:])] if name[1:].isdigit() else nan for name in problem.names]
@@ -131,18 +131,22 @@ def judge_quadratic(seed):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", gpudive.GpudiveWarning)
             result = gpudive.solve(sketch.model(), 12, seed, workers=1, prove=prove)
-        if fault := _fault(sketch, truth, true_status, result):
+        if fault := fault_of(sketch, truth, true_status, result):
             faults.append(f"seed {seed}, {way}: {fault}, in {result}; the truth is {truth}")
         counts[f"{way}: settled"] += result.status == true_status
-        counts[f"{way}: optimum found"] += truth is not None and _close(result.objective, truth)
+        counts[f"{way}: optimum found"] += truth is not None and close(result.objective, truth)
     return faults, counts
 
 
-def _close(value, truth):
+def status_of(truth):
+    return "infeasible" if truth is None else "unbounded" if isinf(truth) else "optimal"
+
+
+def close(value, truth):
     return value is not None and abs(value - truth) <= 1e-5 * (1 + abs(truth))
 
 
-def _fault(sketch, truth, true_status, result):
+def fault_of(sketch, truth, true_status, result):
     if result.status not in (true_status, "feasible", "no_solution"):
         return "a false status"
     if (result.status in ("no_solution", "infeasible")) != (not result.solutions):
@@ -151,17 +155,17 @@ def _fault(sketch, truth, true_status, result):
         x = [solution.values[f"x{j}"] for j in range(len(sketch.columns))]
         if broken := sketch.broken_by(x):
             return f"a solution that breaks {broken}"
-        if not _close(solution.objective, sketch.objective(x)):
+        if not close(solution.objective, sketch.objective(x)):
             return "an objective that is not its solution's"
     if truth is None:
         return "a solution of an infeasible model" if result.solutions else None
     if isinf(truth):
         return None if result.bound is None else "a bound on an unbounded model"
     sense = -1 if sketch.maximize else 1
-    if result.solutions and sense * result.objective < sense * truth and not _close(result.objective, truth):
+    if result.solutions and sense * result.objective < sense * truth and not close(result.objective, truth):
         return "a value beyond the optimum"
-    if result.status == "optimal" and not _close(result.objective, truth):
+    if result.status == "optimal" and not close(result.objective, truth):
         return "a false optimum"
-    if result.bound is not None and sense * result.bound > sense * truth and not _close(result.bound, truth):
+    if result.bound is not None and sense * result.bound > sense * truth and not close(result.bound, truth):
         return "a false bound"
     return None

@@ -13,6 +13,7 @@ from tests.soundness.disguise import Disguise
 from tests.soundness.generator import MOST_COLUMNS, draw
 from tests.soundness.judge import judge, judge_all, judge_quadratic
 from tests.soundness.reference import optimum
+from tests.soundness.series import judge_goals, judge_series
 from tests.soundness.sketch import Column, Row, Sketch
 from tests.soundness.structured import draw_structured
 from tests.soundness.witness import judge_structured
@@ -33,6 +34,16 @@ def test_the_same_with_quadratic_objectives():
     faults, counts = judge_all(range(40), [judge_quadratic])
     assert faults == [] and counts["quadratic, proved: settled"] >= 38
     assert counts["quadratic, proved: optimum found"] == counts["quadratic, truly optimal"] > 20
+
+
+def test_a_solver_carries_nothing_false_through_a_series_of_edits():
+    faults, counts = judge_all(range(60), [judge_series])
+    assert faults == [] and counts["series: remembered"] > 30
+
+
+def test_goals_in_order_reach_the_exact_optimum_of_the_last_one():
+    faults, counts = judge_all(range(80), [judge_goals])
+    assert faults == [] and counts["goals: settled"] >= 0.9 * counts["goals"] > 15
 
 
 def test_an_incumbent_that_leaves_a_helper_column_open_passes_to_the_next_tangents():

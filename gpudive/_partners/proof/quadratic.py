@@ -68,7 +68,7 @@ class QuadraticProof:
     def conclude(self, watch: Watch) -> Result:
         run, dived = self._run, self._run.result()
         run.stop.extend(run.options.seconds - run.stop.elapsed())
-        if run.interrupted or run.stop.due() or dived.status not in ("feasible", "no_solution"):
+        if run.is_halted or run.stop.due() or dived.status not in ("feasible", "no_solution"):
             return dived
         if self._local is None:  # The dives ran on other machines.
             self._local = QuadraticRun(run.problem, run.options, run.stop)
@@ -77,7 +77,7 @@ class QuadraticProof:
                 self._local.suggest("islands", dived.x)
         local = self._local
         local.leaves_tangents_to_prover, local.outer.is_exhausted = True, False
-        while not (local.finished or local.interrupted or run.stop.due()):
+        while not (local.finished or local.interrupted or run.is_halted or run.stop.due()):
             if local.has_tree:
                 local.advance(math.inf, watch)
             else:

@@ -133,7 +133,7 @@ class Proof:
 
     def _can_go_on(self) -> bool:
         run = self._run
-        is_open = not run.interrupted and not run.stop.due() and not self._is_settled
+        is_open = not run.is_halted and not run.stop.due() and not self._is_settled
         return is_open and run.result().status in ("feasible", "no_solution")
 
     def conclude(self, watch: Watch) -> Result:
@@ -182,7 +182,7 @@ class Proof:
                 status = "optimal"
             elif any(prover.proves_infeasibility for prover in self._provers):
                 status = "infeasible"
-            elif self._provers and not self._is_settled and not run.interrupted:
+            elif self._provers and not self._is_settled and not run.is_halted:
                 _warn_of_claim(self._provers[-1])
         moves = dived.moves | {"scip": MoveStats()} if self._provers else dived.moves
         for name in {prover.name for prover in self._provers}:

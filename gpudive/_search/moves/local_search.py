@@ -100,7 +100,11 @@ class LocalSearch(Move[_Walker]):
             if is_promising
             else tuned.LocalSearch.BUDGET_PER_NONZERO
         )
-        state["budget"] = budget = tuned.LocalSearch.LEAST_BUDGET + per_nonzero * root_data.model.matrix.nnz
+        entries = root_data.model.matrix.nnz
+        least = min(
+            tuned.LocalSearch.LEAST_BUDGET, tuned.LocalSearch.MOST_PASSES * (entries + len(root_data.lower))
+        )
+        state["budget"] = budget = least + per_nonzero * entries
         state["longest_chain"] = self._longest_chain
         worker.clock.work += budget / _ENTRIES_PER_MICROSECOND
         steps = 0 if state["fresh"][0] else int(state["steps"][0])

@@ -16,6 +16,7 @@ from gpudive._cli import main
 from gpudive._cli.doctor import benchmark, comparison, samples
 from gpudive._kernels.cuda import compiler, driver
 from gpudive._options import Features, Options
+from gpudive._run.call import Call
 from gpudive._search import parameters as tuned
 from gpudive._search.strategies import activities_of
 from tests.conftest import EXAMPLE
@@ -35,7 +36,9 @@ def solve_until(emulated, launches, device):
         if found and emulated.launches >= launches:
             stop.request()
 
-    return solve_problem(LARGE, Options(time_limit=600, device=device), stop, found.append, on_tick=tick)
+    return solve_problem(
+        LARGE, Options(time_limit=600, device=device), stop, Call(found.append, stop=lambda _: tick())
+    )
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,144 @@
+"""Several good solutions that differ from each other as much as they can."""
+
+import math
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._adapters.models import load
+from gpudive._api import solve_problem, start_clock
+from gpudive._model.check import objective_of, violations
+from gpudive._model.decisions import binaries, decisions_of, differing
+from gpudive._model.errors import ModelError, warn
+from gpudive._model.extended import with_columns, with_explicit_decisions, with_rows
+from gpudive._model.problem import Problem
+from gpudive._model.tolerances import margin
+from gpudive._options import Options
+from gpudive._result.result import Solution, distinct
+from gpudive._run.call import Call
+from gpudive._solver import split
+
+_FIRST_SHARE = 0.4  # Of the time, for the best solution, which the allowance is measured from.
+_SEARCHES = 3  # For each alternative. One that finds a new best solution can put the others out of range.
+_USUAL_DIVES = 256  # For each search. With 64, it hardly leaves its start.
+_REWARD = 0.2  # Of the allowance, for each decision that differs, where no row can keep to it.
+
+
+def alternatives(model: Any, count: int = 3, within: float = 0.01, **options: Any) -> list[Solution]:
+    """So many checked solutions, best first, whose objectives are within that share of the best one's.
+
+    They differ in as many decisions as can be found. The options are those of `solve`. A time limit is for
+    all of them together, and `n_dives` for each search. If fewer are found, a warning says so.
+    """
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        raise ValueError(f"count must be a whole number of at least 1, not {count!r}")
+    if isinstance(within, bool) or not isinstance(within, Real) or not 0 <= float(within) < math.inf:
+        raise ValueError(f"within must be a number of at least 0, such as 0.01, not {within!r}")
+    settings, call = split(None, **options)
+    if settings.n_dives is None and not settings.timed:
+        settings = replace(settings, n_dives=_USUAL_DIVES)
+    stop = start_clock(settings, call.cuopt is not None, call.client is not None)
+    problem = load(model).problem._as_it_stands()
+    if len(problem.objectives) > 1:
+        raise ModelError("alternatives needs one objective, and this model has several in order")
+    first = solve_problem(problem, *_part_of(settings, stop, _FIRST_SHARE if count > 1 else 1.0), call)
+    candidates = _Candidates(problem, float(within), first.solutions)
+    is_halted = first.stop_reason in ("interrupt", "stop", "memory", "unbounded")
+    for left in range(_SEARCHES * (count - 1), 0, -1) if first.solutions else ():
+        if is_halted or stop.due():
+            break
+        is_halted = candidates.search_apart(count, *_part_of(settings, stop, 1 / left), call, stop.elapsed())
+    chosen = candidates.most_diverse(count)
+    if len(chosen) < count:
+        warn(
+            f"{len(chosen)} of {count} alternatives were found; the best solution's status is {first.status}"
+        )
+    return sorted(chosen, key=candidates.rank)
+
+
+def _part_of(options: Options, stop: _native.Stop, share: float) -> tuple[Options, _native.Stop]:
+    own = replace(options, time_limit=max(share * stop.remaining(), 1e-6)) if options.timed else options
+    return own, _native.Stop(own.seconds)
+
+
+class _Candidates:
+    """Every solution that has been seen."""
+
+    def __init__(self, problem: Problem, within: float, solutions: list[Solution]) -> None:
+        self._problem, self._within, self._solutions = problem, within, list(solutions)
+        self._sense = -1.0 if problem.maximize else 1.0
+        self._explicit, self._switched = with_explicit_decisions(problem)
+        self._explicit.objectives = []
+        self._turn = 0
+
+    def rank(self, solution: Solution) -> float:
+        return self._sense * solution.objective
+
+    def _allowance(self) -> tuple[Solution, float]:
+        best = min(self._solutions, key=self.rank)
+        return best, self._within * abs(best.objective)
+
+    def most_diverse(self, count: int) -> list[Solution]:
+        """The best, and then each time the one that is furthest from those before it."""
+        if not self._solutions:
+            return []
+        best, allowance = self._allowance()
+        limit = self.rank(best) + allowance + (0 if allowance else margin(best.objective))
+        near = distinct(
+            self._problem, [best, *(each for each in self._solutions if self.rank(each) <= limit)]
+        )
+        chosen, distances = [best], np.full(len(near), np.inf)
+        has_decisions = not np.isnan(decisions_of(self._problem, best.x)).all()
+        while len(chosen) < count:
+            to_last = [self._distance(each, chosen[-1], has_decisions) for each in near]
+            distances = np.minimum(distances, to_last)
+            if not distances.any():
+                break
+            chosen.append(near[int(np.argmax(distances))])
+        return chosen
+
+    def _distance(self, a: Solution, b: Solution, has_decisions: bool) -> int:
+        differs = differing(self._problem, a.x, b.x) if has_decisions else np.abs(a.x - b.x) > 1e-6
+        return int(differs.sum())
+
+    def search_apart(
+        self, count: int, options: Options, stop: _native.Stop, call: Call, began: float
+    ) -> bool:
+        """Adds an alternative, or moves one further from the others. True if the user has ended it."""
+        chosen = self.most_diverse(count)
+        points = [np.append(each.x, each.x[self._switched] != 0) for each in chosen]
+        self._turn += 1
+        start = points.pop(1 + self._turn % (count - 1)) if len(chosen) == count else points[0]
+
+        def keep(found: Solution) -> None:
+            x = found.x[: len(self._problem.c)].copy()
+            if not violations(self._problem, x):
+                objective = objective_of(self._problem, x)
+                self._solutions.append(
+                    Solution(objective, x, began + found.seconds, found.move, self._problem)
+                )
+
+        own_call = replace(call, start=np.append(start, np.nan), on_incumbent=keep)
+        result = solve_problem(self._far_from(points), options, stop, own_call)
+        for found in result.solutions[1:]:
+            keep(found)
+        return result.stop_reason in ("interrupt", "stop", "memory")
+
+    def _far_from(self, points: list[np.ndarray]) -> Problem:
+        """A last column, which is rewarded, stays below the distance from each point."""
+        explicit, (best, allowance) = self._explicit, self._allowance()
+        is_linear = explicit.Q is None and all(each.result is not None for each in explicit._functions)
+        # With a row for the allowance, one more decision is worth all of it.
+        reward = (allowance or max(abs(best.objective), 1.0)) * (2.0 if is_linear else _REWARD)
+        is_binary = binaries(explicit)
+        problem = with_columns(explicit, ["distance"], -self._sense * reward, float(is_binary.sum()))
+        rows = np.array([np.append(is_binary * (1 - 2 * np.round(x)), -1) for x in points])
+        used = [-float(np.round(x[is_binary]).sum()) for x in points]
+        problem = with_rows(problem, ["distance"] * len(points), rows, used, np.inf)
+        if not is_linear:
+            return problem
+        side = self._sense * (best.objective - explicit.offset) + (1 - 1e-6) * allowance
+        return with_rows(problem, ["allowance"], [np.append(self._sense * explicit.c, 0)], -np.inf, side)

@@ -1,0 +1,52 @@
+"""A point as the user has it: a file, a mapping, an array, or a result."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gpudive._formats.solutions import from_mapping, read_solution
+from gpudive._model.errors import ModelError
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
+
+
+def point(problem: Problem, given: Any, missing: float, unknown: list[str] | None = None) -> Floats:
+    """Names that the problem lacks are an error, unless there is a list `unknown` to take them."""
+    if isinstance(given, str | os.PathLike):
+        return read_solution(given, problem, missing, unknown)
+    if hasattr(given, "objective") and isinstance(getattr(given, "values", None), Mapping):
+        given = given.values
+    if isinstance(given, Mapping):
+        return from_mapping(problem, given, missing, unknown)
+    try:
+        x = np.array(given, dtype=float)
+    except (TypeError, ValueError):
+        raise ModelError(
+            "a solution must be a path, a mapping from names to values, or an array of numbers"
+        ) from None
+    if x.shape != problem.c.shape:
+        raise ModelError(f"the solution has shape {x.shape}; the model has {len(problem.c)} variables")
+    return x
+
+
+def earlier_point(problem: Problem, given: Any, role: str) -> tuple[Floats, list[str]]:
+    """A point that may be of an earlier model, with NaN where it has no value, and the names that are
+    gone."""
+    unknown: list[str] = []
+    x = point(problem, given, np.nan, unknown)
+    if unknown and np.isnan(x).all():
+        raise ModelError(f"the {role} names no variable of the model: '{unknown[0][:60]}' is not a variable")
+    for j in np.flatnonzero(np.isinf(x))[:1]:
+        raise ModelError(f"the {role}'s value of '{problem.names[j]}' is {x[j]}")
+    return x, unknown
+
+
+def plan_of(problem: Problem, given: Any) -> Floats:
+    """A plan to compare with. A .sol file leaves out its zeros, and any other plan what it does not know."""
+    if getattr(given, "objective", 0.0) is None:
+        raise ModelError("the plan is a result without a solution")
+    x, _ = earlier_point(problem, given, "plan")
+    is_sparse = isinstance(given, str | os.PathLike) and not (x == 0).any()
+    return np.nan_to_num(x) if is_sparse else x

@@ -1,0 +1,27 @@
+"""A plan's decisions: the value of each binary, and whether each semi-continuous variable is on."""
+
+import numpy as np
+
+from gpudive._model.problem import Problem
+from gpudive._model.tolerances import FEASIBILITY
+from gpudive._model.types import Bools, Floats
+
+
+def has_gap(problem: Problem) -> Bools:
+    """The semi-continuous variables whose interval lies apart from zero."""
+    return problem.semicontinuous & ((problem.lower > FEASIBILITY) | (problem.upper < -FEASIBILITY))
+
+
+def binaries(problem: Problem) -> Bools:
+    return problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+
+
+def decisions_of(problem: Problem, x: Floats) -> Floats:
+    """(n,) 0 or 1, and NaN for a variable that is no decision or whose value is NaN."""
+    is_binary = binaries(problem)
+    states = np.where(is_binary, x > 0.5, np.abs(x) > FEASIBILITY)
+    return np.where((is_binary | has_gap(problem)) & ~np.isnan(x), states, np.nan)
+
+
+def differing(problem: Problem, x: Floats, other: Floats) -> Bools:
+    return np.abs(decisions_of(problem, x) - decisions_of(problem, other)) == 1

@@ -1,0 +1,101 @@
+"""A problem with further columns and rows, for the tools that solve it in another guise."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from gpudive._model.decisions import binaries, has_gap
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats, Ints
+
+
+def with_columns(
+    problem: Problem,
+    names: Sequence[str],
+    cost: ArrayLike = 0.0,
+    upper: ArrayLike = np.inf,
+    integer: bool = False,
+    entries: sparse.sparray | None = None,
+) -> Problem:
+    """New columns from zero up, after the others. The problem has one objective. A taken name gets a `#`."""
+    wider, count, taken = copy.copy(problem), len(names), set(problem.names)
+    wider.names = [*problem.names, *(_untaken(name, taken) for name in names)]
+    added = {"c": cost, "lower": 0.0, "upper": upper, "integer": integer, "semicontinuous": False}
+    for label, values in added.items():
+        setattr(wider, label, np.append(getattr(problem, label), np.full(count, values)))
+    block = sparse.csr_array((problem.A.shape[0], count)) if entries is None else entries
+    wider.A = sparse.csr_array(sparse.hstack([problem.A, block], "csr"))
+    if problem.Q is not None:
+        wider.Q = problem.Q.copy()
+        wider.Q.resize((len(wider.c), len(wider.c)))
+    if problem._on_costs is not None:
+        wider._on_costs = np.append(problem._on_costs, np.zeros(count))
+    return wider
+
+
+def _untaken(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "#"
+    taken.add(name)
+    return name
+
+
+def with_rows(
+    problem: Problem, names: Sequence[str], matrix: ArrayLike, lower: ArrayLike, upper: ArrayLike
+) -> Problem:
+    longer = copy.copy(problem)
+    longer.row_names = [*problem.row_names, *names]
+    longer.A = sparse.vstack([problem.A, sparse.csr_array(matrix, dtype=float)], "csr")
+    longer.row_lower = np.append(problem.row_lower, np.full(len(names), lower))
+    longer.row_upper = np.append(problem.row_upper, np.full(len(names), upper))
+    return longer
+
+
+def with_objective(problem: Problem, c: Floats, offset: float = 0.0, maximize: bool = False) -> Problem:
+    """The same solutions under one linear objective. Nothing of the problem's own objective is left."""
+    other = copy.copy(problem)
+    other.c, other.offset, other.maximize = c, offset, maximize
+    other.Q, other.objectives, other._on_costs = None, [], None
+    other._slacks = problem._slacks._replace(objective_name="")
+    # A piecewise-linear cost may also confine its variable, so it stays, with no height.
+    other._functions = [each.flattened() if each.result is None else each for each in problem._functions]
+    return other
+
+
+def with_binaries_for_switches(problem: Problem, columns: Ints) -> Problem:
+    """States these semi-continuous variables by indicators on new binaries, which take over their
+    on-costs."""
+    count, n, m = len(columns), len(problem.c), problem.A.shape[0]
+    if not count:
+        return problem
+    names = [problem.names[j] for j in columns]
+    costs = 0.0 if problem._on_costs is None else problem._on_costs[columns]
+    wider = with_columns(problem, [f"{name}_is_on" for name in names], costs, 1.0, integer=True)
+    lower, upper = problem.lower[columns], problem.upper[columns]
+    is_positive = lower > 0
+    # Off, a variable is no further than zero. On, it has reached the near end of its interval.
+    least = np.append(np.where(is_positive, -np.inf, 0), np.where(is_positive, lower, -np.inf))
+    most = np.append(np.where(is_positive, 0, np.inf), np.where(is_positive, np.inf, upper))
+    rows = np.arange(2 * count)
+    entries = sparse.csr_array(
+        (np.ones(2 * count), (rows, np.tile(columns, 2))), shape=(2 * count, n + count)
+    )
+    row_names = [f"{name}_{state}" for state in ("off", "on") for name in names]
+    stated = with_rows(wider, row_names, entries, least, most)
+    stated.indicators = np.vstack([problem.indicators, np.c_[m + rows, n + rows % count, rows // count]])
+    stated.semicontinuous[columns] = False
+    stated.lower[columns] = np.where(is_positive, 0, np.minimum(lower, 0))
+    stated.upper[columns] = np.where(is_positive, np.maximum(upper, 0), 0)
+    if stated._on_costs is not None:
+        stated._on_costs[columns] = 0
+        stated._on_costs = stated._on_costs if stated._on_costs.any() else None
+    return stated
+
+
+def with_explicit_decisions(problem: Problem) -> tuple[Problem, Ints]:
+    """The problem with a binary for each decision, and the variables that have got a new one."""
+    switched = np.flatnonzero(has_gap(problem) & ~binaries(problem))
+    return with_binaries_for_switches(problem, switched), switched

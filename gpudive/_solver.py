@@ -1,0 +1,38 @@
+"""A solver that carries what it has learnt from one model to the next."""
+
+import inspect
+from typing import Any
+
+from gpudive._api import solve, solve_model
+from gpudive._options import Options
+from gpudive._result.result import Result
+from gpudive._run.call import Call
+from gpudive._run.memory import Memory
+from gpudive._run.progress import stop_rule
+
+_SIGNATURE = inspect.signature(solve)
+KEYWORDS = {*_SIGNATURE.parameters, "absolute_gap"} - {"model"}  # Front ends have an absolute gap too.
+
+
+class Solver:
+    """For series of similar models, which it matches by their names. The options are those of `solve`."""
+
+    def __init__(self, **options: Any) -> None:
+        split(None, **options)  # Wrong options are refused here, and not at the first solve.
+        self._options = options
+        self._memory = Memory()
+
+    def solve(self, model: Any, *arguments: Any, **options: Any) -> Result:
+        """As `gpudive.solve`. Options given here go before the solver's own."""
+        given = _SIGNATURE.bind(model, *arguments, **options).arguments
+        del given["model"]
+        return solve_model(model, *split(self._memory, **self._options | given))
+
+
+def split(memory: Memory | None, /, **keywords: Any) -> tuple[Options, Call]:
+    """The keywords of `solve` as its two kinds of argument."""
+    for name in keywords.keys() - KEYWORDS:
+        raise TypeError(f"gpudive has no option '{name}'")
+    of_call = {name: keywords.pop(name) for name in Call.__dataclass_fields__.keys() & keywords.keys()}
+    of_call["stop"] = stop_rule(of_call.get("stop"))
+    return Options(**keywords), Call(**of_call, memory=memory)
