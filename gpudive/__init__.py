@@ -11,6 +11,7 @@ from gpudive import _about
 from gpudive._adapters.models import read
 from gpudive._alternatives import alternatives
 from gpudive._api import check, solve
+from gpudive._explain import explain
 from gpudive._model.errors import DeviceError, GpudiveWarning, ModelError
 from gpudive._model.objectives import Objective
 from gpudive._model.problem import Problem
@@ -18,6 +19,7 @@ from gpudive._plugins import pyomo_hook
 from gpudive._plugins.scip import add_semicontinuous, warm_start
 from gpudive._plugins.scip_heuristic import include_heuristic
 from gpudive._plugins.scipy import milp
+from gpudive._relax import relax
 from gpudive._result.result import Result, Solution
 from gpudive._solver import Solver
 
@@ -34,9 +36,11 @@ __all__ = [
     "add_semicontinuous",
     "alternatives",
     "check",
+    "explain",
     "include_heuristic",
     "milp",
     "read",
+    "relax",
     "solve",
     "warm_start",
 ]

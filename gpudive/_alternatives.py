@@ -19,6 +19,7 @@ from gpudive._model.tolerances import margin
 from gpudive._options import Options
 from gpudive._result.result import Solution, distinct
 from gpudive._run.call import Call
+from gpudive._run.goals import rest_of
 from gpudive._solver import split
 
 _FIRST_SHARE = 0.4  # Of the time, for the best solution, which the allowance is measured from.
@@ -44,24 +45,19 @@ def alternatives(model: Any, count: int = 3, within: float = 0.01, **options: An
     problem = load(model).problem._as_it_stands()
     if len(problem.objectives) > 1:
         raise ModelError("alternatives needs one objective, and this model has several in order")
-    first = solve_problem(problem, *_part_of(settings, stop, _FIRST_SHARE if count > 1 else 1.0), call)
+    first = solve_problem(problem, *rest_of(settings, stop, _FIRST_SHARE if count > 1 else 1.0), call)
     candidates = _Candidates(problem, float(within), first.solutions)
     is_halted = first.stop_reason in ("interrupt", "stop", "memory", "unbounded")
     for left in range(_SEARCHES * (count - 1), 0, -1) if first.solutions else ():
         if is_halted or stop.due():
             break
-        is_halted = candidates.search_apart(count, *_part_of(settings, stop, 1 / left), call, stop.elapsed())
+        is_halted = candidates.search_apart(count, *rest_of(settings, stop, 1 / left), call, stop.elapsed())
     chosen = candidates.most_diverse(count)
     if len(chosen) < count:
         warn(
             f"{len(chosen)} of {count} alternatives were found; the best solution's status is {first.status}"
         )
     return sorted(chosen, key=candidates.rank)
-
-
-def _part_of(options: Options, stop: _native.Stop, share: float) -> tuple[Options, _native.Stop]:
-    own = replace(options, time_limit=max(share * stop.remaining(), 1e-6)) if options.timed else options
-    return own, _native.Stop(own.seconds)
 
 
 class _Candidates:

@@ -9,6 +9,7 @@ from typing import Any
 
 from gpudive import _native
 from gpudive._adapters.models import load
+from gpudive._clash import causes
 from gpudive._formats.points import point
 from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.check import violations
@@ -173,7 +174,22 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
         run.pass_on_news(watch)
         result = proof.conclude(watch) if proof else run.result()
     bound_trace = bounds.ending_at(result.seconds, result.bound)
-    return replace(result, bound_trace=bound_trace, stop_reason=_stop_reason(run, result))
+    return replace(
+        result,
+        bound_trace=bound_trace,
+        stop_reason=_stop_reason(run, result),
+        _find_cause=_cause_finder(run, result),
+    )
+
+
+def _cause_finder(run: BaseRun, result: Result) -> Callable[[], list[str]]:
+    if result.status == "infeasible":
+        return partial(causes.why_infeasible, run.problem)
+    if result.status == "no_solution":
+        return partial(causes.why_no_solution, run.problem, run.near_misses())
+    if result.status == "unbounded":
+        return partial(causes.why_unbounded, run.problem, result.solutions[0].x)
+    return list
 
 
 def _stop_reason(run: BaseRun, result: Result) -> str:

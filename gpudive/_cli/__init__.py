@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from gpudive import _about
-from gpudive._cli import commands
+from gpudive._cli import commands, infeasible
 from gpudive._cli.doctor.command import doctor
 from gpudive._cli.output import Exit, complain, flush
 from gpudive._kernels.device import DeviceFault
@@ -77,10 +77,25 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--plot", metavar="FILE", help="save a picture of the run")
     add("--quiet", action="store_true", help="print neither progress nor the summary")
+    add = command("explain", infeasible.explain, "name constraints that cannot hold together").add_argument
+    add("--time-limit", type=float, metavar="S", help="stop after S seconds")
+    add("--output", metavar="FILE", help="write the clash as a model, to this .lp or .mps file")
+    add = command("relax", infeasible.relax, "find the least change that gives a solution").add_argument
+    patterns = {"nargs": "*", "action": "extend", "metavar": "PATTERN[=WEIGHT]"}
+    add("--rows", help="the rows that may give, such as 'demand*' (default: all)", **patterns)  # type: ignore[arg-type]
+    add("--bounds", help="the variables whose bounds may give (default: none)", **patterns)  # type: ignore[arg-type]
+    add("--relative", action="store_true", help="count each move as a share of its side")
+    add("--dives", type=int, metavar="N", help="for each of the two steps")
+    add("--time-limit", type=float, metavar="S", help="for both steps together")
+    add("--seed", type=int, default=0, metavar="K")
+    add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
+    add("--prove", action="store_true", help="let HiGHS or SCIP work on a proof of each step")
+    add("--output", metavar="FILE", help="write the solution to this .sol file")
+    add("--write", metavar="FILE", help="write the changed model to this .lp or .mps file")
     command("check", commands.check, "check a solution").add_argument(
         "solution", metavar="SOLUTION", help="a .sol or JSON file"
     )
-    command("info", commands.info, "show a model's sizes and switches")
+    command("info", commands.info, "show a model's sizes, switches and ranges")
     command("doctor", doctor, "report versions and devices, and test the kernels", reads=False).add_argument(
         "--benchmark", action="store_true", help="also time the CPU against the GPU, on generated models"
     )

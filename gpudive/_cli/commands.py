@@ -23,7 +23,9 @@ from gpudive._formats.files import read_file
 from gpudive._formats.prices import write_prices
 from gpudive._formats.solutions import read_solution
 from gpudive._model.check import objective_of, violations
+from gpudive._model.decisions import binaries
 from gpudive._model.errors import import_extra
+from gpudive._model.numerics import hazards_of, ranges_of
 from gpudive._model.problem import Problem
 from gpudive._model.restated import Restated
 from gpudive._model.tolerances import margin
@@ -33,7 +35,7 @@ from gpudive._run.call import Call
 from gpudive._run.loading import load_in_time
 from gpudive._run.progress import Progress
 
-_EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
+EXITS = {"no_solution": Exit.NO_SOLUTION, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
 
 
 def solve(given: Namespace) -> int:
@@ -50,7 +52,7 @@ def solve(given: Namespace) -> int:
         gap=given.gap,
     )
     for path in filter(None, (given.output, given.prices, given.plot)):
-        _require_writable(Path(path), Path(given.file))
+        require_writable(Path(path), Path(given.file))
     if given.prices and Path(given.prices).resolve() in (
         Path(path).resolve() for path in (given.output, given.plot, given.start) if path
     ):
@@ -60,7 +62,7 @@ def solve(given: Namespace) -> int:
     stop = start_clock(options, given.cuopt is not None, given.scheduler is not None)
     keeper = _Keeper(given.output)
     with ExitStack() as stack:
-        stack.enter_context(_sigterm_interrupts())
+        stack.enter_context(sigterm_interrupts())
         problem = load_in_time(partial(read_file, given.file, given.max_bytes), stop, None)
         client = None
         if given.scheduler is not None:
@@ -93,9 +95,7 @@ def solve(given: Namespace) -> int:
             for line in result.summary().splitlines():
                 say(line)
     return (
-        Exit.INTERRUPTED
-        if result.interrupted and not result.solutions
-        else _EXITS.get(result.status, Exit.OK)
+        Exit.INTERRUPTED if result.interrupted and not result.solutions else EXITS.get(result.status, Exit.OK)
     )
 
 
@@ -142,7 +142,7 @@ class _Keeper:
             self._waiting, self._next = None, began + 10 * (time.monotonic() - began)
 
 
-def _require_writable(path: Path, model: Path) -> None:
+def require_writable(path: Path, model: Path) -> None:
     if path.is_dir():
         raise OSError(errno.EISDIR, "is a folder, so it cannot be written", str(path))
     if path.exists() and model.exists() and path.samefile(model):
@@ -165,7 +165,7 @@ def _require_picture_format(path: Path) -> None:
 
 
 @contextmanager
-def _sigterm_interrupts() -> Iterator[None]:
+def sigterm_interrupts() -> Iterator[None]:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
@@ -188,7 +188,7 @@ def check(given: Namespace) -> int:
 def info(given: Namespace) -> int:
     problem = read(given.file, max_bytes=given.max_bytes)
     restated = Restated(problem)
-    binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
+    binary = binaries(problem)
     facts = {
         "sense": "maximize" if problem.maximize else "minimize",
         "variables": len(problem.c),
@@ -203,5 +203,9 @@ def info(given: Namespace) -> int:
         "switches_by_kind": dict(Counter(restated.kinds)),
         "unbounded_switches": int(np.isinf(restated.model.upper[restated.model.switches.variable]).sum()),
     }
-    report(facts, given.json)
+    ranges = ranges_of(problem)
+    in_words = {name: f"{ends[0]:.3g} to {ends[1]:.3g}" if ends else "none" for name, ends in ranges.items()}
+    report(
+        facts | {"ranges": ranges if given.json else in_words, "warnings": hazards_of(problem)}, given.json
+    )
     return Exit.OK

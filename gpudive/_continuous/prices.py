@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._continuous.qp import Optimum, Qp, solve_qp
+from gpudive._model.check import idle_rows
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import FEASIBILITY
@@ -25,7 +26,7 @@ class Duals(NamedTuple):
 
 def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
     """Raises ValueError if the LP or QP has no optimum, or if an LP does not get to it in time."""
-    qp, sense = _with_decisions_fixed(problem, x), -1.0 if problem.maximize else 1.0
+    qp, sense = with_decisions_fixed(problem, x), -1.0 if problem.maximize else 1.0
     if qp.Q.nnz:
         optimum = solve_qp(qp, 1e-10) or solve_qp(qp, 1e-7)
     else:
@@ -53,7 +54,7 @@ def by_row_name(problem: Problem, prices: Floats) -> dict[str, float]:
     return named
 
 
-def _with_decisions_fixed(given: Problem, solution: Floats) -> Qp:
+def with_decisions_fixed(given: Problem, solution: Floats) -> Qp:
     helpers = Helpers(given)
     problem = helpers.problem
     x = np.append(solution, np.zeros(len(problem.c) - len(solution)))
@@ -69,8 +70,7 @@ def _with_decisions_fixed(given: Problem, solution: Floats) -> Qp:
         first = min(int(np.argmin(is_zero[columns])), len(columns) - 2) if len(columns) else 0
         is_held[np.delete(columns, slice(max(first, 0), first + 2))] = True
     row_lower, row_upper = problem.row_lower.copy(), problem.row_upper.copy()
-    rows, binaries, values = problem.indicators.T
-    idle = rows[x[binaries] != values]
+    idle = idle_rows(problem, x)
     row_lower[idle], row_upper[idle] = -np.inf, np.inf
     activity = problem.A @ x
     excess = activity - activity.clip(row_lower, np.maximum(row_upper, row_lower))  # What the check allowed.

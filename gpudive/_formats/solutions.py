@@ -40,16 +40,16 @@ def write_solution(path: str | os.PathLike[str], problem: Problem, x: Floats) ->
     replace_file(path, "".join(lines))
 
 
-def replace_file(path: str | os.PathLike[str], text: str) -> None:
+def replace_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     """At every moment the file is the old one or the new one, whole."""
-    target = Path(path)
+    target, data = Path(path), content.encode() if isinstance(content, str) else content
     if target.exists() and not target.is_file():  # Such as a pipe, which must not be replaced.
-        target.write_text(text, encoding="utf-8")
+        target.write_bytes(data)
         return
     target = target.resolve()
     draft = target.with_name(f".gpudive-{secrets.token_hex(6)}.tmp")
     try:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_bytes(data)
         draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None

@@ -32,6 +32,7 @@ class Root:
     prices: Floats | None = None  # By LP row.
     basis: _native.Basis | None = None
     work: float = 0.0  # Microseconds that it took.
+    proof: Floats | None = None  # By LP row: checked multipliers that show the LP to be infeasible.
 
 
 def expected_work(lp: _native.Relaxation) -> float:
@@ -79,7 +80,8 @@ class SimplexRoot:
         if status == Status.kUnbounded:
             return Root("unbounded")
         if status != Status.kOptimal:
-            return Root("infeasible") if self._proves_infeasibility(status, on_progress) else None
+            proof = self._proof_of_infeasibility(status, on_progress)
+            return None if proof is None else Root("infeasible", proof=proof)
         self._solver = None
         solution = solver.getSolution()
         x = np.array(solution.col_value)
@@ -90,20 +92,21 @@ class SimplexRoot:
             value = _native.dual_bound(lp, prices, lp.lower, lp.upper)
         return Root("solved", value, x, prices, basis, self.work)
 
-    def _proves_infeasibility(self, status: Any, on_progress: Callable[[float], object]) -> bool:
+    def _proof_of_infeasibility(self, status: Any, on_progress: Callable[[float], object]) -> Floats | None:
         """By HiGHS's ray if it has one that holds, and else by the prices of the least violation."""
         lp = self._lp
         if status == Status.kInfeasible and self._solver.getNumNz():  # Only a simplex run leaves a ray.
             _, has_ray, ray = self._solver.getDualRay()
             if has_ray and farkas.is_proof(lp, np.array(ray)):
-                return True
+                return np.array(ray)
         if self._has_tried_elastic:
-            return False
+            return None
         self._has_tried_elastic = True
         elastic = highs.load(lp, self._stop, presolve="off")
         farkas.make_elastic(elastic, lp)
         is_solved = self._pivot(elastic, np.inf, on_progress) == Status.kOptimal
-        return is_solved and farkas.is_proof(lp, np.array(elastic.getSolution().row_dual))
+        prices = np.array(elastic.getSolution().row_dual)
+        return prices if is_solved and farkas.is_proof(lp, prices) else None
 
     def _pivot(self, solver: Any, work: float, on_progress: Callable[[float], object]) -> Any:
         for spent in highs.run_in_time_slices(solver, self._lp, work, self._clock):

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import COEFFICIENT_ROUNDOFF, FEASIBILITY, INFINITY, ROUNDOFF
-from gpudive._model.types import Bools, Floats
+from gpudive._model.types import Bools, Floats, Ints
 
 _EXACT_SUMS = 2.0**53  # Below this, sums of whole numbers have no rounding error.
 
@@ -61,15 +61,11 @@ def violations(problem: Problem, x: Floats, limit: int = 1) -> list[str]:
     x = rounded
 
     nonzero = np.abs(x) > FEASIBILITY
-    outside = _outside(x, problem.lower, problem.upper, np.where(problem.integer, 0, np.abs(x)))
-    outside &= nonzero | ~problem.semicontinuous
-    for j in np.flatnonzero(outside)[:limit]:
+    for j in np.flatnonzero(outside_bounds(problem, x))[:limit]:
         what = "neither 0 nor in" if problem.semicontinuous[j] else "not in"
         found.append(f"'{names[j]}' = {x[j]:.15g} is {what} {_range(problem.lower[j], problem.upper[j])}")
 
-    activity, broken = _broken_rows(problem, x)
-    rows, binaries, values = problem.indicators.T
-    broken[rows] &= x[binaries] == values
+    activity, broken = broken_rows(problem, x)
     for i in np.flatnonzero(broken)[:limit]:
         sides = _range(problem.row_lower[i], problem.row_upper[i])
         found.append(f"row '{problem.row_names[i]}' = {activity[i]:.15g} is not in {sides}")
@@ -100,8 +96,25 @@ def _broken_functions(problem: Problem, x: Floats) -> list[str]:
     return found
 
 
-def _broken_rows(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
-    """Each row's activity, and whether it is outside the row's sides."""
+def outside_bounds(problem: Problem, x: Floats) -> Bools:
+    outside = _outside(x, problem.lower, problem.upper, np.where(problem.integer, 0, np.abs(x)))
+    return outside & ((np.abs(x) > FEASIBILITY) | ~problem.semicontinuous)
+
+
+def idle_rows(problem: Problem, x: Floats) -> Ints:
+    """The indicator rows that need not hold."""
+    rows, binaries, values = problem.indicators.T
+    return rows[x[binaries] != values]
+
+
+def broken_rows(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
+    """Each row's activity, and whether it must hold and does not."""
+    activity, broken = _outside_sides(problem, x)
+    broken[idle_rows(problem, x)] = False
+    return activity, broken
+
+
+def _outside_sides(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
     matrix, lower, upper = problem.A, problem.row_lower, problem.row_upper
     activity = matrix @ x
     broken = _outside(activity, lower, upper, 0.0)

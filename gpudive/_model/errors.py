@@ -3,7 +3,12 @@
 import importlib
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType, ModuleType
+
+_is_muted = ContextVar("is_muted", default=False)
 
 
 class ModelError(ValueError):
@@ -20,12 +25,24 @@ class GpudiveWarning(UserWarning):
 
 def warn(message: str, category: type[Warning] = GpudiveWarning) -> None:
     """Warns at the first line of the call stack that is not gpudive's."""
+    if _is_muted.get():
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("gpudive", "contextlib"):
         frame = frame.f_back
         level += 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """For this thread alone, unlike the filters of the module `warnings`."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

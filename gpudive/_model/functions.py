@@ -76,6 +76,10 @@ class Function(NamedTuple):
     def columns(self) -> list[int]:
         return self.arguments if self.result is None else [self.result, *self.arguments]
 
+    def renumbered(self, place: Sequence[int]) -> "Function":
+        result = None if self.result is None else place[self.result]
+        return self._replace(result=result, arguments=[place[j] for j in self.arguments])
+
     def flattened(self) -> "Function":
         """A piecewise-linear cost that is zero wherever this one is defined."""
         assert self.curve

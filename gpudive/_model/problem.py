@@ -1,6 +1,7 @@
 """The user's model as validated arrays."""
 
 import copy
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -135,6 +136,13 @@ class Problem:
         from gpudive._edits import near
 
         return near(self, plan, cost)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes an .lp or .mps file, compressed if .gz, .bz2, .xz or .zip follows. It is replaced in one
+        step."""
+        from gpudive._formats.writing.files import write_model
+
+        write_model(self, path)
 
     def _as_it_stands(self) -> "Problem":
         """A copy that later edits of the attributes leave alone. Earlier ones are checked again."""

@@ -37,6 +37,19 @@ def formulate(problem: Problem, quadratic: sparse.csr_array | None = None) -> Bu
     return builder
 
 
+def formulate_literally(problem: Problem) -> Builder:
+    """Every row of the problem stays a row, so that a proof can name it. No switch is looked for."""
+    builder = Builder(problem)
+    _semicontinuous(builder, problem)
+    rows, binaries, values = np.vstack([problem.indicators, add_sets(builder, problem)]).T
+    if len(rows):
+        a, b, origin = builder.sides(rows)
+        builder.drop_rows(rows)
+        _general_indicators(builder, a, b, binaries[origin], values[origin], rows[origin])
+    _switched_binaries_to_rows(builder)
+    return builder
+
+
 def _indicators_and_big_m_rows(builder: Builder, indicators: Ints, in_quadratic: Ints) -> None:
     """Either kind can give the minimum of a switch that the other kind has made."""
     rows, binaries, values = indicators.T

@@ -3,7 +3,7 @@
 import html
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
@@ -21,6 +21,7 @@ from gpudive._model.types import Floats
 from gpudive._result.dives import TIME_PARTS, Dive, MoveStats
 from gpudive._result.plot import plot
 from gpudive._result.start import StartReport
+from gpudive._result.tables import frame_of, rows_by_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,7 @@ class Result:
     bound_trace: list[tuple[float, float]] = field(default_factory=list)
     stop_reason: str = ""
     start: StartReport | None = None
+    _find_cause: Callable[[], list[str]] = list  # It can take as long as a presolve, so it waits to be asked.
 
     @property
     def objective(self) -> float | None:
@@ -114,6 +116,30 @@ class Result:
         best = self.solutions[0] if self.solutions else None
         return dict(zip(best._problem.names, best._duals.columns.tolist(), strict=True)) if best else {}
 
+    @cached_property
+    def _rows(self) -> dict[str, tuple[float, float, float, float]]:
+        return rows_by_name(self.solutions[0]._problem, self.solutions[0].x) if self.solutions else {}
+
+    @cached_property
+    def activities(self) -> dict[str, float]:
+        """By row: the value of its terms at the best solution."""
+        return {name: row[0] for name, row in self._rows.items()}
+
+    @cached_property
+    def slacks(self) -> dict[str, float]:
+        """By row: the distance to its nearer side. It is infinite for an indicator row that need not hold."""
+        return {name: row[1] for name, row in self._rows.items()}
+
+    def to_frame(self, kind: str = "variables") -> Any:
+        """A pandas table of the best solution's "variables" or "rows", indexed by name."""
+        best = self._best("tabulate")
+        return frame_of(best._problem, best.x, kind)
+
+    @cached_property
+    def cause(self) -> list[str]:
+        """Lines on why the status is "infeasible", "no_solution" or "unbounded"."""
+        return self._find_cause()
+
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
@@ -128,7 +154,9 @@ class Result:
         stored: dict[str, Any] = {"format_version": FORMAT_VERSION} | {
             name: getattr(self, name) for name in names
         }
-        stored |= {name: getattr(self, name) for name in ("bound_trace", "objectives", "stop_reason")}
+        stored |= {
+            name: getattr(self, name) for name in ("bound_trace", "objectives", "stop_reason", "cause")
+        }
         stored["start"] = self.start and asdict(self.start)
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
         return json.dumps(
@@ -157,7 +185,7 @@ class Result:
             facts.append(("start", str(self.start)))
         if self.stop_reason and self.stop_reason != self.status:
             facts.append(("ended by", self.stop_reason))
-        return facts
+        return facts + [("" if k else "cause", line) for k, line in enumerate(self.cause)]
 
     def _move_table(self) -> list[tuple[str, str, str, str]]:
         rows = [(name, f"{s.tries:,}", f"{s.wins:,}", f"{s.seconds:.2f}") for name, s in self.moves.items()]

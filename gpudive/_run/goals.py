@@ -34,13 +34,11 @@ def solve_in_order(
         later, began = len(problem.objectives) - number - 1, stop.elapsed()
         single = with_objective(limited, goal.c, goal.offset, bool(goal.maximize))
         single._on_costs = None if later else problem._on_costs
-        watcher = _Watcher(
-            problem, call, began, later, stop.remaining(), wants_proof=call.prove or options.has_gap
-        )
+        watcher = _Watcher(problem, call, began, Pace(options, stop, call, later), is_first=not number)
         own_call = replace(call, start=start, on_incumbent=watcher.pass_on, stop=watcher.is_due)
         own_call = replace(own_call, memory=call.memory and call.memory.for_goal(number))
-        own_options = _share_of(options, stop, stages, later)
-        result = solve_one(single, own_options, _native.Stop(own_options.seconds), own_call)
+        n_dives = options.n_dives and max(1, int(_dives_left(options, stages)) // (later + 1))
+        result = solve_one(single, *rest_of(replace(options, n_dives=n_dives), stop), own_call)
         stages.append((began, result))
         is_cut_short = result.stop_reason in ("interrupt", "memory") or watcher.user_has_stopped
         has_no_budget = stop.due() or _dives_left(options, stages) <= 0
@@ -60,47 +58,52 @@ def _dives_left(options: Options, stages: list[tuple[float, Result]]) -> float:
     return (options.n_dives or np.inf) - sum(len(result.dives) for _, result in stages)
 
 
-def _share_of(
-    options: Options, stop: _native.Stop, stages: list[tuple[float, Result]], later: int
-) -> Options:
-    """A goal has all of the time that is left, and its watcher ends it sooner. Dives are split evenly."""
-    n_dives = options.n_dives and max(1, int(_dives_left(options, stages)) // (later + 1))
-    return replace(
-        options, n_dives=n_dives, time_limit=max(stop.remaining(), 1e-6) if options.timed else None
-    )
+def rest_of(options: Options, stop: _native.Stop, share: float = 1.0) -> tuple[Options, _native.Stop]:
+    """For a run that has this share of the time that is left."""
+    own = replace(options, time_limit=max(share * stop.remaining(), 1e-6)) if options.timed else options
+    return own, _native.Stop(own.seconds)
+
+
+class Pace:
+    """Says when a run must leave the rest of the time to so many later ones. It needs a solution first."""
+
+    def __init__(self, options: Options, stop: _native.Stop, call: Call, later: int) -> None:
+        self._longest = stop.remaining() * (1 - min(later * _LEFT_FOR_EACH, _MOST_LEFT)) if later else np.inf
+        # A run without a time limit must not depend on timing.
+        self._may_stall = later > 0 and options.timed and not (call.prove or options.has_gap)
+        self.mark: Solution | None = None  # The incumbent after the last worthwhile gain.
+
+    def note(self, found: Solution) -> None:
+        mark = self.mark
+        if mark is None or abs(found.objective - mark.objective) > _WORTHWHILE * abs(mark.objective):
+            self.mark = found
+
+    def is_over(self, seconds: float) -> bool:
+        if self.mark is None:
+            return False
+        least = min(_LEAST_SHARE * self._longest, _ENOUGH_SECONDS)
+        has_stalled = self._may_stall and seconds > max(least, _STALL * self.mark.seconds)
+        return has_stalled or seconds > self._longest
 
 
 class _Watcher:
     """Shows one goal's run to the user, and ends it when the next goal is due."""
 
-    def __init__(
-        self, problem: Problem, call: Call, began: float, later: int, seconds: float, wants_proof: bool
-    ) -> None:
+    def __init__(self, problem: Problem, call: Call, began: float, pace: Pace, is_first: bool) -> None:
         self.user_has_stopped = False
-        self._problem, self._call, self._began = problem, call, began
-        self._longest = seconds * (1 - min(later * _LEFT_FOR_EACH, _MOST_LEFT)) if later else np.inf
-        self._may_stall = later > 0 and not wants_proof and seconds < np.inf
-        self._is_first = later == len(problem.objectives) - 1
-        self._mark: Solution | None = None  # The incumbent after the last worthwhile gain.
+        self._problem, self._call, self._began, self._pace = problem, call, began, pace
+        self._is_first = is_first
 
     def pass_on(self, found: Solution) -> None:
-        mark = self._mark
-        if mark is None or abs(found.objective - mark.objective) > _WORTHWHILE * abs(mark.objective):
-            self._mark = found
-        if self._call.on_incumbent and (
-            mark is not None or self._is_first
-        ):  # A later goal starts at a known one.
+        is_news = self._is_first or self._pace.mark is not None  # A later goal starts at a known solution.
+        self._pace.note(found)
+        if self._call.on_incumbent and is_news:
             self._call.on_incumbent(_as_solution_of(self._problem, found, self._began))
 
     def is_due(self, progress: Progress) -> bool:
-        if self._call.stop and self._call.stop(replace(progress, seconds=self._began + progress.seconds)):
-            self.user_has_stopped = True
-            return True
-        if self._mark is None:
-            return False
-        least = min(_LEAST_SHARE * self._longest, _ENOUGH_SECONDS)
-        has_stalled = self._may_stall and progress.seconds > max(least, _STALL * self._mark.seconds)
-        return has_stalled or progress.seconds > self._longest
+        rule = self._call.stop
+        self.user_has_stopped = bool(rule and rule(replace(progress, seconds=self._began + progress.seconds)))
+        return self.user_has_stopped or self._pace.is_over(progress.seconds)
 
 
 def _as_solution_of(problem: Problem, found: Solution, delay: float) -> Solution:
@@ -140,4 +143,5 @@ def _joined(problem: Problem, stages: list[tuple[float, Result]], seconds: float
         time_split={part: sum(each.time_split[part] for each in results) for part in TIME_PARTS},
         interrupted=last.interrupted,
         stop_reason=reason,
+        _find_cause=last._find_cause if status == last.status else list,
     )

@@ -281,6 +281,18 @@ class Run(BaseRun):
             if form and self.stop.elapsed() < deadline
         ]
 
+    def near_misses(self) -> list[Floats]:
+        search, form = self.search_and_form()
+        if search is None or form is None:
+            return []
+        failed, root_lp = search.shared.infeasible_points, search.shared.root_lp
+        points = [
+            failed.near_miss,
+            *(each.x for each in failed.to_repair),
+            root_lp.x if root_lp.guided else None,
+        ]
+        return [form.restore(x) for x in points if x is not None]
+
     def _status(self) -> str:
         if self.incumbents.best is None:
             return "infeasible" if self.infeasible else "no_solution"

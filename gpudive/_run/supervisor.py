@@ -73,6 +73,10 @@ class BaseRun(ABC):
         """After the search: what a later run can go by, apart from the solutions."""
         return Lessons()
 
+    def near_misses(self) -> list[Floats]:
+        """After the search: points in the user's variables that have come close to being solutions."""
+        return []
+
     def release_core(self) -> None:  # noqa: B027
         """Lets one of this machine's workers leave. `advance` ends with the last one."""
 

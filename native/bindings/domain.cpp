@@ -28,6 +28,16 @@ std::vector<std::tuple<int, int>> list_trail(const Domain& self) {
   return changes;
 }
 
+// For each change, the column's lower and upper bound before it.
+nb::object list_earlier_bounds(const Domain& self) {
+  std::vector<double> bounds;
+  for (const Change& change : self.changes_since(0)) {
+    bounds.push_back(change.lower);
+    bounds.push_back(change.upper);
+  }
+  return to_numpy(std::move(bounds));
+}
+
 // None if propagation finds no solution.
 nb::object implied_bounds(nb::handle given) {
   Formulation model = to_formulation(given);
@@ -53,6 +63,8 @@ void bind_domain(nb::module_& module) {
           "probe", [](Domain& self, long long budget) { return Probing(self).run(budget); }, ReleaseGil())
       .def("undo", &Domain::undo)
       .def("trail", list_trail)
+      .def("earlier_bounds", list_earlier_bounds)
+      .def("conflict", &Domain::conflict)
       .def("lower", [](const Domain& self) { return to_numpy(self.lower); })
       .def("upper", [](const Domain& self) { return to_numpy(self.upper); });
 }

@@ -1,0 +1,127 @@
+"""`explain`: why a model has no solution."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gpudive import _native
+from gpudive._adapters.models import load
+from gpudive._api import solve_problem
+from gpudive._clash import words
+from gpudive._clash.members import Members
+from gpudive._clash.reasons import Propagation
+from gpudive._clash.shrinking import Shrinking
+from gpudive._formats.solutions import FORMAT_VERSION
+from gpudive._model.errors import without_warnings
+from gpudive._model.problem import Problem
+from gpudive._options import Options
+from gpudive._result.result import Result
+from gpudive._run.call import Call
+from gpudive._run.loading import load_in_time
+
+_SMALL_PART = 1000  # Variables. A smaller part gets one worker and a few dives before its prover.
+_FEW_DIVES, _DIVES = 4, 64
+_MOST_LINES = 200  # Of each kind, in a summary.
+_VERDICTS = {
+    "feasible": "The model has a solution, so nothing clashes.",
+    "undecided": "It is not known whether the model has a solution: there was neither one nor a proof in time.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """See docs/infeasible.md for the meaning of each attribute."""
+
+    status: str  # "infeasible", "feasible" or "undecided".
+    rows: list[str] = field(default_factory=list)
+    bounds: list[str] = field(default_factory=list)
+    sets: list[list[str]] = field(default_factory=list)
+    minimal: bool = False
+    chain: list[str] = field(default_factory=list, repr=False)
+    seconds: float = field(default=0.0, repr=False)
+    problem: Problem | None = field(default=None, repr=False)  # The clash as a model of its own.
+
+    def summary(self) -> str:
+        problem = self.problem
+        if problem is None:
+            return _VERDICTS[self.status]
+        bounded = set(self.bounds)
+        columns = [j for j, name in enumerate(problem.names) if name in bounded]
+        others = words.others_in_words(problem)
+        needed = "Each is needed." if self.minimal else "Some may not be needed."
+        lines = [f"These constraints cannot hold together. {needed}"]
+        lines += _listed(range(len(problem.row_names)), partial(words.row_in_words, problem))
+        lines += _listed(columns, partial(words.bounds_in_words, problem))
+        lines += _listed(range(len(others)), others.__getitem__)
+        if self.chain:
+            lines += ["", "Step by step:", *(f"  {k}. {step}" for k, step in enumerate(self.chain, 1))]
+        return "\n".join(lines)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes the clash as an LP or MPS file."""
+        if self.problem is None:
+            raise ValueError(f"there is no clash to write: the model is {self.status}")
+        self.problem.write(path)
+
+    def to_json(self) -> str:
+        names = ("status", "rows", "bounds", "sets", "minimal", "chain", "seconds")
+        return json.dumps({"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names})
+
+
+def _listed(members: Sequence[int], in_words: Callable[[int], str]) -> list[str]:
+    more = [f"  and {len(members) - _MOST_LINES:,} more"] if len(members) > _MOST_LINES else []
+    return [*(f"  {in_words(member)}" for member in members[:_MOST_LINES]), *more]
+
+
+def explain(model: Any, time_limit: float | None = None) -> Explanation:
+    """A small set of the model's constraints that is proved to have no solution.
+
+    If time runs out or Ctrl-C comes, the set is returned as it stands, and is not called minimal.
+    """
+    options = Options(time_limit=time_limit)
+    stop = _native.Stop(options.seconds)
+    loaded = load_in_time(partial(load, model), stop, None)
+    if isinstance(loaded, Result):
+        return Explanation("undecided", seconds=stop.elapsed())
+    return explain_problem(loaded.problem, stop)
+
+
+def explain_problem(problem: Problem, stop: _native.Stop) -> Explanation:
+    members = Members(problem._as_it_stands())
+    shrinking = Shrinking(members, stop, _is_feasible, is_timed=math.isfinite(stop.remaining()))
+    with suppress(KeyboardInterrupt):
+        shrinking.run()
+    if shrinking.clash is None:
+        return Explanation("feasible" if shrinking.is_feasible else "undecided", seconds=stop.elapsed())
+    part = members.part(shrinking.clash)
+    clash = part.problem
+    sets = [*(columns for columns, _ in clash.cardinality), *clash.sos2]
+    return Explanation(
+        "infeasible",
+        rows=list(dict.fromkeys([*clash._stated_row_names(), *(each.name for each in clash._functions)])),
+        bounds=[clash.names[j] for j in np.flatnonzero(part.bounds >= 0)],
+        sets=[[clash.names[j] for j in columns] for columns in sets],
+        minimal=shrinking.is_minimal,
+        chain=words.chain_in_words(Propagation(clash)),
+        seconds=stop.elapsed(),
+        problem=clash,
+    )
+
+
+def _is_feasible(problem: Problem, seconds: float) -> bool | None:
+    """By dives, and then by a prover. With no objective, the first solution ends the run."""
+    is_small = len(problem.c) < _SMALL_PART
+    dives, workers = (_FEW_DIVES, 1) if is_small else (_DIVES, None)
+    options = Options(dives, time_limit=max(seconds, 1e-6), workers=workers, device="cpu")
+    with without_warnings():  # They would be about a problem that the user has never seen.
+        result = solve_problem(problem, options, _native.Stop(options.seconds), Call(prove=True))
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return False if result.status == "infeasible" else True if result.solutions else None

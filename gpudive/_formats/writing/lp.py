@@ -1,0 +1,130 @@
+"""The lines of an LP file."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from scipy import sparse
+
+from gpudive._formats.writing.names import untaken
+from gpudive._formats.writing.sheet import Sheet, number, points_of
+from gpudive._model.functions import Curve
+
+_WIDTH = 200  # CPLEX reads no line of more than 510 characters.
+_ATTRIBUTES = ("Priority", "Weight", "AbsTol", "RelTol")
+
+
+def lines_of(sheet: Sheet) -> Iterator[str]:
+    yield from _objective(sheet)
+    yield "Subject To"
+    yield from _rows(sheet)
+    yield from _variables(sheet)
+    if sheet.sets:
+        yield "SOS"
+    for k, (level, columns) in enumerate(sheet.sets, 1):
+        members = (f"{sheet.names[j]}:{place}" for place, j in enumerate(columns, 1))
+        yield from _wrapped([f"{untaken(f'sos{k}', sheet.taken)}:", f"S{level}::", *members])
+    yield from _functions(sheet)
+    yield "End"
+
+
+def _wrapped(phrases: Iterable[str]) -> Iterator[str]:
+    line = ""
+    for phrase in phrases:
+        if line and len(line) + len(phrase) > _WIDTH:
+            yield line
+            line = "  "
+        line += " " + phrase
+    if line:
+        yield line
+
+
+def _term(coefficient: float, name: str) -> str:
+    return f"{'-' if coefficient < 0 else '+'} {number(abs(coefficient))} {name}".rstrip()
+
+
+def products(sheet: Sheet, matrix: sparse.csr_array) -> list[str]:
+    """`x @ matrix @ x`, in brackets, for a symmetric matrix."""
+    entries, names = sparse.triu(matrix, format="coo"), sheet.names
+    terms = [
+        _term(a, f"{names[i]} ^2") if i == j else _term(2 * a, f"{names[i]} * {names[j]}")
+        for i, j, a in zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
+    ]
+    return ["+ [", terms[0].removeprefix("+ "), *terms[1:], "]"]
+
+
+def _objective(sheet: Sheet) -> Iterator[str]:
+    problem = sheet.problem
+    yield ("Maximize" if problem.maximize else "Minimize") + " multi-objectives" * (len(sheet.goals) > 1)
+    for goal in sheet.goals:
+        # The first objective lists every variable, since readers number them as they come.
+        columns = range(len(goal.c)) if goal is sheet.goals[0] else np.flatnonzero(goal.c)
+        phrases = [_term(goal.c[j], sheet.names[j]) for j in columns]
+        if problem.Q is not None:
+            phrases += [*products(sheet, problem.Q)[:-1], "] / 2"]
+        phrases += [_term(goal.offset, "")] if goal.offset else []
+        if goal.attributes:
+            pairs = zip(_ATTRIBUTES, goal.attributes, strict=True)
+            yield f" {goal.name}: " + " ".join(f"{key}={number(value)}" for key, value in pairs)
+        yield from _wrapped(phrases if goal.attributes else [f"{goal.name}:", *phrases])
+
+
+def _rows(sheet: Sheet) -> Iterator[str]:
+    """A range is two rows of one name, since not every reader takes both sides in one."""
+    names, starts = sheet.names, sheet.matrix.indptr.tolist()
+    columns, values = sheet.matrix.indices.tolist(), sheet.matrix.data.tolist()
+    for i, name in enumerate(sheet.row_names):
+        terms = [_term(values[e], names[columns[e]]) for e in range(starts[i], starts[i + 1])]
+        terms = terms or [_term(0, name) for name in names[:1]] or ["0"]
+        condition = sheet.conditions.get(i)
+        opening = f"{name}: {names[condition[0]]} = {condition[1]} ->" if condition else f"{name}:"
+        lower, upper = sheet.row_lower[i], sheet.row_upper[i]
+        sides = [f"= {number(lower)}"] if lower == upper else []
+        sides += [f">= {number(lower)}"] if -np.inf < lower < upper else []
+        sides += [f"<= {number(upper)}"] if lower < upper < np.inf else []
+        for side in sides:
+            yield from _wrapped([opening, *terms, side])
+
+
+def _variables(sheet: Sheet) -> Iterator[str]:
+    problem = sheet.problem
+    yield "Bounds"
+    for name, lower, upper in zip(sheet.names, problem.lower.tolist(), problem.upper.tolist(), strict=True):
+        if (lower, upper) == (-np.inf, np.inf):
+            yield f" {name} free"
+        elif upper < np.inf:
+            yield f" {'-inf' if lower == -np.inf else number(lower)} <= {name} <= {number(upper)}"
+        elif lower != 0:
+            yield f" {name} >= {number(lower)}"
+    is_binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
+    sections = {
+        "Binaries": is_binary,
+        "Generals": problem.integer & ~is_binary,
+        "Semi-Continuous": sheet.semicontinuous,
+    }
+    for heading, chosen in sections.items():
+        if chosen.any():
+            yield heading
+            yield from _wrapped(sheet.names[j] for j in np.flatnonzero(chosen))
+
+
+def _points(curve: Curve) -> list[str]:
+    return [f"({number(x)}, {number(y)})" for x, y in points_of(curve)]
+
+
+def _functions(sheet: Sheet) -> Iterator[str]:
+    names, functions = sheet.names, sheet.problem._functions
+    costs = [each for each in functions if each.result is None]
+    if costs:
+        yield "PWLObj"
+    for function in costs:
+        assert function.curve
+        yield from _wrapped([f"{names[function.arguments[0]]}:", *_points(function.curve)])
+    if sheet.function_names:
+        yield "General Constraints"
+    constraints = (each for each in functions if each.result is not None)
+    for label, function in zip(sheet.function_names, constraints, strict=True):
+        arguments = [names[j] for j in function.arguments]
+        arguments += [] if function.constant is None else [number(function.constant)]
+        call = [f"{function.kind.upper()} (", *" , ".join(arguments).split(" "), ")"]
+        points = [":", *_points(function.curve)] if function.curve else []
+        yield from _wrapped([f"{label}: {names[function.columns[0]]} =", *call, *points])

@@ -1,0 +1,120 @@
+"""A problem whose chosen rows and bounds may give way, and the changes that one of its points asks for."""
+
+import copy
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from gpudive._model.check import broken_rows, outside_bounds
+from gpudive._model.decisions import binaries, has_gap
+from gpudive._model.errors import ModelError
+from gpudive._model.extended import with_binaries_for_switches, with_columns, with_objective, with_rows
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
+
+
+def weights_of(label: str, chosen: Any, names: list[str]) -> Floats:
+    """For a pattern, a list of them, or a mapping from patterns to weights. A name that none fits gets 0.
+
+    In a pattern, only `*` and `?` are special, since names often have brackets. The last one that fits
+    counts.
+    """
+    if isinstance(chosen, str):
+        chosen = [chosen]
+    if chosen is not None and not isinstance(chosen, Iterable):
+        raise TypeError(
+            f"{label} must be a pattern, a list of names, or a mapping to weights, not {chosen!r}"
+        )
+    places: dict[str, list[int]] = {}
+    for k, name in enumerate(names):
+        places.setdefault(name, []).append(k)
+    weights = np.zeros(len(names))
+    pairs = chosen.items() if isinstance(chosen, Mapping) else ((key, 1.0) for key in chosen or ())
+    for key, weight in pairs:
+        pattern = str(getattr(key, "name", key))
+        if not (isinstance(weight, Real) and 0 < float(weight) < np.inf):
+            raise ValueError(f"the weight of '{pattern}' must be a positive number, not {weight!r}")
+        fitting = places.get(pattern) or _fitting(pattern, names)
+        if not fitting and pattern != "*":
+            raise ModelError(f"{label}: nothing in the model is named like '{pattern}'")
+        weights[fitting] = weight
+    return weights
+
+
+def _fitting(pattern: str, names: list[str]) -> list[int]:
+    expression = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
+    return [k for k, name in enumerate(names) if expression.fullmatch(name)]
+
+
+def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relative: bool) -> Problem:
+    """It minimises the weighted sum of the moves. Its first variables are the problem's."""
+    stated, weights = _with_bounds_as_rows(with_objective(problem, np.zeros(len(problem.c))), bound_weights)
+    weights = np.append(row_weights, weights)
+    falling = np.flatnonzero((weights > 0) & np.isfinite(stated.row_lower))
+    rising = np.flatnonzero((weights > 0) & np.isfinite(stated.row_upper))
+    rows = np.append(falling, rising)
+    signs = np.append(np.ones(len(falling)), -np.ones(len(rising)))
+    sizes = np.abs(np.append(stated.row_lower[falling], stated.row_upper[rising]))
+    costs = weights[rows] / np.where(relative & (sizes > 0), sizes, 1)
+    entries = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(weights), len(rows)))
+    return with_columns(stated, [f"move {k}" for k in range(len(rows))], costs, entries=entries)
+
+
+def _with_bounds_as_rows(problem: Problem, weights: Floats) -> tuple[Problem, Floats]:
+    """And the weights of the new rows. A binary stays one, and a switch's variable keeps its sign."""
+    chosen = np.flatnonzero(weights)
+    if not len(chosen):
+        return problem, np.zeros(0)
+    switched = chosen[has_gap(problem)[chosen]]
+    stated = copy.copy(with_binaries_for_switches(problem, switched))
+    lower, upper = stated.lower[chosen], stated.upper[chosen]
+    is_switched, is_binary = np.isin(chosen, switched), binaries(problem)[chosen]
+    least = np.where(is_binary | (is_switched & (lower == 0)), 0.0, -np.inf)
+    most = np.where(is_binary, 1.0, np.where(is_switched & (lower < 0), 0.0, np.inf))
+    stated.lower, stated.upper = stated.lower.copy(), stated.upper.copy()
+    stated.lower[chosen], stated.upper[chosen] = least, most
+    count, width = len(chosen), len(stated.c)
+    # Each bound gets a row of its own, so that crossed bounds can give too.
+    entries = sparse.csr_array(
+        (np.ones(2 * count), (np.arange(2 * count), np.tile(chosen, 2))), (2 * count, width)
+    )
+    sides = (
+        np.append(np.where(lower > least, lower, -np.inf), np.full(count, -np.inf)),
+        np.append(np.full(count, np.inf), np.where(upper < most, upper, np.inf)),
+    )
+    stated = with_rows(stated, [problem.names[j] for j in chosen] * 2, entries, *sides)
+    # Of a switch's two rows, the one that holds its variable at zero never gives.
+    added = np.concatenate([np.zeros(len(switched)), weights[switched], np.tile(weights[chosen], 2)])
+    return stated, added
+
+
+def moved_to_fit(problem: Problem, x: Floats) -> tuple[Problem, dict[str, float]]:
+    """The problem with each side and bound that `x` breaks moved to `x`, and those moves by name."""
+    moved, changes = problem._as_it_stands(), {}
+    activity, broken = broken_rows(problem, x)
+    names = problem._stated_row_names()
+    for i in np.flatnonzero(broken):
+        sign = problem._stated_rows.get(int(i), ("", 1.0))[1]
+        for move in _move(moved.row_lower, moved.row_upper, i, activity[i]):
+            changes[_free_key(names[i], changes)] = sign * move
+    for j in np.flatnonzero(outside_bounds(problem, x)):
+        for move in _move(moved.lower, moved.upper, j, x[j]):
+            changes[_free_key(problem.names[j], changes)] = move
+    return moved, changes
+
+
+def _move(lower: Floats, upper: Floats, k: int, value: float) -> list[float]:
+    """Both ends move only if they were crossed."""
+    moves = [float(value - lower[k])] if value < lower[k] else []
+    moves += [float(value - upper[k])] if value > upper[k] else []
+    lower[k], upper[k] = min(lower[k], value), max(upper[k], value)
+    return moves
+
+
+def _free_key(name: str, taken: Mapping[str, float]) -> str:
+    numbered = (f"{name}#{k}" for k in range(2, len(taken) + 3))
+    return name if name not in taken else next(key for key in numbered if key not in taken)
