@@ -16,6 +16,7 @@ from gpudive._model.errors import DeviceError, GpudiveWarning, ModelError
 from gpudive._model.objectives import Objective
 from gpudive._model.problem import Problem
 from gpudive._plugins import pyomo_hook
+from gpudive._plugins.linopy import register_linopy
 from gpudive._plugins.scip import add_semicontinuous, warm_start
 from gpudive._plugins.scip_heuristic import include_heuristic
 from gpudive._plugins.scipy import milp
@@ -40,6 +41,7 @@ __all__ = [
     "include_heuristic",
     "milp",
     "read",
+    "register_linopy",
     "relax",
     "solve",
     "warm_start",

@@ -57,7 +57,7 @@ def solve(
 ) -> Result:
     """Finds a good solution of `model` by many randomised dives.
 
-    model: a path, a Problem, or a PySCIPOpt, linopy, Pyomo, PuLP or highspy model.
+    model: a path, a Problem, or a PySCIPOpt, gurobipy, docplex, linopy, Pyomo, PuLP or highspy model.
     n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives.
     seed, workers: without a time limit, these and `n_dives` decide the result. `workers` is a thread count.
     device: "auto", "cpu", "cuda" or a GPU such as "cuda:1". strategy: "adaptive" or "paper".
@@ -83,6 +83,7 @@ def solve_model(model: Any, options: Options, call: Call = _PLAIN_CALL) -> Resul
     loaded = load_in_time(partial(load, model), stop, call.stop)
     if isinstance(loaded, Result):
         return loaded
+    call = replace(call, start=loaded.start) if call.start is None else call
     result = solve_problem(loaded.problem, options, stop, call)
     loaded.store(result)
     return result

@@ -10,6 +10,7 @@ import pyscipopt
 from gpudive._formats.files import read_file
 from gpudive._model.deadline import Poll, never_stop
 from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
 from gpudive._result.result import Result
 from gpudive._scip.view import view
 
@@ -20,12 +21,15 @@ _LIBRARIES = {
     ("pyomo", "IBlock"): "pyomo",
     ("pulp", "LpProblem"): "pulp",
     ("highspy", "_Highs"): "highs",
+    ("gurobipy", "Model"): "gurobi",
+    ("docplex", "Model"): "docplex",
 }
 
 
 class Loaded(NamedTuple):
     problem: Problem
     store: Callable[[Result], None] = lambda result: None  # Puts it where the model's library keeps one.
+    start: Floats | None = None  # The model's own, with NaN for what it leaves open.
 
 
 def load(model: Any, poll: Poll = never_stop) -> Loaded:
@@ -38,9 +42,15 @@ def load(model: Any, poll: Poll = never_stop) -> Loaded:
     for base in type(model).__mro__:
         if reader := _LIBRARIES.get((base.__module__.partition(".")[0], base.__name__)):
             return Loaded(*importlib.import_module(f"gpudive._adapters.{reader}").load(model))
+    library, kind = type(model).__module__.partition(".")[0], type(model).__name__
+    if library == "cvxpy":
+        raise TypeError("a CVXPY problem is solved by problem.solve(solver=gpudive.CVXPY())")
+    is_foreign = library not in ("builtins", "numpy", "scipy")
     raise TypeError(
-        "model must be a path, a gpudive.Problem, or a PySCIPOpt, linopy, Pyomo, PuLP or HiGHS model, "
-        f"not {type(model).__name__}"
+        "model must be a path, a gpudive.Problem, or a PySCIPOpt, gurobipy, docplex, linopy, Pyomo, PuLP or "
+        f"HiGHS model, not {f'a {kind} of {library}' if is_foreign else kind}"
+        + f"; have {library} write an MPS or LP file, and pass its path"
+        * is_foreign
     )
 
 

@@ -16,6 +16,9 @@ class Rows:
         self._upper: list[float] = []
         self._names: list[str] = []
 
+    def __len__(self) -> int:
+        return len(self._names)
+
     def add(
         self, name: str, terms: Iterable[tuple[int, float]], lower: float | None, upper: float | None
     ) -> None:

@@ -10,6 +10,7 @@ from gpudive import _about
 from gpudive._cli import commands, infeasible
 from gpudive._cli.doctor.command import doctor
 from gpudive._cli.output import Exit, complain, flush
+from gpudive._formats.solutions import SOLVERS
 from gpudive._kernels.device import DeviceFault
 from gpudive._model.errors import DeviceError, ModelError
 from gpudive._options import STRATEGIES
@@ -66,12 +67,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
     add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
     add("--strategy", choices=STRATEGIES, default="adaptive")
-    add("--start", metavar="FILE", help="a .sol or JSON solution to improve")
+    add("--start", metavar="FILE", help="a solution to improve")
     add("--prove", action="store_true", help="let HiGHS or SCIP work on a proof of optimality")
     add("--gap", type=float, metavar="G", help="the same, but stop at a certified gap of G, such as 0.01")
     add("--cuopt", metavar="URL", help="a cuOpt server to work beside the dives")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, for an island on each of its workers")
-    add("--output", metavar="FILE", help="keep the best solution in this .sol file")
+    add("--output", metavar="FILE", help="keep the best solution in this file")
+    add("--format", choices=SOLVERS, help="the solver that is to read it (default: by the ending, or scip)")
     add(
         "--prices", metavar="FILE", help="write the best solution's prices and reduced costs to this CSV file"
     )
@@ -93,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--output", metavar="FILE", help="write the solution to this .sol file")
     add("--write", metavar="FILE", help="write the changed model to this .lp or .mps file")
     command("check", commands.check, "check a solution").add_argument(
-        "solution", metavar="SOLUTION", help="a .sol or JSON file"
+        "solution", metavar="SOLUTION", help="a solution file of gpudive or of another solver"
     )
     command("info", commands.info, "show a model's sizes, switches and ranges")
     command("doctor", doctor, "report versions and devices, and test the kernels", reads=False).add_argument(

@@ -60,7 +60,7 @@ def solve(given: Namespace) -> int:
     if given.plot:
         _require_picture_format(Path(given.plot))
     stop = start_clock(options, given.cuopt is not None, given.scheduler is not None)
-    keeper = _Keeper(given.output)
+    keeper = _Keeper(given.output, given.format)
     with ExitStack() as stack:
         stack.enter_context(sigterm_interrupts())
         problem = load_in_time(partial(read_file, given.file, given.max_bytes), stop, None)
@@ -83,7 +83,7 @@ def solve(given: Namespace) -> int:
             result = replace(result, stop_reason=rule.reason) if result.stop_reason == "stop" else result
     try:
         if given.output and result.solutions:
-            result.write(given.output)
+            result.write(given.output, given.format)
         if given.prices and result.solutions and result.status != "unbounded":
             write_prices(given.prices, result.prices, result.reduced_costs)
         if given.plot:
@@ -123,7 +123,8 @@ class _StopRule:
 class _Keeper:
     """Keeps the newest incumbent on disk, without letting writes take more than a tenth of the time."""
 
-    def __init__(self, path: str | None) -> None:
+    def __init__(self, path: str | None, solver: str | None) -> None:
+        self._solver = solver
         self._path = path if path and (Path(path).is_file() or not Path(path).exists()) else None
         self._waiting: Solution | None = None
         self._next = 0.0
@@ -135,7 +136,7 @@ class _Keeper:
         began = time.monotonic()
         if self._path and self._waiting and began >= self._next:
             try:
-                self._waiting.write(self._path)
+                self._waiting.write(self._path, self._solver)
             except OSError as error:
                 complain("warning", f"{self._path}: {error.strerror}; it will be tried again at the end")
                 self._path = None

@@ -55,9 +55,12 @@ class Solution:
     def _duals(self) -> Duals:
         return duals_of(self._problem, self.x)
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Writes a .sol file that SCIP reads. The file is replaced in one step."""
-        write_solution(path, self._problem, self.x)
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Writes a start for "scip", "gurobi", "cplex" or "highs". The file is replaced in one step.
+
+        Without a `format`, .mst is Gurobi's, .xml is CPLEX's, and any other ending is SCIP's .sol format.
+        """
+        write_solution(path, self._problem, self.x, format)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,9 +147,9 @@ class Result:
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Writes the best solution as a .sol file that SCIP reads."""
-        self._best("write").write(path)
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Writes the best solution, as `Solution.write` does."""
+        self._best("write").write(path, format)
 
     def to_json(self) -> str:
         """Strict JSON, in the format of docs/formats.md."""

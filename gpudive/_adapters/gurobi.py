@@ -1,0 +1,173 @@
+"""A gurobipy model. The solution becomes its MIP start."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gurobipy import GRB
+from scipy import sparse
+
+from gpudive._adapters.rows import Rows
+from gpudive._model.errors import ModelError
+from gpudive._model.functions import Curve, Function
+from gpudive._model.names import unique_names
+from gpudive._model.objectives import Prioritised, in_order
+from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
+from gpudive._result.result import Result
+
+
+def load(model: Any) -> tuple[Problem, Callable[[Result], None], Floats | None]:
+    model.update()
+    if model.NumScenarios > 1:
+        raise ModelError("gpudive cannot solve a Gurobi model with several scenarios; pass each on its own")
+    variables = model.getVars()
+
+    def each(attribute: str) -> np.ndarray:
+        return np.array(model.getAttr(attribute, variables) if variables else [])
+
+    kinds, lower, upper = each("VType").astype(str), each("LB"), each("UB")
+    general = _GeneralConstraints(model)
+    is_binary = kinds == GRB.BINARY
+    is_binary[general.logical] = True  # As Gurobi makes them.
+    sets = [_set(model, group) for group in model.getSOSs()]
+    problem = Problem(
+        **_objective(model, each("Obj")),
+        **_rows(model, general.rows, len(variables)),
+        lower=np.where(is_binary, np.maximum(lower, 0), lower),
+        upper=np.where(is_binary, np.minimum(upper, 1), upper),
+        integer=is_binary | np.isin(kinds, (GRB.INTEGER, GRB.SEMIINT)),
+        semicontinuous=np.isin(kinds, (GRB.SEMICONT, GRB.SEMIINT)),
+        indicators=[(model.NumConstrs + k, z, value) for k, (z, value) in enumerate(general.conditions)],
+        cardinality=[(members, 1) for level, members in sets if level == 1],
+        sos2=[members for level, members in sets if level == 2],
+        maximize=model.ModelSense == GRB.MAXIMIZE,
+        names=unique_names(each("VarName").tolist()),
+    )
+    problem._functions = general.functions + _piecewise_costs(model, variables)
+
+    def store(result: Result) -> None:
+        if result.x is not None and variables:
+            model.setAttr("Start", variables, result.x.tolist())
+            model.update()
+
+    start = each("Start")
+    is_given = np.abs(start) < GRB.INFINITY
+    return problem, store, np.where(is_given, start, np.nan) if is_given.any() else None
+
+
+def _terms(expression: Any) -> list[tuple[int, float]]:
+    return [(expression.getVar(k).index, expression.getCoeff(k)) for k in range(expression.size())]
+
+
+def _products(expression: Any, n: int) -> sparse.csr_array:
+    """M, with the expression's quadratic part as `x @ M @ x`."""
+    places = range(expression.size())
+    first, second = (
+        [expression.getVar1(k).index for k in places],
+        [expression.getVar2(k).index for k in places],
+    )
+    return sparse.csr_array(
+        ([expression.getCoeff(k) for k in places], (first, second)), shape=(n, n), dtype=float
+    )
+
+
+def _sides(sense: str, side: float) -> tuple[float, float]:
+    return -np.inf if sense == GRB.LESS_EQUAL else side, np.inf if sense == GRB.GREATER_EQUAL else side
+
+
+def _rows(model: Any, conditional: Rows, n: int) -> dict[str, Any]:
+    for constraint in model.getQConstrs():
+        raise ModelError(f"gpudive cannot solve the quadratic constraint '{constraint.QCName}'")
+    constraints, later = model.getConstrs(), conditional.arguments(n)
+    if not constraints:
+        return later
+    senses, sides, names = (model.getAttr(name, constraints) for name in ("Sense", "RHS", "ConstrName"))
+    lower, upper = np.transpose(list(map(_sides, senses, sides)))
+    return {
+        "A": sparse.vstack([model.getA(), later["A"]]),
+        "row_lower": np.append(lower, later["row_lower"]),
+        "row_upper": np.append(upper, later["row_upper"]),
+        "row_names": names + later["row_names"],
+    }
+
+
+def _set(model: Any, group: Any) -> tuple[int, list[int]]:
+    level, members, weights = model.getSOS(group)
+    return level, [members[k].index for k in np.argsort(weights, kind="stable")]
+
+
+def _objective(model: Any, costs: Floats) -> dict[str, Any]:
+    if not model.IsMultiObj:
+        quadratic = 2 * _products(model.getObjective(), len(costs)) if model.NumQNZs else None
+        return {"c": costs, "Q": quadratic, "offset": model.ObjCon}
+    parts, chosen = [], model.Params.ObjNumber
+    for number in range(model.NumObj):
+        model.Params.ObjNumber = number
+        own = np.array(model.getAttr("ObjN", model.getVars()), float)
+        settings = model.ObjNPriority, model.ObjNWeight, model.ObjNAbsTol, model.ObjNRelTol
+        parts.append(Prioritised(model.ObjNName, own, model.ObjNCon, *settings))
+    model.Params.ObjNumber = chosen
+    return {"objectives": in_order(parts, model.ModelSense == GRB.MAXIMIZE)}
+
+
+def _piecewise_costs(model: Any, variables: list[Any]) -> list[Function]:
+    functions = []
+    for variable in variables if model.NumPWLObjVars else ():
+        if points := model.getPWLObj(variable):
+            curve = Curve.through(*np.transpose(points).tolist(), ())
+            functions.append(Function("pwl", variable.VarName, None, [variable.index], None, curve))
+    return functions
+
+
+class _GeneralConstraints:
+    def __init__(self, model: Any) -> None:
+        self.rows = Rows()  # Those of indicators.
+        self.conditions: list[tuple[int, int]] = []  # For each of them, its binary and that one's value.
+        self.functions: list[Function] = []
+        self.logical: list[int] = []  # The variables that these constraints make binary.
+        self._model = model
+        for number, constraint in enumerate(model.getGenConstrs()):
+            self._read(constraint, constraint.GenConstrName or f"GC{number}")
+
+    def _read(self, constraint: Any, name: str) -> None:
+        model, kind = self._model, constraint.GenConstrType
+        if kind == GRB.GENCONSTR_INDICATOR:
+            binary, value, terms, sense, side = model.getGenConstrIndicator(constraint)
+            self.rows.add(name, _terms(terms), *_sides(sense, side))
+            self.conditions.append((binary.index, int(value)))
+            self.logical.append(binary.index)
+        elif kind in (GRB.GENCONSTR_MAX, GRB.GENCONSTR_MIN):
+            is_max = kind == GRB.GENCONSTR_MAX
+            result, arguments, constant = (model.getGenConstrMax if is_max else model.getGenConstrMin)(
+                constraint
+            )
+            self._add("max" if is_max else "min", name, result, arguments, [constant])
+        elif kind in (GRB.GENCONSTR_AND, GRB.GENCONSTR_OR):
+            is_and = kind == GRB.GENCONSTR_AND
+            result, arguments = (model.getGenConstrAnd if is_and else model.getGenConstrOr)(constraint)
+            self._add("and" if is_and else "or", name, result, arguments, [])
+            self.logical += self.functions[-1].columns
+        elif kind == GRB.GENCONSTR_ABS:
+            result, argument = model.getGenConstrAbs(constraint)
+            self._add("abs", name, result, [argument], [])
+        elif kind == GRB.GENCONSTR_PWL:
+            argument, result, xs, ys = model.getGenConstrPWL(constraint)
+            self._add("pwl", name, result, [argument], [], Curve.through(list(xs), list(ys), ()))
+        else:
+            raise ModelError(
+                f"gpudive cannot solve the general constraint '{name}'; "
+                "it takes indicators, MAX, MIN, ABS, AND, OR and PWL"
+            )
+
+    def _add(
+        self,
+        kind: str,
+        name: str,
+        result: Any,
+        arguments: list[Any],
+        constants: list[float],
+        curve: Curve | None = None,
+    ) -> None:
+        columns = [variable.index for variable in arguments]
+        self.functions.append(Function.of(kind, name, result.index, columns, constants, curve))
