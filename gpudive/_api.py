@@ -10,6 +10,7 @@ from typing import Any
 from gpudive import _native
 from gpudive._adapters.models import load
 from gpudive._clash import causes
+from gpudive._conic.run import ConicRun
 from gpudive._formats.points import point
 from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.check import violations
@@ -104,7 +105,7 @@ def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: 
     """`solve`, with the clock already running."""
     if problem.objectives:
         return solve_in_order(problem._as_it_stands(), options, stop, call, solve_problem)
-    run = load_in_time(lambda _: _new_run(problem._as_it_stands(), options, stop, call.client), stop, None)
+    run = load_in_time(lambda _: _new_run(problem._as_it_stands(), options, stop, call), stop, None)
     if isinstance(run, Result):
         return run
     start = None if call.start is None else Start(run, call.start)
@@ -131,12 +132,16 @@ def _result_of(run: BaseRun, call: Call) -> Result:
         return replace(run.salvage(), stop_reason="memory")
 
 
-def _new_run(problem: Problem, options: Options, stop: _native.Stop, client: Any) -> BaseRun:
-    if client is None:
+def _new_run(problem: Problem, options: Options, stop: _native.Stop, call: Call) -> BaseRun:
+    if problem.quadratic_constraints:
+        if call.client is not None or options.needs_gpu:
+            warn("a model with quadratic constraints is solved on this machine's CPU")
+        return ConicRun(problem, options, stop, call.prove or options.has_gap)
+    if call.client is None:
         return local_run(problem, options, stop)
     if problem.Q is not None:
         ConvexForm(problem, stop)  # Refuses a non-convex objective here, and not on each island.
-    return Archipelago(problem, options, stop, client)
+    return Archipelago(problem, options, stop, call.client)
 
 
 def _carry_out(run: BaseRun, call: Call) -> Result:
@@ -144,7 +149,7 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
     with ExitStack() as stack:
         shown = stack.enter_context(Display(options.dives, options.seconds)) if call.display else None
         proof: Proof | QuadraticProof | None = None
-        if call.prove or options.has_gap:
+        if (call.prove or options.has_gap) and not isinstance(run, ConicRun):  # That proves its own rounds.
             proof = stack.enter_context(Proof(run)) if problem.Q is None else QuadraticProof(run)
         bounds = BoundTrace(problem.maximize)
 

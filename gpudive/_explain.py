@@ -19,7 +19,7 @@ from gpudive._clash.members import Members
 from gpudive._clash.reasons import Propagation
 from gpudive._clash.shrinking import Shrinking
 from gpudive._formats.solutions import FORMAT_VERSION
-from gpudive._model.errors import without_warnings
+from gpudive._model.errors import ModelError, without_warnings
 from gpudive._model.problem import Problem
 from gpudive._options import Options
 from gpudive._result.result import Result
@@ -103,9 +103,10 @@ def explain_problem(problem: Problem, stop: _native.Stop) -> Explanation:
     part = members.part(shrinking.clash)
     clash = part.problem
     sets = [*(columns for columns, _ in clash.cardinality), *clash.sos2]
+    nonlinear: list[Any] = [*clash._functions, *clash.quadratic_constraints]
     return Explanation(
         "infeasible",
-        rows=list(dict.fromkeys([*clash._stated_row_names(), *(each.name for each in clash._functions)])),
+        rows=list(dict.fromkeys([*clash._stated_row_names(), *(each.name for each in nonlinear)])),
         bounds=[clash.names[j] for j in np.flatnonzero(part.bounds >= 0)],
         sets=[[clash.names[j] for j in columns] for columns in sets],
         minimal=shrinking.is_minimal,
@@ -115,13 +116,18 @@ def explain_problem(problem: Problem, stop: _native.Stop) -> Explanation:
     )
 
 
-def _is_feasible(problem: Problem, seconds: float) -> bool | None:
+def _is_feasible(problem: Problem, seconds: float, is_part: bool) -> bool | None:
     """By dives, and then by a prover. With no objective, the first solution ends the run."""
     is_small = len(problem.c) < _SMALL_PART
     dives, workers = (_FEW_DIVES, 1) if is_small else (_DIVES, None)
     options = Options(dives, time_limit=max(seconds, 1e-6), workers=workers, device="cpu")
     with without_warnings():  # They would be about a problem that the user has never seen.
-        result = solve_problem(problem, options, _native.Stop(options.seconds), Call(prove=True))
+        try:
+            result = solve_problem(problem, options, _native.Stop(options.seconds), Call(prove=True))
+        except ModelError:  # A cone is not convex without the bound that gives its radius a sign.
+            if not is_part:
+                raise
+            return None
     if result.interrupted:
         raise KeyboardInterrupt
     return False if result.status == "infeasible" else True if result.solutions else None

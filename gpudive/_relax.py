@@ -75,7 +75,8 @@ def relax_problem(
     problem: Problem, rows: Any, bounds: Any, relative: bool, options: Options, stop: _native.Stop, call: Call
 ) -> Relaxation:
     problem = problem._as_it_stands()
-    row_weights = weights_of("rows", rows, problem._stated_row_names())
+    row_names = [*problem._stated_row_names(), *(row.name for row in problem.quadratic_constraints)]
+    row_weights = weights_of("rows", rows, row_names)
     soft = elastic(problem, row_weights, weights_of("bounds", bounds, problem.names), bool(relative))
     least, is_stopped = _least_change(problem, soft, options, stop, call)
     if least.x is None:

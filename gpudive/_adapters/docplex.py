@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 from docplex.mp import constr
-from scipy import sparse
 
-from gpudive._adapters.rows import Rows
+from gpudive._adapters.rows import Rows, hessian_of
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Curve, Function
 from gpudive._model.names import unique_names
@@ -74,11 +73,9 @@ def _dense(terms: _Terms, n: int) -> Floats:
     return np.bincount(columns.astype(int), values, n).astype(float)
 
 
-def _products(expression: Any, n: int) -> sparse.csr_array:
-    """M, with the expression's quadratic part as `x @ M @ x`."""
+def _products(expression: Any, factor: float = 1.0) -> list[tuple[int, int, float]]:
     triples = expression.iter_quad_triplets() if expression.is_quad_expr() else ()
-    first, second, values = np.reshape([(a.index, b.index, value) for a, b, value in triples], (-1, 3)).T
-    return sparse.csr_array((values, (first.astype(int), second.astype(int))), shape=(n, n))
+    return [(first.index, second.index, factor * value) for first, second, value in triples]
 
 
 def _set(group: Any) -> tuple[int, list[int]]:
@@ -89,7 +86,7 @@ def _set(group: Any) -> tuple[int, list[int]]:
 def _objective(model: Any, n: int) -> dict[str, Any]:
     if not model.has_multi_objective():
         own = model.objective_expr
-        return {"c": _dense(_terms(own), n), "Q": 2 * _products(own, n), "offset": own.get_constant()}
+        return {"c": _dense(_terms(own), n), "Q": hessian_of(_products(own), n), "offset": own.get_constant()}
     parts = [
         Prioritised(
             name or "", _dense(_terms(own), n), own.get_constant(), priority, weight, absolute, relative
@@ -116,6 +113,9 @@ class _Constraints:
     def _read(self, constraint: Any, name: str) -> None:
         if isinstance(constraint, constr.LinearConstraint):
             self.rows.add(name, *_linear(constraint))
+        elif isinstance(constraint, constr.QuadraticConstraint):
+            products = _products(constraint.left_expr) + _products(constraint.right_expr, -1)
+            self.rows.add_quadratic(name, products, *_linear(constraint))
         elif isinstance(constraint, constr.RangeConstraint):
             constant = constraint.expr.get_constant()
             self.rows.add(name, _terms(constraint.expr), constraint.lb - constant, constraint.ub - constant)

@@ -7,7 +7,7 @@ import numpy as np
 from gurobipy import GRB
 from scipy import sparse
 
-from gpudive._adapters.rows import Rows
+from gpudive._adapters.rows import Rows, hessian_of
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Curve, Function
 from gpudive._model.names import unique_names
@@ -60,16 +60,11 @@ def _terms(expression: Any) -> list[tuple[int, float]]:
     return [(expression.getVar(k).index, expression.getCoeff(k)) for k in range(expression.size())]
 
 
-def _products(expression: Any, n: int) -> sparse.csr_array:
-    """M, with the expression's quadratic part as `x @ M @ x`."""
+def _products(expression: Any) -> list[tuple[int, int, float]]:
     places = range(expression.size())
-    first, second = (
-        [expression.getVar1(k).index for k in places],
-        [expression.getVar2(k).index for k in places],
-    )
-    return sparse.csr_array(
-        ([expression.getCoeff(k) for k in places], (first, second)), shape=(n, n), dtype=float
-    )
+    return [
+        (expression.getVar1(k).index, expression.getVar2(k).index, expression.getCoeff(k)) for k in places
+    ]
 
 
 def _sides(sense: str, side: float) -> tuple[float, float]:
@@ -77,14 +72,17 @@ def _sides(sense: str, side: float) -> tuple[float, float]:
 
 
 def _rows(model: Any, conditional: Rows, n: int) -> dict[str, Any]:
-    for constraint in model.getQConstrs():
-        raise ModelError(f"gpudive cannot solve the quadratic constraint '{constraint.QCName}'")
+    for number, constraint in enumerate(model.getQConstrs()):
+        row, sides = model.getQCRow(constraint), _sides(constraint.QCSense, constraint.QCRHS)
+        conditional.add_quadratic(
+            constraint.QCName or f"QC{number}", _products(row), _terms(row.getLinExpr()), *sides
+        )
     constraints, later = model.getConstrs(), conditional.arguments(n)
     if not constraints:
         return later
-    senses, sides, names = (model.getAttr(name, constraints) for name in ("Sense", "RHS", "ConstrName"))
-    lower, upper = np.transpose(list(map(_sides, senses, sides)))
-    return {
+    senses, values, names = (model.getAttr(name, constraints) for name in ("Sense", "RHS", "ConstrName"))
+    lower, upper = np.transpose(list(map(_sides, senses, values)))
+    return later | {
         "A": sparse.vstack([model.getA(), later["A"]]),
         "row_lower": np.append(lower, later["row_lower"]),
         "row_upper": np.append(upper, later["row_upper"]),
@@ -99,7 +97,7 @@ def _set(model: Any, group: Any) -> tuple[int, list[int]]:
 
 def _objective(model: Any, costs: Floats) -> dict[str, Any]:
     if not model.IsMultiObj:
-        quadratic = 2 * _products(model.getObjective(), len(costs)) if model.NumQNZs else None
+        quadratic = hessian_of(_products(model.getObjective()), len(costs)) if model.NumQNZs else None
         return {"c": costs, "Q": quadratic, "offset": model.ObjCon}
     parts, chosen = [], model.Params.ObjNumber
     for number in range(model.NumObj):

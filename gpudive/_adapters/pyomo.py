@@ -11,9 +11,8 @@ from pyomo.core.kernel.block import IBlock
 from pyomo.core.kernel.suffix import import_suffix_generator
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn import generate_standard_repn
-from scipy import sparse
 
-from gpudive._adapters.rows import Rows, limit
+from gpudive._adapters.rows import Rows, hessian_of, limit
 from gpudive._model.errors import ModelError, warn
 from gpudive._model.problem import Problem
 from gpudive._result.result import Result
@@ -49,7 +48,7 @@ class Reading:
         _require_known_parts(model, self.is_kernel)
         self._columns: Any = ComponentMap((v, j) for j, v in enumerate(model.component_data_objects(pyo.Var)))
         self._used: set[int] = set()
-        self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self.constraints: list[Any] = []  # The linear ones, which are the problem's rows.
         self.objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(self.objectives) > 1:
             raise ModelError(
@@ -65,14 +64,24 @@ class Reading:
 
     def _rows(self) -> Rows:
         rows = Rows()
-        for row in self.constraints:
-            form = generate_standard_repn(row.body, quadratic=False)
-            if not form.is_linear():
-                raise ModelError(f"gpudive cannot solve the nonlinear constraint '{row.name}'")
+        for row in self.model.component_data_objects(pyo.Constraint, active=True):
+            form = generate_standard_repn(row.body, quadratic=True)
+            if form.nonlinear_expr is not None:
+                raise ModelError(
+                    f"gpudive cannot solve the nonlinear constraint '{row.name}', which is not quadratic"
+                )
             terms = zip(self._place(form.linear_vars), form.linear_coefs, strict=True)
-            lower, upper = limit(row.lb, -np.inf), limit(row.ub, np.inf)
-            rows.add(row.name, terms, lower - form.constant, upper - form.constant)
+            sides = limit(row.lb, -np.inf) - form.constant, limit(row.ub, np.inf) - form.constant
+            if form.is_linear():
+                self.constraints.append(row)
+                rows.add(row.name, terms, *sides)
+            else:
+                rows.add_quadratic(row.name, self._products(form), terms, *sides)
         return rows
+
+    def _products(self, form: Any) -> list[tuple[int, int, float]]:
+        pairs = (self._place(pair) for pair in form.quadratic_vars)
+        return [(i, j, value) for (i, j), value in zip(pairs, form.quadratic_coefs, strict=True)]
 
     def _sets(self) -> list[tuple[int, list[int]]]:
         sets = []
@@ -91,13 +100,13 @@ class Reading:
             name = self.objectives[0].name
             raise ModelError(f"gpudive cannot solve the nonlinear objective '{name}', which is not quadratic")
         linear = self._place(form.linear_vars)
-        pairs = np.reshape(self._place(v for pair in form.quadratic_vars for v in pair), (-1, 2)).astype(int)
+        products = self._products(form)
         n = len(self._columns)
         lower, upper, integer = np.reshape([self._domain(v, j) for v, j in self._columns.items()], (n, 3)).T
         return Problem(
             np.bincount(np.array(linear, int), np.array(form.linear_coefs, float), n),
             **rows.arguments(n),
-            Q=sparse.csr_array((2 * np.array(form.quadratic_coefs, float), tuple(pairs.T)), shape=(n, n)),
+            Q=hessian_of(products, n),
             lower=lower,
             upper=upper,
             integer=integer,

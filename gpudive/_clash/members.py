@@ -22,8 +22,9 @@ class Part(NamedTuple):
 
 
 class Members:
-    """Numbered in this order: rows, the bounds of each variable, cardinality sets, SOS2 sets, and general
-    constraints. Integrality is no member, and neither is it that an indicator's variable is binary.
+    """Numbered in this order: rows, the bounds of each variable, cardinality sets, SOS2 sets, general
+    constraints, and quadratic ones. Integrality is no member, and neither is it that an indicator's variable
+    is binary.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -31,6 +32,7 @@ class Members:
         self.first_bound, self.first_other = problem.A.shape[0], sum(problem.A.shape)
         self._groups = [columns for columns, _ in problem.cardinality] + list(problem.sos2)
         self._groups += [np.array(function.columns) for function in problem._functions]
+        self._groups += [row.columns for row in problem.quadratic_constraints]
         self._indicator_of = np.full(self.first_bound, -1)
         self._indicator_of[problem.indicators[:, 0]] = np.arange(len(problem.indicators))
 
@@ -69,7 +71,13 @@ class Members:
         conditional = np.flatnonzero(self._indicator_of[rows] >= 0)
         _, binaries, values = whole.indicators[self._indicator_of[rows[conditional]]].T
         first_sos2, first_function = len(whole.cardinality), len(whole.cardinality) + len(whole.sos2)
-        functions = [whole._functions[k - first_function] for k in others[others >= first_function]]
+        first_quadratic = first_function + len(whole._functions)
+        functions = [
+            whole._functions[k - first_function] for k in others if first_function <= k < first_quadratic
+        ]
+        quadratic = [
+            whole.quadratic_constraints[k - first_quadratic] for k in others[others >= first_quadratic]
+        ]
 
         lower = np.where(has_bounds, whole.lower[columns], -np.inf)
         upper = np.where(has_bounds, whole.upper[columns], np.inf)
@@ -91,6 +99,7 @@ class Members:
                 (place[self._groups[k]], whole.cardinality[k][1]) for k in others[others < first_sos2]
             ],
             sos2=[place[self._groups[k]] for k in others[(first_sos2 <= others) & (others < first_function)]],
+            quadratic_constraints=[row._replace(columns=place[row.columns]) for row in quadratic],
             names=CheckedNames([whole.names[j] for j in columns.tolist()]),
             row_names=CheckedNames([whole.row_names[i] for i in rows.tolist()]),
         )

@@ -21,7 +21,8 @@ _WORTHWHILE = 0.8  # Of its size: what a smaller clash must come below.
 _MOST_EFFORT = 200_000
 _LEAST_SECONDS = 2.0  # For a search on one part. It gets more if the first proof has taken long.
 
-Decide = Callable[[Problem, float], bool | None]  # Whether a problem is feasible, within so many seconds.
+# Whether a problem is feasible, within so many seconds. The flag says that members have been left out of it.
+Decide = Callable[[Problem, float, bool], bool | None]
 
 
 class Shrinking:
@@ -56,7 +57,8 @@ class Shrinking:
         if verdict.is_feasible is None and not self._stop.due():
             verdict = proofs.by_lp(part, propagation, self._stop)
         if verdict.is_feasible is None and may_search and not self._stop.due():
-            return Verdict(self._decide(part.problem, min(self._search_seconds, self._stop.remaining())))
+            seconds = min(self._search_seconds, self._stop.remaining())
+            return Verdict(self._decide(part.problem, seconds, self.clash is not None))
         return verdict
 
     def _adopt(self, members: Ints, verdict: Verdict) -> None:

@@ -52,6 +52,11 @@ def others_in_words(problem: Problem) -> list[str]:
         constant = "" if function.constant is None else f", {_number(function.constant)}"
         call = f"{function.kind.upper()}({listed(function.arguments)}{constant})"
         lines.append(f"constraint {function.name}: {result} = {call}")
+    for row in problem.quadratic_constraints:
+        more = f" and {len(row.columns) - _MOST_TERMS:,} more" * (len(row.columns) > _MOST_TERMS)
+        lines.append(
+            f"row {row.name}: a quadratic in {listed(row.columns[:_MOST_TERMS])}{more} <= {_number(row.upper)}"
+        )
     return lines
 
 

@@ -198,6 +198,7 @@ def info(given: Namespace) -> int:
         "rows": problem.A.shape[0],
         "nonzeros": problem.A.nnz,
         "quadratic_nonzeros": 0 if problem.Q is None else problem.Q.nnz,
+        "quadratic_constraints": len(problem.quadratic_constraints),
         "general_constraints": len(problem._functions),
         "sets": len(problem.cardinality) + len(problem.sos2),
         "switches": len(restated.kinds),

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gpudive._continuous.qp import Optimum, Qp, solve_qp
 from gpudive._model.check import idle_rows
+from gpudive._model.extended import with_rows
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import FEASIBILITY
@@ -54,8 +55,18 @@ def by_row_name(problem: Problem, prices: Floats) -> dict[str, float]:
     return named
 
 
+def _with_tangents(problem: Problem, x: Floats) -> Problem:
+    """At an optimum, a convex constraint has the same effect as its tangent."""
+    rows = problem.quadratic_constraints
+    if not rows:
+        return problem
+    gradients = sparse.vstack([sparse.csr_array(row.tangent_at(x)[np.newaxis]) for row in rows])
+    sides = gradients @ x + [max(row.upper - row.activity(x), 0) for row in rows]
+    return with_rows(problem, [row.name for row in rows], gradients, -np.inf, sides)
+
+
 def with_decisions_fixed(given: Problem, solution: Floats) -> Qp:
-    helpers = Helpers(given)
+    helpers = Helpers(_with_tangents(given, solution))
     problem = helpers.problem
     x = np.append(solution, np.zeros(len(problem.c) - len(solution)))
     for derive in helpers.derivations:

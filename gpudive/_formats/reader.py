@@ -12,6 +12,7 @@ from gpudive._model.functions import Curve, Function
 from gpudive._model.names import CheckedNames
 from gpudive._model.objectives import Prioritised, in_order
 from gpudive._model.problem import Problem, Slacks
+from gpudive._model.quadratic_rows import QuadraticRow, rows_of_terms
 
 
 def read_lp_or_mps(source: Source, is_mps: bool) -> Problem:
@@ -34,6 +35,16 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
     source.poll()
     matrix = sparse.csr_array(file.matrix, shape=(len(file.row_names), n))
     source.poll()
+    quadratic_rows = [row for i in file.row_products for row in _quadratic_rows(file, matrix, i)]
+    if file.row_products:
+        linear = np.delete(np.arange(len(file.row_names)), list(file.row_products))
+        matrix, file.row_lower, file.row_upper = (
+            matrix[linear],
+            file.row_lower[linear],
+            file.row_upper[linear],
+        )
+        file.row_names = [file.row_names[i] for i in linear]
+        indicators.row = np.searchsorted(linear, indicators.row)
     problem = Problem(
         file.cost,
         matrix,
@@ -52,6 +63,7 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
         names=CheckedNames(file.names),
         row_names=CheckedNames(file.row_names),
         objectives=in_order(map(Prioritised._make, file.goals), file.maximize),
+        quadratic_constraints=quadratic_rows,
     )
     if file.goals and any(result < 0 for _, _, result, *_ in file.functions):
         raise ModelError("objectives in order must be linear, and this file has a piecewise-linear cost")
@@ -62,6 +74,13 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
     stated = zip(indicators.stated_names, indicators.signs.tolist(), strict=True)
     problem._stated_rows = dict(zip(rows.tolist(), stated, strict=True))
     return problem
+
+
+def _quadratic_rows(file: SimpleNamespace, matrix: sparse.csr_array, i: int) -> list[QuadraticRow]:
+    values, places = file.row_products[i]
+    entries = slice(matrix.indptr[i], matrix.indptr[i + 1])
+    terms = zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True)
+    return rows_of_terms(file.row_names[i], (*places, values), terms, file.row_lower[i], file.row_upper[i])
 
 
 def _function(

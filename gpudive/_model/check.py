@@ -87,6 +87,11 @@ def _broken_functions(problem: Problem, x: Floats) -> list[str]:
         for function in problem._functions
         if not function.holds(x)
     ]
+    found += [
+        f"quadratic constraint '{row.name}' = {row.activity(x):.15g} is above {row.upper:.15g}"
+        for row in problem.quadratic_constraints
+        if not row.holds(x)
+    ]
     for epigraph in problem._epigraphs:
         own, part = x[epigraph.column], epigraph.value(x)
         shortfall = epigraph.side * (part - own) if epigraph.side else abs(part - own)

@@ -51,8 +51,13 @@ def _fitting(pattern: str, names: list[str]) -> list[int]:
 
 
 def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relative: bool) -> Problem:
-    """It minimises the weighted sum of the moves. Its first variables are the problem's."""
+    """It minimises the weighted sum of the moves. Its first variables are the problem's.
+
+    `row_weights` are those of the rows, and then those of the quadratic constraints.
+    """
     stated, weights = _with_bounds_as_rows(with_objective(problem, np.zeros(len(problem.c))), bound_weights)
+    row_weights, quadratic_weights = np.split(row_weights, [problem.A.shape[0]])
+    stated = _with_elastic_quadratic_rows(stated, quadratic_weights, relative)
     weights = np.append(row_weights, weights)
     falling = np.flatnonzero((weights > 0) & np.isfinite(stated.row_lower))
     rising = np.flatnonzero((weights > 0) & np.isfinite(stated.row_upper))
@@ -62,6 +67,26 @@ def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relati
     costs = weights[rows] / np.where(relative & (sizes > 0), sizes, 1)
     entries = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(weights), len(rows)))
     return with_columns(stated, [f"move {k}" for k in range(len(rows))], costs, entries=entries)
+
+
+def _with_elastic_quadratic_rows(problem: Problem, weights: Floats, relative: bool) -> Problem:
+    """The side of a second-order cone cannot move, since that would leave it non-convex."""
+    rows = list(problem.quadratic_constraints)
+    chosen = [
+        k for k in np.flatnonzero(weights) if (rows[k].Q.diagonal() > 0)[np.diff(rows[k].Q.indptr) > 0].all()
+    ]
+    if not chosen:
+        return problem
+    costs = [weights[k] / ((abs(rows[k].upper) or 1.0) if relative else 1.0) for k in chosen]
+    wider = with_columns(problem, [f"move of {rows[k].name}" for k in chosen], costs)
+    for column, k in enumerate(chosen, len(problem.c)):
+        Q = rows[k].Q.copy()
+        Q.resize((len(rows[k].a) + 1,) * 2)
+        rows[k] = rows[k]._replace(
+            columns=np.append(rows[k].columns, column), Q=Q, a=np.append(rows[k].a, -1)
+        )
+    wider.quadratic_constraints = rows
+    return wider
 
 
 def _with_bounds_as_rows(problem: Problem, weights: Floats) -> tuple[Problem, Floats]:
@@ -104,6 +129,12 @@ def moved_to_fit(problem: Problem, x: Floats) -> tuple[Problem, dict[str, float]
     for j in np.flatnonzero(outside_bounds(problem, x)):
         for move in _move(moved.lower, moved.upper, j, x[j]):
             changes[_free_key(problem.names[j], changes)] = move
+    rows = list(problem.quadratic_constraints)
+    for k, row in enumerate(rows):
+        if not row.holds(x):
+            changes[_free_key(row.name, changes)] = row.activity(x) - row.upper
+            rows[k] = row._replace(upper=row.activity(x))
+    moved.quadratic_constraints = rows
     return moved, changes
 
 

@@ -23,6 +23,7 @@ from gpudive._model.errors import ModelError, warn
 from gpudive._model.functions import Function
 from gpudive._model.names import CheckedNames
 from gpudive._model.objectives import Objective
+from gpudive._model.quadratic_rows import QuadraticRow, rows_of_argument
 from gpudive._model.tolerances import FEASIBILITY, INFINITY
 from gpudive._model.types import Floats, Ints
 
@@ -63,13 +64,15 @@ class Problem:
     Bounds and flags are arrays, or one value for all. A variable flagged `semicontinuous` is zero or
     within `[lower, upper]`. Each `(row, binary, value)` in `indicators` makes that row hold only where
     `x[binary] == value`. Each `(columns, k)` in `cardinality` allows at most `k` non-zeros, and each list
-    of columns in `sos2` at most two, next to each other. `objectives` are goals in order, and take the place
-    of `c`. The attributes may be edited between solves: each solve checks them again, and its result keeps
-    the model as it was then.
+    of columns in `sos2` at most two, next to each other. Each `(Q, a, upper)` in
+    `quadratic_constraints` says `x @ Q @ x + a @ x <= upper`. `objectives` are goals in order, and take the
+    place of `c`. The attributes may be edited between solves: each solve checks them again, and its result
+    keeps the model as it was then.
     """
 
     # These are the values of a problem that was pickled before it had them.
     objectives: Sequence[Objective] = ()
+    quadratic_constraints: Sequence[QuadraticRow] = ()
     _on_costs: Floats | None = None  # (n,) The last objective's cost of each switch's variable being on.
 
     def __init__(
@@ -92,6 +95,7 @@ class Problem:
         names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
         objectives: Iterable[Objective] = (),
+        quadratic_constraints: Iterable[Any] = (),
     ) -> None:
         goals = _listed(objectives)
         n = _count_variables(c, goals, names, A)
@@ -105,6 +109,7 @@ class Problem:
         self.maximize = bool(maximize)
         self.Q = self._quadratic(Q)  # (n, n)
         self._take_goals(goals, warns=True)
+        self.quadratic_constraints = rows_of_argument(quadratic_constraints, n)
         self._slacks = Slacks()
         self._functions: list[Function] = []
         self._epigraphs: list[Epigraph] = []
@@ -157,6 +162,7 @@ class Problem:
         own.offset = float(self.offset)
         own.Q = own._quadratic(self.Q)
         own._take_goals(_listed(self.objectives))
+        own.quadratic_constraints = rows_of_argument(self.quadratic_constraints, n)
         own._validate()
         return own
 

@@ -12,12 +12,14 @@ from gpudive._model.types import Floats
 
 
 class Restated:
-    """`model` lacks the quadratic term. Its first columns are the user's, times `sign`."""
+    """`model` lacks the quadratic terms and constraints. Its first columns are the user's, times `sign`."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._helpers = Helpers(problem)
-        builder = formulate(self._helpers.problem, problem.Q)
+        in_quadratic = [row.columns for row in problem.quadratic_constraints]
+        in_quadratic.append(np.zeros(0, int) if problem.Q is None else problem.Q.indices)
+        builder = formulate(self._helpers.problem, np.concatenate(in_quadratic))
         self.model = builder.finish()
         self.sign = builder.sign[: len(problem.c)]
         # For each row, the user's row that it states, or NO_ROW if it stands for a set, function or switch.

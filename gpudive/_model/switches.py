@@ -22,12 +22,11 @@ class Minimums(NamedTuple):
     coefficient: Floats  # Positive.
 
 
-def formulate(problem: Problem, quadratic: sparse.csr_array | None = None) -> Builder:
-    """`quadratic` is a further term of the objective, of which the formulation says nothing."""
+def formulate(problem: Problem, in_quadratic: Ints) -> Builder:
+    """`in_quadratic` are the columns of quadratic terms, of which the formulation says nothing."""
     builder = Builder(problem)
     _semicontinuous(builder, problem)
     indicators = np.vstack([problem.indicators, add_sets(builder, problem)])
-    in_quadratic = np.zeros(0, int) if quadratic is None else quadratic.indices
     if len(indicators):
         _indicators_and_big_m_rows(builder, indicators, in_quadratic)
     else:

@@ -41,7 +41,7 @@ class Partner:
         self._job: str | None = None
 
     def __enter__(self) -> "Partner":
-        if self._run.problem.Q is not None:
+        if self._run.problem.Q is not None or self._run.problem.quadratic_constraints:
             self._failure = "gpudive sends it no model with a quadratic objective"
         self._thread.start()
         return self

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from gpudive._adapters.cvxpy import problem_of
 from gpudive._adapters.duals import duals_in_time
 from gpudive._model.errors import import_extra
 from gpudive._model.implied import with_single_rows_as_bounds
 from gpudive._model.problem import Problem
+from gpudive._model.types import Floats
 from gpudive._plugins.keywords import Outcome, own_keywords, solve_with
 from gpudive._result.result import Result
 from gpudive._run.memory import Memory
@@ -16,7 +17,8 @@ from gpudive._run.memory import Memory
 _settings: Any = import_extra("cvxpy.settings", "cvxpy")
 _solutions: Any = import_extra("cvxpy.reductions.solution", "cvxpy")
 _utilities: Any = import_extra("cvxpy.reductions.solvers.utilities", "cvxpy")
-QpSolver: Any = import_extra("cvxpy.reductions.solvers.qp_solvers.qp_solver", "cvxpy").QpSolver
+ConicSolver: Any = import_extra("cvxpy.reductions.solvers.conic_solvers.conic_solver", "cvxpy").ConicSolver
+_CONES = [*ConicSolver.SUPPORTED_CONSTRAINTS, import_extra("cvxpy.constraints", "cvxpy").SOC]
 
 _STATUSES = {
     "optimal": _settings.OPTIMAL,
@@ -27,7 +29,7 @@ _STATUSES = {
 }
 
 
-class CVXPY(QpSolver):
+class CVXPY(ConicSolver):
     """`problem.solve(solver=CVXPY())`. Options, here or there, are those of `gpudive.solve`.
 
     It goes on to a proof, unless `n_dives` or `prove=False` is given. `result` is the last Result.
@@ -35,6 +37,7 @@ class CVXPY(QpSolver):
 
     MIP_CAPABLE = True
     BOUNDED_VARIABLES = True
+    SUPPORTED_CONSTRAINTS = MI_SUPPORTED_CONSTRAINTS = _CONES
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -45,6 +48,9 @@ class CVXPY(QpSolver):
     def name(self) -> str:
         return "GPUDIVE"
 
+    def supports_quad_obj(self) -> bool:
+        return True
+
     def import_solver(self) -> None:
         pass
 
@@ -54,6 +60,8 @@ class CVXPY(QpSolver):
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse_data = super().apply(problem)
         data["values"] = _utilities.stack_vals(problem.variables, np.nan)
+        data[_settings.BOOL_IDX] = [place[0] for place in problem.x.boolean_idx]
+        data[_settings.INT_IDX] = [place[0] for place in problem.x.integer_idx]
         return data, inverse_data
 
     def solve_via_data(
@@ -63,22 +71,24 @@ class CVXPY(QpSolver):
         verbose: bool,
         solver_opts: dict[str, Any],
         solver_cache: Any = None,
-    ) -> tuple[Problem, Outcome]:
-        problem = _problem(data)
+    ) -> tuple[Problem, Outcome, Floats | None]:
+        problem = problem_of(data, data[self.DIMS])
         given = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
         own = {"display": verbose} | self._options | own_keywords(given)
         own.setdefault("prove", "n_dives" not in own)
         cache = {} if solver_cache is None else solver_cache
         if warm_start and (start := _start(data["values"], cache.get(self.name()))) is not None:
-            own.setdefault("start", start)
+            own.setdefault("start", np.append(start, np.full(len(problem.c) - len(start), np.nan)))
         outcome = solve_with(
             with_single_rows_as_bounds(problem, keep_rows=True), own, self._memory if warm_start else None
         )
-        self.result, cache[self.name()] = outcome.result, outcome.result.x
-        return problem, outcome
+        self.result = outcome.result
+        x = None if outcome.result.x is None else np.array(outcome.result.x[: len(data["values"])])
+        cache[self.name()] = x
+        return problem, outcome, x
 
-    def invert(self, solved: tuple[Problem, Outcome], inverse_data: Any) -> Any:
-        problem, (result, status) = solved
+    def invert(self, solved: tuple[Problem, Outcome, Floats | None], inverse_data: Any) -> Any:
+        problem, (result, status), x = solved
         facts: dict[str, Any] = {_settings.SOLVE_TIME: result.seconds, _settings.NUM_ITERS: len(result.dives)}
         facts[_settings.EXTRA_STATS] = result
         if _STATUSES[status] not in _settings.SOLUTION_PRESENT:
@@ -86,34 +96,17 @@ class CVXPY(QpSolver):
         values: dict[int, Any] = {}
         if duals := duals_in_time(result, problem):
             equations = inverse_data[self.DIMS].zero
-            for part, kind in (
-                (duals.rows[:equations], self.EQ_CONSTR),
-                (duals.rows[equations:], self.NEQ_CONSTR),
+            inequalities = [
+                each for each in inverse_data[self.NEQ_CONSTR] if not isinstance(each, _CONES[-1])
+            ]
+            for part, constraints in (
+                (duals.rows[:equations], inverse_data[self.EQ_CONSTR]),
+                (duals.rows[equations:], inequalities),
             ):
-                values |= _utilities.get_dual_values(-part, _utilities.extract_dual_value, inverse_data[kind])
+                values |= _utilities.get_dual_values(-part, _utilities.extract_dual_value, constraints)
         objective = result.objective + inverse_data[_settings.OFFSET]
-        primal = {inverse_data[self.VAR_ID]: np.array(result.x)}
+        primal = {inverse_data[self.VAR_ID]: x}
         return _solutions.Solution(_STATUSES[status], objective, primal, values, facts)
-
-
-def _problem(data: dict[str, Any]) -> Problem:
-    n, keys = len(data[_settings.Q]), _settings
-    lower, upper = (
-        np.full(n, default if data.get(key) is None else data[key], float)
-        for key, default in ((keys.LOWER_BOUNDS, -np.inf), (keys.UPPER_BOUNDS, np.inf))
-    )
-    binary = np.array(data[keys.BOOL_IDX], int)
-    lower[binary], upper[binary] = lower[binary].clip(min=0), upper[binary].clip(max=1)
-    return Problem(
-        data[keys.Q],
-        sparse.vstack([data[keys.A], data[keys.F]]),
-        np.append(data[keys.B], np.full(len(data[keys.G]), -np.inf)),
-        np.append(data[keys.B], data[keys.G]),
-        Q=data[keys.P],
-        lower=lower,
-        upper=upper,
-        integer=np.isin(np.arange(n), [*binary, *data[keys.INT_IDX]]),
-    )
 
 
 def _start(values: np.ndarray, last: np.ndarray | None) -> np.ndarray | None:

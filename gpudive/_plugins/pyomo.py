@@ -27,7 +27,7 @@ _ABOUT_FILES = {
     *("solver_io", "executable", "validate", "keepfiles", "solnfile", "symbolic_solver_labels", "io_options"),
     *("file_determinism", "skip_trivial_constraints", "output_fixed_variable_bounds", "report_timing"),
 }
-_CAPABILITIES = ("linear", "integer", "quadratic_objective", "sos1", "sos2")
+_CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2")
 _USUAL_GAP = 1e-4  # Within which other solvers say "optimal".
 
 

@@ -39,7 +39,7 @@ class Convexity(NamedTuple):
 def convexity_of(
     Q: sparse.csr_array, binary: Bools, names: Sequence[str], shape: str, stop: _native.Stop
 ) -> Convexity:
-    """Raises ModelError if no shift is admissible. `shape` is that error's word for convex."""
+    """Raises ModelError if no shift is admissible. `shape` says in that error what is not convex."""
     _, group = connected_components(Q, directed=False)
     among_binaries = np.bincount(group, ~binary)[group] == 0
     diagonal = Q.diagonal()
@@ -107,4 +107,4 @@ def _lowest_eigenpair(matrix: sparse.csr_array) -> tuple[float, Floats]:
 
 
 def _refuse(shape: str, cause: str) -> NoReturn:
-    raise ModelError(f"gpudive cannot solve an objective that is not {shape} (non-convex): {cause}")
+    raise ModelError(f"gpudive cannot solve {shape} (non-convex): {cause}")

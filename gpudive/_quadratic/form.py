@@ -39,7 +39,7 @@ class ConvexForm:
         given = self.sense * scaled(problem.Q, self.restated.sign)
         given.resize((n, n))
         binary = model.integer & (model.lower >= 0) & (model.upper <= 1)
-        shape = "concave" if problem.maximize else "convex"
+        shape = f"an objective that is not {'concave' if problem.maximize else 'convex'}"
         shift, self.is_convex = convexity_of(given, binary, problem.names, shape, stop)
         self.Q = sparse.csr_array(given + sparse.diags_array(shift)) if shift.any() else given
         has_chord = np.isfinite(model.lower) & np.isfinite(model.upper)

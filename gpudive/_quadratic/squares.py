@@ -22,7 +22,6 @@ from gpudive._quadratic.factors import (
     sparse_factor,
     square_part,
 )
-from gpudive._quadratic.form import ConvexForm
 
 # Entries of the linear forms. More describe the objective better, and make each LP slower.
 _MOST_DENSE_ENTRIES, _MOST_SPARSE_ENTRIES = 30_000, 500_000
@@ -36,12 +35,12 @@ class Squares(NamedTuple):
     has_rest: bool
 
 
-def squares_of(form: ConvexForm, stop: _native.Stop) -> Squares:
-    diagonal, coupled = form.Q.diagonal(), coupled_columns(form.Q)
+def squares_of(Q: sparse.csr_array, is_convex: bool, stop: _native.Stop) -> Squares:
+    diagonal, coupled = Q.diagonal(), coupled_columns(Q)
     # Where convexity is unproved, no bound rests on the squares, and the diagonal alone guides the search.
-    if not len(coupled) or not form.is_convex:
+    if not len(coupled) or not is_convex:
         return Squares(diagonal, sparse.csr_array((0, len(diagonal))), False)
-    own = _coupled_squares(square_part(form.Q, coupled), stop)
+    own = _coupled_squares(square_part(Q, coupled), stop)
     diagonal[coupled] = own.diagonal
     forms = sparse.csr_array(own.forms @ sparse.eye_array(len(diagonal), format="csr")[coupled])
     forms.eliminate_zeros()

@@ -36,7 +36,7 @@ class Tangents:
     tangent, and the rest."""
 
     def __init__(self, form: ConvexForm, stop: _native.Stop) -> None:
-        self._form, self._squares = form, squares_of(form, stop)
+        self._form, self._squares = form, squares_of(form.Q, form.is_convex, stop)
         model, count = form.model, self._squares.forms.shape[0]
         n = len(model.cost)
         weights = np.append(self._squares.diagonal, np.ones(count))

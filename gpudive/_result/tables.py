@@ -26,6 +26,9 @@ def rows_by_name(problem: Problem, x: Floats) -> dict[str, _Row]:
     ):
         first = rows.get(name, (value, room, lower, upper))
         rows[name] = first[0], min(first[1], room), max(first[2], lower), min(first[3], upper)
+    for row in problem.quadratic_constraints:
+        value = row.activity(x)
+        rows.setdefault(row.name, (value, max(row.upper - value, 0.0), -np.inf, row.upper))
     return rows
 
 

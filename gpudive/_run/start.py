@@ -58,4 +58,7 @@ def _broken_by(problem: Problem, x: Floats) -> list[str]:
     known.lower, known.upper = np.where(is_open, 0, problem.lower), np.where(is_open, 0, problem.upper)
     known._functions = [each for each in problem._functions if not is_open[each.columns].any()]
     known._epigraphs = []
+    known.quadratic_constraints = [
+        row for row in problem.quadratic_constraints if not is_open[row.columns].any()
+    ]
     return violations(known, np.nan_to_num(x), _MOST_FINDINGS)

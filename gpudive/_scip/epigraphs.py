@@ -1,4 +1,4 @@
-"""Finds the quadratic objective of a SCIP model, which states it as a variable that one row bounds."""
+"""Finds a SCIP model's quadratic rows, and its quadratic objective: a variable that one such row bounds."""
 
 from typing import Any, NamedTuple
 
@@ -20,20 +20,26 @@ class Columns(NamedTuple):
     is_spare: np.ndarray  # Continuous, and in no constraint that gpudive has read.
 
 
-def epigraphs_of(model: pyscipopt.Model, places: Ints, columns: Columns) -> dict[int, Epigraph]:
-    """By the place of its constraint, for those among `places` that do nothing but define a cost."""
+def quadratic_rows_of(model: pyscipopt.Model, places: Ints) -> dict[int, "Row | None"]:
+    """By the place of each nonlinear constraint. None for one that is not quadratic."""
     constraints = model.getConss(transformed=False)
     place = {variable.ptr(): j for j, variable in enumerate(model.getVars())}
-    rows = {i: _quadratic_row(model, constraints[i], i, place) for i in places.tolist()}
+    return {i: _quadratic_row(model, constraints[i], i, place) for i in places.tolist()}
+
+
+def epigraphs_of(rows: dict[int, "Row | None"], columns: Columns) -> dict[int, Epigraph]:
+    """For those rows that do nothing but define a cost."""
     if any(row is None for row in rows.values()):
         return {}
-    uses = np.bincount(np.concatenate([row.columns for row in rows.values() if row]), minlength=len(place))
+    uses = np.bincount(
+        np.concatenate([row.columns for row in rows.values() if row]), minlength=len(columns.cost)
+    )
     columns = columns._replace(is_spare=columns.is_spare & (uses == 1))
     found = {i: row and _epigraph(row, columns, len(rows) == 1) for i, row in rows.items()}
     return {i: epigraph for i, epigraph in found.items() if epigraph}
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     """`lower <= linear @ v + v @ quadratic @ v / 2 <= upper`, with `v = x[columns]`."""
 
     name: str
@@ -46,7 +52,7 @@ class _Row(NamedTuple):
 
 def _quadratic_row(
     model: pyscipopt.Model, constraint: Any, place_of_row: int, place: dict[int, int]
-) -> _Row | None:
+) -> Row | None:
     if not library.available() or not model.checkQuadraticNonlinear(constraint):
         return None
     products, squares, singles = model.getTermsQuadratic(constraint)
@@ -68,10 +74,10 @@ def _quadratic_row(
         side * np.inf if model.isInfinity(abs(side)) else side - constant
         for side in (model.getLhs(constraint), model.getRhs(constraint))
     )
-    return _Row(constraint.name, columns, linear, sparse.csr_array(half + half.T), lower, upper)
+    return Row(constraint.name, columns, linear, sparse.csr_array(half + half.T), lower, upper)
 
 
-def _epigraph(row: _Row, columns: Columns, is_only: bool) -> Epigraph | None:
+def _epigraph(row: Row, columns: Columns, is_only: bool) -> Epigraph | None:
     is_linear = np.diff(row.quadratic.indptr) == 0
     fits = is_linear & columns.is_spare[row.columns] & (columns.cost[row.columns] * row.linear != 0)
     for k in np.flatnonzero(fits):

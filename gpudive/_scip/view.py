@@ -12,9 +12,10 @@ from gpudive._model.deadline import Poll, never_stop
 from gpudive._model.errors import ModelError
 from gpudive._model.names import CheckedNames, unique_names
 from gpudive._model.problem import Epigraph, Problem, Slacks
+from gpudive._model.quadratic_rows import QuadraticRow, rows_of_terms
 from gpudive._model.types import Floats, Ints
 from gpudive._scip import library, portable
-from gpudive._scip.epigraphs import Columns, epigraphs_of, folded
+from gpudive._scip.epigraphs import Columns, Row, epigraphs_of, folded, quadratic_rows_of
 from gpudive._scip.portable import ROW_KINDS
 
 _KINDS = (*ROW_KINDS, "indicator", "bounddisjunction", "SOS1", "SOS2", "cardinality", "and", "or")
@@ -40,26 +41,40 @@ def view(model: pyscipopt.Model, *, strict: bool = True, poll: Poll = never_stop
         raw = SimpleNamespace(**portable.read_scip(model))
     for limits in (raw.lower, raw.upper, raw.lhs, raw.rhs):
         limits[np.abs(limits) >= model.infinity()] *= np.inf
-    translation = _Translation(raw, model, poll)
+    translation = _Translation(raw, model, poll, takes_quadratic_rows=strict)
     if strict and translation.ignored:
         raise ModelError(f"gpudive cannot solve {translation.ignored[0]}")
     return translation.finish(model.getObjoffset(original=True), model.getObjectiveSense() == "maximize")
 
 
+def _sides_of(row: Row, column: Ints) -> list[QuadraticRow]:
+    """`column` is each SCIP variable's place in the problem."""
+    own, entries = column[row.columns], row.quadratic.tocoo()
+    products = own[entries.row], own[entries.col], entries.data / 2
+    return rows_of_terms(row.name, products, zip(own, row.linear, strict=True), row.lower, row.upper)
+
+
 class _Translation:
     """Gives meaning to the arrays of native/formats/scip_reader.h, which has their layout."""
 
-    def __init__(self, raw: SimpleNamespace, model: pyscipopt.Model, poll: Poll) -> None:
+    def __init__(
+        self, raw: SimpleNamespace, model: pyscipopt.Model, poll: Poll, takes_quadratic_rows: bool
+    ) -> None:
         self.raw, self.poll = raw, poll
         self.semicontinuous = np.zeros(len(raw.cost), bool)
         others = np.setdiff1d(np.flatnonzero(raw.binds), self.of_kind(*_KINDS), assume_unique=True)
         unsolved = np.union1d(others, self.read_disjunctions())
         poll()
-        self.epigraphs = self.read_epigraphs(model)
+        nonlinear = self.of_kind("nonlinear")
+        rows = quadratic_rows_of(model, nonlinear) if len(nonlinear) else {}
+        self.epigraphs = self.read_epigraphs(model, rows)
+        self.quadratic_rows = {
+            i: row for i, row in rows.items() if row and takes_quadratic_rows and i not in self.epigraphs
+        }
         self.ignored = [
             f"the {raw.kind_names[raw.kind[i]]} constraint '{raw.row_names[i]}'"
             for i in unsolved
-            if i not in self.epigraphs
+            if i not in self.epigraphs and i not in self.quadratic_rows
         ]
         # Rows that stand for other constraints: (source, literals, coefficients, lower, upper).
         self.extra: list[tuple[int, Ints, Floats, float, float]] = []
@@ -96,9 +111,9 @@ class _Translation:
                 others.append(i)
         return np.array(others, int)
 
-    def read_epigraphs(self, model: pyscipopt.Model) -> dict[int, Epigraph]:
-        raw, places = self.raw, self.of_kind("nonlinear")
-        if not len(places):
+    def read_epigraphs(self, model: pyscipopt.Model, rows: dict[int, Row | None]) -> dict[int, Epigraph]:
+        raw = self.raw
+        if not rows:
             return {}
         is_unused = np.bincount(np.maximum(raw.index, ~raw.index), minlength=len(raw.cost)) == 0
         columns = Columns(
@@ -107,7 +122,7 @@ class _Translation:
             np.where(self.semicontinuous, np.maximum(raw.upper, 0), raw.upper),
             is_unused & (raw.integer == 0),
         )
-        return epigraphs_of(model, places, columns)
+        return epigraphs_of(rows, columns)
 
     def read_logic(self) -> None:
         for kind in ("and", "or"):
@@ -170,6 +185,9 @@ class _Translation:
             maximize=maximize,
             names=names,
             row_names=row_names,
+            quadratic_constraints=[
+                each for row in self.quadratic_rows.values() for each in _sides_of(row, column)
+            ],
         )
         problem._epigraphs = epigraphs
         problem._slacks = Slacks(
@@ -193,6 +211,8 @@ class _Translation:
         coefficient = np.bincount(variable, raw.value, minlength=n)[slack] - 1.0
         relaxes = np.where(coefficient < 0, raw.lhs[source] == -np.inf, raw.rhs[source] == np.inf)
         unused = (raw.cost[slack] == 0) & (raw.lower[slack] == 0) & (raw.upper[slack] == np.inf)
+        for row in self.quadratic_rows.values():
+            unused &= ~np.isin(slack, row.columns)
         return has_row & (uses == 2) & (coefficient != 0) & relaxes & unused, coefficient.astype(float)
 
     def rows(self, sources: Ints) -> tuple[sparse.csr_array, Floats, Floats]:

@@ -861,3 +861,24 @@ class QpRefit:
 
     # Its share of the elapsed time. PIQP holds the GIL, so the workers soon wait for it.
     SHARE = 0.06
+
+
+class Cones:
+    """The rounds of a model with quadratic constraints."""
+
+    # The dives of the first round. Short rounds get new tangents sooner, and each must presolve again.
+    FIRST_DIVES = 8
+    # Each round has so many more than the last.
+    DIVES_PER_ROUND = 4
+    # The unused switches that a round may turn on. More make its LPs slower.
+    FIRST_CANDIDATES = 40
+    # Every so many rounds, all of them may. Only such a round gives a bound.
+    WHOLE_EVERY = 8
+    # The solutions of a round whose decisions get an interior point solve.
+    REFITS = 3
+    # The share of the time that such solves may take while a round goes on.
+    REFIT_SHARE = 0.3
+    # The entries of the tangents that are kept from earlier rounds.
+    MOST_ENTRIES = 30_000
+    # After so many rounds that were solved and changed nothing, tolerances are what keeps the gap open.
+    MOST_IDLE_ROUNDS = 3

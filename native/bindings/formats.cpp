@@ -114,6 +114,11 @@ nb::dict model_arrays(files::FileModel model, nb::handle poll) {
   out["row_upper"] = to_numpy(std::move(model.row_upper));
   out["matrix"] = triplet_arrays(model.matrix);
   out["quadratic"] = triplet_arrays(model.quadratic);
+  nb::dict row_products;
+  for (auto& [i, products] : model.row_products) {
+    row_products[nb::int_(i)] = triplet_arrays(products);
+  }
+  out["row_products"] = row_products;
   out["indicators"] = indicator_arrays(model.indicators, poll);
   out["offset"] = model.offset;
   out["maximize"] = model.maximize;

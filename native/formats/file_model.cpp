@@ -111,6 +111,10 @@ void FileModel::finish() {
   }
   for (size_t k = 0; k < indicators.row.size(); k++) {
     remarks.line = indicators.line[k];
+    if (row_products.contains(indicators.row[k])) {
+      remarks.fail("gpudive cannot solve the nonlinear constraint " + quote(indicators.stated_names[int(k)]) +
+                   " under an indicator; expected linear terms");
+    }
     if (!is_binary(indicators.binary[k])) {
       remarks.fail("indicator variable " + quote(columns[indicators.binary[k]]) +
                    " is not binary; expected an integer from 0 to 1");

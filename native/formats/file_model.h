@@ -1,6 +1,7 @@
 // What an LP or MPS file says. gpudive/_formats/reader.py makes a Problem of it.
 #pragma once
 #include <limits>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -83,7 +84,8 @@ struct FileModel {
   Indicators indicators;
   std::vector<OrderedSet> sets;
   std::vector<Function> functions;
-  Triplets quadratic;  // The objective has half of `x @ quadratic @ x`.
+  Triplets quadratic;                    // The objective has half of `x @ quadratic @ x`.
+  std::map<int, Triplets> row_products;  // By row: it has `x @ products @ x` beside its linear terms.
   std::vector<Goal> goals;
   double offset = 0;
   bool maximize = false;

@@ -146,7 +146,7 @@ class LpReader {
     Sense sense = phrases.sense();
     if (sense == Sense::kEqual && !link.condition && spells_any(tokens.peek().text, {"s1", "s2"})) {
       model.sets.push_back({tokens.take().text[1] - '0', row.terms});  // As Xpress writes a set.
-    } else if (!row.terms.empty() || value_ends_statement()) {
+    } else if (!row.terms.empty() || !phrases.row_products.value.empty() || value_ends_statement()) {
       add_row(sense, phrases.value("the side", row.name) - constant, link);
     } else {
       read_reversed(mirrored(sense), constant, link);
@@ -181,8 +181,17 @@ class LpReader {
   void add_row(Sense sense, double side, const Link& link) {
     row.sense = sense;
     row.side = side;
+    bool is_quadratic = !phrases.row_products.value.empty();
+    if (is_quadratic && link.condition) {
+      remarks.fail("gpudive cannot solve the nonlinear constraint " + quote(row.name) +
+                   " under an indicator; expected linear terms");
+    }
+    int next_row = model.row_names.size();
     if (link.forward) {
       add_comparison(model, row, link.condition);
+    }
+    if (is_quadratic && next_row < model.row_names.size()) {
+      model.row_products[next_row] = phrases.row_products;
     }
     if (link.backward) {
       converses.emplace_back(row, *link.condition);

@@ -67,6 +67,7 @@ int Phrases::variable() {
 }
 
 double Phrases::row_terms(Line& terms, Text row_name) {
+  row_products = {};
   return sum(terms, row_name);
 }
 
@@ -88,18 +89,18 @@ double Phrases::sum(Line& terms, std::optional<Text> row_name) {
         *factor * (has_number ? model.remarks.finite(tokens.take().text, "a coefficient") : 1);
     if (tokens.sees(Kind::kName) && !(!row_name && tokens.has_goals() && sees_label())) {
       add_term(terms, coefficient, !row_name);
-    } else if (sees_bracket() && !row_name) {
-      quadratic_terms(coefficient);
+    } else if (sees_bracket()) {
+      quadratic_terms(row_name ? row_products : model.quadratic, row_name ? coefficient : 2 * coefficient);
     } else if (has_number) {
       constant += coefficient;
-    } else if (!sees_bracket()) {
+    } else {
       tokens.unexpected("a number or a variable");
     }
   }
   if (tokens.sees(Kind::kOther) && is_one_of(tokens.peek().text[0], "[^*")) {
     std::string owner = row_name ? "constraint " + quote(*row_name) : "objective";
-    throw FileError(tokens.peek().line, "gpudive cannot solve the nonlinear " + owner +
-                                            "; expected quadratic terms in the objective only, within [ ]");
+    throw FileError(tokens.peek().line,
+                    "gpudive cannot solve the nonlinear " + owner + "; expected quadratic terms within [ ]");
   }
   return constant;
 }
@@ -119,8 +120,7 @@ void Phrases::add_term(Line& terms, double coefficient, bool in_objective) {
   curve_marks.push_back({model.column(name.substr(6, name.size() - 7)), model.remarks.line});
 }
 
-void Phrases::quadratic_terms(double factor) {
-  Triplets& entries = model.quadratic;
+void Phrases::quadratic_terms(Triplets& entries, double factor) {
   size_t first = entries.value.size();
   tokens.expect("[");
   while (!tokens.take_if("]")) {
@@ -136,11 +136,11 @@ void Phrases::quadratic_terms(double factor) {
     } else if (!tokens.take_if("^")) {
       tokens.unexpected("^ 2, or * and a variable");
     } else if (value("the power", model.columns[i]) != 2) {
-      model.remarks.fail("gpudive cannot solve the nonlinear objective; expected the power 2");
+      model.remarks.fail("gpudive cannot solve a nonlinear term; expected the power 2");
     }
     entries.add(i, j, own_sign.value_or(1) * size);
   }
-  double scale = 2 * factor / divisor();
+  double scale = factor / divisor();
   for (size_t e = first; e < entries.value.size(); e++) {
     entries.value[e] *= scale;
   }

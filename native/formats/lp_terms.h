@@ -12,6 +12,7 @@ class Phrases {
     int line;
   };
   std::vector<Mark> curve_marks;  // The variables whose piecewise-linear cost the objective announces.
+  Triplets row_products;          // Those of the last row whose terms were read.
 
   Phrases(Tokens& tokens, FileModel& model) : tokens(tokens), model(model) {}
 
@@ -35,7 +36,7 @@ class Phrases {
   std::optional<double> sign();
   double sum(Line& terms, std::optional<Text> row_name);
   void add_term(Line& terms, double coefficient, bool in_objective);
-  void quadratic_terms(double factor);
+  void quadratic_terms(Triplets& entries, double factor);
   double divisor();
 };
 

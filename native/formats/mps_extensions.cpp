@@ -170,11 +170,26 @@ void MpsExtensions::read_quadratic(Record& record) {
   if (quadratic_section != core.section) {
     remarks.fail("expected one quadratic section, found " + quadratic_section + " and " + core.section);
   }
+  add_products(record, model.quadratic);
+}
+
+void MpsExtensions::begin_quadratic_row(Text name) {
+  quadratic_row = core.known_row(name);
+  if (quadratic_row == MpsCore::kObjective) {
+    remarks.fail("expected a constraint after QCMATRIX, found the objective " + quote(name));
+  }
+}
+
+void MpsExtensions::read_row_products(Record& record) {
+  Triplets unused;  // A free row is left out.
+  add_products(record, quadratic_row >= 0 ? model.row_products[quadratic_row] : unused);
+}
+
+void MpsExtensions::add_products(Record& record, Triplets& entries) {
   core.fit(record, {3, 5}, !model.columns.has(record[0]) && model.columns.has(record.second_fixed_name()));
   int i = core.known_column(record[0]);
   for (int k = 1; k < record.size(); k += 2) {
-    model.quadratic.add(i, core.known_column(record[k]),
-                        remarks.finite(record[k + 1], "a coefficient", record[0]));
+    entries.add(i, core.known_column(record[k]), remarks.finite(record[k + 1], "a coefficient", record[0]));
   }
 }
 
@@ -223,6 +238,12 @@ void MpsExtensions::finish_link(const Link& link) {
 void MpsExtensions::finish() {
   finish_general();
   finish_quadratic();
+  for (const auto& [i, products] : model.row_products) {
+    auto [off_diagonal, mirrored] = count_mirrored(products);
+    if (mirrored < off_diagonal) {
+      remarks.warn("asymmetric", "QCMATRIX is not symmetric; an entry that is left out is taken as 0");
+    }
+  }
   std::vector<Line*> terms_of(links.empty() ? 0 : model.row_names.size());
   for (auto& [i, terms] : linked_terms) {
     terms_of[i] = &terms;

@@ -17,6 +17,8 @@ class MpsExtensions {
   void read_curve_name(Record& record);
   void read_curve_point(Record& record);
   void read_quadratic(Record& record);
+  void begin_quadratic_row(Text name);
+  void read_row_products(Record& record);
 
   // After the core has finished.
   void finish();
@@ -39,10 +41,12 @@ class MpsExtensions {
   std::vector<Link> links;
   std::map<int, Line> linked_terms;  // By row.
   std::string quadratic_section;
+  int quadratic_row = kUnknown;  // That of the QCMATRIX section that is being read.
 
   Function& add_function(const std::string& kind, Text name);
   void add_point(Function& function, Text x, Text y) const;
   bool continues_general(const Record& record) const;
+  void add_products(Record& record, Triplets& entries);
   void finish_general();
   void finish_link(const Link& link);
   void finish_quadratic();

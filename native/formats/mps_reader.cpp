@@ -65,6 +65,7 @@ class MpsReader {
         {"PWLCON", call(extensions, &MpsExtensions::read_curve_point)},
         {"QUADOBJ", call(extensions, &MpsExtensions::read_quadratic)},
         {"QMATRIX", call(extensions, &MpsExtensions::read_quadratic)},
+        {"QCMATRIX", call(extensions, &MpsExtensions::read_row_products)},
         {"QSECTION", call(extensions, &MpsExtensions::read_quadratic)},
     };
   }
@@ -131,10 +132,12 @@ class MpsReader {
     std::string word(record[0]);
     std::transform(word.begin(), word.end(), word.begin(),
                    [](char c) { return c >= 'a' && c <= 'z' ? c - 32 : c; });
-    if (is_about_row(word) &&
-        (word != "QSECTION" || (record.size() > 1 && core.objective_name != record[1]))) {
+    if (word == "QCMATRIX") {
+      extensions.begin_quadratic_row(record[1]);
+    } else if (is_about_row(word) &&
+               (word != "QSECTION" || (record.size() > 1 && core.objective_name != record[1]))) {
       remarks.fail("gpudive cannot solve the nonlinear constraint " + quote(record[1]) + " (" + word +
-                   "); expected quadratic terms in the objective only");
+                   "); expected QCMATRIX for a quadratic one");
     }
     auto next = handlers.find(word);
     if (next == handlers.end()) {

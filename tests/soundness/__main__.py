@@ -9,6 +9,8 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 
+from tests.soundness.clashes import judge_explanation, judge_writing
+from tests.soundness.cones import judge_cones
 from tests.soundness.judge import judge, judge_all, judge_quadratic
 from tests.soundness.series import judge_goals, judge_series
 from tests.soundness.witness import judge_structured
@@ -19,7 +21,7 @@ _JUDGES = {
     "quadratic": judge_quadratic,
     "structured": judge_structured,
     "series": judge_series,
-    "goals": judge_goals,
+    "goals": judge_goals, "explanations": judge_explanation, "writing": judge_writing, "cones": judge_cones,
 }
 
 

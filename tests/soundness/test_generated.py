@@ -9,6 +9,8 @@ import pytest
 
 import gpudive
 from tests.conftest import ROOT
+from tests.soundness.clashes import judge_explanation, judge_writing
+from tests.soundness.cones import judge_cones
 from tests.soundness.disguise import Disguise
 from tests.soundness.generator import MOST_COLUMNS, draw
 from tests.soundness.judge import judge, judge_all, judge_quadratic
@@ -44,6 +46,20 @@ def test_a_solver_carries_nothing_false_through_a_series_of_edits():
 def test_goals_in_order_reach_the_exact_optimum_of_the_last_one():
     faults, counts = judge_all(range(80), [judge_goals])
     assert faults == [] and counts["goals: settled"] >= 0.9 * counts["goals"] > 15
+
+
+def test_explanations_are_infeasible_and_minimal_by_the_reference():
+    faults, counts = judge_all(range(250), [judge_explanation])
+    assert faults == [] and counts["explanations confirmed as minimal"] > 15
+
+
+def test_a_written_model_has_the_same_answer():
+    assert judge_all(range(80), [judge_writing]) == ([], {"written": 80})
+
+
+def test_risk_limits_against_all_choices_of_holdings():
+    faults, counts = judge_all(range(15), [judge_cones])
+    assert faults == [] and counts["cones: optimum found"] == counts["cones: with a solution"] > 5
 
 
 def test_an_incumbent_that_leaves_a_helper_column_open_passes_to_the_next_tangents():

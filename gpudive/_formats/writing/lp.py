@@ -42,9 +42,9 @@ def _term(coefficient: float, name: str) -> str:
     return f"{'-' if coefficient < 0 else '+'} {number(abs(coefficient))} {name}".rstrip()
 
 
-def products(sheet: Sheet, matrix: sparse.csr_array) -> list[str]:
+def _products(names: list[str], matrix: sparse.csr_array) -> list[str]:
     """`x @ matrix @ x`, in brackets, for a symmetric matrix."""
-    entries, names = sparse.triu(matrix, format="coo"), sheet.names
+    entries = sparse.triu(matrix, format="coo")
     terms = [
         _term(a, f"{names[i]} ^2") if i == j else _term(2 * a, f"{names[i]} * {names[j]}")
         for i, j, a in zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
@@ -60,7 +60,7 @@ def _objective(sheet: Sheet) -> Iterator[str]:
         columns = range(len(goal.c)) if goal is sheet.goals[0] else np.flatnonzero(goal.c)
         phrases = [_term(goal.c[j], sheet.names[j]) for j in columns]
         if problem.Q is not None:
-            phrases += [*products(sheet, problem.Q)[:-1], "] / 2"]
+            phrases += [*_products(sheet.names, problem.Q)[:-1], "] / 2"]
         phrases += [_term(goal.offset, "")] if goal.offset else []
         if goal.attributes:
             pairs = zip(_ATTRIBUTES, goal.attributes, strict=True)
@@ -74,6 +74,8 @@ def _rows(sheet: Sheet) -> Iterator[str]:
     columns, values = sheet.matrix.indices.tolist(), sheet.matrix.data.tolist()
     for i, name in enumerate(sheet.row_names):
         terms = [_term(values[e], names[columns[e]]) for e in range(starts[i], starts[i + 1])]
+        if (quadratic := sheet.quadratic.get(i)) and quadratic.Q.nnz:
+            terms += _products([names[j] for j in quadratic.columns], quadratic.Q)
         terms = terms or [_term(0, name) for name in names[:1]] or ["0"]
         condition = sheet.conditions.get(i)
         opening = f"{name}: {names[condition[0]]} = {condition[1]} ->" if condition else f"{name}:"

@@ -108,6 +108,13 @@ def _extensions(sheet: Sheet) -> Iterator[str]:
         entries = sparse.triu(problem.Q, format="coo")
         for i, j, value in zip(entries.row, entries.col, entries.data, strict=True):
             yield _entry(names[i], names[j], number(value))
+    for k, row in sheet.quadratic.items():
+        yield f"QCMATRIX {sheet.row_names[k]}"
+        entries, own = row.Q.tocoo(), [names[j] for j in row.columns]
+        for i, j, value in zip(
+            entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True
+        ):
+            yield _entry(own[i], own[j], number(value))
     binding = np.isfinite(sheet.row_lower) | np.isfinite(sheet.row_upper)
     conditions = {i: condition for i, condition in sheet.conditions.items() if binding[i]}
     if conditions:

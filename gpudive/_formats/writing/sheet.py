@@ -45,7 +45,7 @@ def points_of(curve: Curve) -> list[tuple[float, float]]:
 
 class Sheet:
     def __init__(self, problem: Problem, spelling: Spelling) -> None:
-        self.problem = problem = _with_helpers(problem)
+        self.problem = problem = _with_linear_parts(_with_helpers(problem))
         self.names = spelling.of(problem.names)
         # A flagged variable whose interval holds zero is a plain one, and some readers refuse the flag on it.
         self.semicontinuous = problem.semicontinuous & ((problem.lower > 0) | (problem.upper < 0))
@@ -75,10 +75,14 @@ class Sheet:
             entries = slice(matrix.indptr[i], matrix.indptr[i + 1])
             return matrix.indices[entries].tobytes(), matrix.data[entries].tobytes()
 
-        kept = []
+        kept, linear = [], len(names) - len(problem.quadratic_constraints)
         for i, name in enumerate(names):
             first = first_of.setdefault(name, i)
-            if first != i and conditions.get(first) == conditions.get(i) and terms(first) == terms(i):
+            if (
+                first != i < linear
+                and conditions.get(first) == conditions.get(i)
+                and terms(first) == terms(i)
+            ):
                 sides[:, first] = max(sides[0, first], sides[0, i]), min(sides[1, first], sides[1, i])
             else:
                 kept.append(i)
@@ -88,6 +92,10 @@ class Sheet:
         self.row_lower[len(kept) :] = -np.inf
         self.row_upper[np.searchsorted(kept, crossed).astype(int)] = np.inf
         self.conditions = {k: conditions[i] for k, i in enumerate(rows.tolist()) if i in conditions}
+        # The linear parts of the quadratic constraints are the problem's last rows.
+        self.quadratic = {
+            k: problem.quadratic_constraints[i - linear] for k, i in enumerate(kept) if i >= linear
+        }
         self._row_labels = [names[i] for i in rows]
 
     def _goals(self, spelling: Spelling) -> list[Goal]:
@@ -105,6 +113,17 @@ class Sheet:
             attributes = len(given) - k, weight, goal.absolute_tolerance, goal.tolerance
             goals.append(Goal(untaken(name, self.taken), goal.c, goal.offset, attributes))
         return goals
+
+
+def _with_linear_parts(problem: Problem) -> Problem:
+    rows = problem.quadratic_constraints
+    if not rows:
+        return problem
+    starts = np.cumsum([0, *(len(row.columns) for row in rows)])
+    entries = np.concatenate([row.a for row in rows]), np.concatenate([row.columns for row in rows]), starts
+    matrix = sparse.csr_array(entries, shape=(len(rows), len(problem.c)))
+    matrix.eliminate_zeros()
+    return with_rows(problem, [row.name for row in rows], matrix, -np.inf, [row.upper for row in rows])
 
 
 def _with_helpers(problem: Problem) -> Problem:

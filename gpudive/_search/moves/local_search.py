@@ -102,7 +102,7 @@ class LocalSearch(Move[_Walker]):
         )
         entries = root_data.model.matrix.nnz
         least = min(
-            tuned.LocalSearch.LEAST_BUDGET, tuned.LocalSearch.MOST_PASSES * (entries + len(root_data.lower))
+            tuned.LocalSearch.LEAST_BUDGET, tuned.LocalSearch.MOST_PASSES * (entries + 1)
         )
         state["budget"] = budget = least + per_nonzero * entries
         state["longest_chain"] = self._longest_chain

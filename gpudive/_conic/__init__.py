@@ -1,0 +1,1 @@
+"""Convex quadratic constraints and second-order cones: linear searches on their tangents, in rounds."""
