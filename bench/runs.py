@@ -24,7 +24,7 @@ Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the 
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
 _WITHOUT_HIGHS = Features(without_moves=("highs-nearby", "highs-rins", "highs-whole"))
-_WITHOUT_BATCHES = Features(without_moves=("batch-dive", "batch-sweep", "batch-nearby", "batch-rins"))
+_WITHOUT_BATCHES = Features(without_moves=("batch-dive", "batch-nearby", "batch-rins"))
 _STARTED = time.time()
 
 

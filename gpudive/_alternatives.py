@@ -24,7 +24,7 @@ from gpudive._solver import split
 
 _FIRST_SHARE = 0.4  # Of the time, for the best solution, which the allowance is measured from.
 _SEARCHES = 3  # For each alternative. One that finds a new best solution can put the others out of range.
-_USUAL_DIVES = 256  # For each search. With 64, it hardly leaves its start.
+_USUAL_DIVES = 512  # For each search. With the moves of a run of few dives, it hardly leaves its start.
 _REWARD = 0.2  # Of the allowance, for each decision that differs, where no row can keep to it.
 
 

@@ -84,7 +84,7 @@ def fixed(problem: Problem, values: Mapping[Any, float]) -> Problem:
     new = problem._as_it_stands()
     x = with_named_entries("fix", values, new.names, np.full(len(new.c), np.inf))
     columns = np.flatnonzero(with_named_entries("fix", dict.fromkeys(values, 1), new.names, np.zeros(len(x))))
-    for j in columns:
+    for j in columns.tolist():
         x[j] = _within_domain(new, j, x[j])
     if new._on_costs is not None:
         _add_to_last_objective(new, 0.0, float(new._on_costs[columns[x[columns] != 0]].sum()))

@@ -31,7 +31,7 @@ _FEW_DIVES, _DIVES = 4, 64
 _MOST_LINES = 200  # Of each kind, in a summary.
 _VERDICTS = {
     "feasible": "The model has a solution, so nothing clashes.",
-    "undecided": "It is not known whether the model has a solution: there was neither one nor a proof in time.",
+    "undecided": "It is not known whether the model has a solution: the time gave neither one nor a proof.",
 }
 
 

@@ -11,7 +11,8 @@ from gpudive._run.memory import Memory
 from gpudive._run.progress import stop_rule
 
 _SIGNATURE = inspect.signature(solve)
-KEYWORDS = {*_SIGNATURE.parameters, "absolute_gap"} - {"model"}  # Front ends have an absolute gap too.
+# Front ends also have an absolute gap, and a switch for presolve.
+KEYWORDS = {*_SIGNATURE.parameters, "absolute_gap", "features"} - {"model"}
 
 
 class Solver:

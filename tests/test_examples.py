@@ -23,6 +23,13 @@ def test_the_efficient_frontier(run, tmp_path):
     assert found["limited"][0] > 1.05 * found["free"][0] and (tmp_path / "frontier.png").exists()
 
 
+def test_the_rolling_plan_keeps_its_promises(run, tmp_path):
+    found = run("rolling_plan.py")
+    problem, result = found["problem"], found["result"]
+    promised = [problem.names.index(name) for name in found["promised"]]
+    assert np.array_equal(result.x[promised], problem.upper[promised]) and (tmp_path / "changes.png").exists()
+
+
 def test_pypsa_gets_the_dispatch_and_the_prices(run, tmp_path):
     found = run("pypsa_commitment.py")
     network = found["network"]

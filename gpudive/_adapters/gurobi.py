@@ -113,7 +113,8 @@ def _piecewise_costs(model: Any, variables: list[Any]) -> list[Function]:
     functions = []
     for variable in variables if model.NumPWLObjVars else ():
         if points := model.getPWLObj(variable):
-            curve = Curve.through(*np.transpose(points).tolist(), ())
+            xs, ys = np.transpose(points).tolist()
+            curve = Curve.through(xs, ys, ())
             functions.append(Function("pwl", variable.VarName, None, [variable.index], None, curve))
     return functions
 

@@ -44,7 +44,7 @@ def load(model: highspy.Highs) -> tuple[Problem, Callable[[Result], None]]:
         solution = highspy.HighsSolution()
         solution.col_value = result.x
         if duals := duals_in_time(result):
-            solution.row_dual, solution.col_dual = duals
+            solution.row_dual, solution.col_dual = duals.rows, duals.columns
         model.setSolution(solution)
 
     return problem, store

@@ -75,7 +75,7 @@ class Propagation:
         """Whether it is a row's upper side. None for a switch."""
         if reason >= len(self.model.row_lower):
             return None
-        return self.activity_range(reason)[0] > self.model.row_upper[reason]
+        return bool(self.activity_range(reason)[0] > self.model.row_upper[reason])
 
     def _terms(self, i: int) -> tuple[np.ndarray, Floats]:
         matrix = self.model.matrix

@@ -54,9 +54,8 @@ def others_in_words(problem: Problem) -> list[str]:
         lines.append(f"constraint {function.name}: {result} = {call}")
     for row in problem.quadratic_constraints:
         more = f" and {len(row.columns) - _MOST_TERMS:,} more" * (len(row.columns) > _MOST_TERMS)
-        lines.append(
-            f"row {row.name}: a quadratic in {listed(row.columns[:_MOST_TERMS])}{more} <= {_number(row.upper)}"
-        )
+        variables = listed(row.columns[:_MOST_TERMS]) + more
+        lines.append(f"row {row.name}: a quadratic in {variables} <= {_number(row.upper)}")
     return lines
 
 

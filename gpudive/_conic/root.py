@@ -10,6 +10,7 @@ from gpudive._conic.form import ConicForm
 from gpudive._conic.tangents import Tangents
 from gpudive._lp import highs
 from gpudive._model.types import Floats
+from gpudive._quadratic.form import closing_tolerance
 
 _MOST_ROUNDS = 40
 _CLOSE_ENOUGH = 3e-3  # The sum of the new tangents' excesses, in units of the cones' sides.
@@ -22,6 +23,7 @@ class ConicRoot(NamedTuple):
     x: Floats  # A point of the tangents' relaxation.
     reduced_costs: Floats  # Of the form's columns.
     rows: sparse.csr_array  # The tangents that bind there.
+    bound: float = -np.inf  # On the form's objective.
 
 
 def _add_rows(solver: Any, rows: sparse.csr_array, are_equations: bool = False) -> None:
@@ -32,7 +34,7 @@ def _add_rows(solver: Any, rows: sparse.csr_array, are_equations: bool = False) 
 
 
 def solved_root(form: ConicForm, tangents: Tangents, stop: _native.Stop) -> ConicRoot:
-    """It only guides the search, so the last point serves if the LP fails. Call it from a worker thread."""
+    """The last point serves if the LP fails. Call it from a worker thread."""
     model, n = form.model, len(form.model.cost)
     end = stop.elapsed() + _MOST_SHARE * stop.remaining()
     solver = highs.load(_native.lp_for_others(model), stop, presolve="off")
@@ -45,10 +47,11 @@ def solved_root(form: ConicForm, tangents: Tangents, stop: _native.Stop) -> Coni
     first = solver.getNumRow()
     x = tangents.extended(np.clip(0.0, model.lower, model.upper))
     root = ConicRoot(x, model.cost, sparse.csr_array((0, tangents.width)))
-    rows = root.rows
+    rows, is_capped = root.rows, False
     for _ in range(_MOST_ROUNDS):
         solver.run()
         if solver.getModelStatus() == highs.Status.kUnbounded:
+            is_capped = True
             bounds = np.clip([model.lower, model.upper], -_FAR, _FAR)
             solver.changeColsBounds(n, np.arange(n, dtype=np.int32), *bounds)
             solver.run()
@@ -58,6 +61,9 @@ def solved_root(form: ConicForm, tangents: Tangents, stop: _native.Stop) -> Coni
         x, binding = np.append(solution.col_value, 1), np.flatnonzero(solution.row_dual[first:])
         added = tangents.at(x, _LEAST_EXCESS)
         root = ConicRoot(x, np.array(solution.col_dual[:n]), sparse.vstack([rows[binding], added], "csr"))
+        if not is_capped:
+            value = model.objective(x[:n])
+            root = root._replace(bound=value - closing_tolerance(value) / 2)
         if (added @ x).sum() < _CLOSE_ENOUGH or stop.elapsed() > end or stop.due():
             break
         _add_rows(solver, added)

@@ -5,7 +5,7 @@ solver finds the best point within the cones. Both points give the next round fu
 """
 
 import math
-from collections import Counter, deque
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -42,9 +42,7 @@ class ConicRun(BaseRun):
         super().__init__(problem, options, stop)
         self._form, self._wants_proof = ConicForm(problem, stop), wants_proof
         if not self._form.is_exact and not stop.due():
-            warn(
-                "a quadratic term is convex only up to rounding, or too large to test, so there will be no bound"
-            )
+            warn("there is no bound: a quadratic term is convex only up to rounding, or too large to test")
         self._rng = np.random.default_rng(options.seed)
         self._relaxation: tuple[Tangents, ConicRoot] | None = None
         self._rooted_at: float | None = None
@@ -56,7 +54,7 @@ class ConicRun(BaseRun):
         self._bound = box_bound_of(problem)
         self._is_infeasible = False
         self._rounds = self._idle_rounds = 0
-        self._split: Counter[str] = Counter()
+        self._split = dict.fromkeys(TIME_PARTS, 0.0)
 
     @property
     def rooted_at(self) -> float | None:
@@ -112,6 +110,8 @@ class ConicRun(BaseRun):
         began, tangents = self.stop.elapsed(), Tangents(self._form, self.stop)
         self._relaxation = tangents, solved_root(self._form, tangents, self.stop)
         self._rooted_at = self.stop.elapsed()
+        if self._form.is_exact and (bound := self._relaxation[1].bound) > -math.inf:
+            self._bound = tightest([self._bound, self._form.user_objective(bound)], self.problem.maximize)
         self._split["lp"] += self._rooted_at - began
 
     def _round(self, dives: float, only_proves: bool, watch: Watch) -> None:
@@ -147,7 +147,8 @@ class ConicRun(BaseRun):
             )
         self.interrupted |= linear.interrupted
         self.ledger.take_over(linear.ledger, self._form.sense * linear.dive_unit, began)
-        self._split.update(result.time_split)
+        for part, seconds in result.time_split.items():
+            self._split[part] += seconds
         for found in result.solutions[: tuned.Cones.REFITS] if not self.stop.due() else ():
             self._take(found)
         if is_whole and self._form.is_exact:
@@ -282,6 +283,6 @@ class ConicRun(BaseRun):
             moves=self.ledger.moves,
             device="cpu",
             seconds=self.stop.elapsed(),
-            time_split={part: float(self._split[part]) for part in TIME_PARTS},
+            time_split=dict(self._split),
             interrupted=self.interrupted,
         )

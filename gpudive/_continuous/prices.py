@@ -23,6 +23,7 @@ class Duals(NamedTuple):
 
     rows: Floats
     columns: Floats
+    quadratic: Floats  # For each quadratic constraint.
 
 
 def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
@@ -43,15 +44,20 @@ def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
     if qp.Q.nnz:
         noise = _NOISE * np.abs(gradient).max()
         rows, columns = (np.where(np.abs(part) > noise, part, 0) for part in (rows, columns))
-    return Duals(sense * rows[: len(problem.row_lower)] + 0.0, sense * columns[: len(x)] + 0.0)
+    rows, count = sense * rows + 0.0, len(problem.row_lower)
+    return Duals(
+        rows[:count], sense * columns[: len(x)] + 0.0, rows[count:][: len(problem.quadratic_constraints)]
+    )
 
 
-def by_row_name(problem: Problem, prices: Floats) -> dict[str, float]:
+def by_row_name(problem: Problem, duals: Duals) -> dict[str, float]:
     """Rows that share a name, as the two sides of a range do, are priced as moving together."""
     named: dict[str, float] = {}
-    for i, price in enumerate(prices.tolist()):
+    for i, price in enumerate(duals.rows.tolist()):
         name, sign = problem._stated_rows.get(i) or (problem.row_names[i], 1.0)
         named[name] = named.get(name, 0.0) + sign * price
+    for row, price in zip(problem.quadratic_constraints, duals.quadratic.tolist(), strict=True):
+        named[row.name] = named.get(row.name, 0.0) + price
     return named
 
 

@@ -28,7 +28,7 @@ def of_highs(source: Source, lines: Iterator[str]) -> Pairs:
     for line in lines:
         if line.startswith("# Dual"):
             break
-        if counted := re.fullmatch(r"# Columns (-?\d{1,12})", line.strip()):
+        if counted := re.fullmatch(r"# Columns (-?\d{1,12})( sparse)?", line.strip()):
             count, is_sparse = abs(int(counted[1])), counted[1].startswith("-")
             for own in islice(lines, count):
                 fields = own.strip().rsplit(None, 1 + is_sparse)

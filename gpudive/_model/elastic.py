@@ -119,14 +119,15 @@ def _with_bounds_as_rows(problem: Problem, weights: Floats) -> tuple[Problem, Fl
 
 def moved_to_fit(problem: Problem, x: Floats) -> tuple[Problem, dict[str, float]]:
     """The problem with each side and bound that `x` breaks moved to `x`, and those moves by name."""
-    moved, changes = problem._as_it_stands(), {}
+    moved = problem._as_it_stands()
+    changes: dict[str, float] = {}
     activity, broken = broken_rows(problem, x)
     names = problem._stated_row_names()
-    for i in np.flatnonzero(broken):
+    for i in np.flatnonzero(broken).tolist():
         sign = problem._stated_rows.get(int(i), ("", 1.0))[1]
         for move in _move(moved.row_lower, moved.row_upper, i, activity[i]):
             changes[_free_key(names[i], changes)] = sign * move
-    for j in np.flatnonzero(outside_bounds(problem, x)):
+    for j in np.flatnonzero(outside_bounds(problem, x)).tolist():
         for move in _move(moved.lower, moved.upper, j, x[j]):
             changes[_free_key(problem.names[j], changes)] = move
     rows = list(problem.quadratic_constraints)

@@ -276,7 +276,7 @@ class Problem:
 
 
 def _listed(objectives: Iterable[Objective]) -> list[Objective]:
-    goals = [objectives] if isinstance(objectives, Objective) else list(objectives)
+    goals: list[Objective] = [objectives] if isinstance(objectives, Objective) else list(objectives)
     for goal in goals:
         if not isinstance(goal, Objective):
             raise ModelError(f"objectives must be gpudive.Objective, not {type(goal).__name__}")

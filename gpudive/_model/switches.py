@@ -22,7 +22,10 @@ class Minimums(NamedTuple):
     coefficient: Floats  # Positive.
 
 
-def formulate(problem: Problem, in_quadratic: Ints) -> Builder:
+_NO_COLUMNS = np.zeros(0, int)
+
+
+def formulate(problem: Problem, in_quadratic: Ints = _NO_COLUMNS) -> Builder:
     """`in_quadratic` are the columns of quadratic terms, of which the formulation says nothing."""
     builder = Builder(problem)
     _semicontinuous(builder, problem)

@@ -111,7 +111,7 @@ class Result:
     def prices(self) -> dict[str, float]:
         """By row: the objective's change per unit of its side, with the best solution's decisions fixed."""
         best = self.solutions[0] if self.solutions else None
-        return by_row_name(best._problem, best._duals.rows) if best else {}
+        return by_row_name(best._problem, best._duals) if best else {}
 
     @cached_property
     def reduced_costs(self) -> dict[str, float]:

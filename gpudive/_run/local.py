@@ -196,6 +196,7 @@ class Run(BaseRun):
         search = Search(shared, self._activities(form, shared), options, gate, self.ledger, self.devices)
         if self.prior:
             search.scheduler.adopt(self.prior.lessons.habits)
+            shared.has_experience = bool(self.prior.lessons.habits)
         self._begin(search, form, workers)
 
     def _begin(self, search: Search, form: Form, workers: list[Worker]) -> None:

@@ -650,8 +650,6 @@ class Batches:
     WEIGHT = 3.0
     # The integers in each lane's first neighbourhood.
     FIRST_NEIGHBOURHOOD = 1000
-    # The lowest and the highest fraction from which the roundings that a batch ranks put an integer into use.
-    THRESHOLD_RANGE = (0.02, 0.6)
 
 
 class Redives:
@@ -796,7 +794,7 @@ class Gpu:
     FRESH_SHARE = 0.25
     # The local searches take turns at these limits on a compound move.
     LONGEST_CHAINS = (0, 3, 8)
-    # More lanes find better dives, and make each round longer.
+    # More lanes try more decisions, and make each round longer.
     MOST_LANES = 512
     # The lanes times the LP's entries stay below this, since a run ends up to one round late.
     LANE_ENTRIES = 4e8

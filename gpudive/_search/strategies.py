@@ -10,7 +10,7 @@ from gpudive._search.helpers.negotiate import Negotiate, Rounds
 from gpudive._search.helpers.pdhg_root import PdhgRoot
 from gpudive._search.helpers.refutation import Refutation
 from gpudive._search.helpers.simplex_root import SolveRoot
-from gpudive._search.moves.batched import BatchDive, RankedRoundings
+from gpudive._search.moves.batched import BatchDive
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
 from gpudive._search.moves.conflict_tree import ConflictTree
@@ -76,7 +76,6 @@ def activities_of(strategy: str) -> list[Activity]:
         Rens(),
         PdhgDive(),
         BatchDive(),
-        RankedRoundings(),
         ImproveBlocks(),
         Lns("nearby", Nearby(spread=6), Redive(size=25)),
         Lns("descend", Nearby(spread=8), Annealing(patience=2, sweeps=3, heat=0.02)),

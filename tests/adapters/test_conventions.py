@@ -69,9 +69,13 @@ def test_highs_with_added_objectives_and_a_shared_name(weights, blend):
     assert ours.getSolution().col_value == theirs.getSolution().col_value
 
 
-def test_highs_with_priorities_is_refused():
-    with pytest.raises(gpudive.ModelError, match="by priority"):
-        gpudive.solve(highs_with_objectives([1, 1], False))
+@pytest.mark.filterwarnings("ignore::gpudive.GpudiveWarning")
+@pytest.mark.parametrize("weights", [[1, 1], [-1, 1], [1, -1]])
+def test_highs_with_priorities(weights):
+    theirs, ours = highs_with_objectives(weights, False), highs_with_objectives(weights, False)
+    theirs.run()
+    assert len(gpudive.solve(ours, prove=True).objectives) == 2
+    assert ours.getSolution().col_value == pytest.approx(theirs.getSolution().col_value, abs=1e-5)
 
 
 def test_a_scip_row_that_is_neither_checked_nor_enforced_does_not_bind():

@@ -97,7 +97,7 @@ def test_pyomo(through):
         results = pyo.SolverFactory("gpudive").solve(model, options={"prove": True})
         assert pyo.check_optimal_termination(results) and results.problem.upper_bound == -43
     assert (pyo.value(model.gain), model.y[1].value) == (-43, 12)
-    model.curve = pyo.Constraint(expr=model.y[0] ** 2 <= 1)
+    model.curve = pyo.Constraint(expr=model.y[0] ** 3 <= 1)
     with pytest.raises(gpudive.ModelError, match="nonlinear constraint 'curve'"):
         gpudive.solve(model)
 

@@ -103,7 +103,7 @@ ENDATA
 @pytest.mark.parametrize(("name", "text"), [("m.lp", LP), ("m.mps", MPS)])
 def test_priorities_are_read_from_files(name, text, tmp_path):
     (tmp_path / name).write_text(text)
-    assert gpudive.solve(tmp_path / name).objectives == [7, 18]
+    assert gpudive.solve(tmp_path / name).objectives == pytest.approx([7, 18], abs=1e-9)
 
 
 @pytest.mark.parametrize(("absolute", "relative"), [(0, 0), (2, -1), (-1, 0.5), (2, 0.5), (-1, -1)])

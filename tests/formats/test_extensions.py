@@ -62,13 +62,11 @@ def test_the_file_as_a_whole_decides_what_is_a_name(write, recwarn, objective, r
     ("text", "cause"),
     [
         (lp("Min\n x + z", " x + z-w >= 1"), "line 4.*'z-w' may be one name or several"),
-        ("Minimize multi-objectives\n a: Priority=1\n x\nEnd\n", "line 1.*several objectives"),
-        ("ROWS\n N a 1 1 0 0\nENDATA\n", "line 2.*several objectives"),
         (lp("Min\n y", "General Constraints\n g: y = EXP ( x )"), "line 5.*nonlinear general constraint 'g'"),
         (lp("Min\n y", "General Constraints\n y = ABS ( x , z )"), "line 5.*one argument"),
         (lp("Min\n y", "General Constraints\n y = PWL ( x ) : (1, 0) (0, 1)"), "line 5.*backwards"),
         (lp("Min\n __pwl(y)", ""), "line 2.*PWLObj"),
-        (lp("Min\n [ y ^ 3 ] / 2", ""), "line 2.*nonlinear objective"),
+        (lp("Min\n [ y ^ 3 ] / 2", ""), "line 2.*nonlinear term"),
         (lp("Min\n y", "Bounds\n y >= inf"), "line 5.*lower bound of 'y'"),
         (mps("GENCONS\n NL g\n    x"), "line 12.*nonlinear general constraint 'g'"),
         (mps("INDICATORS\n IF need x 1"), "line 12.*'x' is not binary"),
@@ -153,5 +151,5 @@ def test_ctrl_c_ends_a_copy_out_of_scip():
     def press():
         raise KeyboardInterrupt
 
-    result = loading.load_in_time(lambda _: view(model, poll=press), _native.Stop(np.inf))
+    result = loading.load_in_time(lambda _: view(model, poll=press), _native.Stop(np.inf), None)
     assert (result.status, result.interrupted) == ("no_solution", True)

@@ -15,12 +15,16 @@ BEST = max(3 * x + 4 * np.sqrt(6.25 - x * x) for x in (0, 1, 2))
 
 def disc(sign=1):
     ball = (sign * np.eye(2), None, sign * 6.25, "risk")
-    return gpudive.Problem([3, 4], upper=9, integer=[True, False], maximize=True, quadratic_constraints=[ball])
+    return gpudive.Problem(
+        [3, 4], upper=9, integer=[True, False], maximize=True, quadratic_constraints=[ball]
+    )
 
 
 def test_from_arrays_with_a_proof_a_slack_and_a_price():
     result = gpudive.solve(disc(), prove=True)
-    assert result.status == "optimal" and result.objective == pytest.approx(BEST) and result.bound >= BEST - 1e-6
+    assert (
+        result.status == "optimal" and result.objective == pytest.approx(BEST) and result.bound >= BEST - 1e-6
+    )
     assert result.slacks["risk"] == pytest.approx(0, abs=1e-5)
     assert result.prices["risk"] == pytest.approx(2 / result.x[1], rel=1e-3)
 
@@ -42,7 +46,11 @@ def test_a_limit_that_cannot_hold_is_explained():
 
 @pytest.mark.parametrize(
     "limit",
-    [lambda v: cp.norm(v) <= 2.5, lambda v: cp.sum_squares(v) <= 6.25, lambda v: cp.quad_form(v, np.eye(2)) <= 6.25],
+    [
+        lambda v: cp.norm(v) <= 2.5,
+        lambda v: cp.sum_squares(v) <= 6.25,
+        lambda v: cp.quad_form(v, np.eye(2)) <= 6.25,
+    ],
 )
 def test_from_cvxpy(limit):
     x, y = cp.Variable(integer=True), cp.Variable()

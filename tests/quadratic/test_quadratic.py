@@ -158,8 +158,8 @@ def test_pyscipopt_with_its_objective_variable():
     result = gpudive.solve(scip_model(), prove=True)
     assert result.objective == result.values["cost"] == pytest.approx(OPTIMUM)
     assert "'defined'" in gpudive.check(scip_model(), result.values | {"cost": 4})[0]
-    with pytest.raises(gpudive.ModelError, match="nonlinear constraint 'defined'"):
-        gpudive.solve(scip_model(lower=6))
+    # With a bound, the variable no longer stands for the objective, and its constraint is an ordinary one.
+    assert gpudive.solve(scip_model(lower=6), prove=True).objective == pytest.approx(max(6, OPTIMUM))
 
 
 @pytest.mark.parametrize("helper", [gpudive.warm_start, gpudive.include_heuristic])

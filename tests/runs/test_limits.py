@@ -182,7 +182,7 @@ def test_an_objective_that_is_too_large_to_factorise_gets_a_solution_and_no_boun
 def test_a_dominant_diagonal_gives_convexity_and_squares_without_a_factorisation():
     matrix, no_time = _grid(15), _native.Stop(0)
     form = ConvexForm(gpudive.Problem(-np.ones(225), Q=matrix), no_time)
-    diagonal, forms, has_rest = squares_of(form, no_time)
+    diagonal, forms, has_rest = squares_of(form.Q, form.is_convex, no_time)
     assert form.has_bounds and not has_rest and (diagonal >= 0).all()
     assert (forms.T @ forms).toarray() + np.diag(diagonal) == pytest.approx(matrix.toarray())
 

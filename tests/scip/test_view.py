@@ -47,7 +47,7 @@ def test_the_portable_reader_agrees_with_the_native_one(make, monkeypatch):
 def test_other_constraint_kinds_are_named():
     model = quiet()
     x, b = model.addVar("x"), [model.addVar(vtype="B") for _ in range(3)]
-    model.addCons(x * x <= 4, name="circle")
+    model.addCons(x * x * x <= 4, name="circle")
     model.addConsXor(b, True, name="parity")
     with pytest.raises(gpudive.ModelError, match="nonlinear constraint 'circle'"):
         gpudive.solve(model)

@@ -16,7 +16,6 @@ from gpudive._model.presolve import Presolved
 from gpudive._search import parameters as tuned
 from gpudive._search.batched import running, starts
 from gpudive._search.batched.block import Block
-from gpudive._search.completion import complete_point
 from gpudive._search.records import Task
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
@@ -139,16 +138,3 @@ def test_a_batch_shrinks_ends_in_a_solution_and_is_reproducible(problem, monkeyp
         assert dives.rounds > 1 and dives.block.size <= first_size
     assert root_lp.root_data.model.excess(found[0].x).max() <= 1e-6
     assert np.array_equal(found[0].x, found[1].x)
-
-
-def test_candidates_are_ranked_as_exact_lps_would_rank_them():
-    root_lp = RootLp.solved(samples.root_data_of(samples.covering(2)))
-    root_data, worker, rng = root_lp.root_data, worker_on(root_lp), np.random.default_rng(0)
-    y, z, on, minimum = root_data.model.switches
-    points = [root_lp.x.copy() for _ in range(4)]
-    for point, extra in zip(points, (0.3, 0.0, 0.2, 0.1), strict=True):
-        is_on = (np.abs(root_lp.guide - root_data.rest)[z] > 0) | (rng.random(len(z)) < extra)
-        point[y], point[z] = np.where(is_on, np.maximum(np.ceil(point[y]), minimum), 0), is_on == on
-    exact = [complete_point(worker, point).solution.objective for point in points]
-    [best] = starts.at_candidates(worker, CpuLanes(worker.clock), layout.TILE, points).ends(1)
-    assert np.array_equal(best.lp_point.x[z], points[int(np.argmin(exact))][z])

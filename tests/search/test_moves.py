@@ -28,8 +28,10 @@ def test_seeds_matter_and_the_search_beats_plain_dives(lots):
 
 
 @pytest.mark.parametrize("name", sorted(IMPROVERS))
-def test_each_move_improves_on_its_own(lots, name):
+def test_each_move_improves_on_its_own(lots, name, monkeypatch):
     """Every move gets the same pool: the results of a few single dives."""
+    if name.startswith("batch"):  # These wait for a model on which simplex is slow.
+        monkeypatch.setattr("gpudive._search.subsolvers.batched.suits_lanes", lambda shared: True)
     others = tuple({move.name for move in activities_of("adaptive")} - {name})
     options = Options(workers=1, features=Features(without_moves=others))
     run = Run(lots, options, _native.Stop(np.inf))

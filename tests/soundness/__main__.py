@@ -21,7 +21,10 @@ _JUDGES = {
     "quadratic": judge_quadratic,
     "structured": judge_structured,
     "series": judge_series,
-    "goals": judge_goals, "explanations": judge_explanation, "writing": judge_writing, "cones": judge_cones,
+    "goals": judge_goals,
+    "explanations": judge_explanation,
+    "writing": judge_writing,
+    "cones": judge_cones,
 }
 
 

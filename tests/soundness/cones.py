@@ -28,13 +28,19 @@ def _best_with(problem, held, count):
     )
     bounds, options = optimize.Bounds(lower, upper), {"ftol": 1e-12}
     found = optimize.minimize(
-        problem.c.dot, lower, jac=lambda _: problem.c, bounds=bounds, constraints=rows, options=options
+        problem.c.dot,
+        np.maximum(lower, 0),
+        jac=lambda _: problem.c,
+        bounds=bounds,
+        constraints=rows,
+        options=options,
     )
     return None if gpudive.check(problem, found.x) else found.fun
 
 
 def judge_cones(seed):
-    """The reference's points pass the check, so each refutes a bound above it and a claim of infeasibility."""
+    """The reference's points pass the check, so each refutes a bound above it and a claim of
+    infeasibility."""
     rng = np.random.default_rng(seed)
     count, most = int(rng.integers(3, 7)), int(rng.integers(2, 4))
     problem = portfolio(count, seed, most=most, risk_share=rng.uniform(0.7, 2.5))

@@ -49,6 +49,4 @@ def write_model(problem: Problem, given: str | os.PathLike[str]) -> None:
     if spelling.substitutes:
         name, own = spelling.substitutes[0]
         more = f" and {len(spelling.substitutes) - 1:,} more" if len(spelling.substitutes) > 1 else ""
-        warn(
-            f"{path.name} cannot hold the name '{name}'{more}; it has '{own}', and lists all in its first lines"
-        )
+        warn(f"{path.name} cannot hold the name '{name}'{more}; it has '{own}', and lists all at its top")

@@ -1,7 +1,7 @@
 """A problem as both writers need it: with the user's rows, and with only what the formats can state."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -69,7 +69,8 @@ class Sheet:
             signs > 0, [problem.row_lower, problem.row_upper], [-problem.row_upper, -problem.row_lower]
         )
         conditions = {int(i): (int(z), int(value)) for i, z, value in problem.indicators}
-        names, first_of = problem._stated_row_names(), {}
+        names = problem._stated_row_names()
+        first_of: dict[Any, int] = {}
 
         def terms(i: int) -> tuple[bytes, bytes]:
             entries = slice(matrix.indptr[i], matrix.indptr[i + 1])
@@ -106,9 +107,7 @@ class Sheet:
         goals = []
         for k, (goal, name) in enumerate(zip(problem.objectives, given, strict=True)):
             if goal._takes_tighter and goal.tolerance != goal.absolute_tolerance:
-                warn(
-                    f"objective {k + 1} keeps to the tighter of its tolerances; a file's reader takes the wider"
-                )
+                warn(f"objective {k + 1} keeps to its tighter tolerance; a file's reader takes the wider")
             weight = 1.0 if goal.maximize == problem.maximize else -1.0
             attributes = len(given) - k, weight, goal.absolute_tolerance, goal.tolerance
             goals.append(Goal(untaken(name, self.taken), goal.c, goal.offset, attributes))
@@ -149,8 +148,10 @@ def _with_helpers(problem: Problem) -> Problem:
         problem.indicators = np.vstack([problem.indicators, np.c_[m + places, first + places, 0 * places]])
         problem.cardinality = [(columns, most) for columns, most in problem.cardinality if most == 1]
     if len(problem.c) > count:
-        warn(f"the file gets {len(problem.c) - count:,} further binaries, such as '{problem.names[count]}', for "
-             "cardinality sets or for the charges of stay_near")  # fmt: skip
+        warn(
+            f"the file gets {len(problem.c) - count:,} further binaries, such as '{problem.names[count]}', "
+            "for cardinality sets or for the charges of stay_near"
+        )
         added = problem.c[count:]
         problem.objectives = [
             replace(goal, c=np.append(goal.c, added * (goal is goals[-1]))) for goal in goals

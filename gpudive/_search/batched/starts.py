@@ -44,18 +44,3 @@ def around(
     integers = union.free[: union.n_integers]
     held = np.where(free[:, integers], np.nan, x[integers])
     return BatchedDives(worker, device, union, replace(_root_point(worker), x=x), width, held)
-
-
-def at_candidates(
-    worker: Worker, device: LaneDevice, width: int, points: list[Floats]
-) -> BatchedDives | None:
-    """Each lane holds the integers of one point, so its `ends` rank them. None if all are refuted."""
-    root_data, stacked = worker.root_data, np.array(points)
-    integer = root_data.model.integer
-    lower = np.where(integer, stacked.min(axis=0), root_data.lower)
-    upper = np.where(integer, stacked.max(axis=0), root_data.upper)
-    hull = worker.within(lower, upper, points[0])
-    if hull is None or not hull.n_integers:
-        return None
-    held = stacked[:, hull.free[: hull.n_integers]]
-    return BatchedDives(worker, device, hull, worker.root_lp.lp_point, width, held)

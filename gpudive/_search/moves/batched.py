@@ -1,14 +1,11 @@
-"""Batched dives on a worker's vector units: from the root LP, and to rank roundings."""
-
-import numpy as np
+"""Batched dives on a worker's vector units, from the root LP."""
 
 from gpudive._kernels import layout
 from gpudive._kernels.cpu_lanes import CpuLanes
 from gpudive._search import parameters as tuned
 from gpudive._search.batched import starts
 from gpudive._search.batched.running import expected_round_seconds, finish_best, run_rounds, suits_lanes
-from gpudive._search.fixing import fix_and_propagate
-from gpudive._search.moves.base import Move, PlainMove, Urgency
+from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
@@ -53,27 +50,3 @@ class BatchDive(Move[float]):
         self._seconds += seconds
         has_won = report.solution is not None and report.solution is shared.pool.best
         self._eager_share = tuned.Batches.EAGER_SHARE if has_won else self._eager_share / 2
-
-
-class RankedRoundings(PlainMove):
-    """Rounds the root LP in a different way for each lane. Only the best rounding gets an exact LP."""
-
-    name = "batch-sweep"
-    first_seconds = 0.1
-    endurance = tuned.Scheduling.SHORT_ENDURANCE
-
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        is_needed = shared.root_data.has_continuous and shared.has_wide_gap
-        return Urgency.BY_MERIT if is_needed and suits_lanes(shared) else Urgency.NEVER
-
-    def run(self, worker: Worker, task: Task[None]) -> Report:
-        root, guide = worker.root_data.subproblem, worker.root_lp.guide
-        points = []
-        for threshold in np.geomspace(*tuned.Batches.THRESHOLD_RANGE, layout.TILE):
-            noise = worker.rng.choice(tuned.Batches.NOISES)
-            rounding = fix_and_propagate(worker, root, guide, threshold=threshold, noise=noise)
-            if rounding.broken or worker.stop.due():
-                break  # Repairs are slow, and higher thresholds need more of them.
-            points.append(rounding.point)
-        ranked = starts.at_candidates(worker, CpuLanes(worker.clock), layout.TILE, points) if points else None
-        return finish_best(worker, task, ranked, task.cutoff) if ranked else Report.of_one(None)

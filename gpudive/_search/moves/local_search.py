@@ -101,9 +101,7 @@ class LocalSearch(Move[_Walker]):
             else tuned.LocalSearch.BUDGET_PER_NONZERO
         )
         entries = root_data.model.matrix.nnz
-        least = min(
-            tuned.LocalSearch.LEAST_BUDGET, tuned.LocalSearch.MOST_PASSES * (entries + 1)
-        )
+        least = min(tuned.LocalSearch.LEAST_BUDGET, tuned.LocalSearch.MOST_PASSES * (entries + 1))
         state["budget"] = budget = least + per_nonzero * entries
         state["longest_chain"] = self._longest_chain
         worker.clock.work += budget / _ENTRIES_PER_MICROSECOND

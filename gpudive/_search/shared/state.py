@@ -85,6 +85,7 @@ class SharedState:
         self.gained_at = 0.0  # What `elapsed` was at the incumbent's last large gain.
         self.dives_allowed = 0.0  # The budget when the first dive began.
         self.dives_begun = 0
+        self.has_experience = False  # The scheduler knows from similar models which moves pay.
         self.has_dived = False  # A dive from the root LP has ended.
         self.is_outdated = False  # The search is to end, and begin again on another form of the model.
         self._paid: tuple[Solution | None, RootLp | None, float] = None, None, 0.0
@@ -184,7 +185,7 @@ class SharedState:
     def is_young(self) -> bool:
         """Whether the quick moves have yet to have their chance, for a model of this size."""
         youth = tuned.Progress.YOUTH_PER_NONZERO * self.root_data.model.matrix.nnz
-        return self.elapsed < youth and not self.conflicts.have_paid
+        return self.elapsed < youth and not (self.conflicts.have_paid or self.has_experience)
 
     @property
     def has_few_dives(self) -> bool:
