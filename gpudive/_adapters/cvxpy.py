@@ -66,7 +66,7 @@ class _Cones:
             factor = radius_constant + constants[1]
             linear = [(int(j), -2 * factor * a) for j, a in zip(radius.indices, radius.data, strict=True)]
             side, rest = radius_constant**2 - constants[1] ** 2, rest[1:]
-            products: list[tuple[int, int, float]] = []
+            products: list[tuple[int, float]] = []
         elif radius.nnz == 0 and radius_constant >= 0:
             linear, side, products = [], radius_constant**2, []
         else:

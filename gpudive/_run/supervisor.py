@@ -18,6 +18,7 @@ from gpudive._run.memory import Lessons, Prior
 from gpudive._search.ledger import Ledger
 
 _POLL_SECONDS = 0.02
+_ROUGH_TOLERANCE = 1e-3
 _WORTHWHILE = 5e-3  # A relative gain that shows the search to be under way still.
 
 Watch = Callable[[Solution | None], object]  # Gets each incumbent, and None in between.
@@ -64,8 +65,9 @@ class BaseRun(ABC):
     def recall(self, prior: Prior) -> None:
         """Before the search: takes up what earlier runs on similar models have left."""
         self.prior = prior
-        for x in prior.solutions:
-            self.incumbents.offer(tidy(self.problem, np.nan_to_num(x)), Prior.LABEL)
+        for x in map(np.nan_to_num, prior.solutions):
+            if _is_plausible(self.problem, x):
+                self.incumbents.offer(tidy(self.problem, x), Prior.LABEL)
         if self.incumbents.best:
             self.suggest(self.incumbents.best.move, self.incumbents.best.x)
 
@@ -141,10 +143,8 @@ class BaseRun(ABC):
     def fall_back_on_zero(self) -> None:
         """For dives that end with nothing, as they do when a limit comes before a large model is prepared."""
         problem = self.problem
-        is_broken = (problem.row_lower > 0) | (problem.row_upper < 0)
-        is_broken[problem.indicators[:, 0]] = False
-        if self.incumbents.best is None and not is_broken.any():
-            self.incumbents.offer(tidy(problem, np.zeros(len(problem.c))), "zero")
+        if self.incumbents.best is None and _is_plausible(problem, zero := np.zeros(len(problem.c))):
+            self.incumbents.offer(tidy(problem, zero), "zero")
 
     def salvage(self) -> Result:
         """The incumbent alone, for when the whole result cannot be put together."""
@@ -159,3 +159,12 @@ class BaseRun(ABC):
                 watch(self.incumbents.news.get())
             except KeyboardInterrupt:
                 self.interrupted = True
+
+
+def _is_plausible(problem: Problem, x: Floats) -> bool:
+    """A rough test of the rows, which spares most hopeless points the time of the check."""
+    activity = problem.A @ x
+    room = _ROUGH_TOLERANCE * (1 + np.abs(activity))
+    is_broken = (problem.row_lower > activity + room) | (problem.row_upper < activity - room)
+    is_broken[problem.indicators[:, 0]] = False
+    return not is_broken.any()
