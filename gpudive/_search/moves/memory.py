@@ -27,7 +27,9 @@ class AdaptMemory(Move[Floats]):
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         """One may go ahead of everything else. The others wait for the search's own first dive."""
-        is_first = self._goes_first and not self._begun and worker.clock.has_deadline
+        if not self._goes_first:  # It only finds out whether it pays again.
+            return Urgency.NEVER if self._begun or shared.needs_construction else Urgency.BY_MERIT
+        is_first = not self._begun and worker.clock.has_deadline
         is_due = is_first or shared.has_dived or not shared.needs_construction
         return Urgency.NOW if is_due and self._begun < len(self._solutions) else Urgency.NEVER
 
