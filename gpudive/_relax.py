@@ -22,6 +22,7 @@ from gpudive._run.progress import Progress
 from gpudive._solver import split
 
 _MOST_LINES = 200
+_MOST_REPEATS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,17 @@ def relax_problem(
         return Relaxation({}, least, False, problem)
     x = least.x[: len(problem.c)].copy()
     moved, changes = moved_to_fit(problem, x)
+    # A few dives can leave small needless changes beside the real one. Without a limit, they get another go.
+    has_no_limit = options.n_dives is None and not options.timed
+    for _ in range(_MOST_REPEATS if has_no_limit else 0):
+        if len(changes) <= 1 or least.status == "optimal" or is_stopped:
+            break
+        options = replace(options, seed=options.seed + 1)
+        again, is_stopped = _least_change(problem, soft, options, stop, replace(call, start=x))
+        if again.x is None or again.solutions[0].objective >= least.solutions[0].objective:
+            break
+        least, x = again, again.x[: len(problem.c)].copy()
+        moved, changes = moved_to_fit(problem, x)
     if is_stopped or stop.due():
         found = Solution(
             objective_of(moved, x), x, least.solutions[0].seconds, least.solutions[0].move, moved
