@@ -19,8 +19,8 @@ from gpudive._run.progress import Progress
 # Of the time that is left, a goal leaves this share for each later one, and at most half in all.
 _LEFT_FOR_EACH, _MOST_LEFT = 0.25, 0.5
 _WORTHWHILE = 1e-3  # A relative gain that shows a goal to be still on its way.
-_STALL = 2.0  # A goal has stalled once it has lasted this many times as long as such gains did,
-_LEAST_SHARE, _ENOUGH_SECONDS = 0.3, 30.0  # and this share of its time, or so many seconds.
+_STALL = 4.0  # A goal has stalled once it has lasted this many times as long as such gains did,
+_LEAST_SHARE, _ENOUGH_SECONDS = 0.5, 30.0  # and this share of its time, or so many seconds.
 
 SolveOne = Callable[[Problem, Options, _native.Stop, Call], Result]
 

@@ -78,3 +78,15 @@ def test_a_portfolio_ends_near_its_bound_and_is_reproducible():
     problem = portfolio(300, 0, risk_share=0.8)
     result, again = (gpudive.solve(problem, workers=1) for _ in range(2))
     assert not gpudive.check(problem, result) and result.gap < 0.05 and np.array_equal(result.x, again.x)
+
+
+@pytest.mark.parametrize("helper", [gpudive.warm_start, gpudive.include_heuristic])
+def test_scip_still_finds_the_optimum_with_gpudives_help(helper):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    x, y = model.addVar(vtype="I"), model.addVar()
+    model.addCons(x * x + y * y <= 6.25)
+    model.setObjective(3 * x + 4 * y, "maximize")
+    helper(model)
+    model.optimize()
+    assert model.getObjVal() == pytest.approx(BEST, rel=1e-5)
