@@ -10,6 +10,7 @@ import numpy as np
 
 import gpudive
 from bench.setting import Setting, name_of
+from gpudive._model.errors import without_warnings
 
 _TRIES = 5
 # From the LP, and then made irreducible.
@@ -34,7 +35,8 @@ def _row(path: Path, seed: int, setting: Setting) -> dict[str, Any] | None:
     problem, written = _mistyped(path, seed), setting.out / "mistyped.mps"
     if problem is None:
         return None
-    problem.write(written)
+    with without_warnings():  # About names that the format cannot hold.
+        problem.write(written)
     clash, peer = gpudive.explain(problem, setting.seconds), highspy.Highs()
     options = {"output_flag": False, "iis_strategy": _STRATEGY, "iis_time_limit": float(setting.seconds)}
     for name, value in options.items():

@@ -11,6 +11,7 @@ from gpudive._clash import proofs
 from gpudive._clash.members import Members
 from gpudive._clash.proofs import Verdict
 from gpudive._clash.reasons import Propagation
+from gpudive._clash.witnesses import needed_members
 from gpudive._model.problem import Problem
 from gpudive._model.types import Ints
 
@@ -109,10 +110,13 @@ class Shrinking:
                 return
             count = (too_few + enough) // 2
 
+    def _plainly_needed(self, clash: Ints) -> Ints:
+        return clash[:0] if self._stop.due() else needed_members(self._members.part(clash))
+
     def _delete(self, is_nearly_minimal: bool) -> None:
         """Leaves out runs of members, which grow where that succeeds and shrink to one where it does not."""
         assert self.clash is not None
-        kept = np.zeros(0, int)  # Those that have been tested alone.
+        kept = self._plainly_needed(self.clash)  # And later, those that were tested alone.
         all_are_needed, length = True, 1 if is_nearly_minimal else len(self.clash) // 2
         while len(untested := np.setdiff1d(self.clash, kept)):
             if is_nearly_minimal and len(untested) * len(self.clash) > self._effort_left:
@@ -125,6 +129,7 @@ class Shrinking:
             verdict = self._test(rest, may_search=True)
             if verdict.is_feasible is False:
                 self._adopt(rest, verdict)
+                kept = np.union1d(kept, self._plainly_needed(self.clash))
                 length = min(2 * length, len(self.clash) // 2)
             elif len(left_out) > 1:
                 length = len(left_out) // 2

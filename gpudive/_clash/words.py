@@ -91,7 +91,7 @@ def _step_in_words(propagation: Propagation, step: Step) -> str:
 
 def _conflict_in_words(propagation: Propagation) -> str:
     model, reason = propagation.model, propagation.failed_reason
-    words = f"{_reason_in_words(propagation, reason)} cannot hold then"
+    words = f"{_reason_in_words(propagation, reason)} cannot hold"
     if reason >= len(propagation.problem.row_lower):
         return words
     least, most = propagation.activity_range(reason)

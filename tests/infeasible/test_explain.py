@@ -7,6 +7,8 @@ import pulp
 import pytest
 
 import gpudive
+from gpudive._clash.members import Members
+from gpudive._clash.witnesses import needed_members
 from gpudive._cli import main
 
 
@@ -94,3 +96,14 @@ def test_info_names_what_often_hurts(tmp_path, capsys):
     assert main(["info", str(tmp_path / "m.mps")]) == 0
     shown = "".join(capsys.readouterr())
     assert all(part in shown for part in ("huge M: 'link'", "mixed sizes: 'blend'", "crossed bounds: 'x2'"))
+
+
+@pytest.mark.parametrize(("rows", "needed"), [(3, 4), (4, 0)])
+def test_one_factorisation_shows_a_linear_clash_to_be_minimal(rows, needed):
+    """The fourth row clashes with the first alone, which makes the others needless."""
+    matrix, sides = [[1, 1, 0], [-1, 0, 1], [0, -1, 0], [-1, -1, 0]], [4, 0, -1, -1]
+    problem = gpudive.Problem(
+        np.zeros(3), matrix[:rows], sides[:rows], lower=-np.inf, upper=[np.inf, np.inf, 1]
+    )
+    members = Members(problem)
+    assert len(needed_members(members.part(members.all()))) == needed
