@@ -10,14 +10,13 @@ from bench import (
     clashes,
     contention,
     first_order,
-    growth,
     inside_scip,
-    kernels,
     moves,
     overruns,
     portfolios,
     race,
     reading,
+    registers,
     scoreboard,
     series,
     throughput,
@@ -26,8 +25,7 @@ from bench.setting import Setting
 
 EXPERIMENTS = {
     "scoreboard": scoreboard.run,
-    "race": race.run_defaults,
-    "full-race": race.run,
+    "race": race.run,
     "own-moves": race.run_without_highs,
     "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
@@ -50,12 +48,9 @@ EXPERIMENTS = {
     "batch-race": race.run_without_batches,
     "throughput": throughput.run,
     "contention": contention.run,
-    "ratios": throughput.run_ratios,
     "islands": throughput.run_islands,
-    "kernels": kernels.run,
-    "registers": kernels.run_registers,
+    "registers": registers.run,
     "reading": reading.run,
-    "growth": growth.run,
     "overruns": overruns.run,
 }
 
@@ -120,7 +115,7 @@ def main() -> None:
     except (OSError, ValueError) as error:
         parser.error(str(error))
     print(f"{models} models, {known} best known values, output in {setting.out}")
-    for name in given.experiments or [name for name in EXPERIMENTS if name != "race"]:
+    for name in given.experiments or EXPERIMENTS:
         EXPERIMENTS[name](setting)
 
 

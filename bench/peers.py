@@ -107,18 +107,10 @@ def _heuristics(model: pyscipopt.Model) -> dict[str, Any]:
     }
 
 
-def aggressive(model: pyscipopt.Model) -> None:
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.AGGRESSIVE)
-
-
-def indicator_diving_alone(model: pyscipopt.Model) -> None:
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParam("heuristics/indicatordiving/freq", 0)
-
-
 def indicator_diving_at_once(model: pyscipopt.Model) -> None:
     """The nearest that SCIP comes to one paper dive: from the root LP without cuts, and without a budget."""
-    indicator_diving_alone(model)
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setParam("heuristics/indicatordiving/freq", 0)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setParams(
         {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics/indicatordiving/maxlpiterofs": 10**9}

@@ -17,7 +17,7 @@ _BETTER = "better peer"  # Of the two defaults: for each model, seed and measure
 _BEHIND = 1e-3
 
 
-def run(setting: Setting, solvers: tuple[str, ...] = ("scip-aggressive", "scip-indicatordiving")) -> None:
+def run(setting: Setting, solvers: tuple[str, ...] = ()) -> None:
     runs = Runs(setting, ["gpudive", *_DEFAULTS, *solvers])
     setting.table("race-runs", runs.records(), show=False)
     setting.table("race-models", [_model_row(runs, path) for path in setting.models])
@@ -34,10 +34,6 @@ def run(setting: Setting, solvers: tuple[str, ...] = ("scip-aggressive", "scip-i
     pictures.gaps_by_model(runs, setting.out / "race-models.png")
 
 
-def run_defaults(setting: Setting) -> None:
-    run(setting, ())
-
-
 def run_without_highs(setting: Setting) -> None:
     run(setting, ("gpudive-without-highs",))
 
@@ -47,14 +43,12 @@ def run_without_batches(setting: Setting) -> None:
 
 
 def run_against_scip(setting: Setting) -> None:
-    """For quadratic objectives, which HiGHS does not take with integers."""
+    """For quadratic models, which HiGHS does not take with integers."""
     runs = Runs(setting, ["gpudive", "scip"])
     rows = [_model_row(runs, path, runs.solvers) for path in setting.models]
-    own, peer = (
-        shifted_geometric_mean(_scores(runs.integrals, s, setting.models).ravel()) for s in runs.solvers
-    )
+    own, peer = (score(_scores(runs.average_gaps, name, setting.models).ravel()) for name in runs.solvers)
     setting.table("quadratic-models", rows)
-    setting.table("quadratic", [{"gpudive PI": own, "scip PI": peer, "PI ratio": ratio(own, peer)}])
+    setting.table("quadratic", [{"gpudive's score": own, "SCIP's": peer, "ratio": ratio(own, peer)}])
 
 
 def run_heuristics(setting: Setting) -> None:

@@ -67,8 +67,6 @@ ONE_CORE: dict[str, Solver] = {
     "scip": peers.run_scip,
     "highs": peers.run_highs,
     "local-mip": other_peers.run_local_mip,
-    "scip-aggressive": partial(peers.run_scip, prepare=peers.aggressive),
-    "scip-indicatordiving": partial(peers.run_scip, prepare=peers.indicator_diving_alone),
     "indicatordiving-root": partial(peers.run_scip, prepare=peers.indicator_diving_at_once),
     "scip-gpudive": _scip_with_gpudive,
     "scip-to-gap": partial(peers.run_scip, gap=CERTIFIED),

@@ -2,13 +2,11 @@
 
 import time
 from itertools import product
-from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
 import gpudive
 from bench import batches
-from bench.runs import processes
 from bench.setting import Setting, name_of
 from gpudive._options import STRATEGIES, usable_cores
 
@@ -60,48 +58,6 @@ def _split(results: list[gpudive.Result], workers: int) -> dict[str, Any]:
     }
 
 
-def _timed_rate(path: Path, seed: int, seconds: float, workers: int = 1) -> float:
-    return _rate(gpudive.solve(gpudive.read(path), seed=seed, time_limit=seconds, workers=workers))
-
-
-def run_ratios(setting: Setting) -> None:
-    """Adaptive against paper dives, two workers against one, and the time to the first solution."""
-    path = setting.one("supply-minlot-m", "supply-minlot")
-    problem, seeds, seconds = gpudive.read(path), range(setting.seeds), setting.seconds / 4
-    adaptive, single = ([gpudive.solve(problem, dives, seed) for seed in seeds] for dives in (64, 1))
-    paper = [gpudive.solve(problem, 64, strategy="paper")]  # One seed, since this takes minutes.
-    one, two, apart, counted = [], [], [], []
-    with processes(2) as pool:
-        for seed in seeds:
-            one.append(_timed_rate(path, seed, seconds))
-            two.append(_timed_rate(path, seed, seconds, workers=2))
-            apart.append(sum(pool.map(_timed_rate, [path] * 2, [seed] * 2, [seconds] * 2)))
-            dives = round(one[-1] * seconds)
-            counted.append([_rate(gpudive.solve(problem, dives, seed, workers=w)) for w in (2, 1)])
-    pairs = {
-        "seconds: 64 adaptive dives, 64 paper dives": [
-            [r.seconds for r in side] for side in (adaptive, paper)
-        ],
-        "objective: the same": [[r.trace[-1][1] for r in side] for side in (adaptive, paper)],
-        "seconds to a solution: n_dives=64, n_dives=1": [
-            [r.trace[0][0] for r in side] for side in (adaptive, single)
-        ],
-        "dives/s: two workers, one": [two, one],
-        "dives/s: the same, without a time limit": [list(side) for side in zip(*counted, strict=True)],
-        "dives/s: two processes, one": [apart, one],
-    }
-    _table_of_pairs(setting, "ratios", path, pairs)
-
-
-def _table_of_pairs(setting: Setting, name: str, path: Path, pairs: dict[str, list[list[float]]]) -> None:
-    medians = {measure: (median(a), median(b)) for measure, (a, b) in pairs.items()}
-    rows = [
-        {"model": name_of(path), "measure": m, "first": a, "second": b, "ratio": a / b}
-        for m, (a, b) in medians.items()
-    ]
-    setting.table(name, rows)
-
-
 def run_islands(setting: Setting) -> None:
     """Two one-core Dask workers on this machine against two threads."""
     from distributed import Client, LocalCluster
@@ -109,10 +65,11 @@ def run_islands(setting: Setting) -> None:
     path = setting.one("lots-m", "lots")
     problem, islands, threads = gpudive.read(path), [], []
     for seed in range(setting.seeds):
-        threads.append(_timed_rate(path, seed, setting.seconds, workers=2))
+        threads.append(_rate(gpudive.solve(problem, seed=seed, time_limit=setting.seconds, workers=2)))
         cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
         with cluster, Client(cluster) as client:
             began = time.perf_counter()
             result = gpudive.solve(problem, seed=seed, time_limit=setting.seconds, client=client)
             islands.append(len(result.dives) / (time.perf_counter() - began))
-    _table_of_pairs(setting, "islands", path, {"dives/s: two islands, two threads": [islands, threads]})
+    rates = {"dives/s on two islands": median(islands), "on two threads": median(threads)}
+    setting.table("islands", [{"model": name_of(path)} | rates])

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 import gpudive
-from bench import reference
-from bench.stepping import Stepper, random_points
 from gpudive._cli.doctor import comparison
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
@@ -14,6 +12,8 @@ from gpudive._model.presolve import Presolved
 from gpudive._search import styles
 from gpudive._search.shared.root_data import RootData
 from tests.conftest import problem_of
+from tests.kernels import reference
+from tests.kernels.stepping import Stepper, random_points
 from tests.tiny import FORMS, random_problem
 
 DIVES = 16

@@ -6,7 +6,6 @@ import subprocess
 import numpy as np
 import pytest
 
-from bench.stepping import Stepper, random_points
 from gpudive._cli.doctor import comparison, samples
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
@@ -18,6 +17,7 @@ from gpudive._search.shared.lp_points import RootLp
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
 from tests.kernels.cuda.test_engine import engine, orders_for, short_dive, walk
+from tests.kernels.stepping import Stepper, random_points
 from tests.kernels.test_engine import queens
 
 WIDTH = 3

@@ -75,9 +75,9 @@ def test_doctor_compares_the_devices(any_device, short_solves, capsys, monkeypat
 @pytest.mark.cuda_emulated
 class TestOnTheDouble:
     def test_a_step_is_one_launch_through_pinned_buffers(self, emulated):
-        from bench.stepping import Stepper, random_points
         from gpudive._kernels import layout
         from gpudive._search import styles
+        from tests.kernels.stepping import Stepper, random_points
 
         root_data = comparison.sample()
         stepper = Stepper(root_data, dives_on_gpu(root_data).batch(2), styles.fixed(styles.PAPER, 2))

@@ -1,4 +1,4 @@
-"""The kernels' formulas in plain NumPy, for a batch of dives. The tests and the kernel benchmark use it."""
+"""The kernels' formulas in plain NumPy, for a batch of dives."""
 
 import numpy as np
 from scipy import sparse

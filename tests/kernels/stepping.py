@@ -1,4 +1,4 @@
-"""Steps a batch by hand, with made-up LP solutions, to test and time the kernels alone."""
+"""Steps a batch by hand, with made-up LP solutions, to test the kernels alone."""
 
 from typing import Any
 
