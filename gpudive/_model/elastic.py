@@ -58,7 +58,7 @@ def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relati
     stated, weights = _with_bounds_as_rows(with_objective(problem, np.zeros(len(problem.c))), bound_weights)
     row_weights, quadratic_weights = np.split(row_weights, [problem.A.shape[0]])
     stated = _with_elastic_quadratic_rows(stated, quadratic_weights, relative)
-    weights = np.append(row_weights, weights)
+    stated, weights = _with_crossed_rows_split(stated, np.append(row_weights, weights))
     falling = np.flatnonzero((weights > 0) & np.isfinite(stated.row_lower))
     rising = np.flatnonzero((weights > 0) & np.isfinite(stated.row_upper))
     rows = np.append(falling, rising)
@@ -67,6 +67,18 @@ def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relati
     costs = weights[rows] / np.where(relative & (sizes > 0), sizes, 1)
     entries = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(weights), len(rows)))
     return with_columns(stated, [f"move {k}" for k in range(len(rows))], costs, entries=entries)
+
+
+def _with_crossed_rows_split(problem: Problem, weights: Floats) -> tuple[Problem, Floats]:
+    """No move of the activity fits sides that are crossed, so the upper side gets a row of its own."""
+    crossed = np.flatnonzero((problem.row_lower > problem.row_upper) & (weights > 0))
+    names = [problem.row_names[i] for i in crossed]
+    split = with_rows(problem, names, problem.A[crossed], -np.inf, problem.row_upper[crossed])
+    split.row_upper[crossed] = np.inf
+    conditions = problem.indicators[np.isin(problem.indicators[:, 0], crossed)]
+    conditions[:, 0] = len(weights) + np.searchsorted(crossed, conditions[:, 0])
+    split.indicators = np.vstack([problem.indicators, conditions])
+    return split, np.append(weights, weights[crossed])
 
 
 def _with_elastic_quadratic_rows(problem: Problem, weights: Floats, relative: bool) -> Problem:

@@ -49,3 +49,8 @@ def test_activities_slacks_and_frames(plan):
     assert (result.activities["line0"], result.slacks["line0"]) == (made, 50 - made)
     assert result.to_frame().loc["make0", "value"] == made
     assert result.to_frame("rows").loc["demand1", "activity"] == pytest.approx(30)
+
+
+def test_a_row_with_crossed_sides_gives():
+    relaxed = gpudive.relax(gpudive.Problem([1], [[1]], 5, 2, upper=2))
+    assert relaxed.changes == {"r0": pytest.approx(-3)} and relaxed.result.objective == pytest.approx(2)
