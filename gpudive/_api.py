@@ -16,7 +16,7 @@ from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.check import violations
 from gpudive._model.errors import import_extra, warn
 from gpudive._model.problem import Problem
-from gpudive._options import Options
+from gpudive._options import DEFAULT_DIVES, Options
 from gpudive._partners.cuopt import Partner, import_client
 from gpudive._partners.dask import Archipelago
 from gpudive._partners.proof.quadratic import QuadraticProof
@@ -34,6 +34,7 @@ from gpudive._run.start import Start
 from gpudive._run.supervisor import BaseRun, Watch
 
 _PLAIN_CALL = Call()
+_TINY = 100  # Non-zeros and variables together.
 _EARLY_SECONDS = 0.25  # Islands and provers end a little before the time limit, to report in time.
 _WORTHWHILE = 0.1  # Of the gap: what a batch of dives must close for a larger one to follow.
 
@@ -138,10 +139,19 @@ def _new_run(problem: Problem, options: Options, stop: _native.Stop, call: Call)
             warn("a model with quadratic constraints is solved on this machine's CPU")
         return ConicRun(problem, options, stop, call.prove or options.has_gap)
     if call.client is None:
+        if _is_done_before_threads_pay(problem, options, call):
+            options = replace(options, workers=1)
         return local_run(problem, options, stop)
     if problem.Q is not None:
         ConvexForm(problem, stop)  # Refuses a non-convex objective here, and not on each island.
     return Archipelago(problem, options, stop, call.client)
+
+
+def _is_done_before_threads_pay(problem: Problem, options: Options, call: Call) -> bool:
+    """The default call on a tiny model takes milliseconds, nearly all of them under the GIL."""
+    is_default = options.workers is None and not options.timed and options.dives <= DEFAULT_DIVES
+    is_tiny = problem.A.nnz + len(problem.c) <= _TINY
+    return is_default and is_tiny and not (call.prove or options.has_gap)
 
 
 def _carry_out(run: BaseRun, call: Call) -> Result:
