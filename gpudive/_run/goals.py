@@ -18,6 +18,8 @@ from gpudive._run.progress import Progress
 
 # Of the time that is left, a goal leaves this share for each later one, and at most half in all.
 _LEFT_FOR_EACH, _MOST_LEFT = 0.25, 0.5
+# A goal that is still gaining may take up to this share of the time that it should leave.
+_OVERTIME = 0.6
 _WORTHWHILE = 1e-3  # A relative gain that shows a goal to be still on its way.
 _STALL = 4.0  # A goal has stalled once it has lasted this many times as long as such gains did,
 _LEAST_SHARE, _ENOUGH_SECONDS = 0.5, 30.0  # and this share of its time, or so many seconds.
@@ -69,6 +71,7 @@ class Pace:
 
     def __init__(self, options: Options, stop: _native.Stop, call: Call, later: int) -> None:
         self._longest = stop.remaining() * (1 - min(later * _LEFT_FOR_EACH, _MOST_LEFT)) if later else np.inf
+        self._overtime = _OVERTIME * (stop.remaining() - self._longest) if later and options.timed else 0.0
         # A run without a time limit must not depend on timing.
         self._may_stall = later > 0 and options.timed and not (call.prove or options.has_gap)
         self.mark: Solution | None = None  # The incumbent after the last worthwhile gain.
@@ -83,7 +86,8 @@ class Pace:
             return False
         least = min(_LEAST_SHARE * self._longest, _ENOUGH_SECONDS)
         has_stalled = self._may_stall and seconds > max(least, _STALL * self.mark.seconds)
-        return has_stalled or seconds > self._longest
+        overtime_end = min(self.mark.seconds, self._longest) + self._overtime
+        return has_stalled or seconds > max(self._longest, overtime_end)
 
 
 class _Watcher:
