@@ -27,6 +27,8 @@ def replaced(problem: Problem, changes: Mapping[str, Any]) -> Problem:
     arguments["objectives"] = arguments["objectives"] or ()
     if problem.objectives and "objectives" not in changes and changes.keys() & {"c", "offset", "maximize"}:
         raise ModelError("this problem has objectives in order; replace those, or pass objectives=() too")
+    if problem._stays_near and changes.keys() & {"c", "offset", "maximize", "objectives"}:
+        raise ModelError("the charges of stay_near are a part of this objective; replace it before stay_near")
     for name in changes.keys() & {*_BY_VARIABLE, *_BY_ROW}:
         if isinstance(changes[name], Mapping):
             names = problem.names if name in _BY_VARIABLE else problem._stated_row_names()
@@ -69,8 +71,7 @@ def _with_private_parts(new: Problem, old: Problem, changes: Mapping[str, Any]) 
     if new.objectives and any(function.result is None for function in old._functions):
         raise ModelError("objectives in order must be linear, and this problem has a piecewise-linear cost")
     new._functions, new._epigraphs = list(old._functions), list(old._epigraphs)
-    # The charges of `stay_near` are a part of the objective, and go with it.
-    new._on_costs = None if changes.keys() & {"c", "objectives"} else old._on_costs
+    new._on_costs, new._stays_near = old._on_costs, old._stays_near
     if new.A.shape == old.A.shape and np.array_equal(new.indicators, old.indicators):
         new._slacks = old._slacks if new.Q is not None else old._slacks._replace(objective_name="")
         new._stated_rows = {} if "row_names" in changes else old._stated_rows
@@ -117,6 +118,7 @@ def near(problem: Problem, plan: Any, cost: float) -> Problem:
     if isinstance(cost, bool) or not isinstance(cost, Real) or not 0 <= float(cost) < math.inf:
         raise ValueError(f"cost must be a number of at least 0, not {cost!r}")
     new = problem._as_it_stands()
+    new._stays_near = True
     planned = decisions_of(new, plan_of(new, plan))
     is_maximised = new.objectives[-1].maximize if new.objectives else new.maximize
     charge = -float(cost) if is_maximised else float(cost)

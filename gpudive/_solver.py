@@ -1,9 +1,11 @@
 """A solver that carries what it has learnt from one model to the next."""
 
 import inspect
+import pickle
 from typing import Any
 
 from gpudive._api import solve, solve_model
+from gpudive._model.errors import warn
 from gpudive._options import Options
 from gpudive._result.result import Result
 from gpudive._run.call import Call
@@ -28,6 +30,17 @@ class Solver:
         given = _SIGNATURE.bind(model, *arguments, **options).arguments
         del given["model"]
         return solve_model(model, *split(self._memory, **self._options | given))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An event, a lambda or a client cannot be pickled, and must not cost the user the memory."""
+        options = {}
+        for name, value in self._options.items():
+            try:
+                pickle.dumps(value)
+                options[name] = value
+            except (pickle.PicklingError, TypeError, AttributeError):
+                warn(f"the Solver's option '{name}' cannot be pickled, and is left out")
+        return self.__dict__ | {"_options": options}
 
 
 def split(memory: Memory | None, /, **keywords: Any) -> tuple[Options, Call]:

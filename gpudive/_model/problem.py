@@ -74,6 +74,7 @@ class Problem:
     objectives: Sequence[Objective] = ()
     quadratic_constraints: Sequence[QuadraticRow] = ()
     _on_costs: Floats | None = None  # (n,) The last objective's cost of each switch's variable being on.
+    _stays_near = False  # Whether the objective holds the charges of `stay_near`.
 
     def __init__(
         self,

@@ -42,7 +42,7 @@ class Partner:
 
     def __enter__(self) -> "Partner":
         if self._run.problem.Q is not None or self._run.problem.quadratic_constraints:
-            self._failure = "gpudive sends it no model with a quadratic objective"
+            self._failure = "gpudive sends it no model with a quadratic objective or constraint"
         self._thread.start()
         return self
 

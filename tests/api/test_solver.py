@@ -1,6 +1,7 @@
 """A Solver that remembers."""
 
 import pickle
+import threading
 
 import numpy as np
 import pytest
@@ -88,3 +89,11 @@ def test_a_front_ends_solver_object_remembers_too():
     for _ in range(2):
         model.solve(solver)
     assert solver.result.solutions[0].move == "memory"
+
+
+def test_an_option_that_cannot_be_pickled_does_not_cost_the_memory(lots):
+    solver = gpudive.Solver(n_dives=8, stop=threading.Event())
+    solver.solve(lots)
+    with pytest.warns(gpudive.GpudiveWarning, match="'stop' cannot be pickled"):
+        again = pickle.loads(pickle.dumps(solver))
+    assert first_of(again, lots)[0].move == "memory"

@@ -104,3 +104,10 @@ def test_read_takes_a_front_ends_model():
     model = pulp.LpProblem("m")
     model += 2 * model.add_variable("x", 1, 5)
     assert best(gpudive.read(model).fix({"x": 4})).objective == 8
+
+
+@pytest.mark.parametrize("change", [{"c": {"a": 1}}, {"maximize": True}, {"offset": 3}])
+def test_an_objective_with_charges_cannot_be_replaced_in_part(change):
+    near = buying().stay_near({"open": 1, "a": 20, "b": 0}, cost=20).replace(row_upper=buying().row_upper)
+    with pytest.raises(gpudive.ModelError, match="before stay_near"):
+        near.replace(**change)
