@@ -9,6 +9,7 @@ from scipy import sparse
 import gpudive
 from bench import race
 from bench.setting import Setting
+from gpudive._model.errors import without_warnings
 
 _SIZES = (300, 1000, 2000)
 _FACTORS = 10
@@ -56,7 +57,8 @@ def _written(setting: Setting) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     for size in _SIZES:
         count = max(40, int(size * setting.scale))
-        portfolio(count, seed=size, risk_share=0.7).write(folder / f"portfolio-{size}.mps")
+        with without_warnings():  # The file states the limit on holdings with binaries.
+            portfolio(count, seed=size, risk_share=0.7).write(folder / f"portfolio-{size}.mps")
     return folder
 
 

@@ -644,8 +644,9 @@ class Batches:
     MOST_COMPLETIONS = 2
     # A batch's time at the start of a run. It also delays the first, since single dives end sooner.
     FIRST_SECONDS = 0.5
-    # Within this share of the time, each much better guide gets a batch at once.
-    EAGER_SHARE = 0.2
+    # Each kind of batch may use this share of the run's time without an incumbent. A batch holds a worker for
+    # seconds and seldom wins, so more costs short runs much of their quality.
+    TRIAL_SHARE = 0.025
     # The weight of each neighbourhood in the scheduler.
     WEIGHT = 3.0
     # The integers in each lane's first neighbourhood.

@@ -19,12 +19,16 @@ from gpudive._search.worker import Worker
 def suits_lanes(shared: SharedState) -> bool:
     """Whether the root LP is known, and too slow for dives by simplex.
 
-    A run of few dives is over before a batch would be.
+    A run of few dives is over before a batch would be. Others wait until the shortest one is a small part of
+    their time.
     """
     root_data, root_lp = shared.root_data, shared.root_lp
     if shared.has_few_dives:
         return False
     if not root_lp.guided or not len(root_data.integers) or shared.prefers_blocks:
+        return False
+    shortest = tuned.Batches.LEAST_ROUNDS * expected_round_seconds(root_data.relaxation.size)
+    if max(shortest, tuned.Batches.FIRST_SECONDS) > tuned.Batches.TRIAL_SHARE * shared.spent:
         return False
     return root_data.relaxation.size > tuned.PdhgDives.SMALL_LP and not root_lp.simplex_is_quick
 

@@ -33,6 +33,7 @@ class Move(ABC, Generic[Claim]):
     size_step = 1.0  # The power of the scheduler's factors by which that size changes.
     weight = 1.0  # In the part of the time that goes to moves whatever their recent gains.
     endurance = float("inf")  # After so many seconds without an incumbent, half of that weight is gone.
+    trial_share = float("inf")  # Of the run's time: the most that it may have used since its last incumbent.
     first_seconds = 0.0  # A guess at one task's time, which delays the first.
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:

@@ -20,6 +20,7 @@ class Batched(Subsolver[None]):
     largest_share = 1.0
     size_step = 2.0
     first_seconds = 0.1
+    trial_share = tuned.Batches.TRIAL_SHARE
 
     def weight(self, root_data: RootData) -> float:
         return tuned.Batches.WEIGHT
