@@ -19,9 +19,7 @@ def _rate(result: gpudive.Result) -> float:
 
 def run(setting: Setting) -> None:
     """Means over the seeds, of batched dives and of whole solves."""
-    setting.table(
-        "throughput-lanes", batches.throughput_rows(setting.one("pglib-rts", "lots"), setting.seeds)
-    )
+    setting.table("throughput-lanes", batches.throughput_rows(setting.own("lots"), setting.seeds))
     # Whole solves get a small model, since 1,024 paper dives on a larger one take minutes.
     path = setting.own("lots", 0.05)
     problem, rows = gpudive.read(path), []
