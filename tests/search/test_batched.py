@@ -21,6 +21,7 @@ from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.worker import Worker
 from tests.conftest import problem_of
+from tests.soundness.judge import in_batches
 
 TASK = Task(first=0, count=1, current=None, pool=[], size=0, patience=0.1, temperature=0, claimed=None)
 DEVICES = pytest.mark.parametrize("device", [CpuLanes, comparison.CpuInParts], ids=["whole", "in pieces"])
@@ -138,3 +139,9 @@ def test_a_batch_shrinks_ends_in_a_solution_and_is_reproducible(problem, monkeyp
         assert dives.rounds > 1 and dives.block.size <= first_size
     assert root_lp.root_data.model.excess(found[0].x).max() <= 1e-6
     assert np.array_equal(found[0].x, found[1].x)
+
+
+def test_the_soundness_generators_path_does_run_batches(lots):
+    with in_batches():
+        moves = gpudive.solve(lots, 12, workers=1).moves
+    assert {"batch-dive", "batch-nearby", "batch-rins"} <= moves.keys()

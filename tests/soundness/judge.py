@@ -12,6 +12,7 @@ from gpudive._adapters.models import load
 from gpudive._partners.proof import schedule
 from gpudive._search import parameters as tuned
 from gpudive._search.helpers.simplex_root import SolveRoot
+from gpudive._search.scheduler import Arm
 from tests.soundness.cuts import judge_cuts
 from tests.soundness.quadratic import solved_quadratic_sketch
 from tests.soundness.reference import solved_sketch
@@ -20,7 +21,7 @@ WAYS = {
     "adaptive": {"n_dives": 12},
     "paper": {"n_dives": 2, "strategy": "paper"},
     "without simplex": {"n_dives": 8},
-    "in batches": {"n_dives": 8},
+    "in batches": {"n_dives": 12},
     "presolved again": {"n_dives": 16},
     "adaptive, proved": {"n_dives": 1, "prove": True},
     "tightened, proved": {"n_dives": 12, "prove": True},
@@ -51,12 +52,17 @@ def without_simplex():
 
 @contextmanager
 def in_batches():
-    """Makes a small model take a large one's path in a long run, in which batched dives have most of the
-    time."""
+    """Makes a small model take a large one's path in a long run, with each kind of batch first in turn."""
+    usual_wait = Arm.wait
+
+    def wait(arm):
+        return -1 if arm.move.name.startswith("batch") and not arm.seconds else usual_wait(arm)
+
     with (
         without_simplex(),
         patch.object(tuned.Progress, "FEW_DIVES", 0),
-        patch.multiple(tuned.Batches, EAGER_SHARE=1e9, WEIGHT=1e3),
+        patch.multiple(tuned.Batches, TRIAL_SHARE=1e9, WEIGHT=1e3),
+        patch.multiple(Arm, wait=wait, is_within_trial=lambda *_: True),
     ):
         yield
 
