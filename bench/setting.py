@@ -66,10 +66,10 @@ class Setting:
     def own(self, family: str, scale: float = 1.0) -> Path:
         return generators.write(self.out / "models", family, scale * self.scale)
 
-    def one(self, name: str, family: str, scale: float = 1.0) -> Path:
+    def one(self, name: str, family: str) -> Path:
         """The model of this name, or else a generated one of its kind."""
         named = [path for path in self.models if name_of(path) == name] if self.folders else []
-        return named[0] if named else self.own(family, scale)
+        return named[0] if named else self.own(family)
 
     def table(self, name: str, rows: Sequence[dict[str, Any]], show: bool = True) -> None:
         """Writes NAME.csv, and prints the rows as Markdown."""
