@@ -1,6 +1,7 @@
 """Prices for the libraries that expect them with every solution."""
 
 from gpudive._continuous.prices import Duals, duals_of
+from gpudive._model.deadline import OutOfTime
 from gpudive._model.errors import warn
 from gpudive._model.problem import Problem
 from gpudive._result.result import Result
@@ -15,9 +16,8 @@ def duals_in_time(result: Result, problem: Problem | None = None) -> Duals | Non
     best = result.solutions[0]
     try:
         return duals_of(problem or best._problem, best.x, max(_LEAST_SECONDS, _SHARE * result.seconds))
-    except ValueError:
-        message = (
-            "the model gets no duals, since their LP did not end in time; result.prices will try for longer"
-        )
-        warn(message)
-        return None
+    except OutOfTime:
+        warn("the model gets no duals, since their LP did not end in time; result.prices will try for longer")
+    except ValueError as error:
+        warn(str(error))
+    return None

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gpudive._continuous.qp import Optimum, Qp, solve_qp
 from gpudive._model.check import idle_rows
+from gpudive._model.deadline import OutOfTime
 from gpudive._model.extended import with_rows
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
@@ -27,7 +28,7 @@ class Duals(NamedTuple):
 
 
 def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
-    """Raises ValueError if the LP or QP has no optimum, or if an LP does not get to it in time."""
+    """Raises ValueError if the LP or QP has no optimum, and OutOfTime if an LP takes more than `seconds`."""
     qp, sense = with_decisions_fixed(problem, x), -1.0 if problem.maximize else 1.0
     if qp.Q.nnz:
         optimum = solve_qp(qp, 1e-10) or solve_qp(qp, 1e-7)
@@ -36,9 +37,10 @@ def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
         with ThreadPoolExecutor(1, "gpudive") as thread:
             optimum = thread.submit(_solve_lp, qp, seconds).result()
     if optimum is None:
-        raise ValueError(
-            "there are no prices: with its decisions fixed, the model was not solved to an optimum"
-        )
+        cause = "with its decisions fixed, the model was not solved to an optimum"
+        if problem.quadratic_constraints:
+            cause += ", as happens where a norm is zero and so has no tangent"
+        raise ValueError(f"there are no prices: {cause}")
     gradient = qp.cost + qp.Q @ optimum.x
     rows, columns = optimum.prices, gradient - optimum.prices @ qp.matrix
     if qp.Q.nnz:
@@ -121,6 +123,8 @@ def _solve_lp(lp: Qp, seconds: float) -> Optimum | None:
         np.zeros(len(lp.cost), np.int32),
     )  # fmt: skip
     highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        raise OutOfTime
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()

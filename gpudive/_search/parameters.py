@@ -39,10 +39,12 @@ class Tasks:
 
 
 class Scheduling:
-    MEMORY_GAP = 0.75  # An adapted solution that is further from the best one was not worth going first.
-    INHERITED = 0.5  # Of the rewards and the seconds of a move on the last model of a series.
     """How the moves share the time."""
 
+    # An adapted solution that is further from the best one was not worth going first.
+    MEMORY_GAP = 0.75
+    # A move starts with this share of its rewards and seconds on the last model of a series.
+    INHERITED = 0.5
     # The share that goes by fixed weights. More notices a move whose hour comes later, and less exploits the
     # best.
     EVEN_SHARE = 0.3

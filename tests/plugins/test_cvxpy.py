@@ -36,6 +36,24 @@ def test_duals_match_highs():
     assert found[1] == pytest.approx(found[0])
 
 
+def test_a_norm_of_zero_is_named_as_the_cause_of_missing_duals():
+    x = cp.Variable(3, integer=True)
+    problem = cp.Problem(cp.Minimize(cp.norm(x - 1, 3)), [cp.sum(x) == 3, x >= -5, x <= 5])
+    with pytest.warns(UserWarning, match="a norm is zero"):
+        assert problem.solve(solver=gpudive.CVXPY()) == pytest.approx(0)
+
+
+def test_duals_that_run_out_of_time_say_so(monkeypatch):
+    monkeypatch.setattr("gpudive._adapters.duals._LEAST_SECONDS", 0.0)
+    monkeypatch.setattr("gpudive._adapters.duals._SHARE", 0.0)
+    rng = np.random.default_rng(0)
+    x = cp.Variable(30, nonneg=True)
+    problem = cp.Problem(cp.Maximize(rng.random(30) @ x), [rng.random((20, 30)) @ x <= 1])
+    with pytest.warns(UserWarning, match="did not end in time"):
+        problem.solve(solver=gpudive.CVXPY())
+    assert problem.status == cp.OPTIMAL
+
+
 @pytest.mark.parametrize(("most", "status"), [(0.7, cp.INFEASIBLE), (None, cp.UNBOUNDED), (2.5, cp.OPTIMAL)])
 def test_statuses(most, status):
     x = cp.Variable(integer=True)
