@@ -164,12 +164,16 @@ class Runs:
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each run."""
-        return [
-            {"model": name_of(path), "solver": solver, "seed": seed, "objective": self.final(run)}
-            | {"gap": gap, "primal_integral": integral}
-            | {key: run[key] for key in ("status", "seconds", "rejected")}
-            for path, solver in product(self.setting.models, self.solvers)
-            for seed, (run, gap, integral) in enumerate(
-                zip(self.of(solver, path), self.gaps(solver, path), self.integrals(solver, path), strict=True)
-            )
-        ]
+        rows = []
+        for path, solver in product(self.setting.models, self.solvers):
+            measures = {
+                "gap": self.gaps(solver, path),
+                "average_gap": self.average_gaps(solver, path),
+                "primal_integral": self.integrals(solver, path),
+            }
+            for seed, run in enumerate(self.of(solver, path)):
+                row = {"model": name_of(path), "solver": solver, "seed": seed, "objective": self.final(run)}
+                row |= {name: values[seed] for name, values in measures.items()}
+                row |= {key: run[key] for key in ("status", "seconds", "rejected")}
+                rows.append(row)
+        return rows
