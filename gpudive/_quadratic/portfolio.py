@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -58,9 +59,11 @@ def _solution(holdings: Holdings, found: Portfolio) -> Solution:
     return Solution(holdings.point(found.held, found.v), found.objective)
 
 
-def _improve(worker: Worker, swaps: Swaps, holdings: Holdings, start: Bools) -> Report:
+def _improve(worker: Worker, task: Task[Any], swaps: Swaps, holdings: Holdings, start: Bools) -> Report:
+    """A stretch is reported at its end, so that of a timed run's first solution is kept short."""
+    only_downhill = worker.clock.has_deadline and task.incumbent is None
     with worker.clock.timing("qp"):
-        reached = [found for found in swaps.stretch(start) if found.is_feasible]
+        reached = [found for found in swaps.stretch(start, only_downhill) if found.is_feasible]
     worker.clock.work += swaps.microseconds
     report = Report.of_one(_solution(holdings, reached[-1]) if reached else None, lp_solves=swaps.solves)
     report.verdict = Verdict.TOO_HARD if swaps.was_cut_short else None
@@ -74,10 +77,10 @@ class _HintedSwaps(FollowHint):
     def run(self, worker: Worker, task: Task[Hint]) -> Report:
         holdings = self._holdings
         held = (holdings.held_in(np.nan_to_num(task.claimed.x)) | holdings.required) & ~holdings.barred
-        return _improve(worker, Swaps(holdings, worker.rng, worker.stop), holdings, held)
+        return _improve(worker, task, Swaps(holdings, worker.rng, worker.stop), holdings, held)
 
 
-class _Swap(PlainMove):
+class _Swap(Move[None]):
     """Tabu search from the incumbent, after a random kick."""
 
     name = "swap"
@@ -87,17 +90,23 @@ class _Swap(PlainMove):
 
     def __init__(self, state: PortfolioState) -> None:
         self._state = state
+        self._running = 0
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        return Urgency.BY_MERIT
+        """Without an incumbent, a second stretch would take the first one's steps, and half of the GIL."""
+        return Urgency.NEVER if self._running and not shared.pool.best else Urgency.BY_MERIT
+
+    def claim(self, shared: SharedState) -> None:
+        self._running += 1
 
     def run(self, worker: Worker, task: Task[None]) -> Report:
         holdings = self._state.holdings
         swaps = Swaps(holdings, worker.rng, worker.stop)
         held = holdings.held_in(task.incumbent.x) if task.incumbent else holdings.required
-        return _improve(worker, swaps, holdings, swaps.kicked(held) if task.first else held)
+        return _improve(worker, task, swaps, holdings, swaps.kicked(held) if task.first else held)
 
     def account(self, shared: SharedState, task: Task[None], report: Report, seconds: float) -> None:
+        self._running -= 1
         self._state.stretches += 1
         self._state.is_slow |= report.verdict is Verdict.TOO_HARD
 
@@ -181,7 +190,7 @@ class _Dive(PlainMove):
         with worker.clock.timing("qp"):
             held = dive(relaxation, root_states(holdings), root.iterate, worker.rng)
         worker.clock.work += _RELAXATION_MICROSECONDS * (relaxation.solves - shared_relaxation.solves)
-        return _improve(worker, Swaps(holdings, worker.rng, worker.stop), holdings, held)
+        return _improve(worker, task, Swaps(holdings, worker.rng, worker.stop), holdings, held)
 
 
 class _Branch(Move[Tree]):

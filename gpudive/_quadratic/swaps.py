@@ -88,15 +88,18 @@ class Swaps:
         held[rng.permutation(entering)[: min(rng.integers(count + 1), len(leaving))]] = True
         return held
 
-    def stretch(self, start: Bools) -> Iterator[Portfolio]:
-        """Yields each portfolio that beats all before it."""
+    def stretch(self, start: Bools, only_downhill: bool = False) -> Iterator[Portfolio]:
+        """Yields each portfolio that beats all before it.
+
+        With `only_downhill`, it ends at the first feasible portfolio that no step improves.
+        """
         current = best = self.evaluate(start, may_violate=True)
         barred_until = np.zeros(self._model.k, int)
         step, gained_at, self._work = 0, 0, 0.0
         while current is not None and step <= gained_at + _PATIENCE and not self._stop.due():
             if current is best:
                 yield current
-            if current.is_feasible and self.was_cut_short:
+            if current.is_feasible and (self.was_cut_short or (only_downhill and current is not best)):
                 return
             step += 1
             moved = self._step(current, barred_until >= step)

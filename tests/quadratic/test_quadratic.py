@@ -10,6 +10,7 @@ from scipy import sparse
 
 import gpudive
 from gpudive._quadratic.diagonal import Diagonal
+from gpudive._quadratic.swaps import Swaps
 
 
 def portfolio(n, most, seed=0, digits=None, periods=None, **more):
@@ -70,6 +71,25 @@ def test_a_matrix_that_is_indefinite_by_rounding_keeps_a_valid_bound():
 def test_a_seed_decides_the_result(strategy):
     first, second = (gpudive.solve(portfolio(40, 5), 12, 3, workers=2, strategy=strategy) for _ in range(2))
     assert first.x.tolist() == second.x.tolist() and first.bound == second.bound
+
+
+def test_a_timed_run_reports_its_first_descent_at_once():
+    problem = portfolio(60, 5)
+    timed, untimed = (gpudive.solve(problem, 1, time_limit=limit, workers=1) for limit in (600, None))
+    assert timed.dives[0].lp_solves < untimed.dives[0].lp_solves
+    assert timed.objective == pytest.approx(untimed.objective, rel=0.2)
+
+
+def test_a_second_worker_does_not_repeat_the_first_stretch_of_swaps(monkeypatch):
+    starts, stretch = [], Swaps.stretch
+
+    def noted(swaps, start, *more):
+        starts.append(start.sum())
+        return stretch(swaps, start, *more)
+
+    monkeypatch.setattr(Swaps, "stretch", noted)
+    gpudive.solve(portfolio(60, 5), 2, time_limit=600, workers=2)
+    assert starts[0] == 0 and starts[1] > 0
 
 
 def test_a_start_is_kept_and_a_gap_ends_the_run():
