@@ -45,7 +45,9 @@ def _pdlp(lp: _native.Relaxation, limit: float) -> bool:
     parameters.num_threads = 1
     program = pdlp.QuadraticProgram()
     program.objective_vector = lp.cost
-    program.constraint_matrix = sparse.csc_matrix((lp.value, lp.index, lp.start), (lp.rows, len(lp.cost)))
+    # OR-Tools takes only a writeable matrix, and the relaxation's arrays are read-only.
+    shape = lp.rows, len(lp.cost)
+    program.constraint_matrix = sparse.csc_matrix((lp.value, lp.index, lp.start), shape, copy=True)
     program.constraint_lower_bounds, program.constraint_upper_bounds = lp.row_lower, lp.row_upper
     program.variable_lower_bounds, program.variable_upper_bounds = lp.lower, lp.upper
     reasons = import_extra("ortools.pdlp.solve_log_pb2", "bench")

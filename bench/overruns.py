@@ -1,6 +1,7 @@
 """How long a run goes on after its time limit or Ctrl-C, on models that make single steps long."""
 
 import _thread
+import signal
 import threading
 import time
 import warnings
@@ -50,6 +51,8 @@ def lot_sizing(switches: int, periods: int = 25) -> gpudive.Problem:
 
 
 def run(setting: Setting) -> None:
+    # A job in the background of a shell ignores SIGINT, and would never hear the simulated Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     cases: list[tuple[str, gpudive.Problem, dict[str, Any]]] = [
         ("knapsack", knapsack(round(1e6 * setting.scale)), {}),
         ("sparse quadratic", sparse_quadratic(round(3e4 * setting.scale)), {}),
