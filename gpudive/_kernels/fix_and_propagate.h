@@ -47,7 +47,12 @@ class FixAndPropagate {
   }
 
  private:
-  static constexpr double kLongestOverrun = 4;  // In budgets. After that, fixings are no longer propagated.
+  // A long row with wide columns is read again after each fixing in it, which takes quadratic time. So after
+  // this many budgets, only short rows narrow columns.
+  static constexpr double kBudgetsForAllRows = 4;
+  static constexpr int kLongestShortRow = 64;
+  // A dive that has given up no constraint gets this many budgets in all.
+  static constexpr double kBudgetsWhileFeasible = 12;
   const Model& model;
   const Subproblem& subproblem;
   const FixPropBatch& own;
@@ -184,7 +189,11 @@ class FixAndPropagate {
     state.fixings++;
     alone([&] { own.decisions[state.depth] = {place, domain.trail_length}; });
     domain.level = state.depth++;
-    if (domain.work > kLongestOverrun * style.budget) {
+    if (domain.work > kBudgetsForAllRows * style.budget) {
+      domain.longest_narrowing_row = kLongestShortRow;
+    }
+    // Once the dive is out of work, its fixings are not propagated, and each counts as a broken constraint.
+    if (domain.work > (domain.broken ? kBudgetsForAllRows : kBudgetsWhileFeasible) * style.budget) {
       alone([&] {
         own.lower[j] = value;
         own.upper[j] = value;

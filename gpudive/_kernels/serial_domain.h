@@ -31,6 +31,8 @@ struct SerialDomain {
   bool tolerant = false;   // A constraint that cannot hold is given up, and propagation goes on.
   long long broken = 0;    // The number of constraints that were given up.
   long long work = 0;      // Entries touched.
+  // A row with more terms narrows no column. It still gives a conflict once it cannot hold.
+  int longest_narrowing_row = 0x7fffffff;
 
   GD_FN bool is_fixed(int j) const { return own.lower[j] == own.upper[j]; }
   GD_FN int trail_room() const { return trail_capacity - trail_length; }
@@ -159,7 +161,7 @@ struct SerialDomain {
     if (side.is_violated()) {
       return false;
     }
-    if (!side.may_narrow(row.widest)) {
+    if (!side.may_narrow(row.widest) || terms.length > longest_narrowing_row) {
       return true;
     }
     double widest = 0;

@@ -719,6 +719,9 @@ class ConflictTrees:
     MOST_COSTLY_SHARE = 0.2
     # The trees on the whole model. Each holds a copy of the model, and they share their short clauses.
     MOST_TREES = 8
+    # Together they hold at most so many rows and columns. Each of those takes about 800 bytes, and the
+    # making of a copy cannot be interrupted.
+    MOST_LINES = 1_000_000
     # On a model that suits them, the trees without an LP have this many times their weight in the scheduler.
     SUITED_FACTOR = 2.5
     # On such a model, one of them has this share of a timed run while there is no solution.

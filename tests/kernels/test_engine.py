@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import gpudive
+from bench.overruns import lot_sizing
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._kernels.engine import FIX_PROP_STYLE, FixPropBatch, LocalSearchBatch
@@ -63,6 +64,15 @@ def test_fix_and_propagate_knows_switches_without_a_big_m():
     fix_prop = FixPropBatch(root_data.kernel_model, 1, NEVER)
     assert not fix_prop.run(root_data.subproblem, fix_prop_styles(1))["broken"][0]
     assert fix_prop.lower[0].tolist() in ([5, 0, 1, 0], [0, 8, 0, 1]) and fix_prop.upper[0].max() == np.inf
+
+
+def test_long_rows_do_not_use_up_a_dive_that_meets_no_conflict():
+    # Each fixing has a period's row of 2,000 terms read again, which would take 40 budgets in all.
+    root_data = root_data_of(problem := lot_sizing(5000, periods=5))
+    fix_prop = FixPropBatch(root_data.kernel_model, 1, NEVER)
+    result = fix_prop.run(root_data.subproblem.around(root_data.upper), fix_prop_styles(1, 250_000))[0]
+    assert result["work"] > 4 * 250_000 and not result["broken"]
+    assert (fix_prop.lower[0, : len(problem.c)][problem.integer] == 1).all()
 
 
 def local_searches_on(root_data, width, budget):

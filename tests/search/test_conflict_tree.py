@@ -1,6 +1,7 @@
 """The trees that learn from conflicts: what they learn is valid, and they close at the optimum."""
 
 from itertools import combinations, product
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.restated import Restated
 from gpudive._options import Features, Options
 from gpudive._run.call import Call
+from gpudive._search import parameters as tuned
 from gpudive._search.shared.conflicts import Clauses, ConflictPool
 from gpudive._search.strategies import activities_of
 from tests.search.test_tree import optimum_of, random_model
@@ -125,3 +127,14 @@ def test_the_move_improves_a_start_on_its_own(name):
         problem, options, stop, Call(lambda found: found.move == name and stop.request(), start=start)
     )
     assert result.moves[name].wins and not gpudive.check(problem, result)
+
+
+@pytest.mark.parametrize(("room", "trees"), [(0.5, 0), (1.5, 1)])
+def test_no_tree_is_built_that_would_take_the_trees_past_their_size(room, trees, monkeypatch):
+    problem = samples.assignment(3)
+    monkeypatch.setattr(tuned.ConflictTrees, "MOST_LINES", room * sum(problem.A.shape))
+    monkeypatch.setattr(_native, "ConflictTree", build := Mock(wraps=_native.ConflictTree))
+    others = tuple({move.name for move in activities_of("adaptive")} - {"conflict-tree", "sweep"})
+    options = Options(200, workers=4, features=Features(without_moves=others))
+    solve_problem(problem, options, _native.Stop(np.inf), Call())
+    assert build.call_count == trees

@@ -10,6 +10,7 @@ from gpudive._search import parameters as tuned
 from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.conflicts import Clauses
+from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import finished_point
 from gpudive._search.worker import Worker
@@ -39,7 +40,7 @@ class ConflictTree(Move[_Tree]):
         root_data = shared.root_data
         if self._has_closed or not len(root_data.integers) or shared.is_aimless or shared.prefers_blocks:
             return Urgency.NEVER
-        if not self._idle and self._count >= tuned.ConflictTrees.MOST_TREES:
+        if not self._idle and not self._has_room_for_a_tree(root_data):
             return Urgency.NEVER
         needs_solution = shared.pool.best is None
         if shared.is_young and not needs_solution:
@@ -61,6 +62,10 @@ class ConflictTree(Move[_Tree]):
             if self._seconds < owed and self._count == len(self._idle):
                 return Urgency.NOW
         return Urgency.BY_MERIT if is_ready else Urgency.NEVER
+
+    def _has_room_for_a_tree(self, root_data: RootData) -> bool:
+        lines = (self._count + 1) * sum(root_data.model.matrix.shape)
+        return self._count < tuned.ConflictTrees.MOST_TREES and lines <= tuned.ConflictTrees.MOST_LINES
 
     def claim(self, shared: SharedState) -> _Tree:
         self._count += not self._idle
