@@ -755,6 +755,8 @@ class Highs:
     LEAST_WHOLE = 12.0
     # It waits for so many seconds. In a shorter run, the own moves make more of the core.
     WHOLE_DELAY = 12.0
+    # On more rows and columns, it takes gigabytes, and minutes for its root alone.
+    LARGEST_WHOLE = 1_000_000
 
 
 class Seeding:

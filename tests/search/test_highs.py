@@ -44,6 +44,15 @@ def test_the_search_goes_on_where_no_process_can_be_started(lots, monkeypatch):
     assert result.status == "feasible" and result.moves["highs-nearby"].tries == 1
 
 
+@pytest.mark.parametrize(("largest", "is_used"), [(10, False), (10**6, True)])
+def test_it_does_not_get_the_whole_of_a_huge_model(lots, monkeypatch, largest, is_used):
+    monkeypatch.setattr(tuned.Highs, "LARGEST_WHOLE", largest)
+    monkeypatch.setattr(tuned.Highs, "LEAST_WHOLE", 0.1)
+    monkeypatch.setattr(tuned.Highs, "LEAST_SECONDS_LEFT", 0)
+    result = run_with(lots, "highs-whole", lambda found: False, seconds=1.5)
+    assert ("highs-whole" in result.moves) == is_used
+
+
 def test_a_run_without_a_time_limit_never_uses_it(lots):
     result = gpudive.solve(lots, 300, workers=2)
     assert np.isfinite(result.objective) and not any(name.startswith("highs") for name in result.moves)

@@ -49,6 +49,8 @@ class WholeHighs(Move[tuple[Assistant, SharedState, float]]):
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         if self._running or self._has_closed or not len(shared.root_data.integers):
             return Urgency.NEVER
+        if sum(shared.root_data.model.matrix.shape) > tuned.Highs.LARGEST_WHOLE:
+            return Urgency.NEVER
         has_time = (
             shared.elapsed > tuned.Highs.WHOLE_DELAY and worker.stop.remaining() > tuned.Highs.LEAST_WHOLE
         )
