@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from bench import (
-    ablation,
     batches,
     certify,
     clashes,
@@ -39,8 +38,6 @@ EXPERIMENTS = {
     "certify": certify.run,
     "pdhg": first_order.run,
     "scip": inside_scip.run,
-    "paper-dive": inside_scip.run_paper_dive,
-    "ablation": ablation.run,
     "moves": moves.run,
     "batch-iterations": batches.run_iterations,
     "batch-dives": batches.run_dives,

@@ -13,7 +13,7 @@ from bench.metrics import ratio
 from bench.metrics import shifted_geometric_mean as mean
 from bench.peers import Run
 from bench.runs import Runs
-from bench.setting import Setting, name_of
+from bench.setting import Setting
 
 _WITH, _WITHOUT = "scip-gpudive", "scip"
 _TIE = 1e-6
@@ -44,8 +44,8 @@ def _root(runs: Runs, paths: list[Path]) -> dict[str, Any]:
     own, (ours, theirs) = _all(runs, _WITH, paths), _root_gaps(runs, paths)
     return {
         "runs": len(own),
-        "called": sum(run["at_root"]["gpudive"]["calls"] > 0 for run in own),
-        "found": sum(run["at_root"]["gpudive"]["found"] > 0 for run in own),
+        "called": sum(run["at_root"]["calls"] > 0 for run in own),
+        "found": sum(run["at_root"]["found"] > 0 for run in own),
         "best found": sum(run["root_finder"] == "gpudive" for run in own),
         "root gap with": mean(ours),
         "without": mean(theirs),
@@ -63,7 +63,7 @@ def _tree(runs: Runs, paths: list[Path]) -> dict[str, Any]:
     solved = [(a, b) for a, b in zip(ours, theirs, strict=True) if b["status"] == "optimal"]
     return {
         "PI ratio": ratio(*integrals),
-        "heuristic s": mean(run["at_end"]["gpudive"]["seconds"] for run in ours),
+        "heuristic s": mean(run["at_end"]["seconds"] for run in ours),
         "solving s with": mean(run["seconds"] for run in ours),
         "without": mean(run["seconds"] for run in theirs),
         "time-outs with": sum(run["status"] == "timelimit" for run in ours),
@@ -77,25 +77,3 @@ def _tree(runs: Runs, paths: list[Path]) -> dict[str, Any]:
             for a, b in solved
         ),
     }
-
-
-def run_paper_dive(setting: Setting) -> None:
-    """One dive with strategy="paper", beside the first solution of SCIP's own indicatordiving."""
-    runs, rows = Runs(setting, ["paper-dive", "indicatordiving-root"]), []
-    for path in setting.models:
-        ours, theirs = runs.of("paper-dive", path), runs.of("indicatordiving-root", path)
-        dived = [
-            next((o for o, by in zip(r["trace"], r["finders"], strict=True) if by == "indicatordiving"), None)
-            for r in theirs
-        ]
-        found = [runs.gap(path, run, point[1]) for run, point in zip(theirs, dived, strict=True) if point]
-        gaps = [runs.gap(path, run, runs.final(run)) for run in ours if run["trace"]]
-        rows.append({
-            "model": name_of(path),
-            "paper: found": len(gaps),
-            "paper: gap %": 100 * float(np.mean(gaps)) if gaps else None,
-            "SCIP: called": sum(run["at_end"]["indicatordiving"]["calls"] > 0 for run in theirs),
-            "SCIP: found": len(found),
-            "SCIP: gap %": 100 * float(np.mean(found)) if found else None,
-        })  # fmt: skip
-    setting.table("paper-dive", rows)

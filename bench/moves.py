@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import ablation, peers
-from bench.runs import Runs
+import gpudive
+from bench import peers
+from bench.runs import Runs, described, require_feasible
 from bench.setting import Setting, name_of
-from gpudive._options import Features
+from gpudive import _native
+from gpudive._api import solve_problem
+from gpudive._options import Features, Options
 from gpudive._search.strategies import activities_of
 
 MOVES = list(dict.fromkeys(move.name for move in activities_of("adaptive") if not move.essential))
@@ -21,7 +24,11 @@ _INTEGRAL_SHIFT = 0.01  # Differences between mean gaps over a run far below thi
 def _solve(path: Path, seed: int, limit: float) -> peers.Run:
     rng = np.random.default_rng([seed, zlib.crc32(name_of(path).encode())])
     without = tuple(move for move in MOVES if rng.random() < _LEFT_OUT)
-    return ablation.solve(Features(without_moves=without), path, seed, limit) | {"without": without}
+    options = Options(seed=seed, time_limit=limit, workers=1, features=Features(without_moves=without))
+    problem = gpudive.read(path)
+    result = solve_problem(problem, options, _native.Stop(limit))
+    require_feasible(path, result)
+    return described(result) | {"seconds": result.seconds, "without": without}
 
 
 def effects(left_out: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

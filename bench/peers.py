@@ -26,7 +26,6 @@ BIG_M = 1e5  # For HiGHS, where bounds give none. It is also the most that HiGHS
 Run = dict[str, Any]
 
 _LIBRARY = ctypes.CDLL(pyscipopt.scip.__file__)
-_WATCHED = ("indicatordiving", "gpudive")
 
 
 def load(path: Path) -> pyscipopt.Model:
@@ -71,7 +70,11 @@ class _Watcher(pyscipopt.Eventhdlr):
 
     def snapshot(self) -> Run:
         objective, finder = (self.trace[-1][1], self.finders[-1]) if self.trace else (None, None)
-        return {"root_objective": objective, "root_finder": finder, "at_root": _heuristics(self.model)}
+        return {
+            "root_objective": objective,
+            "root_finder": finder,
+            "at_root": _plug_in_statistics(self.model),
+        }
 
 
 def _scip(function: str, returns: Any, *arguments: Any) -> Any:
@@ -91,32 +94,16 @@ def _finder(model: pyscipopt.Model) -> str | None:
     return _scip("SCIPheurGetName", ctypes.c_char_p, heuristic).decode() if heuristic else None
 
 
-def _heuristics(model: pyscipopt.Model) -> dict[str, Any]:
-    found = {
-        name: _scip("SCIPfindHeur", ctypes.c_void_p, library.pointer(model), name.encode())
-        for name in _WATCHED
-    }
+def _plug_in_statistics(model: pyscipopt.Model) -> dict[str, Any] | None:
+    """What SCIP has counted for gpudive's heuristic, if the model has it."""
+    heuristic = _scip("SCIPfindHeur", ctypes.c_void_p, library.pointer(model), b"gpudive")
+    if not heuristic:
+        return None
     return {
-        name: {
-            "calls": _scip("SCIPheurGetNCalls", ctypes.c_longlong, heuristic),
-            "found": _scip("SCIPheurGetNSolsFound", ctypes.c_longlong, heuristic),
-            "seconds": _scip("SCIPheurGetTime", ctypes.c_double, heuristic),
-        }
-        for name, heuristic in found.items()
-        if heuristic
+        "calls": _scip("SCIPheurGetNCalls", ctypes.c_longlong, heuristic),
+        "found": _scip("SCIPheurGetNSolsFound", ctypes.c_longlong, heuristic),
+        "seconds": _scip("SCIPheurGetTime", ctypes.c_double, heuristic),
     }
-
-
-def indicator_diving_at_once(model: pyscipopt.Model) -> None:
-    """The nearest that SCIP comes to one paper dive: from the root LP without cuts, and without a budget."""
-    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParam("heuristics/indicatordiving/freq", 0)
-    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-    model.setParams(
-        {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics/indicatordiving/maxlpiterofs": 10**9}
-    )
-    model.setParam("heuristics/indicatordiving/lpsolvefreq", 1)  # An LP after each fixing, not each 30th.
-    model.setParam("branching/mostinf/priority", 10**6)  # Strong branching would only prolong the run.
 
 
 def run_scip(
@@ -141,12 +128,11 @@ def run_scip(
     x = None if best is None else np.array([model.getSolVal(best, variables[j]) for j in seen.variables])
     return (watcher.root or watcher.snapshot()) | {
         "trace": watcher.trace,
-        "finders": watcher.finders,
         "seconds": seconds,
         "status": model.getStatus(),
         "bound": _finite(model.getDualbound()),
         "rejected": int(x is not None and bool(violations(seen.problem, x))),
-        "at_end": _heuristics(model),
+        "at_end": _plug_in_statistics(model),
     }
 
 

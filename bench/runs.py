@@ -67,11 +67,9 @@ ONE_CORE: dict[str, Solver] = {
     "scip": peers.run_scip,
     "highs": peers.run_highs,
     "local-mip": other_peers.run_local_mip,
-    "indicatordiving-root": partial(peers.run_scip, prepare=peers.indicator_diving_at_once),
     "scip-gpudive": _scip_with_gpudive,
     "scip-to-gap": partial(peers.run_scip, gap=CERTIFIED),
     "highs-to-gap": partial(peers.run_highs, gap=CERTIFIED),
-    "paper-dive": partial(run_gpudive, n_dives=1, workers=1, strategy="paper"),
 }
 ALL_CORES: dict[str, Solver] = {
     "gpudive": run_gpudive,

@@ -27,13 +27,10 @@ def _current_gpu() -> int:
 
 @dataclass(frozen=True)
 class Features:
-    """Parts that the ablation in bench/ can leave out. Users get all of them."""
+    """Parts of the search that can be left out. `solve` has no argument for them."""
 
-    presolve: bool = True
-    probing: bool = True
-    propagation: bool = True
-    annealing: bool = True
-    without_moves: tuple[str, ...] = ()
+    presolve: bool = True  # SciPy's option of that name sets it.
+    without_moves: tuple[str, ...] = ()  # For benchmarks and tests.
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._clock import WallClock, WorkClock
-from gpudive._kernels import layout
 from gpudive._model.box import box_bound_of
 from gpudive._model.check import tidy
 from gpudive._model.deadline import OutOfTime, check_time
@@ -177,9 +176,8 @@ class Run(BaseRun):
         if self.infeasible:
             return
         rngs = self._rng.spawn(options.threads)
-        scope = layout.ALL_ROWS if options.features.propagation else layout.SWITCHES
         seed = int(rngs[0].integers(2**62))
-        root_data = RootData(form.model, seed, scope, options.features.probing, stop)
+        root_data = RootData(form.model, seed, probing=True, stop=stop)
         self.infeasible = root_data.infeasible
         if self.infeasible:
             return

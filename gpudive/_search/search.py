@@ -64,7 +64,7 @@ class Search:
         devices: Devices,
     ) -> None:
         self.shared, self.ledger = shared, ledger
-        self._gate, self._features, self._devices = gate, options.features, devices
+        self._gate, self._devices = gate, devices
         left_out, integers = options.features.without_moves, len(shared.root_data.integers)
         chosen = [each for each in activities if each.essential or each.name not in left_out]
         self._moves = [each for each in chosen if isinstance(each, Move)]
@@ -209,7 +209,7 @@ class Search:
             pool=shared.pool.members,
             size=int(arm.size),
             patience=min(arm.effort * patience, max(patience, longest), self._budget.patience),
-            temperature=shared.trajectory.temperature(shared.elapsed) if self._features.annealing else 0.0,
+            temperature=shared.trajectory.temperature(shared.elapsed),
             claimed=arm.move.claim(shared),
         )
         shared.dives_begun += count

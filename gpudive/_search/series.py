@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive import _native
+from gpudive._kernels import layout
 from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search import parameters as tuned
 from gpudive._search.neighbourhoods.base import Shape, barred_by
@@ -57,7 +58,7 @@ def run_series(worker: Worker, task: Task, shape: Shape, styles: np.ndarray) -> 
         styles.view(np.int64),
         task.size,
         shape.spread,
-        root_data.scope,
+        layout.ALL_ROWS,
         wave_budget,
         wave_budget + added,
         added,

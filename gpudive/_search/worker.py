@@ -92,7 +92,6 @@ class Worker:
     ) -> Subproblem | None:
         """Propagates the bounds in place. None if that refutes them."""
         self.clock.work += 500 + len(lower) / 10
-        scope = min(scope, self.root_data.scope)
         if not self.host.tighten(lower, upper, scope):
             scope = layout.SWITCHES
             if penalty is None or not self.host.tighten(lower, upper, scope):

@@ -17,7 +17,7 @@ class Helper(ABC, Generic[Claim, News]):
     """
 
     name: str
-    essential = False  # The ablation cannot leave it out.
+    essential = False  # `Features.without_moves` cannot leave it out.
     is_listed = True  # Whether its time shows in `Result.moves`.
 
     @abstractmethod

@@ -25,7 +25,7 @@ class Move(ABC, Generic[Claim]):
     """
 
     name: str
-    essential = False  # The ablation cannot leave it out.
+    essential = False  # `Features.without_moves` cannot leave it out.
     dives = 1  # The most in one task.
     is_whole_dive = False  # Each of its trials costs one of `n_dives`, however quick it is.
     size = 0  # Integers in its first neighbourhood, or 0 if it does not start from the current solution.

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from gpudive import _native
-from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
 from gpudive._kernels.tables import KernelModel, Subproblem
 from gpudive._lp.pdhg import Cuts, PdhgLp
@@ -22,21 +21,20 @@ class RootData:
         self,
         model: Formulation,
         seed: int,
-        scope: int = layout.ALL_ROWS,
         probing: bool = False,
         stop: _native.Stop = NO_LIMIT,
     ) -> None:
         """Raises OutOfTime if the stop comes first."""
-        self.model, self.scope = model, scope
+        self.model = model
         self.kernel_model = KernelModel(model)
         check_time(stop)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()  # With the bounds that rows imply.
-        self.infeasible = not CpuBatch(self.kernel_model, 1).tighten(self.lower, self.upper, scope)
+        self.infeasible = not CpuBatch(self.kernel_model, 1).tighten(self.lower, self.upper)
         if probing and not self.infeasible:
             self._probe()
         check_time(stop)
         start = np.clip(0.0, self.lower, self.upper)
-        self.subproblem = Subproblem(self.kernel_model, self.lower, self.upper, start, seed, scope)
+        self.subproblem = Subproblem(self.kernel_model, self.lower, self.upper, start, seed)
         self.relaxation = self.relax(self.subproblem)
         self.integers = self.subproblem.free[: self.subproblem.n_integers]  # Those that are not fixed.
         self.has_continuous = not model.integer.all()
