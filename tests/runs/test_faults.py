@@ -102,9 +102,13 @@ def test_a_time_limit_that_ends_before_any_dive_is_no_proof(lots):
 
 def test_a_hundred_solves_leave_no_thread_and_no_search(lots, monkeypatch):
     root_datas, make = weakref.WeakSet(), local.RootData
-    monkeypatch.setattr(
-        local, "RootData", lambda *given: root_datas.add(root_data := make(*given)) or root_data
-    )
+
+    def make_and_watch(*given, **named):
+        root_data = make(*given, **named)
+        root_datas.add(root_data)
+        return root_data
+
+    monkeypatch.setattr(local, "RootData", make_and_watch)
     results = [gpudive.solve(lots, 4, seed, workers=2) for seed in range(100)]
     gc.collect()
     assert all(result.x is not None for result in results) and not root_datas and not own_threads()
