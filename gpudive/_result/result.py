@@ -196,7 +196,9 @@ class Result:
 
     def summary(self) -> str:
         facts = "\n".join(f"{name:<11}{value}" for name, value in self._facts())
-        moves = "\n".join("{:<14}{:>9}{:>7}{:>9}".format(*row) for row in self._move_table())
+        rows = self._move_table()
+        width = max([14, *(len(row[0]) for row in rows)])
+        moves = "\n".join("{:<{width}}{:>9}{:>7}{:>9}".format(*row, width=width) for row in rows)
         return f"{facts}\n\n{moves}".rstrip()
 
     def __repr__(self) -> str:

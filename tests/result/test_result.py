@@ -30,6 +30,14 @@ def test_the_result_is_consistent(lots):
     assert json.loads(result.to_json())["values"] == result.values
 
 
+def test_the_columns_of_the_summary_line_up_beside_a_long_label(lots):
+    result = gpudive.solve(lots, 8)
+    result.moves["a-move-with-a-very-long-label"] = next(iter(result.moves.values()))
+    table = result.summary().split("\n\n")[-1].splitlines()
+    assert len(table) == len(result.moves) + 1
+    assert len({len(line) for line in table}) == 1
+
+
 def test_no_solution_has_no_values(tmp_path):
     result = gpudive.solve(gpudive.Problem([1], [[1]], 1, 2, lower=3, semicontinuous=True))
     assert (result.status, result.objective, result.x, result.values, result.gap) == (
