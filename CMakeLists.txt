@@ -19,12 +19,8 @@ target_include_directories(_native PRIVATE native gpudive/_kernels)
 if(NOT MSVC)
   # No fused multiply-add, here or under NVRTC: both devices must round alike.
   target_compile_options(_native PRIVATE -ffp-contract=off -Wall -Wno-psabi)
-  # These let the loops over lanes become vector instructions. They change no value, and link nothing.
-  target_compile_options(_native PRIVATE -fopenmp-simd -fno-trapping-math)
-endif()
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # GCC would merge the loops over lanes of two entries, and then leave the result without vector instructions.
-  set_source_files_properties(native/lp/lane_program.cpp PROPERTIES COMPILE_OPTIONS -fno-loop-unroll-and-jam)
+  # This lets a square root become a vector instruction. It changes no value.
+  target_compile_options(_native PRIVATE -fno-math-errno -fno-trapping-math)
 endif()
 
 set(GPUDIVE_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize takes them. See tests/sanitize")

@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from bench import (
-    batches,
     certify,
     clashes,
     contention,
@@ -12,6 +11,7 @@ from bench import (
     inside_scip,
     moves,
     overruns,
+    pdhg_dives,
     portfolios,
     race,
     reading,
@@ -39,10 +39,8 @@ EXPERIMENTS = {
     "pdhg": first_order.run,
     "scip": inside_scip.run,
     "moves": moves.run,
-    "batch-iterations": batches.run_iterations,
-    "batch-dives": batches.run_dives,
-    "batch-widths": batches.run_widths,
-    "batch-race": race.run_without_batches,
+    "pdhg-dives": pdhg_dives.run,
+    "without-pdhg-dives": race.run_without_pdhg_dives,
     "throughput": throughput.run,
     "contention": contention.run,
     "islands": throughput.run_islands,

@@ -38,8 +38,21 @@ def run_without_highs(setting: Setting) -> None:
     run(setting, ("gpudive-without-highs",))
 
 
-def run_without_batches(setting: Setting) -> None:
-    run(setting, ("gpudive-without-batches",))
+def run_without_pdhg_dives(setting: Setting) -> None:
+    """The score with those dives over that without, on all models and on the held-out ones."""
+    runs, rows = Runs(setting, ["gpudive", "gpudive-without-pdhg-dives"]), []
+    for label, paths in (("all", setting.models), ("held out", list(filter(is_held_out, setting.models)))):
+        if paths:
+            own, other = (score(_scores(runs.average_gaps, name, paths).ravel()) for name in runs.solvers)
+            rows.append(
+                {
+                    "models": f"{label}: {len(paths)}",
+                    "with": own,
+                    "without": other,
+                    "ratio": ratio(own, other),
+                }
+            )
+    setting.table("without-pdhg-dives", rows)
 
 
 def run_against_scip(setting: Setting) -> None:

@@ -24,7 +24,7 @@ Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the 
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
 _WITHOUT_HIGHS = Features(without_moves=("highs-nearby", "highs-rins", "highs-whole"))
-_WITHOUT_BATCHES = Features(without_moves=("batch-dive", "batch-nearby", "batch-rins"))
+_WITHOUT_PDHG_DIVES = Features(without_moves=("pdhg-dive", "rens"))
 _STARTED = time.time()
 
 
@@ -75,7 +75,7 @@ ALL_CORES: dict[str, Solver] = {
     "gpudive": run_gpudive,
     "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED),
     "gpudive-without-highs": partial(run_gpudive, features=_WITHOUT_HIGHS),
-    "gpudive-without-batches": partial(run_gpudive, features=_WITHOUT_BATCHES),
+    "gpudive-without-pdhg-dives": partial(run_gpudive, features=_WITHOUT_PDHG_DIVES),
     "cp-sat": other_peers.run_cp_sat,
 }
 

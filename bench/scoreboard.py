@@ -17,7 +17,7 @@ from bench.peers import Run
 from bench.runs import processes
 from bench.setting import Setting, is_held_out, name_of
 
-LAST_RELEASE = "9827315"
+LAST_RELEASE = "1bd8609"
 _PEERS = {"scip": peers.run_scip, "highs": peers.run_highs}
 _LARGEST_FOR_DEFAULT = 400_000  # Bytes of a model's file. On larger ones, the default call can take a minute.
 

@@ -17,6 +17,10 @@ def name_of(path: Path) -> str:
     return path.name.removesuffix(".gz").rsplit(".", 1)[0]
 
 
+def models_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if _SUFFIXES & set(path.suffixes))
+
+
 def is_held_out(path: Path) -> bool:
     """A fixed third of all names, which tuning must not look at."""
     return zlib.crc32(name_of(path).encode()) % 3 == 0
@@ -37,10 +41,9 @@ class Setting:
     @cached_property
     def sets(self) -> dict[str, list[Path]]:
         """The models, by the name of their folder."""
-        found = {
-            folder.resolve().name: sorted(p for p in folder.iterdir() if _SUFFIXES & set(p.suffixes))
-            for folder in self.folders
-        } or {"own": [self.own(family) for family in generators.FAMILIES]}
+        found = {folder.resolve().name: models_in(folder) for folder in self.folders} or {
+            "own": [self.own(family) for family in generators.FAMILIES]
+        }
         chosen = {
             group: [path for path in paths if not self.only or any(part in path.name for part in self.only)]
             for group, paths in found.items()
@@ -79,12 +82,12 @@ class Setting:
             writer.writeheader()
             writer.writerows(rows)
         if show:
-            cells = [[_shown(row.get(column)) for column in columns] for row in rows]
+            cells = [[shown(row.get(column)) for column in columns] for row in rows]
             lines = ["| " + " | ".join(line) + " |" for line in [columns, ["---"] * len(columns), *cells]]
             print(f"\n{name}", *lines, sep="\n", flush=True)
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 1 else f"{value:.3f}"
     return "" if value is None else str(value)

@@ -1,4 +1,4 @@
-"""Dives per second: against the number of lanes, dives, workers and Dask islands."""
+"""Dives per second: against the number of dives, workers and Dask islands."""
 
 import time
 from itertools import product
@@ -6,7 +6,6 @@ from statistics import mean, median
 from typing import Any
 
 import gpudive
-from bench import batches
 from bench.setting import Setting, name_of
 from gpudive._options import STRATEGIES, usable_cores
 
@@ -18,9 +17,8 @@ def _rate(result: gpudive.Result) -> float:
 
 
 def run(setting: Setting) -> None:
-    """Means over the seeds, of batched dives and of whole solves."""
-    setting.table("throughput-lanes", batches.throughput_rows(setting.own("lots"), setting.seeds))
-    # Whole solves get a small model, since 1,024 paper dives on a larger one take minutes.
+    """Means over the seeds, of whole solves."""
+    # The model is small, since 1,024 paper dives on a larger one take minutes.
     path = setting.own("lots", 0.05)
     problem, rows = gpudive.read(path), []
     for strategy, workers, dives in product(STRATEGIES, sorted({1, usable_cores()}), _DIVES):

@@ -25,6 +25,7 @@ from gpudive._quadratic.form import ConvexForm
 from gpudive._quadratic.run import local_run
 from gpudive._result.bounds import BoundTrace
 from gpudive._result.result import Result, Solution
+from gpudive._run import final_lp
 from gpudive._run.call import Call
 from gpudive._run.display import Display
 from gpudive._run.goals import solve_in_order
@@ -131,6 +132,8 @@ def _result_of(run: BaseRun, call: Call) -> Result:
             raise
         warn("memory ran out; the result is the best solution so far")
         return replace(run.salvage(), stop_reason="memory")
+    finally:
+        run.close()
 
 
 def _new_run(problem: Problem, options: Options, stop: _native.Stop, call: Call) -> BaseRun:
@@ -161,6 +164,8 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
         proof: Proof | QuadraticProof | None = None
         if (call.prove or options.has_gap) and not isinstance(run, ConicRun):  # That proves its own rounds.
             proof = stack.enter_context(Proof(run)) if problem.Q is None else QuadraticProof(run)
+        elif options.timed:
+            run.kept_back = final_lp.seconds_to_keep_back(problem, options.seconds)
         bounds = BoundTrace(problem.maximize)
 
         def watch(found: Solution | None) -> None:
@@ -181,6 +186,7 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
             watch(found)
             if proof and options.timed:
                 proof.tend()
+            run.make_way()
 
         with ExitStack() as partners:
             if call.cuopt is not None:
@@ -188,7 +194,7 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
             _dive(run, watch_dives)
         run.fall_back_on_zero()
         run.pass_on_news(watch)
-        result = proof.conclude(watch) if proof else run.result()
+        result = final_lp.finished(run, proof.conclude(watch) if proof else run.result(), watch)
     bound_trace = bounds.ending_at(result.seconds, result.bound)
     return replace(
         result,
@@ -218,7 +224,7 @@ def _stop_reason(run: BaseRun, result: Result) -> str:
         return "gap"
     if len(result.dives) >= options.dives and result.seconds < options.seconds:
         return "n_dives"
-    return "time_limit" if result.seconds >= options.seconds - _EARLY_SECONDS else "exhausted"
+    return "time_limit" if result.seconds >= options.seconds - run.kept_back - _EARLY_SECONDS else "exhausted"
 
 
 def _dive(run: BaseRun, watch: Watch) -> None:

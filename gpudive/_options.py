@@ -68,7 +68,7 @@ class Options:
             raise ValueError(f"device must be one of auto, cpu, cuda, cuda:N, not {self.device!r}")
         if self.strategy not in STRATEGIES:
             raise ValueError(f"strategy must be one of {', '.join(STRATEGIES)}, not {self.strategy!r}")
-        if self.callers_gpu is None and (self.device == "cuda" or (self.device == "auto" and self.timed)):
+        if self.callers_gpu is None and self.device in ("cuda", "auto"):
             object.__setattr__(self, "callers_gpu", _current_gpu())
 
     @property

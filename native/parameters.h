@@ -45,7 +45,14 @@ constexpr int kRuizPasses = 2;
 // The least relative step that a line hands on to the next LP, in which it may have to move.
 constexpr double kLeastHandedOn = 0.1;
 // With fewer entries of the matrix for each, threads mostly wait for each other.
-constexpr size_t kEntriesPerThread = 50'000;
+constexpr long long kEntriesPerThread = 100'000;
+// A longer line is summed in pieces. That costs a further pass, and spares a GPU thread a long loop.
+constexpr size_t kLongestLine = 64;
+// Smaller parts of a sum give a GPU more threads, and leave more partial sums to add up.
+constexpr int kLinesPerPart = 128;
+constexpr int kMostParts = 256;
+// Of the usual entry. A lower pressure moves a column without entries to its bound sooner.
+constexpr double kIdlePressure = 1e-3;
 }  // namespace pdhg
 
 namespace cutting {

@@ -13,6 +13,19 @@ ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "supply_chain.lp"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--emulate-gpu", action="store_true", help="run the tests marked gpu on the emulation")
+
+
+def wants_gpu(config):
+    return config.getoption("markexpr") == "gpu"
+
+
+def pytest_ignore_collect(collection_path, config):
+    """`-m gpu` must not import the other tests, whose extras a GPU machine may lack."""
+    return (wants_gpu(config) and collection_path.is_file() and collection_path.parent.name != "cuda") or None
+
+
 def problem_of(family, scale, seed=0):
     return view(generate(family, scale, seed)).problem
 

@@ -1,4 +1,4 @@
-"""Runs batched dives on the CPU's vector units, in the calling thread and without the GIL."""
+"""Runs lanes of PDHG on the CPU's vector units, without the GIL."""
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -7,26 +7,24 @@ from typing import Any
 import numpy as np
 
 from gpudive import _native
-from gpudive._clock import Clock
 from gpudive._kernels import layout
 from gpudive._kernels.layout import Struct
 
-_PART_SIZE = 4096
-_CACHE_LINE = 64  # Bytes. A tile that lay across two lines would be read at half the speed.
-_ENTRIES_PER_MICROSECOND = 600  # For one tile.
+_CACHE_LINE = 64  # Bytes. A vector that lay across two lines would be read at half the speed.
+_NO_DIVE = np.zeros(0, np.int64)
 
 
 class CpuLanes:
-    """A `LaneDevice` whose work is done at once, and counts on the clock."""
+    """A `LaneDevice` whose work is done at once, by the calling thread and any that the pool can lend."""
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, stop: _native.Stop, thread_pool: _native.ThreadPool | None = None) -> None:
+        self._stop, self._thread_pool = stop, thread_pool or _native.ThreadPool(0)
 
     def active(self) -> AbstractContextManager[None]:
         return nullcontext()
 
-    def part_size(self, entries: int) -> int:
-        return _PART_SIZE
+    def tile_for(self, width: int) -> int:
+        return 1 if width % layout.SLICE else layout.SLICE
 
     def zeros(self, size: int, dtype: np.dtype) -> np.ndarray:
         memory = np.zeros(size * dtype.itemsize + _CACHE_LINE, np.uint8)
@@ -43,20 +41,17 @@ class CpuLanes:
         target[: values.size] = values.reshape(-1)
 
     def download(self, origin: np.ndarray, values: np.ndarray) -> None:
-        values[:] = origin[: len(values)]
+        values.reshape(-1)[:] = origin[: values.size]
 
-    def program(self, lp: Struct, lanes: Struct, steps: np.ndarray) -> Callable[[], None]:
-        clock, tiles = self._clock, lanes.members["width"] // layout.TILE
+    def program(
+        self, lp: Struct, lanes: Struct, dive: Struct | None, steps: np.ndarray
+    ) -> Callable[[int], None]:
+        tables = lp.table, lanes.table, dive.table if dive else _NO_DIVE, steps
+        stop, thread_pool = self._stop, self._thread_pool
+        return lambda repeats: _native.run_lane_steps(*tables, repeats, stop, thread_pool)
 
-        def run() -> None:
-            with clock.timing("pdhg"):
-                entries = _native.run_lane_steps(lp.table, lanes.table, steps.view(np.int64), clock.stop)
-            clock.work += 200 + tiles * entries / _ENTRIES_PER_MICROSECOND
-
-        return run
-
-    def carry_over(self, lp: Struct, lanes: Struct, earlier: Struct) -> None:
-        _native.carry_over_lanes(lp.table, lanes.table, earlier.table)
+    def copy_lanes(self, copy: Struct) -> None:
+        _native.copy_lanes(copy.table)
 
     def wait(self) -> None:
         """Nothing is ever queued."""

@@ -32,12 +32,12 @@ class Batch(Protocol):
 
 
 class LaneDevice(Protocol):
-    """Memory and launches for batched dives. Work is queued inside `active`, and is done after `wait`."""
+    """Memory and launches for lanes of PDHG. Work is queued inside `active`, and is done after `wait`."""
 
     def active(self) -> AbstractContextManager[None]: ...
 
-    def part_size(self, entries: int) -> int:
-        """The entries that one thread takes at a time, in an LP with so many."""
+    def tile_for(self, width: int) -> int:
+        """How many of so many lanes lie side by side."""
 
     def zeros(self, size: int, dtype: np.dtype) -> Any: ...
 
@@ -50,9 +50,11 @@ class LaneDevice(Protocol):
 
     def download(self, origin: Any, values: np.ndarray) -> None: ...
 
-    def program(self, lp: Struct, lanes: Struct, steps: np.ndarray) -> Callable[[], None]:
-        """A function that queues these LaneSteps."""
+    def program(
+        self, lp: Struct, lanes: Struct, dive: Struct | None, steps: np.ndarray
+    ) -> Callable[[int], None]:
+        """A function that queues these LaneSteps so many times."""
 
-    def carry_over(self, lp: Struct, lanes: Struct, earlier: Struct) -> None: ...
+    def copy_lanes(self, copy: Struct) -> None: ...
 
     def wait(self) -> None: ...

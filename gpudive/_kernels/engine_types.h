@@ -1,5 +1,5 @@
-// The data of the engine without simplex: fix-and-propagate dives, local searches and PDHG. The rules of
-// types.h hold here too.
+// The data of the engine without simplex: fix-and-propagate dives and local searches. The rules of types.h
+// hold here too.
 #pragma once
 #include "types.h"
 
@@ -7,7 +7,7 @@ namespace gd {
 
 // Which columns a fix-and-propagate dive fixes first, within binaries, then other integers, then continuous
 // columns.
-enum Order { kByColumn, kAtRandom, kMostUsed, kSurest, kCheapest, kMostRows, kAsListed };
+enum Order { kByColumn, kAtRandom, kMostUsed, kSurest, kCheapest, kMostRows };
 // Where it puts them.
 enum Lean { kToGuide, kToFewestLocks };
 
@@ -18,8 +18,6 @@ struct FixPropStyle {
   Lean lean;
   double threshold;  // A column is rounded into use from this fraction of the guide.
   double noise;      // From 0 to 1: how far the order and the threshold stray.
-  int listed;        // With kAsListed: it fixes only so many integers, whose positions the caller has put in
-                     // `order`.
   bool steered;      // Columns that were blamed for earlier failures go first.
   long long budget;  // Entries touched, after which it no longer repairs conflicts.
 };
@@ -126,89 +124,8 @@ struct LocalSearchBatch {
   const int* stop;             // One number: not 0 once the local searches must end.
 };
 
-// One half of a PDHG iteration: for the columns, or for the rows. Lines of similar length are stored in
-// slices of kSlice, side by side and padded with zeros, so that a slice is one vector operation or one
-// coalesced read.
-struct PdhgSide {
-  long long slices;
-  const int* slice_start;  // (slices + 1) In units of kSlice entries.
-  const int* index;        // Into the other side's `reflected`.
-  const float* value;
-  const float* cost;  // (slices * kSlice), as are the rest. Rows have none.
-  const float* lower;
-  const float* upper;
-  const double* unit;  // A true x, or a true activity, is the scaled one times this.
-  float* step;
-  double* reach;   // How far each line is expected to move, relative to the others.
-  double* anchor;  // The point at the last restart.
-  double* point;
-  double* reflected;  // For columns: what the rows read. For rows: the same array as `point`.
-  double* stepped;    // The point after the plain step, when it is asked for.
-};
-
-// Of the LP, before and after scaling.
-struct PdhgNorms {
-  double cost_unit;
-  double cost_norm;
-  double side_norm;
-};
-
-// What decides on restarts.
-struct PdhgControl {
-  double first_movement;  // The fixed-point error at the start of this epoch,
-  double last_movement;   // and at its last check.
-  double primal_weight;   // It lengthens the dual steps, and shortens the primal ones.
-  double weight_error_sum;
-};
-
-// Sums over the lines, from which the errors follow. The last three are in scaled costs.
-struct ErrorSums {
-  double primal;  // Of squares, as is the next.
-  double dual;
-  double objective;
-  double dual_objective;
-  double priced_violation;
-};
-
-// Sums over the lines of one side. Each is a squared length in the norm of the steps.
-struct MotionSums {
-  double step;   // Of the last plain step.
-  double epoch;  // Of the way from the anchor.
-  double reach;
-};
-
-// One block's part in a check of PDHG on a GPU.
-struct CheckSums {
-  ErrorSums errors;
-  MotionSums columns;
-  MotionSums rows;
-};
-
-// PDHG on a GPU, between two kernels.
-struct PdhgState {
-  long long iterations;  // The columns' kernel reads this and writes the next,
-  long long under_way;   // and the rows' kernel does the opposite. So no kernel writes what it reads.
-  long long restarted_at;
-  long long restarting;
-  double usual_column_move;  // In reaches, over the epoch that ends. 0 if that has taught nothing.
-  double usual_row_move;
-  double error;  // The largest of the three relative errors.
-  PdhgNorms norms;
-  PdhgControl control;
-};
-
-struct PdhgRun {
-  long long blocks;       // Of the grids that go over the lines.
-  double* column_change;  // By place: the last checked step.
-  double* row_change;
-  CheckSums* sums;  // (blocks)
-  PdhgState* state;
-};
-
 constexpr int kSharedPerThread = 32;  // Bytes.
-constexpr int kCheckEvery = 40;       // Iterations of PDHG. A check costs about four.
 constexpr int kTrailPerColumn = 4;
 constexpr double kSettled = 2e-3;  // A guide this close to an integer counts as being there.
-constexpr int kSlice = 4;
 
 }  // namespace gd

@@ -31,11 +31,9 @@ class FixAndPropagate {
       : model(model), subproblem(subproblem), own(own), style(*own.style) {}
 
   GD_FN void run() {
-    int end = style.order == kAsListed ? style.listed : int(subproblem.n_integers);
+    int end = int(subproblem.n_integers);
     domain.enter(subproblem);
-    if (style.order != kAsListed) {
-      sort_columns(end);
-    }
+    sort_columns(end);
     auto is_open = [&](int place) { return !domain.is_fixed(subproblem.free[own.order[place]]); };
     int place = first_passing(0, end, is_open);
     while (place < end && !stopped(own.stop)) {

@@ -1,76 +1,64 @@
-// Runs one step of a round for one group on one part. No step reads what another part or lane writes in it.
+// Runs one step of a program on some of its items, for the packs whose first lane is `lane`.
 #pragma once
-#include "lane_choices.h"
-#include "lane_copies.h"
-#include "lane_domain.h"
+#include "lane_checks.h"
+#include "lane_dive.h"
 #include "lane_pdhg.h"
 
 namespace gd {
 
 GD_FN bool is_iteration(const LaneStep& step) {
-  return step.pass <= kMultiplyPieces;
+  return step.pass <= kMultiplySteppedPieces;
 }
 
-GD_FN void iterate_group(const LaneGroup& group, const LaneStep& step) {
+// Such a pass branches by lane, so it works on single cells on every device.
+GD_FN bool is_by_cell(const LaneStep& step) {
+  return step.pass == kAddTotals || step.pass == kJudge || step.pass >= kDecide;
+}
+
+template <class Pack>
+GD_FN void iterate_items(const LaneView<Pack>& view, const LaneStep& step, long long first, long long end) {
   if (step.pass == kStepColumns) {
-    step_lane_columns<false>(group, step.iteration);
+    step_columns<false>(view, first, end, step.iteration);
   } else if (step.pass == kStepRows) {
-    step_lane_rows<false>(group, step.iteration);
+    step_rows<false>(view, first, end, step.iteration);
   } else {
-    multiply_pieces(group, group.point);
+    LineArray array = step.pass == kMultiplyPieces ? kPoint : kStepped;
+    multiply_into(view, first, end, array, array);
   }
 }
 
-GD_FN void open_gate_if(bool is_needed, const LaneGroup& group, const LaneStep& step) {
-  if (is_needed) {
-    claim(group.lanes.gates + step.opens);
-  }
-}
-
-GD_FN void steer_group(const LaneGroup& group, const LaneStep& step) {
+template <class Pack>
+GD_FN void check_items(const LaneView<Pack>& view, const LaneStep& step, long long first, long long end) {
   switch (step.pass) {
-    case kBeginSolve:
-      return begin_solve(group);
     case kEndColumns:
-      return step_lane_columns<true>(group, step.iteration);
+      return step_columns<true>(view, first, end, step.iteration);
     case kEndRows:
-      return step_lane_rows<true>(group, step.iteration);
-    case kMeasurePieces:
-      return multiply_pieces(group, group.anchor);
-    case kMeasureRows:
-      return measure_rows(group);
-    case kMeasureUse:
-      return measure_use(group);
-    case kJudge:
-      return judge_lanes(group);
-    case kStartLanes:
-      return start_lanes(group);
-    case kCopyParents:
-      return copy_parents(group);
-    case kCompareLanes:
-      return compare_lanes(group);
-    case kExportLane:
-      return export_lane(group);
-    case kScore:
-      return score_candidates(group);
-    case kChoose:
-      return choose_thresholds(group);
-    case kFix:
-      return fix_candidates(group);
-    case kRetry:
-      return open_gate_if(prepare_retries(group), group, step);
-    case kDecideBinaries:
-      return decide_binaries(group);
-    case kApplySwitches:
-      return apply_switches(group);
-    case kSumPieces:
-      return sum_pieces(group);
-    case kFindRoom:
-      return find_room(group);
-    case kShareRoom:
-      return share_room(group);
+      return step_rows<true>(view, first, end, step.iteration);
+    case kMultiplyLines:
+      return multiply_into(view, first, end, kStepped, kProduct);
+    case kAddParts:
+      return add_parts(view, first, end);
+    case kLearnReaches:
+      return learn_reaches(view, first, end);
+    case kWeighPieces:
+      return multiply_into<true>(view, first, end, kReach, kReach);
+    case kSetSteps:
+      return set_steps(view, first, end);
     default:
-      return open_gate_if(tighten_columns(group), group, step);
+      return resume(view, first, end);
+  }
+}
+
+GD_FN void conclude_items(const LaneView<OneCell>& view, const LaneStep& step, long long first,
+                          long long end) {
+  for (long long item = first; item < end; item++) {
+    step.pass == kJudge ? judge(view, step.iteration) : add_total(view, item);
+  }
+}
+
+GD_FN void dive_items(const DiveView& view, const LaneStep& step, long long first, long long end) {
+  for (int item = int(first); item < end; item++) {
+    step.pass == kDecide ? view.decide(item) : view.steer(item);
   }
 }
 

@@ -67,11 +67,10 @@ _TABLES = (
     "Batch",
     "FixPropBatch",
     "LocalSearchBatch",
-    "PdhgSide",
-    "PdhgRun",
     "LaneLp",
     "Lanes",
-    "EarlierLanes",
+    "DiveLp",
+    "LaneCopy",
     "LaneStep",
 )
 STRUCTS = {name: _members(name) for name in _TABLES}
@@ -81,14 +80,16 @@ SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Scope")
 FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
 IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED, REFUSED = _enum("Status")
 RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
-BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS, AS_LISTED = _enum("Order")
+BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS = _enum("Order")
 TO_GUIDE, TO_FEWEST_LOCKS = _enum("Lean")
 GO_ON, AT_OWN_POINT, WITH_WEIGHTS = _enum("Start")
-LARGEST_FRACTION, SUREST_ROUNDING, PAPER_SCORE = _enum("LaneRule")
 PASSES = {name: number for number, name in enumerate(_names("Pass"))}
-TILE = int(_constant("kTile"))
-BUCKETS = int(_constant("kBuckets"))
-PART_SUMS = len(_enum("PartSum")) - 1
+ANCHOR, POINT, STEP, REACH, STEPPED, PRODUCT, LINE_ARRAYS = _enum("LineArray")
+USE, IS_FIXED, MISSES, INSISTENCE, DECISION_ARRAYS = _enum("DecisionArray")
+STEERING_ARRAYS = len(_enum("SteeringArray")) - 1
+SUMS = len(_enum("Sum")) - 1
+SLICE = int(_constant("kSlice"))
+CELLS_PER_BLOCK = int(_constant("kCellsPerBlock"))
 TRAIL_PER_COLUMN = int(_constant("kTrailPerColumn"))
 SETTLED = float(_constant("kSettled"))
 SHARED_PER_THREAD = int(_constant("kSharedPerThread"))

@@ -91,12 +91,13 @@ class PdhgLp:
             return lp_point
         return replace(
             lp_point,
-            column_reach=_spread(len(lp_point.x), self.columns, self.solver.column_reach()),
-            row_reach=_spread(len(lp_point.prices), self._origin, self.solver.row_reach()),
+            column_reach=spread(len(lp_point.x), self.columns, self.solver.column_reach()),
+            row_reach=spread(len(lp_point.prices), self._origin, self.solver.row_reach()),
         )
 
 
-def _spread(size: int, places: Ints, values: Floats) -> Floats:
-    spread = np.full(size, values.mean() if len(values) else 1.0)
-    spread[places] = values
-    return spread
+def spread(size: int, places: Ints, values: Floats) -> Floats:
+    """The values at their places, and their mean at all others."""
+    whole = np.full(size, values.mean() if len(values) else 1.0)
+    whole[places] = values
+    return whole

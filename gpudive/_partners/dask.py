@@ -78,6 +78,9 @@ class Archipelago(BaseRun):
             warn(message)
         self._messages = []
 
+    def make_way(self) -> None:
+        """The islands are ordered to end in time, so that their last news is not lost."""
+
     def _coordinate(self, dives: float) -> None:
         self._name, self._left, self._model, self._alive = uuid.uuid4().hex, dives, None, {}
         counted, seen = -math.inf, self.stop.elapsed()
@@ -167,7 +170,7 @@ class Archipelago(BaseRun):
 
     def _dispatch(self) -> None:
         idle = [(address, island) for address, island in self._alive.items() if island.future is None]
-        best, seconds = self.incumbents.best, self.stop.remaining() - _RETURN_SECONDS
+        best, seconds = self.incumbents.best, self.stop.remaining() - _RETURN_SECONDS - self.kept_back
         length = min(max(_ROUND_SHARE * self.stop.elapsed(), _SHORTEST_ROUND), _LONGEST_ROUND)
         for waiting, (address, island) in zip(range(len(idle), 0, -1), idle, strict=True):
             if self._left <= 0 or seconds <= 0 or self._proof:

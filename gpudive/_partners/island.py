@@ -2,6 +2,7 @@
 
 import os
 import platform
+import threading
 import time
 from dataclasses import dataclass, replace
 
@@ -61,8 +62,30 @@ class _Island:
             options = replace(options, callers_gpu=options.callers_gpu % max(driver.visible_gpus(), 1))
         self.run = local_run(problem, options, _native.Stop(0))
         self.used = time.monotonic()
+        self._playing = threading.Lock()
+        self._has_ended = False
+
+    def end(self) -> None:
+        """From any thread. A round under way frees the GPU's memory when it returns."""
+        self._has_ended = True
+        self.run.stop.request()
+        self._close_if_idle()
+
+    def _close_if_idle(self) -> None:
+        if self._has_ended and self._playing.acquire(blocking=False):
+            try:
+                self.run.close()
+            finally:
+                self._playing.release()
 
     def play(self, order: Order) -> News:
+        try:
+            with self._playing:
+                return self._play(order)
+        finally:
+            self._close_if_idle()
+
+    def _play(self, order: Order) -> News:
         run, stop = self.run, self.run.stop
         for source, x, relaxed in order.hints:
             run.suggest(source, unpack(x, len(run.problem.c)), relaxed)
@@ -101,6 +124,7 @@ def play_round(problem: Problem | None, options: Options, order: Order) -> News 
         for old, island in list(_islands.items()):
             if time.monotonic() > island.used + _ABANDONED_SECONDS:
                 _islands.pop(old, None)
+                island.end()
         _islands[key] = _Island(problem, options)
     return _islands[key].play(order)
 
@@ -114,4 +138,4 @@ def end_run(run: str) -> None:
     """Stops the run's rounds on this worker, and forgets its islands."""
     for key in [key for key in list(_islands) if key[0] == run]:
         if island := _islands.pop(key, None):
-            island.run.stop.request()
+            island.end()

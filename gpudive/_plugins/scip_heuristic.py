@@ -54,9 +54,7 @@ def include_heuristic(
         require_device(options.gpu)
     if "heuristics/gpudive/freq" in model.getParams():
         raise ValueError("this model has the gpudive heuristic already")
-    model.includeHeur(
-        heuristic, "gpudive", "batched indicator diving", "D", priority=100_000, timingmask=_WHEN
-    )
+    model.includeHeur(heuristic, "gpudive", "indicator diving", "D", priority=100_000, timingmask=_WHEN)
     return heuristic
 
 
@@ -75,6 +73,8 @@ class _Heuristic(pyscipopt.Heur):
         self._copying = 0.0  # Seconds that reading a solution from SCIP takes.
 
     def heurexit(self) -> None:
+        if self._run:
+            self._run.close()
         self.heurinit()
 
     def heurexec(self, heurtiming: int, nodeinfeasible: bool) -> dict[str, Any]:

@@ -80,6 +80,7 @@ class Result:
     bound_trace: list[tuple[float, float]] = field(default_factory=list)
     stop_reason: str = ""
     start: StartReport | None = None
+    quantities_optimal: bool | None = None
     _find_cause: Callable[[], list[str]] = list  # It can take as long as a presolve, so it waits to be asked.
 
     @property
@@ -158,7 +159,8 @@ class Result:
             name: getattr(self, name) for name in names
         }
         stored |= {
-            name: getattr(self, name) for name in ("bound_trace", "objectives", "stop_reason", "cause")
+            name: getattr(self, name)
+            for name in ("bound_trace", "objectives", "stop_reason", "cause", "quantities_optimal")
         }
         stored["start"] = self.start and asdict(self.start)
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
@@ -184,6 +186,10 @@ class Result:
         ]
         if len(self.objectives) > 1:
             facts.append(("objectives", ", ".join(map(number, self.objectives))))
+        if self.quantities_optimal is False:
+            facts.append(
+                ("quantities", "may not be the best for these decisions: the final LP did not finish")
+            )
         if self.start:
             facts.append(("start", str(self.start)))
         if self.stop_reason and self.stop_reason != self.status:
@@ -256,5 +262,6 @@ def bare_result(
         seconds=seconds,
         time_split=dict.fromkeys(TIME_PARTS, 0.0),
         interrupted=interrupted,
+        quantities_optimal=False if solutions else None,
         stop_reason="interrupt" if interrupted else "time_limit",
     )

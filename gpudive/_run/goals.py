@@ -147,5 +147,6 @@ def _joined(problem: Problem, stages: list[tuple[float, Result]], seconds: float
         time_split={part: sum(each.time_split[part] for each in results) for part in TIME_PARTS},
         interrupted=last.interrupted,
         stop_reason=reason,
+        quantities_optimal=solved.quantities_optimal and len(stages) == len(problem.objectives),
         _find_cause=last._find_cause if status == last.status else list,
     )

@@ -26,6 +26,7 @@ from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._run.threads import run_on_threads
 from gpudive._scip import library
 from gpudive._search.devices import Devices
+from gpudive._search.helpers.floor import Floor
 from gpudive._search.helpers.presolve import PresolveAgain
 from gpudive._search.moves.memory import AdaptMemory
 from gpudive._search.scheduler import Activity
@@ -105,6 +106,9 @@ class Run(BaseRun):
     def resume(self) -> None:
         self._seats.count = self.options.threads
 
+    def close(self) -> None:
+        self.devices.close()
+
     def pause(self) -> None:
         """Makes `search_for` return once the tasks under way have ended."""
         self._is_paused = True
@@ -153,7 +157,9 @@ class Run(BaseRun):
         return reduced.form if reduced else Presolved(self.problem, reduce, self.stop)
 
     def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
-        activities = self.devices.activities_for(shared) + activities_of(self.options.strategy)
+        activities = self.devices.activities_for(shared) + activities_of(self.options.strategy, self.devices)
+        if self.options.strategy == "adaptive":
+            activities.insert(0, Floor(FormGate(form, self.incumbents)))
         if self.prior and self.search is None and self.options.strategy == "adaptive":
             solutions = [form.project(x) for x in self.prior.solutions[:_ADAPTED]]
             self._adapt_memory = AdaptMemory(solutions, self.prior.lessons.adapts_well)
@@ -231,7 +237,7 @@ class Run(BaseRun):
                 turns.leave(index)
 
         try:
-            with self.devices.at_work(shared):
+            with self.devices.at_work(shared, workers[0].stop):
                 run_on_threads(work, len(workers), turns.leave)
         finally:
             search.rest()

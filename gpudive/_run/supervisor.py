@@ -15,6 +15,7 @@ from gpudive._options import Options
 from gpudive._result.result import Result, Solution, bare_result
 from gpudive._run.incumbents import Incumbents
 from gpudive._run.memory import Lessons, Prior
+from gpudive._search.helpers.floor import Floor
 from gpudive._search.ledger import Ledger
 
 _POLL_SECONDS = 0.02
@@ -32,6 +33,7 @@ class BaseRun(ABC):
         self.prior: Prior | None = None
         self.interrupted = False
         self.is_stopped = False  # By the caller's rule.
+        self.kept_back = 0.0  # The seconds at the end of the time limit that belong to the final LP.
 
     @property
     def is_halted(self) -> bool:
@@ -84,6 +86,15 @@ class BaseRun(ABC):
 
     def resume(self) -> None:  # noqa: B027
         """Calls those workers back, for the next `advance`."""
+
+    def make_way(self) -> None:
+        """Called many times a second: ends the search once the final LP is due, if it has work to do."""
+        best = self.incumbents.best
+        if best and best.move != Floor.name and self.stop.remaining() < self.kept_back:
+            self.stop.request()
+
+    def close(self) -> None:  # noqa: B027
+        """After the last `advance`: gives back what the run holds on a GPU."""
 
     def stalled(self, ratio: float = 2) -> bool:
         """Whether the run has lasted `ratio` times as long as it took to make the last real gain."""

@@ -62,6 +62,30 @@ def complete(worker: Worker, lower: Floats, upper: Floats, start: LpPoint, itera
     return _from_pdhg(worker, subproblem, lp, start, iterations or tuned.Completion.USUAL_ITERATIONS)
 
 
+def best_quantities(worker: Worker, x: Floats, start: LpPoint, work: float) -> tuple[Solution | None, bool]:
+    """For the integers of the solution `x`: by PDHG, and then by so many microseconds of simplex.
+
+    Also returns whether the LP was solved. If it was not, the solution is PDHG's, and may be dearer than `x`.
+    """
+    root_data, integer = worker.root_data, worker.root_data.model.integer
+    lower, upper = np.where(integer, x, root_data.lower), np.where(integer, x, root_data.upper)
+    subproblem = worker.within(lower, upper, x, scope=layout.SWITCHES)
+    if subproblem is None or not len(subproblem.free):
+        return checked(worker, x), subproblem is not None
+    if worker.stop.due() or (lp := root_data.relax(subproblem)).infeasible:
+        return None, False
+    pdhg_lp = worker.pdhg_lp(subproblem, replace(start, x=x), lp)
+    affordable = tuned.Completion.PDHG_SHARE * work / pdhg_lp.solver.tables.microseconds_per_iteration
+    worker.iterate(pdhg_lp, int(np.clip(affordable, *tuned.Completion.EXACT_ITERATIONS)), FINISHED)
+    if pdhg_lp.has_run_off() or worker.stop.due():
+        return None, False
+    basis = _native.guess_basis(lp, pdhg_lp.solver.primal(), pdhg_lp.solver.dual())
+    status, values = _by_simplex(worker, lp, basis, work)
+    if values is None and not worker.stop.due():
+        values = _by_pdhg(worker, pdhg_lp, tuned.Completion.MOST_TIME_SLICES)
+    return _solution(worker, subproblem, lp, values), status == layout.SOLVED
+
+
 def _from_pdhg(
     worker: Worker, subproblem: Subproblem, lp: _native.Relaxation, start: LpPoint, iterations: int
 ) -> Completed:
@@ -82,17 +106,16 @@ def _from_pdhg(
     return Completed(_solution(worker, subproblem, lp, x), lp_point)
 
 
-def _by_simplex(worker: Worker, lp: _native.Relaxation, basis: _native.Basis) -> tuple[int, Floats | None]:
-    """On an unbounded LP, it ends at a vertex, which is a solution too."""
-    if lp.size > tuned.Completion.LARGEST_FOR_SIMPLEX:
-        return layout.INTERRUPTED, None
+def _by_simplex(
+    worker: Worker, lp: _native.Relaxation, basis: _native.Basis, work: float | None = None
+) -> tuple[int, Floats | None]:
+    """On an unbounded LP, it ends at a vertex, which is a solution too. By default it makes a short try."""
+    if work is None:
+        if lp.size > tuned.Completion.LARGEST_FOR_SIMPLEX:
+            return layout.INTERRUPTED, None
+        work = tuned.Completion.SIMPLEX_WORK + tuned.Completion.SIMPLEX_WORK_PER_LINE * lp.size
     with worker.clock.timing("lp"):
-        solved = _native.Completion(
-            lp,
-            basis,
-            worker.stop,
-            tuned.Completion.SIMPLEX_WORK + tuned.Completion.SIMPLEX_WORK_PER_LINE * lp.size,
-        )
+        solved = _native.Completion(lp, basis, worker.stop, work)
     worker.clock.work += solved.work
     return solved.status, solved.x if solved.status in (layout.SOLVED, layout.UNBOUNDED) else None
 
@@ -119,7 +142,7 @@ def _by_pdhg(worker: Worker, pdhg_lp: PdhgLp, time_slices: int) -> Floats | None
     for _ in range(time_slices):
         with worker.clock.timing("pdhg"):
             x = solver.make_feasible(pdhg_lp.lp, tuned.Completion.TIME_SLICE, worker.stop, worker.thread_pool)
-        worker.clock.work += solver.iterations * solver.microseconds_per_iteration
+        worker.clock.work += solver.iterations * solver.tables.microseconds_per_iteration
         if pdhg_lp.has_run_off():
             return None
         if x is not None or solver.primal_error > tuned.Completion.LEAST_PROGRESS * error:

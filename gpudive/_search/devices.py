@@ -1,22 +1,27 @@
 """Decides whether a run has a GPU, and what for.
 
-The adaptive strategy gives it batched dives, the root LP and local searches. The paper's has only LP dives,
-so it steps those.
+With a time limit, the adaptive strategy gives it PDHG dives, the root LP and local searches, all beside the
+workers. Without one, it runs the lanes of the workers' own PDHG dives, which then give the same result as on
+the CPU. The paper's strategy has only LP dives, so the GPU steps those.
 """
 
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from typing import TypeVar
 
 import numpy as np
 
+from gpudive import _native
+from gpudive._kernels.cpu_lanes import CpuLanes
 from gpudive._kernels.cuda import compiler, dives, driver
-from gpudive._kernels.device import DeviceFault
-from gpudive._options import Options
+from gpudive._kernels.cuda.lanes import CudaLanes
+from gpudive._kernels.device import DeviceFault, LaneDevice
+from gpudive._options import Options, usable_cores
 from gpudive._search import parameters as tuned
 from gpudive._search.gpu.driver import GpuDriver
 from gpudive._search.gpu.startup import Startup
-from gpudive._search.helpers.gpu import GpuRoot, GpuRound
+from gpudive._search.helpers.gpu import GpuRoot
 from gpudive._search.moves.gpu import GpuDive, GpuLocalSearch
 from gpudive._search.records import Report
 from gpudive._search.scheduler import Activity
@@ -26,20 +31,25 @@ from gpudive._search.worker import Worker
 _HOST_BYTES = 2**30  # For the LP solvers of all dives in flight.
 _BYTES_PER_LP_ENTRY = 1000  # A generous figure for a row or column.
 
+_Outcome = TypeVar("_Outcome")
+
 
 class Devices:
     def __init__(self, options: Options, nonzeros: int) -> None:
         """Starts CUDA beside the run."""
         self._options = options
         self._steps_dives = options.strategy == "paper"
+        self._has_engines = options.timed and not self._steps_dives
+        # Without a time limit, a GPU that the user has named takes part only if a PDHG dive runs.
+        self.is_asked_for_lanes = options.needs_gpu and not options.timed
         if options.needs_gpu:
             driver.require_device(options.gpu)
-        # Without a time limit, "auto" must give the same result on every machine.
-        suits_gpu = options.device == "auto" and options.timed and not self._steps_dives
+        least = tuned.Gpu.LARGE_ENOUGH if options.timed else tuned.Gpu.WORTH_THE_WAIT
+        suits_gpu = options.device == "auto" and not self._steps_dives and nonzeros >= least
         self._startup: Startup | None = None
-        if options.needs_gpu or (suits_gpu and nonzeros >= tuned.Gpu.LARGE_ENOUGH and driver.has_driver()):
-            entries = (compiler.DIVES,) if self._steps_dives else compiler.ENGINE
-            self._startup = Startup(options.gpu, entries)
+        if options.needs_gpu or (suits_gpu and driver.has_driver()):
+            entries = [compiler.DIVES if self._steps_dives else compiler.LANES]
+            self._startup = Startup(options.gpu, entries + [compiler.SEARCHES] * self._has_engines)
         self._gpu_driver: GpuDriver | None = None
         self._driven: SharedState | None = None  # The search that the driver belongs to.
         self._model: dives.CudaModel | None = None
@@ -56,35 +66,52 @@ class Devices:
 
     def activities_for(self, shared: SharedState) -> list[Activity]:
         """The helpers and moves that a GPU adds to a new search."""
-        has_work = not self._steps_dives and len(shared.root_data.subproblem.free) > 0
-        rng = np.random.default_rng(self._options.seed)
-        self._gpu_driver = GpuDriver(self._startup, rng) if self._startup and has_work else None
-        if self._gpu_driver is None:
+        self.close()
+        if self._startup is None or not self._has_engines or not len(shared.root_data.subproblem.free):
             return []
+        self._gpu_driver = GpuDriver(self._startup, np.random.default_rng(self._options.seed))
         self._driven, queue = shared, self._gpu_driver.queue
-        return [GpuRound(self._gpu_driver), GpuRoot(queue), GpuLocalSearch(queue), GpuDive(queue)]
+        return [GpuRoot(queue), GpuLocalSearch(queue), GpuDive(queue)]
 
     @contextmanager
-    def at_work(self, shared: SharedState) -> Iterator[None]:
+    def at_work(self, shared: SharedState, stop: _native.Stop) -> Iterator[None]:
         """Around the workers."""
-        is_driven = self._driven is shared and self._options.timed
-        try:
-            with self._gpu_driver.running(shared) if self._gpu_driver and is_driven else nullcontext():
-                yield
-        finally:
-            self._release()
+        gpu_driver = self._gpu_driver if self._driven is shared else None
+        with gpu_driver.running(shared, stop) if gpu_driver else nullcontext():
+            yield
 
-    def _release(self) -> None:
-        """Frees the device's memory here. On the caller's thread, that would make a context on GPU 0."""
-        if self._startup is None or not self._startup.is_loaded:
+    def close(self) -> None:
+        """Frees the device's memory, while no worker runs. The caller's thread would make a context on its
+        own GPU by doing that, so another thread does."""
+        if self._startup is None or not self._startup.is_loaded or not (self._gpu_driver or self._model):
             return
+        thread = threading.Thread(target=self._release, args=(self._startup.gpu,), name="gpudive-gpu")
+        with suppress(RuntimeError):  # With no thread to be had, the memory goes with this object.
+            thread.start()
+            thread.join()
+
+    def _release(self, gpu: int) -> None:
         with suppress(DeviceFault), driver.faults():
-            driver.make_current(self._startup.gpu)
+            driver.make_current(gpu)
         if self._gpu_driver:
             self._gpu_driver.release()
         for worker in self._equipped:
             worker.use([worker.host])
         self._model, self._equipped = None, []
+
+    def on_lanes(self, worker: Worker, cores: int, job: Callable[[LaneDevice], _Outcome]) -> _Outcome:
+        """Runs a worker's PDHG dive: on a GPU that has no engines, and else or after a fault on the CPU."""
+        startup = None if self._has_engines else self._startup
+        if startup and startup.wait(compiler.LANES, worker.stop.due):
+            try:
+                outcome = job(CudaLanes(startup.gpu, startup.kernels(compiler.LANES)))
+            except DeviceFault as fault:
+                startup.fail(fault)
+            else:
+                startup.has_run = True
+                return outcome
+        thread_pool = _native.ThreadPool(min(cores, usable_cores()) - 1) if cores > 1 else worker.thread_pool
+        return job(CpuLanes(worker.stop, thread_pool))
 
     def attempt(self, worker: Worker, move: Callable[[], Report]) -> Report:
         """Runs a move; again on the CPU if a GPU that steps its dives fails under it."""
@@ -100,7 +127,7 @@ class Devices:
 
     def _equip(self, worker: Worker, startup: Startup) -> None:
         """With a time limit, the CPU steps the dives until the kernels are ready."""
-        is_usable = startup.wait(lambda: worker.clock.has_deadline or worker.stop.due())
+        is_usable = startup.wait(compiler.DIVES, lambda: worker.clock.has_deadline or worker.stop.due())
         if is_usable and not worker.on_device:
             self._move_to_device(worker, startup)
         if not is_usable and worker.on_device:
@@ -111,7 +138,9 @@ class Devices:
         widest = max(1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(root_data.relaxation.size, 1)))
         with self._uploading:
             if self._model is None or self._model.source is not root_data.kernel_model:
-                self._model = dives.CudaModel(root_data.kernel_model, groups, startup.gpu, startup.kernels)
+                self._model = dives.CudaModel(
+                    root_data.kernel_model, groups, startup.gpu, startup.kernels(compiler.DIVES)
+                )
             worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(tuned.Gpu.GROUPS)])
             self._equipped.append(worker)
         startup.has_run = True

@@ -7,13 +7,14 @@ import numpy as np
 from gpudive._kernels import layout
 from gpudive._kernels.engine import FIX_PROP_STYLE
 from gpudive._kernels.tables import Subproblem
-from gpudive._model.types import Floats, Ints
+from gpudive._model.types import Floats
 from gpudive._search import parameters as tuned
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.worker import Worker
 
 _ENTRIES_PER_MICROSECOND = 70
+_LESS_SURE = 0.9  # A binary at this share of its use still rounds into use, but after those at rest.
 
 
 class Rounding(NamedTuple):
@@ -47,12 +48,20 @@ def fix_and_propagate(worker: Worker, subproblem: Subproblem, guide: Floats, **m
     )
 
 
-def fix_in_order(worker: Worker, subproblem: Subproblem, columns: Ints, values: Floats) -> Rounding:
-    """Fixes only these integers of the subproblem, at their `values` (n,) as far as propagation allows."""
-    worker.fix_prop.members["order"][0, : len(columns)] = np.searchsorted(
-        subproblem.free[: subproblem.n_integers], columns
-    )
-    return fix_and_propagate(worker, subproblem, values, order=layout.AS_LISTED, listed=len(columns))
+def fix_resting_first(worker: Worker, subproblem: Subproblem, guide: Floats, passes: int) -> Rounding:
+    """For a guide that is whole but has conflicts: a binary in use gives way to those at rest.
+
+    On a large model a dive cannot undo its early fixings, so each further pass begins with the integers for
+    which earlier ones had no value left.
+    """
+    root_data = worker.root_data
+    is_binary = root_data.model.integer & (root_data.upper - root_data.lower == 1)
+    less_sure = np.where(is_binary, root_data.rest + _LESS_SURE * (guide - root_data.rest), guide)
+    for _ in range(passes):
+        rounding = fix_and_propagate(worker, subproblem, less_sure, order=layout.SUREST, steered=True)
+        if not rounding.broken or worker.stop.due():
+            break
+    return rounding
 
 
 def all_on(root_lp: RootLp) -> Floats:

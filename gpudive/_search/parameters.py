@@ -506,6 +506,8 @@ class Fixing:
     LEAST_BUDGET = 2e6
     # More for each non-zero, since a dive without conflicts takes a few passes.
     BUDGET_PER_NONZERO = 4
+    # The passes that may repair the conflicts in a whole guide. Each mends about half of those that are left.
+    MOST_PASSES = 10
     # The LPs for one dive. After each that is infeasible, its proof steers another.
     TRIES = 6
     # The share of a column's blame that lasts to the next dive, which fixes blamed columns first.
@@ -538,6 +540,10 @@ class Completion:
 
     # PDHG's iterations on the cost, before simplex takes over from its point.
     USUAL_ITERATIONS = 80
+    # Before an exact solve, PDHG gets this share of its work, and iterations within this range. Each saves
+    # pivots, but ever fewer.
+    PDHG_SHARE = 0.3
+    EXACT_ITERATIONS = (400, 2000)
     # The own simplex gets so many microseconds, which suffice for an easy LP.
     SIMPLEX_WORK = 1e4
     # It gets so many more for each row and column.
@@ -560,99 +566,165 @@ class Completion:
     NEARLY_FEASIBLE = 2e-3
 
 
-class PdhgDives:
-    """Dives that re-solve by PDHG."""
+class FinalLp:
+    """The LP that ends a run."""
 
-    # With fewer rows and columns, the own simplex is quicker and exact, and takes over.
+    # It is expected to take this factor times this power of the model's columns, in seconds.
+    SECONDS_FACTOR = 1e-7
+    SECONDS_POWER = 1.5
+    # The workers need about this long to return, and a small model's LP to be built.
+    LEAST_SECONDS = 0.04
+    # At most this share of a time limit is kept back for it.
+    MOST_SHARE = 0.08
+    # None is kept back if it is expected to take more than this share.
+    HOPELESS = 0.25
+    # It gives up after this many times the expected work.
+    PATIENCE = 20
+
+
+class PdhgDives:
+    """When PDHG dives run, how long they are, and how they are finished."""
+
+    # With fewer rows and columns, the own simplex is quicker and exact, and its dives go first.
     SMALL_LP = 6000
-    # With cuts, a sub-MIP takes over from this size instead.
-    SMALL_MIP = 1200
-    # The weight of each kind in the scheduler, while there is no fair solution. More delays the other ways.
+    # With fewer lines and non-zeros, a first dive is too quick to wait for cheap moves or dives by simplex.
+    QUICK_ENTRIES = 250_000
+    # With fewer switches, local steps have reached them all before a dive of thousands of iterations ends.
+    LEAST_SWITCHES = 100
+    # The weight in the scheduler while there is no fair solution. More delays the other ways to one.
     WEIGHT_WHEN_NEEDED = 3.0
-    # A dive's time at the start of a run. Longer dives fix less in each round, and end cheaper.
-    FIRST_SECONDS = 0.4
-    # It grows by this share of the elapsed time, since quick dives have had their chance.
-    GROWTH = 0.4
-    # A dive plans for at most this share of the time that is left, so that it can be completed.
-    MOST_TIME_LEFT = 0.6
-    # In a run of few dives, the first gets so many microseconds for each row and column.
-    OPENING_WORK = 30
-    # Within this share of the time, each much better guide gets a dive at once. It halves with each dive in a
-    # row whose solution is no incumbent.
-    EAGER_SHARE = 0.2
-    # PDHG's iterations in each round. More give a truer LP, and leave time for fewer rounds.
-    ITERATIONS = 80
-    # The iterations of a dive that can afford more.
-    CAREFUL_ITERATIONS = 200
-    # It can afford them with so many microseconds for each row and column.
-    CAREFUL_WORK = 25
-    # With fewer rounds, a dive would be no better than one rounding.
-    LEAST_ROUNDS = 3
+    # The iterations of the first descent. Fewer give an earlier solution, and a dearer one.
+    FIRST_ITERATIONS = 1500
+    # Where an iteration takes more microseconds, an even shorter dive goes before that.
+    SLOW_ITERATION = 120
+    # Each step up the ladder multiplies the descent by this.
+    GROWTH = 4
+    # After a dive that gave no incumbent, the next is longer only if it took under this share of the run.
+    CHEAP_SHARE = 0.04
+    # Longer descents gain little, so further time goes to more lanes.
+    MOST_ITERATIONS = 24_000
+    # More lanes gain next to nothing.
+    MOST_LANES = 64
+    # The iterations of the lanes that open a run of few dives without a time limit.
+    BATCH_ITERATIONS = 3000
+    # Where simplex is quick, a batch is worth its time only after one lane has gained this share of the cost.
+    BATCH_GAIN = 0.2
+    # All lanes of a dive in host memory may take so many bytes.
+    MOST_HOST_BYTES = 2**30
+    # On vector units, a lane beside seven others takes this share of the time of a lane alone.
+    VECTOR_LANE_COST = 0.6
+    # A dive plans for at most this share of the time that is left, so that it can be completed and improved.
+    MOST_TIME_LEFT = 0.75
+    # The last rounding leans to "on": a unit too many costs little, and one too few may be fatal.
+    THRESHOLD = 0.1
+    # PDHG's iterations on the cost once every integer is held.
+    COMPLETING_ITERATIONS = 280
+    # The completing LPs for one lane. Each further one succeeds less often than another lane.
+    TRIES = 6
+    # A solution within this share of its lane's cost is left as it is.
+    SMALL_LOSS = 0.02
+    # Any other gets an exact LP, for this share of the work of its dive.
+    EXACT_SHARE = 0.25
+    # After a dive of fewer rounds, that share would not even pay for setting the LP up.
+    LEAST_ROUNDS_FOR_EXACT = 60
     # Smaller fractions are mostly PDHG's noise.
     LEAST_FRACTION = 0.01
-    # The share of its value by which the LP is expected to rise in the first round.
-    FIRST_RISE = 0.1
-    # A round that rises this many times as much as usual has probably made the LP infeasible.
-    SETBACK_RISE = 5
-    # A rise by a smaller share of the value is accepted, since backing off costs a round.
-    LEAST_SETBACK = 0.01
-    # After a setback, the next round fixes this many times fewer columns.
-    SETBACK_CAUTION = 3
-    # Each good round then fixes this many times more again.
-    RECOVERY = 1.5
-    # The last rounding leans to "on": a unit too many costs little, and one too few may be fatal.
-    THRESHOLDS = (0.05, 0.1, 0.2)
-    # That threshold while penalties are forbidden.
-    ANY_FLOW = 1e-3
-    # PDHG leaves up to this share of a row's side on a penalty that the LP does not need.
-    UNUSED = 0.02
-    # Penalties are forbidden while they make up this share of the current solution's cost.
-    FEARED_SHARE = 0.5
-    # The completing LPs for one dive. Each further one succeeds less often than a new dive.
-    TRIES = 3
-    # Microseconds for the simplex dive that finishes a small LP.
-    FINISH_BUDGET = 1e5
 
 
-class Batches:
-    """Batched dives. They share the rules on setbacks with the single PDHG dives."""
+class Descent:
+    """The course of a PDHG dive. A pair gives a value at the start of the descent and at its end."""
 
-    # PDHG's epochs in each round. More give truer values to compare, and leave time for fewer rounds.
-    EPOCHS = 2
-    # The epochs of lanes that start with integers held, far from their LP's solution.
-    FIRST_EPOCHS = 5
-    # This share of the lanes goes on after a round. More keep rivals alive, and the block shrinks later.
-    SURVIVING_SHARE = 0.125
-    # The shares of the lanes that round the largest fractions up, round the surest, and follow the paper.
-    RULE_SHARES = (0.7, 0.15, 0.15)
-    # The noise on a lane's scores. More makes the lanes differ, and most of them worse.
-    NOISES = (0.01, 0.05, 0.2)
-    # The share of the lanes that take the other side of their best candidate.
-    CONTRARY_SHARE = 0.2
-    # Factors on how much a lane fixes. The slow ones survive where the others meet conflicts.
-    PACES = (0.5, 1.0, 1.0, 1.5)
-    # The lanes hold the integers that are whole as often as that has met no conflict, and at least this
-    # often.
-    LEAST_HOLDING_SHARE = 0.15
-    # After a conflict, a lane tries this share of its fixings.
-    RETRY_SHARE = 0.15
-    # The block is built again once all lanes have fixed this share of its integers. That costs half a round.
-    SHRINKING_SHARE = 0.25
-    # With fewer rounds, a batch would be no better than its roundings.
-    LEAST_ROUNDS = 4
-    # A guess at a first round's microseconds, for each row and column.
-    ROUND_WORK = 2
-    # The lanes that an exact solver tries to finish.
-    MOST_COMPLETIONS = 2
-    # A batch's time at the start of a run. It also delays the first, since single dives end sooner.
-    FIRST_SECONDS = 0.5
-    # Each kind of batch may use this share of the run's time without an incumbent. A batch holds a worker for
-    # seconds and seldom wins, so more costs short runs much of their quality.
-    TRIAL_SHARE = 0.025
-    # The weight of each neighbourhood in the scheduler.
-    WEIGHT = 3.0
-    # The integers in each lane's first neighbourhood.
-    FIRST_NEIGHBOURHOOD = 1000
+    # For descents of these iterations: those of the first LP, which sets the scales; of a round; of a step of
+    # the ending; and the most steps of the ending. Longer rounds see a truer LP, and leave time for fewer.
+    PACES = (
+        (375, 160, 15, 40, 12),
+        (1500, 640, 28, 67, 30),
+        (6000, 640, 28, 67, 50),
+        (24_000, 2000, 28, 67, 50),
+    )
+    # The chances below are for a descent of so many rounds. In a longer one they are lower.
+    USUAL_ROUNDS = 150
+    # A descent that time cuts short still has so many rounds. With fewer it would be one rounding.
+    LEAST_ROUNDS = 20
+    # The host looks at the clock and the lanes about so often. Each look waits for the device.
+    STAGES = 50
+    MOST_ROUNDS_AT_ONCE = 32
+    # A fixing that is missed by a smaller share counts as kept. PDHG's point is no more exact than this.
+    TOLERANCE = 0.03
+    # The fraction from which an integer goes up. Early rounds take only the surest.
+    SLOPED_THRESHOLD = (0.62, 0.29)
+    PLAIN_THRESHOLD = (0.9, 0.15)
+    # The chance to fix a sloped switch "on" is this factor times this power of the progress. Slopes must
+    # have merged the small flows before much is fixed.
+    UP_CHANCE = 1.5
+    UP_POWER = 1.3
+    # The chance to fix one "off" grows to this. It is lower, since a free flow can still step in for another.
+    DOWN_CHANCE = 0.25
+    # The chances to round a plain integer up, and to hold a whole one. None goes down before the ending.
+    PLAIN_UP_CHANCE = 0.3
+    PLAIN_WHOLE_CHANCE = 0.5
+    # The first chance that an "off" is taken back without a miss.
+    RELEASE_CHANCE = 0.005
+    # A slope spreads the set-up cost over the flow plus this share of the usual one. Less freezes the lots.
+    MARGIN = (1.35, 0.28)
+    # Slopes are this much steeper than the set-up cost, since later fixings add set-ups and seldom save any.
+    SLOPE_FACTOR = 1.1
+    # The share of its price that a free flow finally pays for being below its minimum.
+    WASTE = 0.05
+    # The primal weight stays within these factors of the first LP's, since every round disturbs its estimate.
+    WEIGHT_RANGE = (1e-5, 15)
+    # The weight of the last stage in a lane's estimated cost. Less averages the noise out, and lags behind.
+    SMOOTHING = 0.5
+    # Between these shares of the descent, the worse half of the lanes is dropped again and again.
+    DROPS = (0.05, 0.4)
+    # So many lanes reach the ending: one vector of a CPU.
+    LAST_WIDTH = 8
+
+
+class Ending:
+    """The steps after the descent, in which a PDHG dive fixes the rest and insists on what it has fixed."""
+
+    # A dive keeps back the time for this many times the most steps of one end, since a second often follows.
+    USUAL_LENGTH = 1.5
+    # From this step on, every free integer is fixed at once.
+    LAST_FREE_STEP = 6
+    # Until then, a plain integer below its threshold goes down with this chance.
+    PLAIN_DOWN_CHANCE = 0.2
+    # The tolerance halves with each step, down to this.
+    LAST_TOLERANCE = 1e-4
+    # The prices of misses grow by this in each step, up to the next factor. Higher ones settle sooner, and
+    # make the LP pay dearly for decisions that it had better reverse.
+    PRICE_GROWTH = 1.13
+    MOST_PRICE_FACTOR = 3
+    # If misses are left, the prices grow again by up to this factor.
+    MOST_INSISTING_FACTOR = 30
+    # The limit on the primal weight grows by this in each step, so that the rows are met ever more exactly.
+    WEIGHT_GROWTH = 1.1
+    # A lane has settled after so many steps without a miss, if its rows' priced violations are within this
+    # share of its cost.
+    CALM_STEPS = 3
+    SETTLED_VIOLATION = 0.01
+
+
+class Scales:
+    """The prices and sizes that a PDHG dive reads off its first LP."""
+
+    # Missing a switch's decision costs these shares of its flow's turnover and of its set-up cost. Higher
+    # prices keep bad decisions, and lower ones reverse good decisions too.
+    TURNOVER_PRICE = 0.18
+    SETUP_PRICE = 0.25
+    # Missing an integer's own value costs this share of its turnover.
+    INTEGER_PRICE = 1.0
+    # A column that the first LP hardly involves still gets this share of the mean scale.
+    LEAST_SCALE = 0.1
+    # A switch without a minimum is worth a set-up from this share of the flow through its rows.
+    USUAL_LOT = 0.6
+    # In the ending, a flow aims this share above its minimum, which leaves the exact LP some room.
+    SAFETY = 0.03
+    # Row prices can raise a set-up cost to this many times its first value plus the mean.
+    MOST_SETUP = 2.3
+    # One thread prices all rows of a binary, so a binary with more rows goes without.
+    MOST_PRICED_ROWS = 64
 
 
 class Redives:
@@ -782,16 +854,15 @@ class Gpu:
 
     # With fewer non-zeros, a CPU has done its best before CUDA has started.
     LARGE_ENOUGH = 20_000
+    # Without a time limit the run waits for CUDA to start, which takes about as long as the CPU's lanes do on
+    # a model with so many non-zeros.
+    WORTH_THE_WAIT = 50_000
     # Batches for each worker: the device steps one while the worker solves the other's LPs.
     GROUPS = 2
-    # The microseconds that a round counts as, where clocks must not depend on timing.
-    ROUND_WORK = 2e4
-    # The share of those clocks that rounds may take.
-    ROUND_SHARE = 0.2
     # Longer rounds waste less on launches, and a run ends up to one round late.
     ROUND_SECONDS = 0.05
-    # More frequent rounds would take the GIL from the workers.
-    SHORTEST_ROUND = 0.02
+    # An engine with nothing to do looks again after this time. Each look takes the GIL from the workers.
+    IDLE_SECONDS = 0.02
     # The CPU gets PDHG's point whenever the iterations have grown by this factor. Each is a download.
     NEWS_GROWTH = 1.5
     # The root's PDHG takes at most this share of the device's time, once it has made the next so many
@@ -802,14 +873,8 @@ class Gpu:
     FRESH_SHARE = 0.25
     # The local searches take turns at these limits on a compound move.
     LONGEST_CHAINS = (0, 3, 8)
-    # More lanes try more decisions, and make each round longer.
-    MOST_LANES = 512
-    # The lanes times the LP's entries stay below this, since a run ends up to one round late.
-    LANE_ENTRIES = 4e8
-    # Batches take turns at so many rounds. Longer ones end cheaper.
-    ROUNDS = (8, 16, 32)
-    # The shares of the integers that the lanes of a batch around the incumbent may free.
-    FREED_SHARES = (0.03, 0.1, 0.3)
+    # Up to so many entries in all lanes together, a pass does not fill a card, so lanes are nearly free.
+    LANE_ENTRIES = 2e7
 
 
 class Portfolio:

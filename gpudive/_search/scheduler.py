@@ -50,11 +50,6 @@ class Arm:
         """Its move's weight, less what a long time without an incumbent has worn off."""
         return self.move.weight / (1 + self.fruitless / (self.move.endurance + self.fruitful))
 
-    def is_within_trial(self, spent: float) -> bool:
-        """Whether one more task would keep its time without an incumbent within its move's share."""
-        share = self.move.trial_share
-        return math.isinf(share) or self.fruitless + (self.running + 1) * self.usual <= share * spent
-
     def adapt(self, verdict: Verdict, has_gained: bool) -> None:
         factor = {
             Verdict.EASY: tuned.Scheduling.FAST_GROWTH,
@@ -134,7 +129,6 @@ class Scheduler:
                     candidates.append(each)
         if not candidates:
             return None
-        candidates = [arm for arm in candidates if arm.is_within_trial(self._spent)] or candidates
         self._share_among(candidates, forgets=not shared.has_few_dives)
         arm = min(candidates, key=Arm.wait)
         arm.running += 1

@@ -198,7 +198,8 @@ class Search:
         shared, (arm, by_merit) = self.shared, chosen
         count = arm.move.most_dives(shared, worker)
         if arm.move.is_whole_dive:
-            count, held = self._budget.reserve(int(min(count, self._largest_task)), None)
+            most = count if arm.move.may_hold_all_dives else self._largest_task
+            count, held = self._budget.reserve(int(min(count, most)), None)
         else:
             count, held = self._budget.reserve(count, arm)
         longest = tuned.Tasks.LONGEST_SHARE * shared.elapsed

@@ -2,7 +2,9 @@
 
 import math
 
+from gpudive._options import Options
 from gpudive._search.assistants import Assistants
+from gpudive._search.devices import Devices
 from gpudive._search.helpers.block_bound import BoundBlocks
 from gpudive._search.helpers.cuts import AddCuts
 from gpudive._search.helpers.decomposition import FindBlocks
@@ -10,7 +12,6 @@ from gpudive._search.helpers.negotiate import Negotiate, Rounds
 from gpudive._search.helpers.pdhg_root import PdhgRoot
 from gpudive._search.helpers.refutation import Refutation
 from gpudive._search.helpers.simplex_root import SolveRoot
-from gpudive._search.moves.batched import BatchDive
 from gpudive._search.moves.block_plan import FinishPlan
 from gpudive._search.moves.blocks import ImproveBlocks
 from gpudive._search.moves.conflict_tree import ConflictTree
@@ -23,7 +24,7 @@ from gpudive._search.moves.lns import Lns
 from gpudive._search.moves.local_search import LocalSearch
 from gpudive._search.moves.opening import Opening
 from gpudive._search.moves.paper import PaperDive
-from gpudive._search.moves.pdhg_dive import PdhgDive, Rens
+from gpudive._search.moves.pdhg_dive import DiveFromRoot, Rens
 from gpudive._search.moves.refit import Refit
 from gpudive._search.moves.repair import Repair
 from gpudive._search.moves.root import Restart, RootDive
@@ -41,17 +42,19 @@ from gpudive._search.neighbourhoods.rows import Rows
 from gpudive._search.neighbourhoods.union import Union
 from gpudive._search.scheduler import Activity
 from gpudive._search.subsolvers.annealing import Annealing
-from gpudive._search.subsolvers.batched import Batched
 from gpudive._search.subsolvers.highs import Highs
 from gpudive._search.subsolvers.redive import Redive
 from gpudive._search.subsolvers.sub_mip import ConflictSearch, SubMip
 
 
-def activities_of(strategy: str) -> list[Activity]:
-    """New ones for one search. Of two that are equally urgent, the earlier one runs."""
+def activities_of(strategy: str, devices: Devices | None = None) -> list[Activity]:
+    """New ones for one search. Of two that are equally urgent, the earlier one runs.
+
+    Without `devices`, they run on the CPU.
+    """
     if strategy == "paper":
         return [SolveRoot(gives_way=False), FollowHint(), PaperDive()]
-    rounds, assistants = Rounds(), Assistants()
+    rounds, assistants, devices = Rounds(), Assistants(), devices or Devices(Options(device="cpu"), 0)
     return [
         LocalSearch(),
         FindBlocks(),
@@ -63,6 +66,7 @@ def activities_of(strategy: str) -> list[Activity]:
         Refutation(),
         BoundBlocks(),
         PdhgRoot(),
+        DiveFromRoot(devices),
         Opening(),
         ConflictTree(uses_lp=False),
         Restart(),
@@ -73,9 +77,7 @@ def activities_of(strategy: str) -> list[Activity]:
         LocalSearch("walker-swaps", longest_chain=3),
         LocalSearch("walker-chains", longest_chain=8),
         ElasticAnnealing(),
-        Rens(),
-        PdhgDive(),
-        BatchDive(),
+        Rens(devices),
         ImproveBlocks(),
         Lns("nearby", Nearby(spread=6), Redive(size=25)),
         Lns("descend", Nearby(spread=8), Annealing(patience=2, sweeps=3, heat=0.02)),
@@ -108,8 +110,6 @@ def activities_of(strategy: str) -> list[Activity]:
         Lns("conflict-rins", Rins(spread=math.inf), ConflictSearch(0.2, size=100), for_long_runs=True),
         Lns("conflict-release", Release(is_scattered=False), ConflictSearch(0.2), for_long_runs=True),
         Lns("conflict-scatter", Release(is_scattered=True), ConflictSearch(0.2, size=10), for_long_runs=True),
-        Lns("batch-nearby", Nearby(spread=math.inf), Batched()),
-        Lns("batch-rins", Rins(spread=math.inf), Batched()),
         Lns("highs-nearby", Nearby(spread=math.inf), Highs(assistants), for_long_runs=True),
         Lns("highs-rins", Rins(spread=math.inf), Highs(assistants), for_long_runs=True),
         WholeHighs(assistants),

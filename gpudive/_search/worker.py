@@ -63,7 +63,7 @@ class Worker:
     def pdhg_lp(self, subproblem: Subproblem, start: LpPoint, lp: _native.Relaxation | None = None) -> PdhgLp:
         with self.clock.timing("pdhg"):
             pdhg_lp = PdhgLp(lp or self.root_data.relax(subproblem, start.cuts), subproblem, start)
-        self.clock.work += 200 + 30 * pdhg_lp.solver.microseconds_per_iteration
+        self.clock.work += 200 + 30 * pdhg_lp.solver.tables.microseconds_per_iteration
         return pdhg_lp
 
     def iterate(self, pdhg_lp: PdhgLp, iterations: int, tolerance: float) -> bool:
@@ -71,7 +71,7 @@ class Worker:
         solver, before = pdhg_lp.solver, pdhg_lp.solver.iterations
         with self.clock.timing("pdhg"):
             converged = solver.run(iterations, tolerance, self.stop, self.thread_pool)
-        self.clock.work += (solver.iterations - before) * solver.microseconds_per_iteration
+        self.clock.work += (solver.iterations - before) * solver.tables.microseconds_per_iteration
         return converged
 
     def subproblem(self, free: Bools, current: Floats, penalty: Floats | None = None) -> Subproblem | None:

@@ -60,6 +60,12 @@ std::span<T> to_span(const Array<T>& array) {
   return {array.data(), array.size()};
 }
 
+inline void require_sizes(bool fit) {
+  if (!fit) {
+    throw nb::value_error("an array does not fit the LP");
+  }
+}
+
 // A struct as gpudive/_kernels/layout.py packs it.
 using Table = Array<const std::int64_t>;
 

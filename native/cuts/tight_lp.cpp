@@ -186,7 +186,7 @@ void TightLp::solve_by_pdhg(int most_iterations, double tolerance) {
   Pdhg solver(program, {}, {});
   solver.start_at(x, row_prices);
   solver.run(most_iterations, tolerance, stop, nullptr);
-  pdhg_work += double(solver.iterations + 30) * solver.microseconds_per_iteration();
+  pdhg_work += double(solver.iterations() + 30) * solver.tables.microseconds_per_iteration();
   x = solver.primal();
   for (int j = 0; j < n(); j++) {
     double near = 1e-7 * std::fabs(x[j]);  // PDHG keeps its bounds in single precision.
@@ -194,7 +194,7 @@ void TightLp::solve_by_pdhg(int most_iterations, double tolerance) {
       x[j] = x[j] - near <= domain.lower[j] ? domain.lower[j] : domain.upper[j];
     }
   }
-  objective = solver.lagrangian;
+  objective = solver.state.errors.lagrangian;
   row_prices = solver.dual();
 }
 

@@ -1,199 +1,247 @@
 #include "lp/lane_tables.h"
 
 #include <algorithm>
+#include <numeric>
 
-#include "guide.h"
-#include "pdhg_rules.h"
+#include "parameters.h"
 
 namespace gd {
 namespace {
 
-// The columns and then the rows, each with the numbers of the other kind as lines.
-Lines lines_of(const Relaxation& lp) {
-  Lines columns;
-  columns.clear();
-  for (int c : lp.column) {
-    for (int e = c < 0 ? 0 : lp.start[c]; c >= 0 && e < lp.start[c + 1]; e++) {
-      columns.entries.push_back({lp.index[e], lp.value[e]});
+using std::vector;
+
+double finite_size(double lower, double upper) {
+  return std::max(std::isinf(lower) ? 0 : std::fabs(lower), std::isinf(upper) ? 0 : std::fabs(upper));
+}
+
+struct Units {
+  vector<double> columns;
+  vector<double> rows;
+};
+
+// Divides each row and column by the square root of its size: its largest entry, or the sum of them.
+void equilibrate(const LinearProgram& lp, bool by_sums, Units& units) {
+  auto add = [&](double size, double value) { return by_sums ? size + value : std::max(size, value); };
+  auto scaled = [&](int j, int e) {
+    return std::fabs(lp.value[e]) * units.columns[j] * units.rows[lp.index[e]];
+  };
+  vector<double> row_size(lp.rows());
+  for (int j = 0; j < lp.columns(); j++) {
+    double size = 0;
+    for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
+      size = add(size, scaled(j, e));
+      row_size[lp.index[e]] = add(row_size[lp.index[e]], scaled(j, e));
     }
-    columns.close_line();
-  }
-  Lines rows;
-  columns.transpose_into(rows, lp.rows());
-  for (Entry& entry : columns.entries) {
-    entry.index += lp.n_free;
+    units.columns[j] /= size > 0 ? std::sqrt(size) : 1;
   }
   for (int i = 0; i < lp.rows(); i++) {
-    columns.entries.insert(columns.entries.end(), rows[i].begin(), rows[i].end());
-    columns.close_line();
+    units.rows[i] /= row_size[i] > 0 ? std::sqrt(row_size[i]) : 1;
   }
-  return columns;
+}
+
+// Ruiz, then Pock and Chambolle. The norm of the sides then says how far the columns have to go, and that of
+// the costs how far the prices have.
+Units first_units(const LinearProgram& lp) {
+  Units units{vector<double>(lp.columns(), 1), vector<double>(lp.rows(), 1)};
+  for (int pass = 0; pass <= tuned::pdhg::kRuizPasses; pass++) {
+    equilibrate(lp, pass == tuned::pdhg::kRuizPasses, units);
+  }
+  double sides = 0;
+  double costs = 0;
+  for (int i = 0; i < lp.rows(); i++) {
+    sides += std::pow(finite_size(lp.row_lower[i], lp.row_upper[i]) * units.rows[i], 2);
+  }
+  for (int j = 0; j < lp.columns(); j++) {
+    costs += std::pow(lp.cost[j] * units.columns[j], 2);
+  }
+  for (double& unit : units.columns) {
+    unit *= 1 + std::sqrt(sides);
+  }
+  for (double& unit : units.rows) {
+    unit *= costs > 0 ? std::sqrt(costs) : 1;
+  }
+  return units;
+}
+
+// The columns or the rows, followed by the pieces of the long ones.
+struct Side {
+  const Lines& lines;
+  vector<int> first_piece{0};  // Of each line, and the end.
+  vector<std::span<const Entry>> pieces;
+  vector<int> place;  // The line of the LaneLp that each becomes.
+  vector<int> piece_place;
+
+  explicit Side(const Lines& lines) : lines(lines), place(lines.size()) {
+    for (int k = 0; k < lines.size(); k++) {
+      std::span<const Entry> entries = lines[k];
+      size_t most = std::max(tuned::pdhg::kLongestLine / 2, size_t(std::sqrt(double(entries.size()))));
+      for (size_t e = 0; entries.size() > tuned::pdhg::kLongestLine && e < entries.size(); e += most) {
+        pieces.push_back(entries.subspan(e, std::min(most, entries.size() - e)));
+      }
+      first_piece.push_back(int(pieces.size()));
+    }
+    piece_place.resize(pieces.size());
+  }
+
+  int piece_count(int k) const { return first_piece[k + 1] - first_piece[k]; }
+  int length(int k) const { return piece_count(k) ? piece_count(k) : int(lines[k].size()); }
+};
+
+// Appends whole slices for the chosen ones among `place`, and returns the new number of lines. It sorts by
+// length only within windows, so that neighbours in the model stay close in memory.
+template <class Length, class Choose>
+int arrange(vector<int>& place, Length length, Choose is_chosen, vector<int>& slice_start) {
+  constexpr size_t kWindow = 4096;
+  vector<std::pair<int, int>> order;
+  for (int k = 0; k < std::ssize(place); k++) {
+    if (is_chosen(k)) {
+      order.emplace_back(length(k), k);
+    }
+  }
+  for (size_t first = 0; first < order.size(); first += kWindow) {
+    std::stable_sort(order.begin() + first, order.begin() + std::min(first + kWindow, order.size()),
+                     [](auto a, auto b) { return a.first > b.first; });
+  }
+  int first_line = kSlice * (int(slice_start.size()) - 1);
+  for (int rank = 0; rank < std::ssize(order); rank++) {
+    place[order[rank].second] = first_line + rank;
+    if (rank % kSlice == 0) {
+      slice_start.push_back(slice_start.back() + order[rank].first);
+    }
+  }
+  return kSlice * (int(slice_start.size()) - 1);
+}
+
+// Padding points to a line of the other side, since no pass may read a line that it also writes.
+void fill(const Side& side, const Side& other, LaneTables& tables) {
+  auto write = [&](int line, int count, auto entry_at) {
+    size_t at = size_t{kSlice} * tables.slice_start[line / kSlice] + line % kSlice;
+    for (int e = 0; e < count; e++, at += kSlice) {
+      Entry entry = entry_at(e);
+      tables.index[at] = entry.index;
+      tables.value[at] = float(entry.value);
+    }
+  };
+  auto write_entries = [&](int line, std::span<const Entry> entries) {
+    write(line, int(entries.size()),
+          [&](int e) { return Entry{other.place[entries[e].index], entries[e].value}; });
+  };
+  for (const vector<int>* places : {&side.place, &side.piece_place}) {
+    for (int line : *places) {
+      auto first = tables.index.begin();
+      if (line % kSlice == 0 && !other.place.empty()) {
+        std::fill(first + 1LL * kSlice * tables.slice_start[line / kSlice],
+                  first + 1LL * kSlice * tables.slice_start[line / kSlice + 1], other.place[0]);
+      }
+    }
+  }
+  for (int k = 0; k < side.lines.size(); k++) {
+    if (side.piece_count(k)) {
+      write(side.place[k], side.piece_count(k),
+            [&](int e) { return Entry{side.piece_place[side.first_piece[k] + e], 1}; });
+    } else {
+      write_entries(side.place[k], side.lines[k]);
+    }
+  }
+  for (size_t piece = 0; piece < side.pieces.size(); piece++) {
+    write_entries(side.piece_place[piece], side.pieces[piece]);
+  }
 }
 
 }  // namespace
 
-LaneTables::LaneTables(const Model& model, const Subproblem& subproblem, const Relaxation& lp,
-                       const LaneRoot& root, int part_size)
-    : n_integers(lp.n_integers), n_columns(lp.n_free), n_lines(lp.n_free + lp.rows()) {
-  Lines lines = lines_of(lp);
-  store_columns(model, subproblem, lp, root);
-  store_rows(lp, root, lines);
-  std::vector<double> reach;
-  for (int p = 0; p < n_columns; p++) {
-    reach.push_back(root.column_reach[subproblem.free[p]]);
-  }
-  for (int row : lp.origin) {
-    reach.push_back(root.row_reach[row]);
-  }
-  store_steps(lines, reach);
-  store_switches(model, subproblem, root);
-  store_entries(lines, part_size);
-}
-
-void LaneTables::store_columns(const Model& model, const Subproblem& subproblem, const Relaxation& lp,
-                               const LaneRoot& root) {
-  for (int p = 0; p < n_columns; p++) {
-    int j = subproblem.free[p];
-    int c = lp.column[p];
-    double middle = float(p < n_integers ? std::floor(root.x[j]) : root.x[j]);
-    double most = c < 0 ? subproblem.upper[j] : smaller(subproblem.upper[j], lp.upper[c]);
-    double least = c < 0 ? subproblem.lower[j] : larger(subproblem.lower[j], lp.lower[c]);
-    centre.push_back(float(middle));
-    origin.push_back(float(root.x[j] - middle));
-    lower.push_back(float(smaller(least, most) - middle));
-    upper.push_back(float(most - middle));
-    cost.push_back(float(model.cost[j]));
-    double reduced = model.cost[j];
-    for (int e = c < 0 ? 0 : lp.start[c]; c >= 0 && e < lp.start[c + 1]; e++) {
-      reduced -= lp.value[e] * float(root.prices[lp.origin[lp.index[e]]]);
-    }
-    reduced_cost.push_back(float(reduced));
-    if (p < n_integers) {
-      rest.push_back(float(root.rest[j] - middle));
-      direction.push_back(rises_into_use(model, j) ? 1 : -1);
+LaneTables::LaneTables(const LinearProgram& lp, std::span<const double> column_reach,
+                       std::span<const double> row_reach, std::span<const bool> is_steered) {
+  Units units = column_reach.empty()
+                    ? first_units(lp)
+                    : Units{{column_reach.begin(), column_reach.end()}, {row_reach.begin(), row_reach.end()}};
+  for (vector<double>* side : {&units.columns, &units.rows}) {
+    for (double& each : *side) {
+      each = float(std::clamp(each, 1e-18, 1e18));  // So the stored units undo the scaling exactly.
     }
   }
-}
+  Lines columns = lp.by_column();
+  double total = 0;
+  for (int j = 0; j < lp.columns(); j++) {
+    for (int e = lp.start[j]; e < lp.start[j + 1]; e++) {
+      columns.entries[e].value *= units.columns[j] * units.rows[lp.index[e]];
+      total += std::fabs(columns.entries[e].value);
+    }
+  }
+  Lines rows;
+  columns.transpose_into(rows, lp.rows());
+  store(columns, rows, is_steered);
 
-void LaneTables::store_rows(const Relaxation& lp, const LaneRoot& root, const Lines& lines) {
+  cost.assign(columns_end, 0);
+  lower.assign(rows_end, 0);
+  upper.assign(rows_end, 0);
+  unit.assign(rows_end, 1);
+  for (int j = 0; j < lp.columns(); j++) {
+    unit[column_line[j]] = float(units.columns[j]);
+    cost[column_line[j]] = float(lp.cost[j] * units.columns[j]);
+    norms.cost_norm += lp.cost[j] * lp.cost[j];
+  }
   for (int i = 0; i < lp.rows(); i++) {
-    double activity = 0;
-    for (Entry entry : lines[n_columns + i]) {
-      activity += entry.value * centre[entry.index];
-    }
-    centre.push_back(float(root.prices[lp.origin[i]]));
-    origin.push_back(0);
-    lower.push_back(float(lp.row_lower[i] - activity));
-    upper.push_back(float(lp.row_upper[i] - activity));
+    unit[row_line[i]] = float(units.rows[i]);
+    norms.side_norm += std::pow(finite_size(lp.row_lower[i], lp.row_upper[i]), 2);
   }
+  double usual_entry = total > 0 ? total / double(lp.value.size()) : 1;
+  norms = {std::sqrt(norms.cost_norm), std::sqrt(norms.side_norm), tuned::pdhg::kIdlePressure * usual_entry};
+  centre_at(lp, vector<double>(lp.columns()));
 }
 
-// As `set_step` of pdhg_rules.h has them. Such steps make scaling needless. A column without entries goes a
-// whole unit towards its cheaper bound.
-void LaneTables::store_steps(const Lines& lines, std::span<const double> reach) {
-  constexpr double kStepRange = 1e25;  // Leaves room in a float for any primal weight.
-  for (int line = 0; line < n_lines; line++) {
-    double pressure = 0;
-    for (Entry entry : lines[line]) {
-      pressure += std::fabs(entry.value) * reach[entry.index];
-    }
-    bool has_cost = line < n_columns && cost[line] != 0;
-    double lone_step = has_cost ? 1 / std::fabs(cost[line]) : 1;
-    double length = pressure > 0 ? kPdhgStep * reach[line] / pressure : lone_step;
-    step.push_back(float(std::clamp(length, 1 / kStepRange, kStepRange)));
-  }
-}
-
-// A switch that has its binary or its variable fixed is already in the subproblem's bounds.
-void LaneTables::store_switches(const Model& model, const Subproblem& subproblem, const LaneRoot& root) {
-  std::vector<int> position(model.n, -1);
-  for (int p = 0; p < n_columns; p++) {
-    position[subproblem.free[p]] = p;
-  }
-  Guide guide(model, root.x, subproblem.upper, root.linked);
-  Lines members;
-  members.clear();
-  slope_place.assign(n_columns, 0);
-  for (int s = 0; s < model.k; s++) {
-    int y = model.switch_variable[s];
-    int z = model.switch_binary[s];
-    if (position[y] < 0 || position[z] < 0) {
-      continue;
-    }
-    double unseen = root.linked[z] ? 0 : larger(model.switch_on[s] ? model.cost[z] : -model.cost[z], 0);
-    if (unseen > 0 && !slope_place[position[y]]) {
-      slope_place[position[y]] = n_slopes++;
-    }
-    FlowScale<double> scale = guide.scale_of(s);
-    switch_binary.push_back(position[z]);
-    switch_variable.push_back(position[y]);
-    minimum.push_back(float(position[y] < n_integers ? std::ceil(scale.minimum - kFeasible) : scale.minimum));
-    setup.push_back(float(unseen));
-    expected.push_back(float(root.expected[y]));
-    trickle.push_back(float(scale.trickle));
-    usual_flow.push_back(float(scale.usual));
-    highest_level.push_back(float(guide.highest_level(z)));
-    members.entries.push_back({position[z], 1});
-    members.entries.push_back({position[y], 1});
-    members.close_line();
-  }
-  Lines by_column;
-  members.transpose_into(by_column, n_columns);
-  switch_start = by_column.start;
-  for (Entry entry : by_column.entries) {
-    switch_of.push_back(entry.index);
-  }
-}
-
-void LaneTables::store_entries(const Lines& lines, int part_size) {
-  std::vector<std::span<const Entry>> pieces;
-  auto store = [&](std::span<const Entry> entries) {
-    for (Entry entry : entries) {
-      index.push_back(entry.index);
-      value.push_back(float(entry.value));
-    }
+void LaneTables::store(const Lines& by_column, const Lines& by_row, std::span<const bool> is_steered) {
+  Side columns(by_column);
+  Side rows(by_row);
+  auto steered = [&](int j) { return !is_steered.empty() && is_steered[j]; };
+  auto every = [](int) { return true; };
+  auto column_length = [&](int j) { return columns.length(j); };
+  steered_end = arrange(columns.place, column_length, steered, slice_start);
+  columns_end = arrange(columns.place, column_length, [&](int j) { return !steered(j); }, slice_start);
+  rows_end = arrange(rows.place, [&](int i) { return rows.length(i); }, every, slice_start);
+  auto arrange_pieces = [&](Side& side) {
+    return arrange(
+        side.piece_place, [&](int piece) { return int(side.pieces[piece].size()); }, every, slice_start);
   };
-  int column_pieces = 0;
-  index.reserve(lines.entries.size());
-  value.reserve(lines.entries.size());
-  for (int line = 0; line < n_lines; line++) {
-    std::span<const Entry> entries = lines[line];
-    size_t length = entries.size();
-    if (length <= size_t(part_size)) {
-      store(entries);
-    }
-    // Pieces of this length leave the line no more entries than each of them has.
-    size_t piece_length = std::max(size_t(part_size), size_t(std::sqrt(double(length))));
-    for (size_t first = 0; length > size_t(part_size) && first < length; first += piece_length) {
-      index.push_back(n_lines + int(pieces.size()));
-      value.push_back(1);
-      pieces.push_back(entries.subspan(first, std::min(piece_length, length - first)));
-      column_pieces += line < n_columns;
-    }
-    start.push_back(int(index.size()));
-  }
-  for (std::span<const Entry> piece : pieces) {
-    store(piece);
-    start.push_back(int(index.size()));
-  }
-  for (int end : {n_integers, n_columns, n_lines, n_lines + column_pieces, n_lines + int(pieces.size())}) {
-    close_parts(end, part_size);
-  }
-  // A step for whole lanes runs on part 0, which must exist even if there are no lines.
-  part_start.push_back(part_start.back());
+  column_pieces_end = arrange_pieces(columns);
+  n_all = arrange_pieces(rows);
+  index.assign(size_t{kSlice} * slice_start.back(), 0);
+  value.assign(index.size(), 0);
+  fill(columns, rows, *this);
+  fill(rows, columns, *this);
+  column_line = std::move(columns.place);
+  row_line = std::move(rows.place);
 }
 
-// Divides the lines from the last part's end up to `end`.
-void LaneTables::close_parts(int end, int part_size) {
-  int size = 0;
-  for (int line = part_start.back(); line < end; line++) {
-    size += kEntriesPerLine + start[line + 1] - start[line];
-    if (size >= part_size || line == end - 1) {
-      part_start.push_back(line + 1);
-      size = 0;
+LaneLp LaneTables::view() const {
+  int parts = std::clamp(rows_end / tuned::pdhg::kLinesPerPart, 1, tuned::pdhg::kMostParts);
+  return {steered_end,        columns_end,  rows_end,     column_pieces_end, n_all,        parts,
+          slice_start.data(), index.data(), value.data(), cost.data(),       lower.data(), upper.data(),
+          unit.data(),        &norms};
+}
+
+double LaneTables::centre_at(const LinearProgram& lp, std::span<const double> centre) {
+  vector<double> activity(lp.rows());
+  for (int j = 0; j < lp.columns(); j++) {
+    int line = column_line[j];
+    lower[line] = float((lp.lower[j] - centre[j]) / unit[line]);
+    upper[line] = float((lp.upper[j] - centre[j]) / unit[line]);
+    for (int e = lp.start[j]; centre[j] != 0 && e < lp.start[j + 1]; e++) {
+      activity[lp.index[e]] += lp.value[e] * centre[j];
     }
   }
-  part_ends.push_back(int(part_start.size()) - 1);
+  double worst = 0;
+  for (int i = 0; i < lp.rows(); i++) {
+    int line = row_line[i];
+    lower[line] = float((lp.row_lower[i] - activity[i]) * unit[line]);
+    upper[line] = float((lp.row_upper[i] - activity[i]) * unit[line]);
+    worst = larger(worst, larger(lp.row_lower[i] - activity[i], activity[i] - lp.row_upper[i]));
+  }
+  return worst;
+}
+
+double LaneTables::microseconds_per_iteration() const {
+  return 0.5 + double(index.size()) / 1500 + double(n_all) / 500;
 }
 
 }  // namespace gd

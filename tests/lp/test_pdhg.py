@@ -23,7 +23,7 @@ def started(problem):
     return root_data, PdhgLp(root_data.relaxation, root_data.subproblem, RootLp.unsolved(root_data).lp_point)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(40))
 def test_it_reaches_the_optimum_and_every_bound_on_the_way_is_valid(seed):
     root_data, pdhg_lp = started(random_lp(seed))
     optimum, lp = RootLp.solved(root_data).simplex_root.objective, pdhg_lp.lp

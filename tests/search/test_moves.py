@@ -28,16 +28,14 @@ def test_seeds_matter_and_the_search_beats_plain_dives(lots):
 
 
 @pytest.mark.parametrize("name", sorted(IMPROVERS))
-def test_each_move_improves_on_its_own(lots, name, monkeypatch):
+def test_each_move_improves_on_its_own(lots, name):
     """Every move gets the same pool: the results of a few single dives."""
-    if name.startswith("batch"):  # These wait for a model on which simplex is slow.
-        monkeypatch.setattr("gpudive._search.subsolvers.batched.suits_lanes", lambda shared: True)
     others = tuple({move.name for move in activities_of("adaptive")} - {name} | {"presolve"})
     options = Options(workers=1, features=Features(without_moves=others))
     run = Run(lots, options, _native.Stop(np.inf))
     for seed in range(3):
         run.suggest("start", gpudive.solve(lots, 1, seed, workers=1, strategy="paper").x)
-    run.advance(16 if name.startswith(("polish", "descend", "anneal", "batch")) else 600, lambda found: None)
+    run.advance(16 if name.startswith(("polish", "descend", "anneal")) else 600, lambda found: None)
     tried = run.result().moves
     assert (
         tried[name].wins
@@ -58,6 +56,8 @@ def test_repair_finds_what_plain_dives_cannot():
         "conflict-tree",
         "lp-tree",
         "elastic",
+        "pdhg-dive",
+        "rens",
     )
     options = Options(300, workers=1, features=Features(without_moves=rivals))
     assert solve_problem(problem, options, _native.Stop(np.inf)).moves["repair"].wins == 1

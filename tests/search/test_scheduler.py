@@ -109,8 +109,3 @@ def test_a_tree_that_gains_nothing_gets_longer_and_an_easy_one_grows_fast():
     for _ in range(10):
         scheduler.learn(choose(scheduler).arm, 0, 0.01, Verdict.TOO_HARD)
     assert arm.effort > 2
-
-
-def test_a_move_on_trial_keeps_to_its_share_while_it_finds_no_incumbent():
-    moves = [Named("costly", trial_share=0.03, first_seconds=1.0), Named("plain")]
-    assert 0.02 < time_shares(moves, {"costly": 1.0, "plain": 0.1}, {})["costly"] <= 0.03

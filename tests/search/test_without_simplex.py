@@ -5,6 +5,7 @@ import pytest
 
 import gpudive
 from gpudive import _native
+from gpudive._api import solve_problem
 from gpudive._options import Features, Options
 from gpudive._run.local import Run
 from gpudive._search.strategies import activities_of
@@ -25,7 +26,7 @@ def only(problem, dives, *names):
     return run.result()
 
 
-@pytest.mark.parametrize("name", ["walker", "sweep", "rens", "rough-dive"])
+@pytest.mark.parametrize("name", ["walker", "sweep", "rens", "pdhg-dive"])
 def test_each_move_finds_a_solution_on_its_own(lots, name):
     result = only(lots, 1, name)
     assert result.moves[name].wins and not gpudive.check(lots, result)
@@ -34,7 +35,8 @@ def test_each_move_finds_a_solution_on_its_own(lots, name):
 
 
 def test_the_improving_moves_need_no_root_basis(lots):
-    result = gpudive.solve(lots, 600, workers=1)
+    options = Options(600, workers=1, features=Features(without_moves=("pdhg-dive", "rens")))
+    result = solve_problem(lots, options, _native.Stop(np.inf))
     assert result.moves["nearby"].wins and result.objective < 0.9 * result.trace[0][1]
 
 

@@ -21,7 +21,7 @@ WAYS = {
     "adaptive": {"n_dives": 12},
     "paper": {"n_dives": 2, "strategy": "paper"},
     "without simplex": {"n_dives": 8},
-    "in batches": {"n_dives": 12},
+    "by PDHG dives": {"n_dives": 12},
     "presolved again": {"n_dives": 16},
     "adaptive, proved": {"n_dives": 1, "prove": True},
     "tightened, proved": {"n_dives": 12, "prove": True},
@@ -51,18 +51,18 @@ def without_simplex():
 
 
 @contextmanager
-def in_batches():
-    """Makes a small model take a large one's path in a long run, with each kind of batch first in turn."""
+def by_pdhg_dives():
+    """Makes a small model take a large one's path in a long run, with a short PDHG dive ahead of the rest."""
     usual_wait = Arm.wait
 
     def wait(arm):
-        return -1 if arm.move.name.startswith("batch") and not arm.seconds else usual_wait(arm)
+        return -1 if arm.move.name in ("pdhg-dive", "rens") and not arm.seconds else usual_wait(arm)
 
     with (
         without_simplex(),
         patch.object(tuned.Progress, "FEW_DIVES", 0),
-        patch.multiple(tuned.Batches, TRIAL_SHARE=1e9, WEIGHT=1e3),
-        patch.multiple(Arm, wait=wait, is_within_trial=lambda *_: True),
+        patch.multiple(tuned.PdhgDives, FIRST_ITERATIONS=300, MOST_ITERATIONS=300, SMALL_LP=0),
+        patch.object(Arm, "wait", wait),
     ):
         yield
 
@@ -88,7 +88,7 @@ def presolved_again():
 
 _PATHS = {
     "without simplex": without_simplex,
-    "in batches": in_batches,
+    "by PDHG dives": by_pdhg_dives,
     "presolved again": presolved_again,
     "tightened, proved": tightened,
 }

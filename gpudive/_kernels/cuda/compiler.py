@@ -3,7 +3,6 @@
 import re
 import sys
 import threading
-from collections.abc import Sequence
 from concurrent.futures import Future
 from importlib.util import find_spec
 from typing import Any, NamedTuple
@@ -13,13 +12,13 @@ from gpudive._kernels.cuda import driver
 from gpudive._model.errors import DeviceError
 
 # No fused multiply-add, here or in the CPU build: both devices must round alike.
-NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
-DIVES, SEARCHES, PDHG, LANES = ENTRIES = ("entry.cu", "engine_entry.cu", "pdhg_entry.cu", "lane_entry.cu")
-ENGINE = (SEARCHES, PDHG, LANES)  # What the adaptive strategy needs.
+# The lanes flush subnormal floats to zero on both, since those slow a CPU down many times.
+NVRTC_OPTIONS = ("--std=c++17", "--fmad=false", "--ftz=true")
+DIVES, SEARCHES, LANES = ENTRIES = ("entry.cu", "engine_entry.cu", "lane_entry.cu")
 
 Kernels = dict[str, Any]  # By name.
 
-_loads: dict[tuple[int, tuple[str, ...]], Future[Kernels]] = {}
+_loads: dict[tuple[int, str], Future[Kernels]] = {}
 _loads_lock = threading.Lock()
 
 
@@ -75,12 +74,12 @@ def _resources(report: str) -> Resources:
     )
 
 
-def load(gpu: int, entries: Sequence[str]) -> Future[Kernels]:
-    """Starts CUDA and compiles, on a thread of its own and once in a process.
+def load(gpu: int, entry: str) -> Future[Kernels]:
+    """Starts CUDA and compiles one module, on a thread of its own and once in a process.
 
     CuPy keeps the machine code on disk. The thread is no daemon, so even a short run fills that cache.
     """
-    key = gpu, tuple(entries)
+    key = gpu, entry
     with _loads_lock:
         known = _loads.get(key)
         if known is None or (known.done() and known.exception()):
@@ -89,17 +88,15 @@ def load(gpu: int, entries: Sequence[str]) -> Future[Kernels]:
         return _loads[key]
 
 
-def _fulfil(future: Future[Kernels], gpu: int, entries: Sequence[str]) -> None:
-    kernels: Kernels = {}
+def _fulfil(future: Future[Kernels], gpu: int, entry: str) -> None:
     try:
         if sys.modules.get("cupy") or find_spec("cupy"):  # Without CuPy, a context would only take memory.
             driver.start(gpu)
         cupy = driver.require_device(gpu)
         with driver.faults():
             driver.make_current(gpu)
-            for entry in entries:
-                module = cupy.RawModule(code=source(entry), options=NVRTC_OPTIONS)
-                kernels |= {name: module.get_function(name) for name in entry_points(entry)}
+            module = cupy.RawModule(code=source(entry), options=NVRTC_OPTIONS)
+            kernels = {name: module.get_function(name) for name in entry_points(entry)}
     except Exception as error:
         future.set_exception(error)
     else:

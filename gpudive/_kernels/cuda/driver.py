@@ -14,8 +14,8 @@ _INSTALL = "pip install '.[cuda13]' (or '.[cuda12]', to match the driver)"
 _OLDEST_FOR_CUDA_13 = 75
 
 
-class OldGpuError(DeviceError):
-    """The card is there, but the installed compiler cannot serve it."""
+class UnusableGpuError(DeviceError):
+    """A card may well be there, but this installation cannot serve it."""
 
 
 @cache
@@ -62,6 +62,11 @@ def require_device(gpu: int = 0) -> Any:
         raise DeviceError(
             f"device 'cuda' needs CuPy; install gpudive's extra cuda12 or cuda13: {_INSTALL}"
         ) from None
+    except OSError as error:
+        raise UnusableGpuError(
+            f"device 'cuda' cannot load CuPy ({error}); if that is its folder for compiled kernels, "
+            "set CUPY_CACHE_DIR to one that can be written"
+        ) from None
     count = _count_gpus(cupy)
     if not count:
         raise DeviceError("device 'cuda' finds no GPU; check CUDA_VISIBLE_DEVICES, or use 'cpu'")
@@ -74,7 +79,7 @@ def require_device(gpu: int = 0) -> Any:
     except Exception as error:
         raise DeviceError(f"device 'cuda' cannot load CUDA's compiler ({error}): {_INSTALL}") from None
     if compiler >= 13 and architecture < _OLDEST_FOR_CUDA_13:
-        raise OldGpuError(
+        raise UnusableGpuError(
             f"CUDA {compiler} does not compile for this GPU (sm_{architecture}); it needs the extra cuda12 "
             "instead of cuda13: pip uninstall cupy-cuda13x && pip install '.[cuda12]'"
         )

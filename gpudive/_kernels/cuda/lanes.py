@@ -1,6 +1,8 @@
-"""Runs batched dives on a GPU. Each program is a CUDA graph."""
+"""Runs lanes of PDHG on a GPU. Each program is a CUDA graph."""
 
+import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -8,47 +10,51 @@ from gpudive._kernels import layout
 from gpudive._kernels.cuda.stream import Stream
 from gpudive._kernels.layout import Struct
 
-THREADS = 128
-MOST_BLOCKS = 4096  # Enough to fill a device. Beyond that, a thread takes several parts.
-_LEAST_PART = 64  # Entries. A smaller part would spend its time on reading its lane's state.
-_MOST_PARTS = 2048  # One thread adds up a lane's sums over all parts.
-
-
-def part_size_for(entries: int) -> int:
-    return max(_LEAST_PART, entries // _MOST_PARTS)
+_WARP = 32
+_MOST_CELLS = 2**31  # Of a tile in one launch. The kernels count them in 32 bits.
 
 
 class CudaLanes(Stream):
     """A `LaneDevice`."""
 
-    def part_size(self, entries: int) -> int:
-        return part_size_for(entries)
+    def tile_for(self, width: int) -> int:
+        return math.gcd(width, _WARP)
 
-    def program(self, lp: Struct, lanes: Struct, steps: np.ndarray) -> Callable[[], None]:
-        steps = steps.copy()
-        threads = (steps["end_part"] - steps["first_part"]) * lanes.members["width"]
-        steps["blocks"] = np.clip(-(-threads // THREADS), 1, MOST_BLOCKS)
+    def program(
+        self, lp: Struct, lanes: Struct, dive: Struct | None, steps: np.ndarray
+    ) -> Callable[[int], None]:
         on_device, words = self.copy_of(steps), len(layout.STRUCTS["LaneStep"])
-        tables = [on_device[k * words : (k + 1) * words] for k in range(len(steps))]
+        tables = [on_device[first : first + words] for first in range(0, len(steps), words)]
 
         def launch_all() -> None:
-            for step, table in zip(steps, tables, strict=True):
-                name = "iterate_lanes" if step["pass"] <= layout.PASSES["kMultiplyPieces"] else "steer_lanes"
-                self.launch(name, int(step["blocks"]), THREADS, lp.table, lanes.table, table)
+            for step, table in zip(steps.view(layout.record("LaneStep")), tables, strict=True):
+                arguments = [lp.table, lanes.table, table]
+                if dive and step["pass"] >= layout.PASSES["kDecide"]:
+                    name, arguments = "dive_lanes", [*arguments, dive.table]
+                else:
+                    name = "iterate_lanes" if step["pass"] < layout.PASSES["kEndColumns"] else "check_lanes"
+                self._launch_over(name, int(step["end"] - step["first"]), lanes, *arguments)
 
-        return _Graph(self.recorded(launch_all).launch, tables)
+        return _Graph(self.recorded(launch_all), tables)
 
-    def carry_over(self, lp: Struct, lanes: Struct, earlier: Struct) -> None:
-        self.launch(
-            "carry_over_lanes", lp.members["row_parts"], THREADS, lp.table, lanes.table, earlier.table
-        )
+    def copy_lanes(self, copy: Struct) -> None:
+        self._launch_over("copy_lanes", copy.members["length"], copy, copy.table)
+
+    def _launch_over(self, name: str, items: int, lanes: Struct, *tables: Any) -> None:
+        """With a thread for each item and lane."""
+        width, tile = lanes.members["width"], lanes.members["tile"]
+        if items * tile >= _MOST_CELLS:
+            raise MemoryError("out of memory for so many lanes")
+        blocks = -(-items * tile // layout.CELLS_PER_BLOCK) * (width // tile)
+        self.launch(name, blocks, layout.CELLS_PER_BLOCK, *tables)
 
 
 class _Graph:
     """Keeps alive the tables that the graph points to."""
 
-    def __init__(self, launch: Callable[[], None], tables: list[object]) -> None:
-        self._launch, self._tables = launch, tables
+    def __init__(self, graph: Any, tables: list[Any]) -> None:
+        self._graph, self._tables = graph, tables
 
-    def __call__(self) -> None:
-        self._launch()
+    def __call__(self, repeats: int) -> None:
+        for _ in range(repeats):
+            self._graph.launch()

@@ -34,19 +34,24 @@ class Stream:
             self._stream = cupy.cuda.Stream(non_blocking=True)
             # Waiting on the stream itself would spin on a core that the search needs.
             self._event = cupy.cuda.Event(block=True, disable_timing=True)
+            # Freeing device memory may wait for every stream, so arrays go back to a pool. It is not CuPy's
+            # own, so that the memory returns to the user's program when this stream and its arrays are gone.
+            self._pool = cupy.cuda.MemoryPool()
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """CUDA's current device and stream are per thread. Without CuPy's pool, memory goes back to the
-        user's program with the run."""
+        """CUDA's current device and stream are per thread."""
         cuda = self._cupy.cuda
         with driver.faults():
             driver.make_current(self.gpu)
-            with self._stream, cuda.using_allocator(None):
+            with self._stream, cuda.using_allocator(self._pool.malloc):
                 yield
 
     def usable_bytes(self) -> float:
-        return _MEMORY_SHARE * self._cupy.cuda.runtime.memGetInfo()[0]
+        return _MEMORY_SHARE * (self._cupy.cuda.runtime.memGetInfo()[0] + self._pool.free_bytes())
+
+    def free_unused_memory(self) -> None:
+        self._pool.free_all_blocks()
 
     def widest(self, width: int, build: Callable[[int], _Built]) -> _Built:
         """Halves the width until memory suffices."""

@@ -1,4 +1,4 @@
-"""Keeps a GPU at work: on threads of its own with a time limit, and in the workers' tasks without one."""
+"""Keeps a GPU at work during a run with a time limit, with a thread for each engine."""
 
 import threading
 import time
@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from gpudive import _native
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.device import DeviceFault
 from gpudive._search import parameters as tuned
@@ -24,40 +25,22 @@ _LEAST_EFFORT, _MOST_EFFORT = 0.1, 250.0
 
 
 class GpuDriver:
+    """The engines keep their state and their memory from one `running` to the next, until `release`."""
+
     def __init__(self, startup: Startup, rng: np.random.Generator) -> None:
         self.startup, self.queue = startup, CandidateQueue()
         self._rngs = dict(zip(_KINDS, rng.spawn(len(_KINDS)), strict=True))
         self._engines: dict[type[Engine], Engine] = {}
 
-    def rounds(self, orders: Orders) -> list[RoundResults]:
-        """One round of each engine, once the kernels are loaded."""
-        return [results for kind in _KINDS if (results := self._round(kind, orders, 1.0))]
-
     def release(self) -> None:
-        """Frees the device's memory. The next round starts afresh."""
         self._engines.clear()
 
-    def _round(self, kind: type[Engine], orders: Orders, effort: float) -> RoundResults | None:
-        """After a fault, the CPU goes on alone."""
-        startup = self.startup
-        if startup.failure:
-            return None
-        try:
-            if kind not in self._engines:
-                self._engines[kind] = kind(CudaLanes(startup.gpu, startup.kernels), self._rngs[kind])
-            results = self._engines[kind].round(orders, effort)
-        except DeviceFault as fault:
-            startup.fail(fault)
-            return None
-        startup.has_run |= results is not None
-        return results
-
     @contextmanager
-    def running(self, shared: SharedState) -> Iterator[None]:
+    def running(self, shared: SharedState, stop: _native.Stop) -> Iterator[None]:
         """Leaves after the rounds under way, and never waits for the compiler."""
         ending = threading.Event()
         with ThreadPoolExecutor(len(_KINDS), "gpudive-gpu") as threads:
-            busy = [threads.submit(self._keep_busy, kind, shared, ending) for kind in _KINDS]
+            busy = [threads.submit(self._keep_busy, kind, shared, stop, ending) for kind in _KINDS]
             try:
                 yield
             finally:
@@ -65,15 +48,32 @@ class GpuDriver:
             for engine in busy:
                 engine.result()
 
-    def _keep_busy(self, kind: type[Engine], shared: SharedState, ending: threading.Event) -> None:
+    def _keep_busy(
+        self, kind: type[Engine], shared: SharedState, stop: _native.Stop, ending: threading.Event
+    ) -> None:
         effort = 1.0
-        while self.startup.wait(ending.is_set) and not ending.is_set():
+        while self.startup.wait(kind.entry, ending.is_set) and not ending.is_set():
             began = time.perf_counter()
-            results = self._round(kind, self.queue.orders(shared), effort)
-            seconds = busy_span = time.perf_counter() - began
-            if results:
-                self.queue.put(results)
-                factor = np.clip(tuned.Gpu.ROUND_SECONDS / seconds, 0.25, 2)
-                effort = float(np.clip(factor * effort, _LEAST_EFFORT, _MOST_EFFORT))
-                busy_span = seconds / self._engines[kind].time_share
-            ending.wait(max(busy_span, tuned.Gpu.SHORTEST_ROUND) - seconds)
+            results = self._round(kind, self.queue.orders(shared, stop.remaining()), effort)
+            seconds = time.perf_counter() - began
+            if results is None:
+                ending.wait(tuned.Gpu.IDLE_SECONDS)
+                continue
+            self.queue.put(results)
+            factor = np.clip(tuned.Gpu.ROUND_SECONDS / seconds, 0.25, 2)
+            effort = float(np.clip(factor * effort, _LEAST_EFFORT, _MOST_EFFORT))
+            ending.wait(seconds / self._engines[kind].time_share - seconds)
+
+    def _round(self, kind: type[Engine], orders: Orders, effort: float) -> RoundResults | None:
+        """After a fault, the CPU goes on alone."""
+        startup = self.startup
+        try:
+            if kind not in self._engines:
+                stream = CudaLanes(startup.gpu, startup.kernels(kind.entry))
+                self._engines[kind] = kind(stream, self._rngs[kind])
+            results = self._engines[kind].round(orders, effort)
+        except DeviceFault as fault:
+            startup.fail(fault)
+            return None
+        startup.has_run |= results is not None
+        return results

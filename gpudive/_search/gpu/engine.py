@@ -11,6 +11,8 @@ from gpudive._search.gpu.queue import Orders, RoundResults
 class Engine(ABC):
     """It has a stream of its own. It takes device memory in its first round with something to do."""
 
+    entry: str  # The module that has its kernels.
+
     def __init__(self, stream: CudaLanes, rng: np.random.Generator) -> None:
         self._stream, self._rng = stream, rng
 

@@ -11,27 +11,29 @@ _POLL_SECONDS = 0.01
 
 class Startup:
     def __init__(self, gpu: int, entries: Sequence[str]) -> None:
+        """Each module is compiled on its own, so that a slow one keeps no other's engine waiting."""
         self.gpu = gpu
         self.has_run = False
         self.failure: Exception | None = None
-        self._loading = compiler.load(gpu, entries)
+        self._loading = {entry: compiler.load(gpu, entry) for entry in entries}
         self._is_reported = False
 
-    @property
-    def kernels(self) -> compiler.Kernels:
-        return self._loading.result()
+    def kernels(self, entry: str) -> compiler.Kernels:
+        return self._loading[entry].result()
 
     @property
     def is_loaded(self) -> bool:
-        return self._loading.done() and self._loading.exception() is None
+        """Whether any module is."""
+        return any(loading.done() and not loading.exception() for loading in self._loading.values())
 
-    def wait(self, gives_up: Callable[[], bool]) -> bool:
-        """Whether the GPU can be used."""
-        while not self._loading.done():
+    def wait(self, entry: str, gives_up: Callable[[], bool]) -> bool:
+        """Whether the GPU and this module can be used."""
+        loading = self._loading[entry]
+        while not loading.done():
             if gives_up():
                 return False
-            futures.wait([self._loading], _POLL_SECONDS)
-        if isinstance(error := self._loading.exception(), Exception):
+            futures.wait([loading], _POLL_SECONDS)
+        if isinstance(error := loading.exception(), Exception):
             self.fail(error)
         return self.failure is None
 
@@ -41,7 +43,7 @@ class Startup:
     def messages(self) -> list[str]:
         """The warning that is due, once. A machine that just has no GPU or no CuPy gets none."""
         failure = self.failure
-        is_absent = isinstance(failure, DeviceError) and not isinstance(failure, driver.OldGpuError)
+        is_absent = isinstance(failure, DeviceError) and not isinstance(failure, driver.UnusableGpuError)
         if failure is None or is_absent or self._is_reported:
             return []
         self._is_reported = True

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpudive._kernels.cuda import compiler
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.cuda.local_searches import CudaLocalSearches
 from gpudive._search import parameters as tuned
@@ -14,6 +15,8 @@ TIME_SLICE = 20_000  # Entries that each search touches in a round, at an effort
 
 
 class WalkerEngine(Engine):
+    entry = compiler.SEARCHES
+
     def __init__(self, stream: CudaLanes, rng: np.random.Generator) -> None:
         super().__init__(stream, rng)
         self.searches: CudaLocalSearches | None = None

@@ -28,12 +28,14 @@ class Move(ABC, Generic[Claim]):
     essential = False  # `Features.without_moves` cannot leave it out.
     dives = 1  # The most in one task.
     is_whole_dive = False  # Each of its trials costs one of `n_dives`, however quick it is.
+    may_hold_all_dives = (
+        False  # Otherwise a task takes a small share of `n_dives`, so that others build on it.
+    )
     size = 0  # Integers in its first neighbourhood, or 0 if it does not start from the current solution.
     largest_share = float("inf")  # Of the model's integers, to which that size may grow.
     size_step = 1.0  # The power of the scheduler's factors by which that size changes.
     weight = 1.0  # In the part of the time that goes to moves whatever their recent gains.
     endurance = float("inf")  # After so many seconds without an incumbent, half of that weight is gone.
-    trial_share = float("inf")  # Of the run's time: the most that it may have used since its last incumbent.
     first_seconds = 0.0  # A guess at one task's time, which delays the first.
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:

@@ -22,7 +22,6 @@ class Lns(Move[Claim]):
         self.size, self.largest_share, self.dives = subsolver.size, subsolver.largest_share, subsolver.dives
         self.size_step = subsolver.size_step
         self.first_seconds = subsolver.first_seconds
-        self.trial_share = subsolver.trial_share
 
     def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
         self.weight = self._subsolver.weight(shared.root_data)

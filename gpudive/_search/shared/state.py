@@ -86,6 +86,7 @@ class SharedState:
         self.dives_allowed = 0.0  # The budget when the first dive began.
         self.dives_begun = 0
         self.has_experience = False  # The scheduler knows from similar models which moves pay.
+        self.has_floor = False  # The model is feasible with every switch off.
         self.has_dived = False  # A dive from the root LP has ended.
         self.is_outdated = False  # The search is to end, and begin again on another form of the model.
         self._paid: tuple[Solution | None, RootLp | None, float] = None, None, 0.0

@@ -20,7 +20,6 @@ class Subsolver(ABC, Generic[Claim]):
     largest_share = math.inf
     size_step = 1.0
     first_seconds = 0.0
-    trial_share = math.inf
 
     def is_ready(self, shared: SharedState, worker: Worker) -> bool:
         """Whether it is of use on this model, at this point of the search."""

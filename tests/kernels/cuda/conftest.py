@@ -1,9 +1,11 @@
 import pytest
 
 import gpudive
+from gpudive._cli.doctor import comparison
 from gpudive._kernels.cuda import compiler, dives, driver, local_searches
-from gpudive._kernels.lane_programs import Solve
 from gpudive._search import parameters as tuned
+from gpudive._search.pdhg_dives.dive import Size
+from tests.conftest import wants_gpu
 from tests.kernels.cuda import double
 
 
@@ -17,7 +19,7 @@ def emulated(library, monkeypatch):
     # Every CUDA thread is a real one here, and they share few cores.
     monkeypatch.setattr(dives, "WIDEST", 2)
     monkeypatch.setattr(local_searches, "IN_FLIGHT", 3)
-    monkeypatch.setattr(tuned.Gpu, "MOST_LANES", 32)
+    monkeypatch.setattr(tuned.Gpu, "LANE_ENTRIES", 1e4)
     with double.Device(library).installed(monkeypatch) as device:
         yield device
 
@@ -30,7 +32,7 @@ def quick(emulated):
 
 
 def dives_on_gpu(root_data):
-    return dives.CudaModel(root_data.kernel_model, 1, 0, compiler.load(0, [compiler.DIVES]).result())
+    return dives.CudaModel(root_data.kernel_model, 1, 0, compiler.load(0, compiler.DIVES).result())
 
 
 @pytest.fixture(
@@ -40,17 +42,18 @@ def dives_on_gpu(root_data):
     ]
 )
 def any_device(request):
-    """The emulation, then a real GPU."""
-    if request.param == "emulated":
+    """The emulation, then a real GPU. A missing GPU is a failure only where `-m gpu` has asked for one."""
+    if request.param == "emulated" or request.config.getoption("--emulate-gpu"):
         return request.getfixturevalue("emulated")
     try:
         return driver.require_device()
     except gpudive.DeviceError as error:
-        pytest.skip(str(error))
+        (pytest.fail if wants_gpu(request.config) else pytest.skip)(str(error))
 
 
 @pytest.fixture
 def short_solves(monkeypatch):
     """Each launch of the emulation starts all of its threads anew."""
-    monkeypatch.setattr(Solve.__new__, "__defaults__", (3,))
-    monkeypatch.setattr(tuned.Batches, "SHRINKING_SHARE", 0.01)
+    monkeypatch.setattr(tuned.Descent, "PACES", ((1, 80, 2, 2, 2),))
+    monkeypatch.setattr(comparison, "PDHG_EPOCHS", 2)
+    monkeypatch.setattr(comparison, "DIVE", Size(iterations=6, width=16))

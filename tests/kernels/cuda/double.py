@@ -11,7 +11,7 @@ import sys
 import threading
 import weakref
 from concurrent import futures
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -22,7 +22,7 @@ from gpudive._kernels import layout
 from gpudive._kernels.cuda import compiler, driver
 
 HERE = Path(__file__).parent
-_FLAGS = ("-std=c++20", "-O1", "-g1", "-pthread", "-ffp-contract=off", "-fno-strict-aliasing")
+_FLAGS = ("-std=c++20", "-O2", "-g1", "-pthread", "-ffp-contract=off", "-fno-strict-aliasing")
 
 
 def build(folder, main, *flags):
@@ -44,6 +44,7 @@ class CudaRuntimeError(RuntimeError):
 class Current(threading.local):
     gpu = 0
     stream = None
+    allocator = None
 
 
 class DeviceArray:
@@ -114,6 +115,19 @@ class Stream:
             work()
 
 
+class MemoryPool:
+    """It keeps nothing, so that a test sees which arrays are still in use."""
+
+    def malloc(self, size):
+        raise NotImplementedError
+
+    def free_bytes(self):
+        return 0
+
+    def free_all_blocks(self):
+        pass
+
+
 class Gpu:
     def __init__(self, device, number):
         self.current, self.number, self.compute_capability = device.current, number, device.architecture
@@ -142,8 +156,9 @@ class Device:
         self.traffic, self.events, self.runs, self.record = [], [], [], None
         self.launches, self.fail_at, self.capacity, self.free = 0, np.inf, np.inf, 2**30
         self.count, self.architecture, self.compiler_version = 1, "80", (13, 0)
-        self.contexts = set()
+        self.contexts, self.unpooled = set(), 0
         self.compiled, self.compiler_gate = [], threading.Event()
+        self.gated = compiler.ENTRIES  # The modules whose compilation waits for the gate.
         self.compiler_gate.set()
         self.current, self._allocating = Current(), threading.Lock()
         runtime = SimpleNamespace(
@@ -157,13 +172,24 @@ class Device:
             Device=partial(Gpu, self),
             Stream=partial(Stream, self),
             Event=lambda block, disable_timing: object(),
-            using_allocator=nullcontext,
+            using_allocator=self.using_allocator,
+            MemoryPool=MemoryPool,
             runtime=runtime,
             nvrtc=SimpleNamespace(getVersion=lambda: self.compiler_version),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
         )
-        self.cupy = SimpleNamespace(asarray=self.asarray, zeros=self.zeros, RawModule=self.module, cuda=cuda)
+        self.cupy = SimpleNamespace(
+            asarray=self.asarray, zeros=self.zeros, copyto=self.copyto, RawModule=self.module, cuda=cuda
+        )
         self.cupyx = SimpleNamespace(zeros_pinned=self.zeros_pinned)
+
+    @contextmanager
+    def using_allocator(self, allocator):
+        before, self.current.allocator = self.current.allocator, allocator
+        try:
+            yield
+        finally:
+            self.current.allocator = before
 
     def asarray(self, host):
         self.traffic.append(("in", host.nbytes, False))
@@ -172,9 +198,13 @@ class Device:
     def zeros(self, size, dtype):
         return self._allocate(np.zeros(size, dtype))
 
+    def copyto(self, target, origin):
+        self.current.stream.add(lambda: np.copyto(target.memory, origin.memory), target.gpu)
+
     def _allocate(self, memory):
         if memory.dtype.names:
             raise TypeError("device arrays have no fields")
+        self.unpooled += self.current.allocator is None
         with self._allocating:
             if memory.nbytes + sum(array.memory.nbytes for array in self.arrays.values()) > self.capacity:
                 raise CudaRuntimeError("cudaErrorMemoryAllocation: out of memory")
@@ -194,7 +224,8 @@ class Device:
 
     def module(self, code, options):
         assert code in map(compiler.source, compiler.ENTRIES) and "--fmad=false" in options
-        self.compiler_gate.wait()
+        if code in map(compiler.source, self.gated):
+            self.compiler_gate.wait()
         self.compiled.append(gpu := self.current.gpu)
 
         def get_function(name):
@@ -240,9 +271,10 @@ class Device:
             self.record += name.encode().ljust(32, b"\0") + _words(blocks, self.threads, shared, len(used))
             for array in used:
                 self.record += _words(array.data.ptr, array.memory.nbytes) + array.memory.tobytes()
+            self.record += _words(len(tables))
             for table, members in zip(tables, pointers, strict=True):
                 self.record += _words(table.data.ptr, len(members), *members)
-        addresses = (ctypes.c_void_p * 3)(*(table.data.ptr for table in tables))
+        addresses = (ctypes.c_void_p * 4)(*(table.data.ptr for table in tables))
         self.library.launch(getattr(self.library, name), blocks, self.threads, shared, addresses)
 
     @contextmanager

@@ -8,6 +8,8 @@
 #include <thread>
 #include <vector>
 
+#include "../../../native/base/subnormals.h"
+
 struct Index {
   int x;
 };
@@ -47,12 +49,12 @@ long long __double_as_longlong(double value) {
 #include "engine_entry.cu"
 #include "entry.cu"
 #include "lane_entry.cu"
-#include "pdhg_entry.cu"
 
 thread_local long long (*block_memory)[];
 
-// Every entry point takes three pointers.
-using Kernel = void(const void*, const void*, const void*);
+// An entry point takes up to four pointers. It ignores the others, which travel in registers.
+constexpr int kMostTables = 4;
+using Kernel = void(const void*, const void*, const void*, const void*);
 
 struct Block {
   Block(int threads, int shared_bytes) : barrier(threads), memory(shared_bytes / 8) {}
@@ -68,7 +70,8 @@ extern "C" void launch(Kernel* kernel, int blocks, int threads, int shared_bytes
     blockDim = {threads};
     block_barrier = &block->barrier;
     block_memory = reinterpret_cast<long long (*)[]>(block->memory.data());
-    kernel(tables[0], tables[1], tables[2]);
+    [[maybe_unused]] gd::FlushDenormals as_on_a_gpu;
+    kernel(tables[0], tables[1], tables[2], tables[3]);
   };
   for (int first = 0; first < blocks; first += kBlocksAtOnce) {
     std::deque<Block> resident;

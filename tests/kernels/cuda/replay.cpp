@@ -28,10 +28,9 @@ int main() {
         return 2;
       }
     }
-    long long* tables[3];
-    for (long long*& table : tables) {
-      std::vector<char>& bytes = arrays[word()];
-      table = reinterpret_cast<long long*>(bytes.data());
+    long long* tables[kMostTables] = {};
+    for (long long k = 0, count = word(); k < count; k++) {
+      long long* table = tables[k] = reinterpret_cast<long long*>(arrays[word()].data());
       for (long long pointers = word(); pointers > 0; pointers--) {
         long long& member = table[word()];
         member = reinterpret_cast<long long>(arrays.at(member).data());

@@ -1,30 +1,30 @@
-"""Batched dives, local searches and PDHG on the device: against the CPU, and as the engines of a search."""
+"""PDHG, its dives and local searches on the device: against the CPU, and as the engines of a search."""
 
 import numpy as np
 import pytest
 
+import gpudive
 from gpudive._cli.doctor import comparison, samples
-from gpudive._clock import WorkClock
 from gpudive._kernels import layout
-from gpudive._kernels.cuda import lanes
-from gpudive._model.deadline import NO_LIMIT
+from gpudive._kernels.lanes import Lanes
+from gpudive._lp.pdhg import PdhgLp
 from gpudive._search import parameters as tuned
-from gpudive._search.batched import starts
 from gpudive._search.gpu.dives import DiveEngine
 from gpudive._search.gpu.queue import Orders
 from gpudive._search.gpu.root import RootEngine
 from gpudive._search.gpu.walkers import WalkerEngine
+from gpudive._search.pdhg_dives.dive import Size
 from gpudive._search.shared.lp_points import RootLp
 from tests.conftest import problem_of
 from tests.kernels.cuda import double
 from tests.kernels.test_engine import queens
-from tests.search.test_batched import finished, worker_on
+from tests.search.test_pdhg_dives import ends_of, finished, lp_of
 
 MODELS = {"switches": samples.covering, "choices": samples.assignment, "conflicts": lambda: queens(6)}
 
 
 def orders_for(root_lp, best=None):
-    return Orders(root_lp, 0, [best] if best else [], best.objective if best else np.inf)
+    return Orders(root_lp, 0, [best] if best else [], best.objective if best else np.inf, np.inf)
 
 
 def engine(kind):
@@ -40,12 +40,18 @@ def walk(root_data, rounds, effort):
     return points
 
 
-def short_dive(root_lp, device):
-    """Runs every pass, on an LP that has shrunk too. Returns the lanes' states and the best one's point."""
-    dives = starts.from_root(worker_on(root_lp), device, 2 * layout.TILE, None)
-    while dives.rounds < 3 and dives.can_decide:
-        dives.round(2)
-    return dives.block.lanes.states.tolist(), [end.lp_point.x.tolist() for end in dives.ends(1)]
+def short_dive(root_data, device=None):
+    """Runs every pass. Returns the lanes' states and the best one's point."""
+    dive, ends = ends_of(root_data, Size(6, 2 * layout.SLICE), device=device)
+    return dive.lanes.states.tobytes(), ends[-1].lp_point.x.tolist()
+
+
+def next_dive(dives, orders):
+    """The engine's next dive, and its ends."""
+    ends, dive = [dives.round(orders, 1).end], dives.dive
+    while dives.dive:
+        ends.append(dives.round(orders, 1).end)
+    return dive, [end for end in ends if end]
 
 
 @pytest.mark.parametrize("work", comparison.COMPARISONS)
@@ -59,26 +65,35 @@ def test_a_team_of_any_size_agrees_with_the_cpu(any_device, work, model, threads
     assert compared.agree and compared.cpu_rate > 0
 
 
-@pytest.mark.cuda_emulated
-def test_whole_batches_agree_with_the_cpu_to_the_bit_at_the_real_block_size(emulated, short_solves):
-    emulated.threads = lanes.THREADS
-    root_lp = RootLp.solved(samples.root_data_of(samples.covering()))
-    on_cpu = short_dive(root_lp, comparison.CpuInParts(WorkClock(NO_LIMIT)))
-    assert short_dive(root_lp, comparison.engine_stream()) == on_cpu
-    assert "carry_over_lanes" in {name for name, _, _ in emulated.runs}
+def test_whole_dives_agree_with_the_cpu_to_the_bit(any_device):
+    if isinstance(any_device, double.Device):
+        any_device.threads = 1
+    root_data = samples.root_data_of(problem_of("lots", 0.05))
+    on_cpu, on_gpu = (
+        ends_of(root_data, Size(1500, 16), device=device)[1] for device in (None, comparison.engine_stream())
+    )
+    assert np.array_equal(*([end.lp_point.x for end in ends] for ends in (on_cpu, on_gpu)))
+
+
+def test_a_long_row_is_summed_in_short_pieces_on_both_devices(any_device, short_solves):
+    n = 15_000
+    problem = gpudive.Problem(np.linspace(1, 2, n), np.ones((1, n)), n / 3, upper=1)
+    root_data = samples.root_data_of(problem)
+    assert np.diff(lp_of(root_data).members["slice_start"]).max() <= 256
+    assert comparison.compare_pdhg(root_data, comparison.engine_stream()).agree
 
 
 @pytest.mark.cuda_emulated
 class TestTheEngines:
-    def test_the_best_lanes_can_be_finished_and_later_batches_start_around_the_incumbent(self, quick):
-        root_lp = RootLp.solved(samples.root_data_of(samples.covering(2)))
-        dives, best, roots = engine(DiveEngine), None, []
-        while len(roots) < 2:
-            for end, root, _ in dives.round(orders_for(root_lp, best), 1).candidates[:1]:
-                best = finished(root_lp, end, root)
-                roots.append(len(root.free))
-                assert root_lp.root_data.model.excess(best.x).max() <= 1e-6
-        assert roots[1] < roots[0]
+    def test_one_short_lane_goes_first_and_then_longer_ones_fill_the_card(self, quick, monkeypatch):
+        monkeypatch.setattr(tuned.PdhgDives, "FIRST_ITERATIONS", 100)
+        monkeypatch.setattr(tuned.Gpu, "LANE_ENTRIES", 4e4)
+        root_data = samples.root_data_of(samples.covering())
+        dives, orders = engine(DiveEngine), orders_for(RootLp.solved(root_data))
+        (first, _), (second, ends) = next_dive(dives, orders), next_dive(dives, orders)
+        assert first.size[:2] == (100, 1) and second.size.iterations == 400 and second.size.width >= 8
+        assert root_data.model.excess(finished(root_data, ends[-1]).x).max() <= 1e-6
+        assert not quick.unpooled
 
     def test_its_local_searches_bring_back_ever_better_solutions(self, quick):
         root_data = samples.root_data_of(samples.covering())
@@ -105,24 +120,24 @@ class TestTheEngines:
         assert last.bound <= value + 1e-9 * abs(value)
         assert results[-1] is None and not quick.arrays
 
-    def test_a_round_is_one_graph_and_one_wait_and_moves_no_lane(self, quick):
-        root_lp = RootLp.solved(samples.root_data_of(samples.covering(4)))
-        batch = starts.from_root(worker_on(root_lp), comparison.engine_stream(), 32, None)
-        batch.round(100)
+    def test_many_epochs_are_one_wait_and_move_no_lane(self, quick):
+        root_data = samples.root_data_of(samples.covering(4))
+        solver = PdhgLp(
+            root_data.relaxation, root_data.subproblem, RootLp.unsolved(root_data).lp_point
+        ).solver
+        lanes = Lanes.of_solver(comparison.engine_stream(), solver).selected([0] * 8)
+        lanes.iterate(1)
         quick.traffic, quick.events = [], []
-        batch.round(100)
-        assert [kind for kind, _ in quick.events] == ["wait"] and all(
-            pinned for _, _, pinned in quick.traffic
-        )
-        states, integers = batch.block.lanes.states.nbytes, 4 * len(batch.block.integers)
-        assert sum(size for _, size, _ in quick.traffic) <= 2 * (states + integers) + 100
+        lanes.iterate(3)
+        assert [kind for kind, _ in quick.events] == ["wait"]
+        assert quick.traffic == [(way, lanes.states.nbytes, True) for way in ("in", "out")]
 
-    def test_hundreds_of_lanes_run_where_memory_allows(self, quick, monkeypatch):
-        monkeypatch.setattr(tuned.Gpu, "MOST_LANES", 512)
-        orders, widths = orders_for(RootLp.solved(samples.root_data_of(samples.assignment()))), []
-        for quick.free, quick.capacity in ((2**30, np.inf), (2e6, np.inf), (2**30, 4e5)):
+    def test_the_lanes_follow_the_free_memory(self, quick, short_solves, monkeypatch):
+        monkeypatch.setattr(tuned.PdhgDives, "FIRST_ITERATIONS", 2)
+        monkeypatch.setattr(tuned.Gpu, "LANE_ENTRIES", 1e9)
+        root_data = samples.root_data_of(samples.assignment())
+        orders, widths = orders_for(RootLp.solved(root_data)), []
+        for quick.free in (2**30, 60 * lp_of(root_data).bytes_per_lane, 0):
             dives = engine(DiveEngine)
-            dives.round(orders, 1)
-            widths.append(dives.dives.block.lanes.width)
-            del dives
-        assert widths[0] == 512 and 16 < widths[1] < 256 and 16 <= widths[2] < 128
+            widths.append([next_dive(dives, orders)[0].size.width for _ in range(2)])
+        assert widths == [[1, 64], [1, 16], [1, 1]]

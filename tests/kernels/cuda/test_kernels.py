@@ -95,7 +95,7 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
         root_data = samples.root_data_of(problem)
         engine(RootEngine).round(orders_for(RootLp.unsolved(root_data)), 0.4)
         walk(root_data, 3, 0.15)
-        short_dive(RootLp.solved(root_data), comparison.engine_stream())
+        short_dive(root_data, comparison.engine_stream())
     assert {name for name, _, _ in emulated.runs} == {
         name for entry in compiler.ENTRIES for name in compiler.entry_points(entry)
     }

@@ -1,10 +1,12 @@
 """The CuPy launcher in whole solves."""
 
+import builtins
 import gc
 import json
 import sys
 from itertools import pairwise
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -17,11 +19,15 @@ from gpudive._cli.doctor import benchmark, comparison, samples
 from gpudive._kernels.cuda import compiler, driver
 from gpudive._options import Features, Options
 from gpudive._run.call import Call
+from gpudive._run.local import Run
 from gpudive._search import parameters as tuned
+from gpudive._search.moves.opening import Opening
+from gpudive._search.moves.root import Restart
 from gpudive._search.strategies import activities_of
 from tests.conftest import EXAMPLE
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
+from tests.soundness.judge import without_simplex
 
 pytestmark = pytest.mark.filterwarnings("error::gpudive.GpudiveWarning")
 
@@ -41,6 +47,10 @@ def solve_until(emulated, launches, device):
     )
 
 
+def run_engines(run):
+    return list(run.devices._gpu_driver._engines.values()) if run.devices._gpu_driver else []
+
+
 @pytest.fixture(scope="module")
 def problem():
     return gpudive.read(EXAMPLE)
@@ -56,6 +66,19 @@ def test_a_solve_is_checked_and_reproducible(any_device, problem, strategy):
     )
     assert first.device == "cuda" and len(first.dives) == dives and not gpudive.check(problem, first)
     assert first.objective == second.objective
+
+
+def test_a_timed_solve_gets_its_plan_from_the_engines_threads(any_device):
+    """The workers have no moves of their own here."""
+    if isinstance(any_device, double.Device):
+        any_device.threads = 1
+    problem, moves = samples.covering(10), []
+    rivals = Features(without_moves=(*(each.name for each in activities_of("adaptive")), "gpu-walker"))
+    options = Options(time_limit=200, workers=2, device="cuda", features=rivals)
+    call = Call(lambda found: moves.append(found.move), stop=lambda _: "gpu-dive" in moves)
+    with patch.object(Opening, "essential", False), patch.object(Restart, "essential", False):
+        result = solve_problem(problem, options, _native.Stop(200), call)
+    assert result.device == "cuda" and result.moves["gpu-dive"].wins and not gpudive.check(problem, result)
 
 
 def test_both_devices_make_the_same_choices(any_device, problem):
@@ -122,13 +145,42 @@ class TestOnTheDouble:
             result = solve_until(quick, 100, "cuda")
         assert len(caught) == 1 and result.device == "cpu" and not gpudive.check(LARGE, result)
 
-    def test_the_workers_complete_what_the_gpu_finds(self, quick):
-        problem = samples.covering(10)
-        rivals = Features(without_moves=tuple(each.name for each in activities_of("adaptive")))
-        options = Options(24, workers=1, device="cuda", features=rivals)
-        result = solve_problem(problem, options, _native.Stop(np.inf))
-        assert result.moves["gpu-dive"].tries and not gpudive.check(problem, result)
-        assert any(stats.wins for name, stats in result.moves.items() if name in ("gpu-dive", "gpu-walker"))
+    def test_auto_gives_the_default_calls_lanes_to_the_gpu_with_the_same_result(self, quick, monkeypatch):
+        monkeypatch.setattr(tuned.Gpu, "WORTH_THE_WAIT", 0)
+        monkeypatch.setattr(tuned.PdhgDives, "BATCH_ITERATIONS", 300)
+        with without_simplex():
+            on_gpu, on_cpu = (
+                gpudive.solve(samples.covering(2), 16, workers=2, device=device) for device in ("auto", "cpu")
+            )
+        assert on_gpu.device == "cuda" and np.array_equal(on_gpu.x, on_cpu.x)
+
+    def test_dives_do_not_wait_for_the_local_searches_to_compile(self, quick):
+        quick.gated = [compiler.SEARCHES]
+        quick.compiler_gate.clear()
+        assert solve_until(quick, 110, "cuda").device == "cuda" and len(quick.compiled) == 1
+
+    def test_the_engines_last_from_one_advance_to_the_next(self, quick):
+        run, engines = Run(LARGE, Options(time_limit=600, device="cuda"), _native.Stop(600)), []
+        for _ in range(2):
+            run.advance(np.inf, lambda found: len(run_engines(run)) == 3 and run.pause())
+            engines.append(set(map(id, run_engines(run))))
+        assert engines[0] == engines[1] and quick.arrays
+        run.close()
+        gc.collect()
+        assert not quick.arrays
+
+    def test_a_cache_folder_that_cannot_be_made_is_named(self, quick, problem, monkeypatch, capsys):
+        def refuse(name, *arguments):
+            if name.startswith("cupy"):
+                raise NotADirectoryError(20, "Not a directory", "cache/kernels")
+            return usual_import(name, *arguments)
+
+        usual_import = builtins.__import__
+        monkeypatch.setattr(builtins, "__import__", refuse)
+        with pytest.raises(gpudive.DeviceError, match=r"cache/kernels.*CUPY_CACHE_DIR"):
+            gpudive.solve(problem, device="cuda")
+        main(["doctor", "--json"])
+        assert "CUPY_CACHE_DIR" in json.loads(capsys.readouterr().out)["gpu_test"]
 
     def test_auto_gives_a_large_model_to_the_gpu(self, quick):
         result = solve_until(quick, 110, "auto")
@@ -153,7 +205,7 @@ class TestOnTheDouble:
     def test_kernels_are_compiled_once(self, quick, problem):
         for _ in range(2):
             gpudive.solve(problem, 2, device="cuda")
-        assert len(quick.compiled) == len(compiler.ENGINE)
+        assert len(quick.compiled) == 1
 
     @pytest.mark.parametrize("strategy", ["adaptive", "paper"])
     @pytest.mark.parametrize(
@@ -187,7 +239,7 @@ class TestOnTheDouble:
         )
         monkeypatch.setattr(driver, "_library", lambda: library)
         quick.count = 2
-        compiler.load(1, [compiler.DIVES]).result()
+        compiler.load(1, compiler.DIVES).result()
         assert calls == [1, set()]
 
     def test_an_old_card_is_told_which_extra_it_needs(self, quick, problem):
@@ -207,13 +259,10 @@ class TestOnTheDouble:
         table = [line for line in capsys.readouterr().out.splitlines() if line.startswith("|")]
         assert len(table) == 2 + 2 * 4 and all(line.endswith("| yes |") for line in table[2:])
         monkeypatch.setattr(comparison, "devices_agree", lambda root_data: True)
-        monkeypatch.setattr(comparison, "_PDHG_TOLERANCE", -1)
+        monkeypatch.setattr(comparison.Lanes, "hand_back", lambda lanes, solver: None)
         assert main(["doctor", "--benchmark", "--json"]) == 6
         rows = json.loads(capsys.readouterr().out)["benchmark"]
-        assert {row["measure"] for row in rows if not row["agree"]} == {
-            "PDHG iterations per second",
-            "batched dive rounds per second",
-        }
+        assert {row["measure"] for row in rows if not row["agree"]} == {"PDHG iterations per second"}
         quick.count = 0
         assert main(["doctor", "--benchmark"]) == 6 and "finds no GPU" in capsys.readouterr().err
 

@@ -1,1 +1,0 @@
-"""Many dives in one pass over the matrix, on either device."""

@@ -1,0 +1,61 @@
+"""The solution with every switch off, as the least that a run returns."""
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from gpudive._clock import WorkClock
+from gpudive._search.completion import complete
+from gpudive._search.findings import Gate
+from gpudive._search.fixing import fix_and_propagate
+from gpudive._search.helpers.base import Helper
+from gpudive._search.shared.pool import Solution
+from gpudive._search.shared.state import SharedState
+from gpudive._search.worker import Worker
+
+
+class Floor(Helper[None, bool]):
+    """Its solution goes to the user and not into the pool, where small steps from so poor a start would take
+    the place of the first dives."""
+
+    name = "floor"
+    is_listed = False
+
+    def __init__(self, gate: Gate) -> None:
+        self._gate = gate
+        self._has_begun = False
+
+    def is_due(self, shared: SharedState, worker: Worker) -> bool:
+        return not self._has_begun and len(shared.root_data.model.switches.on) > 0
+
+    def claim(self, shared: SharedState) -> None:
+        self._has_begun = True
+
+    def run(self, worker: Worker, claimed: None, patience: float) -> bool:
+        # With its own random numbers and clock, it leaves the search as it would be without it.
+        apart = copy(worker)
+        apart.rng, apart.clock = np.random.default_rng(0), WorkClock(worker.stop)
+        found = _with_switches_off(apart)
+        if found and (checked := self._gate.check(found, self.name)):
+            self._gate.admit(checked)
+        return found is not None
+
+    def publish(self, shared: SharedState, news: bool, seconds: float) -> None:
+        shared.has_floor = news
+
+
+def _with_switches_off(worker: Worker) -> Solution | None:
+    """All that presolve has left open, that is. The other integers rest too, as far as the rows allow."""
+    root_data = worker.root_data
+    lower, upper, z = root_data.lower.copy(), root_data.upper.copy(), root_data.model.switches.binary
+    lower[z] = upper[z] = root_data.rest[z].clip(lower[z], upper[z])
+    rest = root_data.rest.clip(lower, upper)
+    subproblem = worker.within(lower, upper, rest)
+    if subproblem is None:
+        return None
+    rounding = fix_and_propagate(worker, subproblem, rest)
+    if rounding.broken:
+        return None
+    start = replace(worker.root_lp.lp_point, x=rounding.point)
+    return complete(worker, rounding.lower, rounding.upper, start, 0).solution

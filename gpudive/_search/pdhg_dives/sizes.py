@@ -1,0 +1,58 @@
+"""How long and how wide each PDHG dive of a run is."""
+
+from bisect import bisect
+
+from gpudive._kernels import layout
+from gpudive._search import parameters as tuned
+from gpudive._search.pdhg_dives.dive import PdhgDive, Size, pace_of
+from gpudive._search.pdhg_dives.lp import DiveLp
+
+
+def fitting_width(lp: DiveLp, wanted: float, free_bytes: float = tuned.PdhgDives.MOST_HOST_BYTES) -> int:
+    """A whole number of a CPU's vectors, or else one lane. Dropping lanes copies half of them."""
+    width = int(min(wanted, tuned.PdhgDives.MOST_LANES, free_bytes / (1.5 * lp.bytes_per_lane)))
+    return max(width - width % layout.SLICE, 1)
+
+
+class Ladder:
+    """A short dive goes first. Later ones get more iterations, and in the end more lanes."""
+
+    def __init__(self) -> None:
+        self._last: Size | None = None
+        self._climbs = False
+        self._iteration_seconds = self._finishing_seconds = 0.0  # As measured in the last dive.
+
+    def next_size(self, lp: DiveLp, seconds_left: float) -> Size:
+        own, last, seconds = tuned.PdhgDives, self._last, self._seconds_for_lanes(seconds_left)
+        if last is None:
+            is_slow = lp.tables.microseconds_per_iteration > own.SLOW_ITERATION
+            return Size(own.FIRST_ITERATIONS // (own.GROWTH if is_slow else 1), 1, seconds)
+        if not self._climbs:
+            return last._replace(seconds=seconds)
+        if last.iterations >= own.MOST_ITERATIONS:
+            width = min(max(own.GROWTH * last.width, layout.SLICE), own.MOST_LANES)
+            fits = self._seconds_of(last.iterations) * own.VECTOR_LANE_COST * width / last.width <= seconds
+            return Size(last.iterations, width if fits else last.width, seconds)
+        iterations = min(own.GROWTH * last.iterations, own.MOST_ITERATIONS)
+        following = min(own.GROWTH * iterations, own.MOST_ITERATIONS)
+        if self._seconds_of(iterations) + self._seconds_of(following) + self._finishing_seconds > seconds:
+            # There is time for one more dive, which takes all of it.
+            lengths = range(last.iterations, following + 1)
+            iterations = lengths[max(bisect(lengths, seconds, key=self._seconds_of) - 1, 0)]
+        return Size(iterations, 1, seconds)
+
+    def fits(self, seconds_left: float) -> bool:
+        """Whether there is time for a dive that is no shorter than the last."""
+        last = self._last
+        return last is None or self._seconds_of(last.iterations) <= self._seconds_for_lanes(seconds_left)
+
+    def note(self, dive: PdhgDive, climbs: bool, finishing_seconds: float = 0.0) -> None:
+        self._last, self._climbs, self._finishing_seconds = dive.size, climbs, finishing_seconds
+        self._iteration_seconds = dive.seconds / max(dive.iterations, 1)
+
+    def _seconds_for_lanes(self, seconds_left: float) -> float:
+        return tuned.PdhgDives.MOST_TIME_LEFT * seconds_left - self._finishing_seconds
+
+    def _seconds_of(self, iterations: int) -> float:
+        pace = pace_of(iterations)
+        return self._iteration_seconds * (pace.first + iterations + pace.ending)
