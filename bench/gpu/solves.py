@@ -13,7 +13,7 @@ from gpudive._kernels.cuda import compiler
 
 _WORKERS = (1, 2, 4, 8, 16)
 # These seconds keep the whole visit within eight minutes.
-_LIMIT, _LONGEST_DEFAULT_CALL, _ALL_DEVICE_RUNS = 5.0, 12.0, 220.0
+_LIMIT, _LONGEST_DEFAULT_CALL, _ALL_DEVICE_RUNS = 10.0, 12.0, 280.0
 _WORKERS_LIMIT, _WORKERS_MODELS = 3.0, 2
 
 
@@ -45,7 +45,7 @@ def run_devices(visit: Visit) -> None:
         loading.result()
     table, ends_at = visit.table("solves"), time.perf_counter() + _ALL_DEVICE_RUNS
     problems = {path: gpudive.read(path) for path in visit.models}
-    for call, path in product(({"time_limit": _LIMIT}, {"n_dives": 64}), visit.models):
+    for path, call in product(visit.models, ({"time_limit": _LIMIT}, {"n_dives": 64})):
         if time.perf_counter() > ends_at:
             print(f"No time is left for {name_of(path)} with {call}.")
             continue

@@ -129,7 +129,7 @@ class DiveFromRoot(_PdhgMove):
         return Urgency.NOW if is_due and shared.has_wide_gap else self._by_merit(shared)
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
-        """A batch holds the whole budget, and gives back all but a dive for each lane that reaches the ending."""
+        """A batch holds all dives, and gives back all but one for each lane that reaches the ending."""
         self._is_batch = _wants_batch(shared, worker) and (self._begun > 0 or not _has_quick_simplex(shared))
         return int(shared.dives_allowed) if self._is_batch else 1
 

@@ -112,7 +112,7 @@ class Scales:
             tuned.Scales.INTEGER_PRICE * self._turnover[columns] + of_flows + self._setup * has_switches
         )
         in_lp = self._column_of[columns]
-        heights = np.append(np.diff(self._matrix.indptr), 0)[in_lp]
+        heights = np.pad(np.diff(self._matrix.indptr), (0, 1))[in_lp]
         is_priced = has_switches & (heights > 0) & (heights <= tuned.Scales.MOST_PRICED_ROWS)
         usage = self._matrix[:, in_lp[is_priced]]
         usage.data *= -np.repeat(direction[is_priced], heights[is_priced])
