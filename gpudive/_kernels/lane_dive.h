@@ -21,7 +21,7 @@ constexpr float kFloatError = 1e-6f;
 
 class DiveView {
  public:
-  GD_FN DiveView(const LaneLp& lp, const Lanes& lanes, const DiveLp& dive, int lane)
+  GD_FN DiveView(const LaneLp& lp, const Lanes& lanes, const DiveData& dive, int lane)
       : view(lp, lanes, lane),
         dive(dive),
         round(dive.rounds[view.state->round]),
@@ -72,7 +72,7 @@ class DiveView {
     bool is_missed;
   };
   const LaneView<OneCell> view;
-  const DiveLp dive;
+  const DiveData dive;
   const DiveRound round;
   const Random random;
   const long long tile;

@@ -44,7 +44,7 @@ extern "C" __global__ void check_lanes(const gd::LaneLp* lp, const gd::Lanes* la
 }
 
 extern "C" __global__ void dive_lanes(const gd::LaneLp* lp, const gd::Lanes* lanes, const gd::LaneStep* step,
-                                      const gd::DiveLp* dive) {
+                                      const gd::DiveData* dive) {
   gd::for_own_items(*lanes, *step, [&](int lane, long long item) {
     dive_items(gd::DiveView(*lp, *lanes, *dive, lane), *step, item, item + 1);
   });

@@ -116,7 +116,7 @@ struct LaneState {
   PdhgControl control;
   PdhgErrors errors;
   long long number;  // Its counter for random numbers.
-  long long round;   // Its place in `DiveLp::rounds`. Each epoch moves it on.
+  long long round;   // Its place in `DiveData::rounds`. Each epoch moves it on.
   double slope_factor;
 };
 
@@ -190,7 +190,7 @@ struct DiveRound {
   int fixes_all;
 };
 
-struct DiveLp {
+struct DiveData {
   long long seed;
   long long n_integers;
   const DiveInteger* integers;

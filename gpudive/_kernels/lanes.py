@@ -51,10 +51,10 @@ class SharedTables:
         self.n_integers = 0
 
     def with_dive(self, members: Mapping[str, Any]) -> "SharedTables":
-        """The same LP, with a DiveLp of these members."""
+        """The same LP, with a DiveData of these members."""
         new = copy(self)
         with self.device.active():
-            new.dive, new.n_integers = self.device.struct("DiveLp", members), members["n_integers"]
+            new.dive, new.n_integers = self.device.struct("DiveData", members), members["n_integers"]
         return new
 
     @property

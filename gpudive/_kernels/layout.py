@@ -69,7 +69,7 @@ _TABLES = (
     "LocalSearchBatch",
     "LaneLp",
     "Lanes",
-    "DiveLp",
+    "DiveData",
     "LaneCopy",
     "LaneStep",
 )

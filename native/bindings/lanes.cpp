@@ -49,8 +49,8 @@ void run_steps(Table lp, Table lanes, Table dive, Table steps, int repeats, cons
                ThreadPool& pool) {
   std::span<const LaneStep> all(reinterpret_cast<const LaneStep*>(steps.data()),
                                 steps.nbytes() / sizeof(LaneStep));
-  run_lane_steps(unpack<LaneLp>(lp), unpack<Lanes>(lanes), dive.size() ? &unpack<DiveLp>(dive) : nullptr, all,
-                 repeats, stop, &pool);
+  run_lane_steps(unpack<LaneLp>(lp), unpack<Lanes>(lanes), dive.size() ? &unpack<DiveData>(dive) : nullptr,
+                 all, repeats, stop, &pool);
 }
 
 void construct_pdhg(Pdhg* self, const Relaxation& lp, Floats column_reach, Floats row_reach) {

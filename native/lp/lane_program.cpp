@@ -53,7 +53,7 @@ class Program {
 struct Job {
   const LaneLp& lp;
   const Lanes& lanes;
-  const DiveLp* dive;
+  const DiveData* dive;
 };
 
 template <class Pack>
@@ -158,8 +158,8 @@ std::vector<LaneStep> epoch_program(const LaneLp& lp, int iterations, int decide
   return program.steps;
 }
 
-void run_lane_steps(const LaneLp& lp, const Lanes& lanes, const DiveLp* dive, std::span<const LaneStep> steps,
-                    int repeats, const Stop& stop, ThreadPool* pool) {
+void run_lane_steps(const LaneLp& lp, const Lanes& lanes, const DiveData* dive,
+                    std::span<const LaneStep> steps, int repeats, const Stop& stop, ThreadPool* pool) {
   long long entries = 1LL * kSlice * lp.slice_start[lp.n_all / kSlice];
   long long by_tiles = lanes.width / lanes.tile;
   long long by_entries = entries * (lanes.tile > 1 ? 2 : 1) / tuned::pdhg::kEntriesPerThread;

@@ -18,8 +18,8 @@ std::vector<LaneStep> epoch_program(const LaneLp& lp, int iterations, int decide
 
 // Runs a program `repeats` times, or until the stop is due. The tile is 1 or kSlice. `dive` may be null if
 // the program has no decisions. Threads from the pool, if there is one, do not change the result.
-void run_lane_steps(const LaneLp& lp, const Lanes& lanes, const DiveLp* dive, std::span<const LaneStep> steps,
-                    int repeats, const Stop& stop, ThreadPool* pool);
+void run_lane_steps(const LaneLp& lp, const Lanes& lanes, const DiveData* dive,
+                    std::span<const LaneStep> steps, int repeats, const Stop& stop, ThreadPool* pool);
 
 void copy_lanes(const LaneCopy& copy);
 

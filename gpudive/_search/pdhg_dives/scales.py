@@ -43,7 +43,7 @@ class Scales:
         self._setup = np.maximum(lp.directions() * priced_cost[lp.integers], 0)
 
     def dive_members(self, seed: int) -> dict[str, Any]:
-        """The members of the struct DiveLp."""
+        """The members of the struct DiveData."""
         switches = self._switches()
         integers, usage = self._integers(switches)
         order = np.argsort(switches["line"], kind="stable")
