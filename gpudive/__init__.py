@@ -15,7 +15,7 @@ from gpudive._explain import explain
 from gpudive._model.errors import DeviceError, GpudiveWarning, ModelError
 from gpudive._model.objectives import Objective
 from gpudive._model.problem import Problem
-from gpudive._plugins import pyomo_hook
+from gpudive._plugins import import_hook
 from gpudive._plugins.linopy import register_linopy
 from gpudive._plugins.scip import add_semicontinuous, warm_start
 from gpudive._plugins.scip_heuristic import include_heuristic
@@ -47,7 +47,7 @@ __all__ = [
     "warm_start",
 ]
 
-pyomo_hook.register_when_imported()
+import_hook.register_when_imported()
 
 
 def __getattr__(name: str) -> Any:

@@ -7,9 +7,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from gpudive import _native
 from gpudive._adapters.models import load
 from gpudive._clash import causes
+from gpudive._conic.rays import has_ray
 from gpudive._conic.run import ConicRun
 from gpudive._formats.points import point
 from gpudive._kernels.cuda.driver import require_device
@@ -88,7 +91,10 @@ def solve_model(model: Any, options: Options, call: Call = _PLAIN_CALL) -> Resul
         return loaded
     call = replace(call, start=loaded.start) if call.start is None else call
     result = solve_problem(loaded.problem, options, stop, call)
-    loaded.store(result)
+    try:
+        loaded.store(result)
+    except Exception as error:  # Whatever the library raises, the run's result is worth more.
+        warn(f"the solution could not be stored in the model ({error!r}); the result has it")
     return result
 
 
@@ -111,6 +117,8 @@ def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: 
     if isinstance(run, Result):
         return run
     start = None if call.start is None else Start(run, call.start)
+    if start is None and problem._plan is not None:
+        Start(run, np.pad(problem._plan, (0, len(problem.c) - len(problem._plan)), constant_values=np.nan))
     if call.memory and (prior := call.memory.prior_for(run.problem)):
         run.recall(prior)
     result = _result_of(run, call)
@@ -194,7 +202,9 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
             _dive(run, watch_dives)
         run.fall_back_on_zero()
         run.pass_on_news(watch)
-        result = final_lp.finished(run, proof.conclude(watch) if proof else run.result(), watch)
+        result = final_lp.finished(
+            run, _with_ray(run, proof.conclude(watch) if proof else run.result()), watch
+        )
     bound_trace = bounds.ending_at(result.seconds, result.bound)
     return replace(
         result,
@@ -202,6 +212,16 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
         stop_reason=_stop_reason(run, result),
         _find_cause=_cause_finder(run, result),
     )
+
+
+def _with_ray(run: BaseRun, result: Result) -> Result:
+    """Tangents to quadratic terms cannot prove a model unbounded, so one without a bound is tested here."""
+    problem = run.problem
+    is_quadratic = problem.Q is not None or problem.quadratic_constraints
+    if not is_quadratic or result.status != "feasible" or result.bound is not None or run.is_halted:
+        return result
+    stop = _native.Stop(max(run.options.seconds - run.stop.elapsed(), _EARLY_SECONDS))
+    return replace(result, status="unbounded") if has_ray(problem, result.solutions[0].x, stop) else result
 
 
 def _cause_finder(run: BaseRun, result: Result) -> Callable[[], list[str]]:

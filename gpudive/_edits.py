@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from gpudive._formats.points import plan_of
-from gpudive._model.arguments import with_named_entries
-from gpudive._model.decisions import binaries, decisions_of, has_gap
+from gpudive._model.arguments import vector_of, with_named_entries
+from gpudive._model.decisions import binaries, decisions_of, fixed_switches, has_gap
 from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
+from gpudive._model.row_keys import row_keys
 from gpudive._model.tolerances import FEASIBILITY, ROUNDOFF
 
 _ARGUMENTS = tuple(inspect.signature(Problem).parameters)
@@ -31,9 +32,12 @@ def replaced(problem: Problem, changes: Mapping[str, Any]) -> Problem:
         raise ModelError("the charges of stay_near are a part of this objective; replace it before stay_near")
     for name in changes.keys() & {*_BY_VARIABLE, *_BY_ROW}:
         if isinstance(changes[name], Mapping):
-            names = problem.names if name in _BY_VARIABLE else problem._stated_row_names()
-            arguments[name] = with_named_entries(name, changes[name], names, getattr(problem, name))
-    _restate_sides(problem, changes, arguments)
+            arguments[name] = getattr(problem, name)
+            if name in _BY_VARIABLE:
+                arguments[name] = with_named_entries(name, changes[name], problem.names, arguments[name])
+    for name in _BY_ROW:
+        if isinstance(changes.get(name), Mapping):
+            _set_sides(problem, name, changes[name], arguments)
     if arguments["objectives"] and "c" not in changes:
         arguments["c"] = None
     elif np.ndim(arguments["c"]) == 0 and arguments["c"] is not None:
@@ -41,21 +45,31 @@ def replaced(problem: Problem, changes: Mapping[str, Any]) -> Problem:
     return _with_private_parts(Problem(**arguments), problem, changes)
 
 
-def _restate_sides(problem: Problem, changes: Mapping[str, Any], arguments: dict[str, Any]) -> None:
-    """A file's indicator row may be held as one or two halves, of which some are negated.
+def _set_sides(problem: Problem, label: str, given: Mapping[Any, Any], arguments: dict[str, Any]) -> None:
+    """A side that is given by name belongs to the row as the user has it.
 
-    A side that is given by name belongs to the row as the file has it.
+    A file's range or indicator row may be held as two halves, of which one is negated. The side goes to the
+    half that has it already, and else to the first.
     """
-    named = {label: changes[label] for label in _BY_ROW if isinstance(changes.get(label), Mapping)}
-    for i, (name, sign) in problem._stated_rows.items() if named else ():
-        own = "row_upper" if np.isfinite(problem.row_upper[i]) else "row_lower"
-        other = "row_lower" if own == "row_upper" else "row_upper"
-        for label in named:
-            arguments[label][i] = getattr(problem, label)[i]
-        stated = own if sign > 0 else other
-        if name in named.get(stated, ()):
-            arguments[own] = np.array(np.broadcast_to(arguments[own], problem.row_lower.shape), float)
-            arguments[own][i] = sign * float(named[stated][name])
+    m, by_name = problem.A.shape[0], {str(getattr(key, "name", key)): value for key, value in given.items()}
+    names, keys = problem._stated_row_names(), row_keys(problem)[:m]
+    for name in sorted(by_name.keys() - {*names, *keys})[:1]:
+        raise ModelError(f"{label} names '{name}', which the model does not have")
+    halves: dict[str, list[int]] = {}
+    for i, (name, key) in enumerate(zip(names, keys, strict=True)):
+        if key in by_name or name in by_name:
+            halves.setdefault(key, []).append(i)
+    given = [by_name[key if key in by_name else names[rows[0]]] for key, rows in halves.items()]
+    values = vector_of(label, given, len(halves))
+    other = _BY_ROW[label == _BY_ROW[0]]
+    for own in _BY_ROW:
+        arguments[own] = vector_of(own, arguments[own], m)
+    for rows, value in zip(halves.values(), values, strict=True):
+        signs = [problem._stated_rows.get(i, ("", 1.0))[1] for i in rows]
+        places = [(label if sign > 0 else other, i, sign) for i, sign in zip(rows, signs, strict=True)]
+        owners = [place for place in places if np.isfinite(getattr(problem, place[0])[place[1]])]
+        for own, i, sign in owners or places[:1]:
+            arguments[own][i] = sign * value
 
 
 def _with_private_parts(new: Problem, old: Problem, changes: Mapping[str, Any]) -> Problem:
@@ -72,6 +86,8 @@ def _with_private_parts(new: Problem, old: Problem, changes: Mapping[str, Any]) 
         raise ModelError("objectives in order must be linear, and this problem has a piecewise-linear cost")
     new._functions, new._epigraphs = list(old._functions), list(old._epigraphs)
     new._on_costs, new._stays_near = old._on_costs, old._stays_near
+    if has_same_variables:
+        new._plan, new._fixed_switches = old._plan, old._fixed_switches
     if new.A.shape == old.A.shape and np.array_equal(new.indicators, old.indicators):
         new._slacks = old._slacks if new.Q is not None else old._slacks._replace(objective_name="")
         new._stated_rows = {} if "row_names" in changes else old._stated_rows
@@ -91,6 +107,7 @@ def fixed(problem: Problem, values: Mapping[Any, float]) -> Problem:
         _add_to_last_objective(new, 0.0, float(new._on_costs[columns[x[columns] != 0]].sum()))
         new._on_costs = new._on_costs.copy()
         new._on_costs[columns] = 0
+    new._fixed_switches = np.union1d(new._fixed_switches, columns[has_gap(new)[columns]])
     new.lower[columns] = new.upper[columns] = x[columns]
     new.semicontinuous[columns] = False
     return new
@@ -118,14 +135,16 @@ def near(problem: Problem, plan: Any, cost: float) -> Problem:
     if isinstance(cost, bool) or not isinstance(cost, Real) or not 0 <= float(cost) < math.inf:
         raise ValueError(f"cost must be a number of at least 0, not {cost!r}")
     new = problem._as_it_stands()
-    new._stays_near = True
-    planned = decisions_of(new, plan_of(new, plan))
+    new._stays_near, new._plan = True, plan_of(new, plan)
+    planned = decisions_of(new, new._plan)
     is_maximised = new.objectives[-1].maximize if new.objectives else new.maximize
     charge = -float(cost) if is_maximised else float(cost)
     # A decision that the plan has on pays the charge, and gets it back by being on.
     for_being_on = charge * np.nan_to_num(1 - 2 * planned)
     is_binary = binaries(new)
-    _add_to_last_objective(new, for_being_on * is_binary, charge * float(np.nansum(planned)))
+    is_held_on = fixed_switches(new) & ~is_binary & (new.lower != 0)
+    constant = charge * float(np.nansum(planned)) + float(for_being_on[is_held_on].sum())
+    _add_to_last_objective(new, for_being_on * is_binary, constant)
     on_costs = for_being_on * (has_gap(new) & ~is_binary)
     if on_costs.any():
         new._on_costs = on_costs if new._on_costs is None else new._on_costs + on_costs

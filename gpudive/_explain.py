@@ -14,13 +14,14 @@ import numpy as np
 from gpudive import _native
 from gpudive._adapters.models import load
 from gpudive._api import solve_problem
-from gpudive._clash import words
-from gpudive._clash.members import Members
+from gpudive._clash import proofs, words
+from gpudive._clash.members import Members, Part
 from gpudive._clash.reasons import Propagation
 from gpudive._clash.shrinking import Shrinking
 from gpudive._formats.solutions import FORMAT_VERSION
 from gpudive._model.errors import ModelError, without_warnings
 from gpudive._model.problem import Problem
+from gpudive._model.row_keys import row_keys
 from gpudive._options import Options
 from gpudive._result.result import Result
 from gpudive._run.call import Call
@@ -29,6 +30,8 @@ from gpudive._run.loading import load_in_time
 _SMALL_PART = 1000  # Variables. A smaller part gets one worker and a few dives before its prover.
 _FEW_DIVES, _DIVES = 4, 64
 _MOST_LINES = 200  # Of each kind, in a summary.
+_QUICKLY_PROPAGATED = 100_000  # Non-zeros. A larger clash gets no chain once the time is over.
+_READABLE = 30  # Rows. Of a larger clash, the one row that stands out is named first.
 _VERDICTS = {
     "feasible": "The model has a solution, so nothing clashes.",
     "undecided": "It is not known whether the model has a solution: the time gave neither one nor a proof.",
@@ -47,6 +50,7 @@ class Explanation:
     chain: list[str] = field(default_factory=list, repr=False)
     seconds: float = field(default=0.0, repr=False)
     problem: Problem | None = field(default=None, repr=False)  # The clash as a model of its own.
+    suspect: str | None = None  # The row that causes most of a large clash, if one does.
 
     def summary(self) -> str:
         problem = self.problem
@@ -57,6 +61,13 @@ class Explanation:
         others = words.others_in_words(problem)
         needed = "Each is needed." if self.minimal else "Some may not be needed."
         lines = [f"These constraints cannot hold together. {needed}"]
+        if self.suspect is not None:
+            row = words.row_in_words(problem, problem._stated_row_names().index(self.suspect))
+            lines[:0] = [
+                f"Look first at {row}",
+                "In the proof, it asks for more than all other rows together.",
+                "",
+            ]
         lines += _listed(range(len(problem.row_names)), partial(words.row_in_words, problem))
         lines += _listed(columns, partial(words.bounds_in_words, problem))
         lines += _listed(range(len(others)), others.__getitem__)
@@ -71,7 +82,7 @@ class Explanation:
         self.problem.write(path)
 
     def to_json(self) -> str:
-        names = ("status", "rows", "bounds", "sets", "minimal", "chain", "seconds")
+        names = ("status", "rows", "bounds", "sets", "minimal", "chain", "suspect", "seconds")
         return json.dumps({"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names})
 
 
@@ -94,7 +105,8 @@ def explain(model: Any, time_limit: float | None = None) -> Explanation:
 
 
 def explain_problem(problem: Problem, stop: _native.Stop) -> Explanation:
-    members = Members(problem._as_it_stands())
+    problem = _with_distinct_row_names(problem._as_it_stands())
+    members = Members(problem)
     shrinking = Shrinking(members, stop, _is_feasible, is_timed=math.isfinite(stop.remaining()))
     with suppress(KeyboardInterrupt):
         shrinking.run()
@@ -104,16 +116,40 @@ def explain_problem(problem: Problem, stop: _native.Stop) -> Explanation:
     clash = part.problem
     sets = [*(columns for columns, _ in clash.cardinality), *clash.sos2]
     nonlinear: list[Any] = [*clash._functions, *clash.quadratic_constraints]
+    rows = [*clash._stated_row_names(), *(each.name for each in nonlinear)]
+    is_late = stop.due() and clash.A.nnz > _QUICKLY_PROPAGATED
+    propagation = None if is_late else Propagation(clash)
+    suspect = None if propagation is None else _suspect(part, propagation, stop)
     return Explanation(
         "infeasible",
-        rows=list(dict.fromkeys([*clash._stated_row_names(), *(each.name for each in nonlinear)])),
+        rows=list(dict.fromkeys(rows if suspect is None else [suspect, *rows])),
         bounds=[clash.names[j] for j in np.flatnonzero(part.bounds >= 0)],
         sets=[[clash.names[j] for j in columns] for columns in sets],
         minimal=shrinking.is_minimal,
-        chain=words.chain_in_words(Propagation(clash)),
+        chain=[] if propagation is None else words.chain_in_words(propagation),
         seconds=stop.elapsed(),
         problem=clash,
+        suspect=suspect,
     )
+
+
+def _suspect(part: Part, propagation: Propagation, stop: _native.Stop) -> str | None:
+    """A mistyped demand may fit the capacity by itself, and not with the others. No small clash exists then,
+    but that demand is most of the LP's proof."""
+    if len(part.rows) <= _READABLE or propagation.conflict or stop.due():
+        return None
+    row, share = proofs.by_lp(part, propagation, stop).largest_demand or (0, 0.0)
+    return part.problem._stated_row_names()[row] if share > 0.5 else None
+
+
+def _with_distinct_row_names(problem: Problem) -> Problem:
+    """A clash must say which it means of several rows that share a name."""
+    keys, m = row_keys(problem), len(problem.row_names)
+    problem.row_names = keys[:m]
+    problem._stated_rows = {i: (keys[i], sign) for i, (_, sign) in problem._stated_rows.items()}
+    rows = zip(problem.quadratic_constraints, keys[m:], strict=True)
+    problem.quadratic_constraints = [row._replace(name=key) for row, key in rows]
+    return problem
 
 
 def _is_feasible(problem: Problem, seconds: float, is_part: bool) -> bool | None:

@@ -20,6 +20,8 @@ KEYWORDS = {*_SIGNATURE.parameters, "absolute_gap", "features"} - {"model"}
 class Solver:
     """For series of similar models, which it matches by their names. The options are those of `solve`."""
 
+    result: Result | None = None  # Of the last solve. It is not pickled.
+
     def __init__(self, **options: Any) -> None:
         split(None, **options)  # Wrong options are refused here, and not at the first solve.
         self._options = options
@@ -29,7 +31,8 @@ class Solver:
         """As `gpudive.solve`. Options given here go before the solver's own."""
         given = _SIGNATURE.bind(model, *arguments, **options).arguments
         del given["model"]
-        return solve_model(model, *split(self._memory, **self._options | given))
+        self.result = solve_model(model, *split(self._memory, **self._options | given))
+        return self.result
 
     def __getstate__(self) -> dict[str, Any]:
         """An event, a lambda or a client cannot be pickled, and must not cost the user the memory."""
@@ -40,7 +43,7 @@ class Solver:
                 options[name] = value
             except (pickle.PicklingError, TypeError, AttributeError):
                 warn(f"the Solver's option '{name}' cannot be pickled, and is left out")
-        return self.__dict__ | {"_options": options}
+        return self.__dict__ | {"_options": options, "result": None}
 
 
 def split(memory: Memory | None, /, **keywords: Any) -> tuple[Options, Call]:

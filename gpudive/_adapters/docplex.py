@@ -26,6 +26,8 @@ def load(model: Any) -> tuple[Problem, Callable[[Result], None], Floats | None]:
     reading = _Constraints(model, len(variables))
     kinds = np.array([variable.cplex_typecode for variable in variables] + ["B"] * len(reading.helpers), str)
     n, sets = len(kinds), [_set(group) for group in model.iter_sos()]
+    for kind in sorted(set(kinds) - set("CBISN"))[:1]:
+        raise ModelError(f"gpudive cannot solve docplex's variables of type '{kind}'")
     problem = Problem(
         **_objective(model, n),
         **reading.rows.arguments(n),
@@ -42,8 +44,8 @@ def load(model: Any) -> tuple[Problem, Callable[[Result], None], Floats | None]:
     problem._functions = reading.functions
 
     def store(result: Result) -> None:
-        if result.x is None or not (problem.integer.any() or problem.semicontinuous.any() or sets):
-            return  # CPLEX takes no start for a continuous model.
+        if result.x is None or not problem.integer[: len(variables)].any():
+            return  # docplex takes no start for a model without an integer variable.
         others = [(start, effort) for start, effort in model.iter_mip_starts() if start.name != _START_NAME]
         model.clear_mip_starts()
         for start, effort in others:
@@ -87,6 +89,9 @@ def _objective(model: Any, n: int) -> dict[str, Any]:
     if not model.has_multi_objective():
         own = model.objective_expr
         return {"c": _dense(_terms(own), n), "Q": hessian_of(_products(own), n), "offset": own.get_constant()}
+    for own, *_, name in model.iter_multi_objective_tuples():
+        if _products(own):
+            raise ModelError(f"objectives in order must be linear, and '{name or own}' is not")
     parts = [
         Prioritised(
             name or "", _dense(_terms(own), n), own.get_constant(), priority, weight, absolute, relative

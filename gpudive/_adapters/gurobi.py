@@ -1,10 +1,12 @@
 """A gurobipy model. The solution becomes its MIP start."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from gurobipy import GRB
+from gurobipy import GRB, LinExpr, QuadExpr
 from scipy import sparse
 
 from gpudive._adapters.rows import Rows, hessian_of
@@ -16,17 +18,30 @@ from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._result.result import Result
 
+_KINDS = {GRB.CONTINUOUS, GRB.BINARY, GRB.INTEGER, GRB.SEMICONT, GRB.SEMIINT}
+# Gurobi has a count or a flag for each kind of part. These are of parts that gpudive reads, or of no part.
+_ACCOUNTED_FOR = {
+    *("NumVars", "NumBinVars", "NumIntVars", "NumConstrs", "NumNZs", "NumGenConstrs", "NumSOS", "NumObj"),
+    *("NumQConstrs", "NumQCNZs", "NumQNZs", "NumPWLObjVars", "NumStart", "NumObjPasses", "NumTagged"),
+    *("IsMIP", "IsQP", "IsQCP", "IsMultiObj", "IsConvex", "IsNLP"),
+}
+_IN_WORDS = {
+    "NumScenarios": "scenarios; pass each as model.singleScenarioModel()",
+    "NumNLConstrs": "nonlinear constraints",
+}
+
 
 def load(model: Any) -> tuple[Problem, Callable[[Result], None], Floats | None]:
     model.update()
-    if model.NumScenarios > 1:
-        raise ModelError("gpudive cannot solve a Gurobi model with several scenarios; pass each on its own")
+    _require_known_parts(model)
     variables = model.getVars()
 
     def each(attribute: str) -> np.ndarray:
         return np.array(model.getAttr(attribute, variables) if variables else [])
 
     kinds, lower, upper = each("VType").astype(str), each("LB"), each("UB")
+    for kind in sorted(set(kinds) - _KINDS)[:1]:
+        raise ModelError(f"gpudive cannot solve Gurobi's variables of type '{kind}'")
     general = _GeneralConstraints(model)
     is_binary = kinds == GRB.BINARY
     is_binary[general.logical] = True  # As Gurobi makes them.
@@ -48,12 +63,66 @@ def load(model: Any) -> tuple[Problem, Callable[[Result], None], Floats | None]:
 
     def store(result: Result) -> None:
         if result.x is not None and variables:
-            model.setAttr("Start", variables, result.x.tolist())
-            model.update()
+            starts.store(result.x)
 
-    start = each("Start")
-    is_given = np.abs(start) < GRB.INFINITY
-    return problem, store, np.where(is_given, start, np.nan) if is_given.any() else None
+    starts = _Starts(model, variables)
+    return problem, store, starts.first_choice
+
+
+def _require_known_parts(model: Any) -> None:
+    """By all of Gurobi's counts and flags, so that a kind which a later version adds is refused too."""
+    names = [name for name in dir(GRB.Attr) if re.match(r"(Num|Is)[A-Z].*", name) and not name.isupper()]
+    for name in sorted(set(names) - _ACCOUNTED_FOR, reverse=True):
+        if getattr(model, name, 0):
+            part = _IN_WORDS.get(name, f"parts that it does not know ({name} is {getattr(model, name)})")
+            raise ModelError(f"gpudive cannot solve a Gurobi model with {part}")
+    # Gurobi counts no nonlinear objectives, and its flag is set by quadratic terms too.
+    if getattr(model, "IsNLP", 0) and not isinstance(model.getObjective(), LinExpr | QuadExpr):
+        raise ModelError("gpudive cannot solve a Gurobi model with a nonlinear objective")
+
+
+class _Starts:
+    """A model's MIP starts. gpudive's goes beside the user's own, and replaces only its last one."""
+
+    def __init__(self, model: Any, variables: list[Any]) -> None:
+        self._model, self._variables = model, variables
+        self._given = [self._read(number) for number in range(model.NumStart)] if variables else []
+        stored = getattr(model, "_gpudive_start", None)
+        self._is_free = [
+            np.isnan(x).all() or (stored is not None and np.array_equal(x[: len(stored)], stored))
+            for x in self._given
+        ]
+
+    @property
+    def first_choice(self) -> Floats | None:
+        in_order = [self._given[k] for k in np.argsort(self._is_free, kind="stable")]
+        return next((x for x in in_order if not np.isnan(x).all()), None)
+
+    def store(self, x: Floats) -> None:
+        model, number = self._model, [*self._is_free, True].index(True)
+        model.NumStart = max(model.NumStart, number + 1)
+        model.update()
+        with self._selected(number):
+            model.setAttr("Start", self._variables, x.tolist())
+            model.update()
+        model._gpudive_start = x
+
+    def _read(self, number: int) -> Floats:
+        with self._selected(number):
+            x = np.array(self._model.getAttr("Start", self._variables))
+        return np.where(np.abs(x) < GRB.INFINITY, x, np.nan)
+
+    @contextmanager
+    def _selected(self, number: int) -> Iterator[None]:
+        parameters = self._model.Params
+        chosen = parameters.StartNumber
+        if number != chosen:  # Gurobi prints a line for each parameter that is set.
+            parameters.StartNumber = number
+        try:
+            yield
+        finally:
+            if number != chosen:
+                parameters.StartNumber = chosen
 
 
 def _terms(expression: Any) -> list[tuple[int, float]]:

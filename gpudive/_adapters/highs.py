@@ -16,6 +16,8 @@ from gpudive._model.tolerances import INFINITY
 from gpudive._result.result import Result
 
 _Type = highspy.HighsVarType
+_INTEGER_TYPES = {kind for name, kind in _Type.__members__.items() if name.endswith("Integer")}
+_KNOWN_TYPES = {*_INTEGER_TYPES, _Type.kContinuous, _Type.kSemiContinuous}
 
 
 def load(model: highspy.Highs) -> tuple[Problem, Callable[[Result], None]]:
@@ -23,6 +25,8 @@ def load(model: highspy.Highs) -> tuple[Problem, Callable[[Result], None]]:
     matrix, n, m = lp.a_matrix_, lp.num_col_, lp.num_row_
     layout = sparse.csc_array if matrix.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
     types = list(lp.integrality_) or [_Type.kContinuous] * n
+    for kind in set(types) - _KNOWN_TYPES:
+        raise ModelError(f"gpudive cannot solve HiGHS's variables of type {kind.name}")
     problem = Problem(
         A=layout((np.array(matrix.value_, float), np.array(matrix.index_, int), matrix.start_), shape=(m, n)),
         row_lower=lp.row_lower_,
@@ -30,7 +34,7 @@ def load(model: highspy.Highs) -> tuple[Problem, Callable[[Result], None]]:
         Q=_hessian(model, n),
         lower=lp.col_lower_,
         upper=lp.col_upper_,
-        integer=[kind in (_Type.kInteger, _Type.kSemiInteger) for kind in types],
+        integer=[kind in _INTEGER_TYPES for kind in types],
         semicontinuous=[kind in (_Type.kSemiContinuous, _Type.kSemiInteger) for kind in types],
         **_objective(model, lp),
         names=unique_names(_names(lp.col_names_, "c", n)),

@@ -9,6 +9,7 @@ from linopy import constants
 from scipy import sparse
 
 from gpudive._adapters.duals import duals_in_time
+from gpudive._model.errors import ModelError
 from gpudive._model.names import unique_names
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats, Ints
@@ -31,6 +32,13 @@ def load(model: Any) -> tuple[Problem, Callable[[Result], None]]:
         np.append(parts.sense, parts.indicator_sense),
     )
     sets = list(_sets(model, column))
+    unknown = [
+        *(set(parts.vtypes) - set("CBIS")),
+        *(set(sense) - set("<>=")),
+        *({kind for kind, _ in sets} - {1, 2}),
+    ]
+    if unknown:
+        raise ModelError(f"gpudive cannot solve linopy's variables, signs or sets of type '{unknown[0]}'")
     problem = Problem(
         parts.c * scale / weight,
         sparse.diags_array(1 / row_scale) @ sparse.vstack(blocks) @ scaling if blocks else None,
@@ -64,8 +72,17 @@ def load(model: Any) -> tuple[Problem, Callable[[Result], None]]:
     return problem, store
 
 
+def labels_by_row_name(model: Any) -> dict[str, int]:
+    constraints = list(model.constraints.items())
+    labels, _ = _labels_and_scales(constraint for _, constraint in constraints)
+    return dict(zip(_names(constraints), labels.tolist(), strict=True))
+
+
 def _is_active(part: Any) -> np.ndarray:
-    return part.active_row_mask() if hasattr(part, "active_row_mask") else part.labels.values.ravel() >= 0
+    """For each place of its grid. A frozen constraint's own mask covers only the rows that it stores."""
+    has_label = part.labels.values.ravel() >= 0
+    mask = part.active_row_mask() if hasattr(part, "active_row_mask") else has_label
+    return mask if len(mask) == len(has_label) else has_label
 
 
 def _labels_and_scales(constraints: Iterable[Any]) -> tuple[Ints, Floats]:

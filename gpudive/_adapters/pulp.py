@@ -9,6 +9,7 @@ import pulp
 
 from gpudive._adapters.duals import duals_in_time
 from gpudive._adapters.rows import Rows, limit
+from gpudive._model.errors import ModelError
 from gpudive._model.names import unique_names
 from gpudive._model.problem import Problem
 from gpudive._result.result import Result
@@ -31,6 +32,11 @@ def load(model: Any, with_integers: bool = True) -> tuple[Problem, Callable[[Res
     sos1, sos2 = model._sos_dicts_for_xpress() if IS_PULP_4 else (model.sos1, model.sos2)
     groups = (model.exported_variables() if IS_PULP_4 else model.variables(), *sos1.values(), *sos2.values())
     variables = list({_identity(v): v for group in groups for v in group}.values())
+    for variable in variables:
+        if variable.cat not in (pulp.LpContinuous, pulp.LpInteger, pulp.LpBinary):
+            raise ModelError(
+                f"gpudive cannot solve the variable '{variable.name}' of category '{variable.cat}'"
+            )
     column = {_identity(v): j for j, v in enumerate(variables)}
     constraints, rows = _constraints(model), Rows()
     for name, row in constraints:

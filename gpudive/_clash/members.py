@@ -64,10 +64,10 @@ class Members:
     def part(self, members: Ints) -> Part:
         """`members` are in rising order, as are all lists of them."""
         whole, (rows, bounded, others) = self.problem, self.split(members)
-        columns = np.unique(self.incidence[members].indices)
+        columns = np.flatnonzero(np.bincount(self.incidence[members].indices))
         place = np.full(len(whole.c), -1)
         place[columns] = np.arange(len(columns))
-        has_bounds = np.isin(columns, bounded)
+        has_bounds = np.isin(columns, bounded, kind="table")
         conditional = np.flatnonzero(self._indicator_of[rows] >= 0)
         _, binaries, values = whole.indicators[self._indicator_of[rows[conditional]]].T
         first_sos2, first_function = len(whole.cardinality), len(whole.cardinality) + len(whole.sos2)

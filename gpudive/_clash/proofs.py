@@ -14,7 +14,7 @@ from gpudive._lp.root import Root, SimplexRoot
 from gpudive._model.builder import NO_ROW
 from gpudive._model.check import tidy, violations
 from gpudive._model.links import matrix_of
-from gpudive._model.types import Ints
+from gpudive._model.types import Floats, Ints
 
 _NOISE = 1e-11  # Of the largest multiplier, and of the terms that cancel in a column.
 
@@ -22,6 +22,8 @@ _NOISE = 1e-11  # Of the largest multiplier, and of the terms that cancel in a c
 class Verdict(NamedTuple):
     is_feasible: bool | None  # None if that is not known.
     core: Ints | None = None  # The members that a proof seems to use. Only a test of their own makes it sure.
+    # The row whose side adds most to an LP proof, as a demand does, and its share among such rows.
+    largest_demand: tuple[int, float] | None = None
 
 
 def by_propagation(part: Part, propagation: Propagation) -> Verdict:
@@ -58,7 +60,20 @@ def by_lp(part: Part, propagation: Propagation, stop: _native.Stop) -> Verdict:
     reasons = {*origins[origins < rows].tolist(), *(rows + switches).tolist()}
     support = propagation.support_of([bound for bound in bounds if is_taken[bound[0]]], reasons)
     support.columns |= {j for j, _ in bounds if not is_taken[j]}
-    return Verdict(False, _members_of(part, propagation, support))
+    largest = _largest_demand(propagation, lp, multipliers)
+    return Verdict(False, _members_of(part, propagation, support), largest)
+
+
+def _largest_demand(
+    propagation: Propagation, lp: _native.Relaxation, multipliers: Floats
+) -> tuple[int, float] | None:
+    used = np.flatnonzero((multipliers != 0) & (lp.origin < len(propagation.row_origins)))
+    sides = np.where(multipliers[used] > 0, lp.row_lower[used], lp.row_upper[used])
+    parts = np.maximum(multipliers[used] * sides, 0)
+    if not 0 < parts.sum() < np.inf:
+        return None
+    row = propagation.row_origins[lp.origin[used[parts.argmax()]]]
+    return None if row == NO_ROW else (int(row), float(parts.max() / parts.sum()))
 
 
 def _solved(lp: _native.Relaxation, stop: _native.Stop) -> Root:

@@ -16,6 +16,7 @@ from gpudive._model.problem import Problem
 from gpudive._model.types import Ints
 
 _SMALL = 30  # Members. A clash of this size is not worth a search for a smaller one elsewhere.
+_QUICKLY_TESTED = 50_000  # Members. So few are propagated even once the time is over.
 _CENTRES = 5  # The places at which that search looks.
 _WORTHWHILE = 0.8  # Of its size: what a smaller clash must come below.
 # Without a time limit, tests of single members end after so many members in all their problems together.
@@ -52,7 +53,11 @@ class Shrinking:
     def _test(self, members: Ints, may_search: bool = False) -> Verdict:
         if not len(members):
             return Verdict(True)
+        if self._is_late(members):
+            return Verdict(None)
         part = self._members.part(members)
+        if self._is_late(members):
+            return Verdict(None)
         propagation = Propagation(part.problem)
         verdict = proofs.by_propagation(part, propagation)
         if verdict.is_feasible is None and not self._stop.due():
@@ -61,6 +66,9 @@ class Shrinking:
             seconds = min(self._search_seconds, self._stop.remaining())
             return Verdict(self._decide(part.problem, seconds, self.clash is not None))
         return verdict
+
+    def _is_late(self, members: Ints) -> bool:
+        return len(members) > _QUICKLY_TESTED and self._stop.due()
 
     def _adopt(self, members: Ints, verdict: Verdict) -> None:
         """Takes infeasible members, and then the core of their proof for as long as that is infeasible

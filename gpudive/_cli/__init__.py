@@ -10,7 +10,7 @@ from gpudive import _about
 from gpudive._cli import commands, infeasible
 from gpudive._cli.doctor.command import doctor
 from gpudive._cli.output import Exit, complain, flush
-from gpudive._formats.solutions import SOLVERS
+from gpudive._formats.solutions import FORMATS
 from gpudive._kernels.device import DeviceFault
 from gpudive._model.errors import DeviceError, ModelError
 from gpudive._options import STRATEGIES
@@ -73,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--cuopt", metavar="URL", help="a cuOpt server to work beside the dives")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, for an island on each of its workers")
     add("--output", metavar="FILE", help="keep the best solution in this file")
-    add("--format", choices=SOLVERS, help="the solver that is to read it (default: by the ending, or scip)")
+    add("--format", choices=FORMATS, help="that of --output (default: by its ending, or scip)")
     add(
         "--prices", metavar="FILE", help="write the best solution's prices and reduced costs to this CSV file"
     )
@@ -92,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0, metavar="K")
     add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
     add("--prove", action="store_true", help="let HiGHS or SCIP work on a proof of each step")
-    add("--output", metavar="FILE", help="write the solution to this .sol file")
+    add("--output", metavar="FILE", help="write the solution to this file")
     add("--write", metavar="FILE", help="write the changed model to this .lp or .mps file")
     command("check", commands.check, "check a solution").add_argument(
         "solution", metavar="SOLUTION", help="a solution file of gpudive or of another solver"

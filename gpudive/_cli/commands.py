@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +21,8 @@ from gpudive._adapters.models import read
 from gpudive._api import solve_problem, start_clock
 from gpudive._cli.output import Exit, complain, report, say
 from gpudive._formats.files import read_file
-from gpudive._formats.prices import write_prices
-from gpudive._formats.solutions import read_solution
+from gpudive._formats.sheets import write_prices
+from gpudive._formats.solutions import read_solution, solution_text
 from gpudive._model.check import objective_of, violations
 from gpudive._model.decisions import binaries
 from gpudive._model.errors import import_extra
@@ -51,12 +52,9 @@ def solve(given: Namespace) -> int:
         given.strategy,
         gap=given.gap,
     )
-    for path in filter(None, (given.output, given.prices, given.plot)):
-        require_writable(Path(path), Path(given.file))
-    if given.prices and Path(given.prices).resolve() in (
-        Path(path).resolve() for path in (given.output, given.plot, given.start) if path
-    ):
-        raise ValueError(f"--prices needs a file of its own, not '{given.prices}'")
+    require_own_files({"--output": given.output, "--prices": given.prices, "--plot": given.plot}, given.file)
+    if given.start:  # Only the solution may take the place of the start.
+        require_apart({"--start": given.start, "--prices": given.prices, "--plot": given.plot})
     if given.plot:
         _require_picture_format(Path(given.plot))
     stop = start_clock(options, given.cuopt is not None, given.scheduler is not None)
@@ -83,7 +81,7 @@ def solve(given: Namespace) -> int:
             result = replace(result, stop_reason=rule.reason) if result.stop_reason == "stop" else result
     try:
         if given.output and result.solutions:
-            result.write(given.output, given.format)
+            write_or_print(result, given.output, given.format, given.json)
         if given.prices and result.solutions and result.status != "unbounded":
             write_prices(given.prices, result.prices, result.reduced_costs)
         if given.plot:
@@ -143,7 +141,35 @@ class _Keeper:
             self._waiting, self._next = None, began + 10 * (time.monotonic() - began)
 
 
-def require_writable(path: Path, model: Path) -> None:
+def write_or_print(result: Result, path: str, chosen: str | None, is_printed: bool) -> None:
+    """If the disk fails, the values go to standard output, unless the result's JSON is going there anyway."""
+    try:
+        result.write(path, chosen)
+    except OSError:
+        if not is_printed:
+            complain("warning", f"{path} cannot be written, so the solution is on standard output")
+            best = result.solutions[0]
+            for line in solution_text(best._problem, best.x, "scip").splitlines():
+                say(line)
+        raise
+
+
+def require_own_files(outputs: dict[str, str | None], model: str) -> None:
+    """Each output, by its option, must be writable and have a file of its own."""
+    for path in filter(None, outputs.values()):
+        _require_writable(Path(path), Path(model))
+    require_apart(outputs)
+
+
+def require_apart(files: dict[str, str | None]) -> None:
+    named = [(option, Path(path)) for option, path in files.items() if path]
+    for (first, one), (second, other) in combinations(named, 2):
+        exist = one.exists() and other.exists()
+        if one.is_file() and one.samefile(other) if exist else one.resolve() == other.resolve():
+            raise ValueError(f"{second} needs a file of its own, not '{other}', which {first} names too")
+
+
+def _require_writable(path: Path, model: Path) -> None:
     if path.is_dir():
         raise OSError(errno.EISDIR, "is a folder, so it cannot be written", str(path))
     if path.exists() and model.exists() and path.samefile(model):

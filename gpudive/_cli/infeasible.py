@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gpudive import _native
 from gpudive._adapters.models import read
-from gpudive._cli.commands import EXITS, require_writable, sigterm_interrupts
+from gpudive._cli.commands import EXITS, require_own_files, sigterm_interrupts, write_or_print
 from gpudive._cli.output import Exit, say
 from gpudive._explain import Explanation, explain_problem
 from gpudive._formats.writing.files import format_of
@@ -23,15 +23,11 @@ def _show(answer: Explanation | Relaxation, as_json: bool) -> None:
         say(line)
 
 
-def _require_model_file(path: str | None, given: Namespace) -> None:
-    if path:
-        format_of(Path(path))
-        require_writable(Path(path), Path(given.file))
-
-
 def explain(given: Namespace) -> int:
     stop = _native.Stop(Options(time_limit=given.time_limit).seconds)
-    _require_model_file(given.output, given)
+    if given.output:
+        format_of(Path(given.output))
+    require_own_files({"--output": given.output}, given.file)
     with sigterm_interrupts():
         explanation = explain_problem(read(given.file, max_bytes=given.max_bytes), stop)
     try:
@@ -57,9 +53,9 @@ def _weights(patterns: list[str] | None) -> dict[str, float] | None:
 def relax(given: Namespace) -> int:
     options = Options(given.dives, given.seed, given.time_limit, given.workers)
     stop = _native.Stop(options.seconds)
-    if given.output:
-        require_writable(Path(given.output), Path(given.file))
-    _require_model_file(given.write, given)
+    if given.write:
+        format_of(Path(given.write))
+    require_own_files({"--output": given.output, "--write": given.write}, given.file)
     rows = "*" if given.rows is None else _weights(given.rows)
     with sigterm_interrupts():
         problem = read(given.file, max_bytes=given.max_bytes)
@@ -67,7 +63,7 @@ def relax(given: Namespace) -> int:
         relaxation = relax_problem(problem, rows, _weights(given.bounds), given.relative, options, stop, call)
     try:
         if given.output and relaxation.result.solutions:
-            relaxation.result.write(given.output)
+            write_or_print(relaxation.result, given.output, None, given.json)
         if given.write and relaxation.result.solutions:
             relaxation.problem.write(given.write)
     finally:

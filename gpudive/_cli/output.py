@@ -53,8 +53,9 @@ def report(facts: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print(json.dumps({"format_version": FORMAT_VERSION} | facts, allow_nan=False))
         return
+    width = max(21, 2 + max(map(len, facts)))
     for name, value in facts.items():
         parts = [f"{key}: {part}" for key, part in value.items()] if isinstance(value, dict) else value
         lines = (parts or ["none"]) if isinstance(parts, list) else ["none" if value is None else parts]
         for k, line in enumerate(lines):
-            say(f"{'' if k else name.replace('_', ' '):<21}{line}")
+            say(f"{'' if k else name.replace('_', ' '):<{width}}{line}")

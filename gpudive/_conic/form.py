@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from gpudive import _native
+from gpudive._conic.centring import centred
 from gpudive._model.errors import ModelError
 from gpudive._model.formulation import Formulation
 from gpudive._model.implied import with_implied_bounds
@@ -67,6 +68,8 @@ class ConicForm:
     def __init__(self, problem: Problem, stop: _native.Stop) -> None:
         self.sense = -1.0 if problem.maximize else 1.0
         self.is_exact = True  # Whether it has all of the problem's solutions, so that its bounds hold there.
+        self._count, self._centred = len(problem.c), centred(problem)
+        problem = self._centred.problem
         self._stop, self._names = stop, problem.names
         tightened = _with_loosest_rooms(with_implied_bounds(problem))
         convex = None if problem.Q is None else ConvexForm(tightened, stop)
@@ -110,11 +113,12 @@ class ConicForm:
         return self.sense * float(objective) + 0.0
 
     def restore(self, x: Floats) -> Floats:
-        return self._restated.restore(x)
+        return self._restated.restore(x)[: self._count]
 
     def project(self, x: Floats) -> Floats:
         """The user's values as a point, with NaN for what they leave open."""
-        point = np.append(self._restated.project(x), [np.nan] * (self._objective is not None) + [1.0])
+        own = self._restated.project(self._centred.extended(x))
+        point = np.append(own, [np.nan] * (self._objective is not None) + [1.0])
         if self._objective and not np.isnan(point[self._objective.columns]).any():
             point[-2] = self._objective.square_at(point)
         return point

@@ -15,10 +15,10 @@ from gpudive._quadratic.factors import ROUNDOFF_SHIFT, is_dense, scaled, sparse_
 # Cones are narrowed by these shares in turn. With the first, the solver's errors leave its point inside them.
 _MARGINS = (2e-8, 0.0)
 _AT_BOUND = 1e-9  # An interior point never quite gets there.
-_SECONDS_PER_ENTRY, _SECONDS_PER_DENSE_CUBE = 5e-6, 5e-9
+SECONDS_PER_ENTRY, _SECONDS_PER_DENSE_CUBE = 5e-6, 5e-9
 
 
-class _Program(NamedTuple):
+class Program(NamedTuple):
     """Minimise `cost @ v`, where `rows @ [v, 1]` is zero, then not negative, then in cones of these sizes."""
 
     cost: Floats
@@ -44,15 +44,15 @@ def refitted(form: ConicForm, point: Floats, stop: _native.Stop) -> Floats | Non
     )
     linear, equations = _linear_rows(form, lift, lower[free], upper[free])
     cones = [rows for cone in form.cones if (rows := _cone_rows(cone, lift, point)) is not None]
-    seconds = _SECONDS_PER_ENTRY * linear.nnz + _SECONDS_PER_DENSE_CUBE * sum(rows.nnz**1.5 for rows in cones)
+    seconds = SECONDS_PER_ENTRY * linear.nnz + _SECONDS_PER_DENSE_CUBE * sum(rows.nnz**1.5 for rows in cones)
     for margin in _MARGINS:
         narrowed = [
             sparse.diags_array(np.append(1 - margin, np.ones(rows.shape[0] - 1))) @ rows for rows in cones
         ]
         rows, sizes = sparse.vstack([linear, *narrowed], "csr"), [each.shape[0] for each in cones]
-        program = _Program(model.cost[free], rows, equations, linear.shape[0] - equations, sizes)
+        program = Program(model.cost[free], rows, equations, linear.shape[0] - equations, sizes)
         try:
-            v, is_hopeless = call_in_time(_solve, program, seconds=seconds, stop=stop)
+            v, is_hopeless = call_in_time(solve_program, program, seconds=seconds, stop=stop)
         except Abandoned:
             return None
         if v is not None:
@@ -120,7 +120,7 @@ def _factor(matrix: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array(factor @ spread)
 
 
-def _solve(program: _Program) -> tuple[Floats | None, bool]:
+def solve_program(program: Program) -> tuple[Floats | None, bool]:
     """The optimum, and whether there is clearly none."""
     import clarabel  # It takes a while to load, and only these models need it.
 

@@ -13,6 +13,7 @@ from gpudive._model.deadline import OutOfTime
 from gpudive._model.extended import with_rows
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
+from gpudive._model.row_keys import row_keys
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 
@@ -53,13 +54,11 @@ def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
 
 
 def by_row_name(problem: Problem, duals: Duals) -> dict[str, float]:
-    """Rows that share a name, as the two sides of a range do, are priced as moving together."""
+    """The two sides of a range are priced as moving together."""
     named: dict[str, float] = {}
-    for i, price in enumerate(duals.rows.tolist()):
-        name, sign = problem._stated_rows.get(i) or (problem.row_names[i], 1.0)
-        named[name] = named.get(name, 0.0) + sign * price
-    for row, price in zip(problem.quadratic_constraints, duals.quadratic.tolist(), strict=True):
-        named[row.name] = named.get(row.name, 0.0) + price
+    prices = np.append(duals.rows, duals.quadratic).tolist()
+    for i, (key, price) in enumerate(zip(row_keys(problem), prices, strict=True)):
+        named[key] = named.get(key, 0.0) + problem._stated_rows.get(i, ("", 1.0))[1] * price
     return named
 
 

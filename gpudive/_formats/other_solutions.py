@@ -22,6 +22,11 @@ HIGHS_HEADING = re.compile(r"Model status\s*$")
 HIGHS_TABLE_HEADING = re.compile(r"Columns\s*$")
 
 
+def spelled(name: str) -> str:
+    """A name as one word of a line."""
+    return re.sub(r"[\s\x00-\x1f\ud800-\udfff]", lambda match: f"%{ord(match[0]):02X}", name)
+
+
 def of_highs(source: Source, lines: Iterator[str]) -> Pairs:
     """After the heading. A negative count stands for a list of the non-zeros, each with its column's
     number."""
@@ -119,7 +124,7 @@ def of_gurobi(source: Source, stored: dict[str, Any]) -> Pairs:
 
 
 def _named_lines(problem: Problem, x: Floats) -> list[str]:
-    return [f"{name} {value + 0.0!r}" for name, value in zip(problem.names, x.tolist(), strict=True)]
+    return [f"{spelled(name)} {value + 0.0!r}" for name, value in zip(problem.names, x.tolist(), strict=True)]
 
 
 def _for_gurobi(problem: Problem, x: Floats) -> list[str]:
@@ -128,16 +133,19 @@ def _for_gurobi(problem: Problem, x: Floats) -> list[str]:
 
 def _for_highs(problem: Problem, x: Floats) -> list[str]:
     heading = ["Model status", "Unknown", "", "# Primal solution values", "Feasible"]
+    constant = [f"{name} 1" for name in [problem._slacks.constant_name] if name]
     return [
         *heading,
         f"Objective {objective_of(problem, x)!r}",
-        f"# Columns {len(x)}",
+        f"# Columns {len(x) + len(constant)}",
         *_named_lines(problem, x),
+        *constant,
     ]
 
 
 def _for_cplex(problem: Problem, x: Floats) -> list[str]:
-    pairs = zip(problem.names, x.tolist(), strict=True)
+    names = (name if name.isprintable() else spelled(name) for name in problem.names)  # As XML requires.
+    pairs = zip(names, x.tolist(), strict=True)
     return [
         '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>',
         '<CPLEXSolutions version="1.2">',

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpudive._formats.solutions import from_mapping, read_solution
+from gpudive._formats.solutions import from_mapping, leaves_out_zeros, read_solution
 from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
@@ -44,9 +44,9 @@ def earlier_point(problem: Problem, given: Any, role: str) -> tuple[Floats, list
 
 
 def plan_of(problem: Problem, given: Any) -> Floats:
-    """A plan to compare with. A .sol file leaves out its zeros, and any other plan what it does not know."""
+    """A plan to compare with. NaN stands for a variable that it does not know."""
     if getattr(given, "objective", 0.0) is None:
         raise ModelError("the plan is a result without a solution")
     x, _ = earlier_point(problem, given, "plan")
-    is_sparse = isinstance(given, str | os.PathLike) and not (x == 0).any()
+    is_sparse = isinstance(given, str | os.PathLike) and leaves_out_zeros(given)
     return np.nan_to_num(x) if is_sparse else x

@@ -7,12 +7,15 @@ from scipy import sparse
 
 from gpudive import _native
 from gpudive._formats.text import Source
+from gpudive._formats.writing.readers import CONSTANT_NOTE
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Curve, Function
 from gpudive._model.names import CheckedNames
 from gpudive._model.objectives import Prioritised, in_order
 from gpudive._model.problem import Problem, Slacks
 from gpudive._model.quadratic_rows import QuadraticRow, rows_of_terms
+
+_NOTE_WITHIN = 4096  # Bytes from the start of a file.
 
 
 def read_lp_or_mps(source: Source, is_mps: bool) -> Problem:
@@ -31,6 +34,7 @@ def read_lp_or_mps(source: Source, is_mps: bool) -> Problem:
 
 def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
     """native/formats/file_model.h describes the parts."""
+    constant_name = "" if is_mps else _fold_constant(file, source)
     n, indicators = len(file.names), SimpleNamespace(**file.indicators)
     source.poll()
     matrix = sparse.csr_array(file.matrix, shape=(len(file.row_names), n))
@@ -70,10 +74,28 @@ def _problem(file: SimpleNamespace, source: Source, is_mps: bool) -> Problem:
     problem._functions = [_function(*parts) for parts in file.functions]
     objective_name = "" if problem.Q is None else "qmatrixvar" if is_mps else "quadobjvar"
     rows = problem.indicators[:, 0]
-    problem._slacks = Slacks(indicators.slack_names, rows, indicators.slack_coefficients, objective_name)
+    problem._slacks = Slacks(
+        indicators.slack_names, rows, indicators.slack_coefficients, objective_name, constant_name
+    )
     stated = zip(indicators.stated_names, indicators.signs.tolist(), strict=True)
     problem._stated_rows = dict(zip(rows.tolist(), stated, strict=True))
     return problem
+
+
+def _fold_constant(file: SimpleNamespace, source: Source) -> str:
+    """Takes out the variable that gpudive has written for the objective's constant, and returns its name."""
+    if not file.names or not file.lower[-1] == file.upper[-1] == 1:
+        return ""
+    if len(file.names) - 1 in file.matrix[1][1]:
+        return ""
+    if CONSTANT_NOTE.format(file.names[-1]).encode() not in next(source.chunks())[:_NOTE_WITHIN]:
+        return ""
+    name, file.offset = file.names[-1], file.offset + file.cost[-1]
+    goals = map(Prioritised._make, file.goals)
+    file.goals = [goal._replace(c=goal.c[:-1], offset=goal.offset + goal.c[-1]) for goal in goals]
+    for part in ("names", "cost", "lower", "upper", "integer", "semicontinuous"):
+        setattr(file, part, getattr(file, part)[:-1])
+    return name
 
 
 def _quadratic_rows(file: SimpleNamespace, matrix: sparse.csr_array, i: int) -> list[QuadraticRow]:

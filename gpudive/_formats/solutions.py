@@ -1,9 +1,8 @@
-"""Solution files: SCIP's .sol format, the JSON that `gpudive solve --json` prints, and other solvers'."""
+"""Solution files: SCIP's .sol format, JSON, CSV, and the formats of other solvers."""
 
 import json
 import os
 import re
-import secrets
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
@@ -11,9 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from gpudive._formats import other_solutions
+from gpudive._formats import other_solutions, sheets
+from gpudive._formats.other_solutions import spelled
+from gpudive._formats.saving import ending_of, save_text
 from gpudive._formats.text import Source
 from gpudive._model.check import objective_of
+from gpudive._model.decisions import decisions_of
 from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import INFINITY
@@ -21,52 +23,58 @@ from gpudive._model.types import Floats
 from gpudive._scip.slacks import slack_values
 
 FORMAT_VERSION = 1  # Of the JSON.
-SOLVERS = ("scip", *other_solutions.WRITERS)
+FORMATS = ("scip", *other_solutions.WRITERS, "csv", "json")
 
-_BY_ENDING = {".mst": "gurobi", ".xml": "cplex"}
+_BY_ENDING = {".mst": "gurobi", ".xml": "cplex", ".csv": "csv", ".json": "json"}
 _HEADING = re.compile(
     r"solution status:|objective value:|log started|variable name|all other|name\b|endata|=obj=|#", re.I
 )
 _SKIPPED_BY_SCIP = re.compile(r"name|endata|=obj=|#", re.I)  # At the start of a line, even within a name.
+_NONE_IS_OFF = "# No decision is off."
+# The marks of formats that list every variable, and a line of any other that lists a zero.
+_LISTS_ZEROS = re.compile(
+    rf"""^\s*({_NONE_IS_OFF}|# Objective value|# MIP start|# Columns \d+\s*$|<CPLEXSolution|"?name"?[,;\t])"""
+    r"""|"format_version"|^\s*\S+\s+-?0(\.0*)?\s*(\(obj:.*)?$""",
+    re.MULTILINE | re.IGNORECASE,
+)
 
 
-def spelled(name: str) -> str:
-    """A name as one word of a .sol file."""
-    return re.sub(r"[\s\x00-\x1f\ud800-\udfff]", lambda match: f"%{ord(match[0]):02X}", name)
+def format_for(path: str | os.PathLike[str], chosen: str | None) -> str:
+    """By default it goes by the file's ending, and is SCIP's for any ending that names none."""
+    if chosen is not None and chosen not in FORMATS:
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {chosen!r}")
+    return chosen or _BY_ENDING.get(ending_of(path), "scip")
 
 
 def write_solution(
-    path: str | os.PathLike[str], problem: Problem, x: Floats, solver: str | None = None
+    path: str | os.PathLike[str], problem: Problem, x: Floats, chosen: str | None = None
 ) -> None:
-    """For that solver to start from. By default that goes by the file's ending, and is SCIP for any other."""
-    solver = _BY_ENDING.get(Path(path).suffix.lower(), "scip") if solver is None else solver
-    if solver not in SOLVERS:
-        raise ValueError(f"format must be one of {', '.join(SOLVERS)}, not {solver!r}")
-    if solver != "scip":
-        replace_file(path, "\n".join([*other_solutions.WRITERS[solver](problem, x), ""]))
-        return
-    names, values = [*problem.names, *problem._slacks.all_names], np.append(x, slack_values(problem, x))
-    lines = [f"objective value: {objective_of(problem, x)!r}\n"]
-    for j, value in zip(np.flatnonzero(values).tolist(), values[values != 0].tolist(), strict=True):
-        lines.append(f"{' ' if _SKIPPED_BY_SCIP.match(names[j]) else ''}{spelled(names[j])} {value!r}\n")
-    replace_file(path, "".join(lines))
+    save_text(path, solution_text(problem, x, format_for(path, chosen)))
 
 
-def replace_file(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """At every moment the file is the old one or the new one, whole."""
-    target, data = Path(path), content.encode() if isinstance(content, str) else content
-    if target.exists() and not target.is_file():  # Such as a pipe, which must not be replaced.
-        target.write_bytes(data)
-        return
-    target = target.resolve()
-    draft = target.with_name(f".gpudive-{secrets.token_hex(6)}.tmp")
-    try:
-        draft.write_bytes(data)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+def solution_text(problem: Problem, x: Floats, kind: str) -> str:
+    if kind == "csv":
+        return sheets.solution_table(problem.names, (x + 0.0).tolist())
+    if kind == "json":
+        stored = {"format_version": FORMAT_VERSION, "objective": objective_of(problem, x)}
+        return json.dumps(stored | {"values": dict(zip(problem.names, x.tolist(), strict=True))}) + "\n"
+    return "\n".join([*other_solutions.WRITERS.get(kind, _for_scip)(problem, x), ""])
+
+
+def _for_scip(problem: Problem, x: Floats) -> list[str]:
+    """A decision that is off is listed too, since a later model could not tell it from a new variable."""
+    names, values = [*problem.names, *problem._slacks.all_names], np.append(x, slack_values(problem, x)) + 0.0
+    decisions, is_listed = decisions_of(problem, x), values != 0
+    is_listed[: len(x)] |= decisions == 0
+    lines = [f"objective value: {objective_of(problem, x)!r}"]
+    for j, value in zip(np.flatnonzero(is_listed).tolist(), values[is_listed].tolist(), strict=True):
+        lines.append(f"{' ' if _SKIPPED_BY_SCIP.match(names[j]) else ''}{spelled(names[j])} {value!r}")
+    return lines + [_NONE_IS_OFF] * bool((decisions == 1).any() and not (decisions == 0).any())
+
+
+def leaves_out_zeros(path: str | os.PathLike[str]) -> bool:
+    """Whether a variable that this solution file does not name may be one that is zero."""
+    return not _LISTS_ZEROS.search("".join(Source(Path(path)).lines()))
 
 
 def from_mapping(
@@ -121,6 +129,8 @@ def _pairs(source: Source, known: Callable[[str], str | None]) -> other_solution
     lines = source.lines()
     first = next((line for line in lines if line.strip()), "")
     opening = first.strip()
+    if heading := sheets.SOLUTION_HEADING.match(opening):
+        return sheets.solution_pairs(source, heading[1], lines, known)
     if other_solutions.HIGHS_HEADING.match(opening):
         return other_solutions.of_highs(source, lines)
     if other_solutions.HIGHS_TABLE_HEADING.match(opening):
@@ -137,7 +147,7 @@ def _of_sol_file(
     source: Source, lines: Iterable[str], known: Callable[[str], str | None]
 ) -> other_solutions.Pairs:
     for line in lines:
-        fields = line.split("(obj:")[0].replace("\x1a", "").split()
+        fields = re.split(r"(?<=[\s\d])\(obj:[^()\s]*\)?\s*$", line)[0].replace("\x1a", "").split()
         if not fields or (_HEADING.match(line.strip()) and not (known(fields[0]) and len(fields) == 2)):
             continue
         if len(fields) != 2:

@@ -12,6 +12,13 @@ def has_gap(problem: Problem) -> Bools:
     return problem.semicontinuous & ((problem.lower > FEASIBILITY) | (problem.upper < -FEASIBILITY))
 
 
+def fixed_switches(problem: Problem) -> Bools:
+    """Those that were semi-continuous until they were fixed. They remain decisions."""
+    is_fixed = np.zeros(len(problem.c), bool)
+    is_fixed[problem._fixed_switches] = True
+    return is_fixed & (problem.lower == problem.upper)
+
+
 def binaries(problem: Problem) -> Bools:
     return problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
 
@@ -20,7 +27,7 @@ def decisions_of(problem: Problem, x: Floats) -> Floats:
     """(n,) 0 or 1, and NaN for a variable that is no decision or whose value is NaN."""
     is_binary = binaries(problem)
     states = np.where(is_binary, x > 0.5, np.abs(x) > FEASIBILITY)
-    return np.where((is_binary | has_gap(problem)) & ~np.isnan(x), states, np.nan)
+    return np.where((is_binary | has_gap(problem) | fixed_switches(problem)) & ~np.isnan(x), states, np.nan)
 
 
 def differing(problem: Problem, x: Floats, other: Floats) -> Bools:

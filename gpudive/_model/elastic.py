@@ -1,63 +1,42 @@
 """A problem whose chosen rows and bounds may give way, and the changes that one of its points asks for."""
 
 import copy
-import re
-from collections.abc import Iterable, Mapping
-from numbers import Real
-from typing import Any
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from gpudive._model.check import broken_rows, outside_bounds
 from gpudive._model.decisions import binaries, has_gap
-from gpudive._model.errors import ModelError
 from gpudive._model.extended import with_binaries_for_switches, with_columns, with_objective, with_rows
 from gpudive._model.problem import Problem
+from gpudive._model.row_keys import row_keys
 from gpudive._model.types import Floats
 
 
-def weights_of(label: str, chosen: Any, names: list[str]) -> Floats:
-    """For a pattern, a list of them, or a mapping from patterns to weights. A name that none fits gets 0.
+class Elastic(NamedTuple):
+    """A problem with its own objective, and further variables for the moves of its sides and bounds."""
 
-    In a pattern, only `*` and `?` are special, since names often have brackets. The last one that fits
-    counts.
-    """
-    if isinstance(chosen, str):
-        chosen = [chosen]
-    if chosen is not None and not isinstance(chosen, Iterable):
-        raise TypeError(
-            f"{label} must be a pattern, a list of names, or a mapping to weights, not {chosen!r}"
+    problem: Problem
+    move_costs: Floats  # For each variable: the weight of a unit of its move, or 0 if it is no move.
+
+    def least_change(self) -> Problem:
+        return with_objective(self.problem, self.move_costs)
+
+    def within(self, change: float) -> Problem:
+        """The problem's own objective, over all solutions that need no more than this weighted change."""
+        return with_rows(
+            self.problem, ["change"], sparse.csr_array(self.move_costs[np.newaxis]), -np.inf, change
         )
-    places: dict[str, list[int]] = {}
-    for k, name in enumerate(names):
-        places.setdefault(name, []).append(k)
-    weights = np.zeros(len(names))
-    pairs = chosen.items() if isinstance(chosen, Mapping) else ((key, 1.0) for key in chosen or ())
-    for key, weight in pairs:
-        pattern = str(getattr(key, "name", key))
-        if not (isinstance(weight, Real) and 0 < float(weight) < np.inf):
-            raise ValueError(f"the weight of '{pattern}' must be a positive number, not {weight!r}")
-        fitting = places.get(pattern) or _fitting(pattern, names)
-        if not fitting and pattern != "*":
-            raise ModelError(f"{label}: nothing in the model is named like '{pattern}'")
-        weights[fitting] = weight
-    return weights
 
 
-def _fitting(pattern: str, names: list[str]) -> list[int]:
-    expression = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
-    return [k for k, name in enumerate(names) if expression.fullmatch(name)]
-
-
-def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relative: bool) -> Problem:
-    """It minimises the weighted sum of the moves. Its first variables are the problem's.
-
-    `row_weights` are those of the rows, and then those of the quadratic constraints.
-    """
-    stated, weights = _with_bounds_as_rows(with_objective(problem, np.zeros(len(problem.c))), bound_weights)
+def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relative: bool) -> Elastic:
+    """Its first variables are the problem's. `row_weights` end with those of the quadratic constraints."""
+    stated, weights = _with_bounds_as_rows(problem, bound_weights)
     row_weights, quadratic_weights = np.split(row_weights, [problem.A.shape[0]])
-    stated = _with_elastic_quadratic_rows(stated, quadratic_weights, relative)
+    no_costs = np.zeros(len(stated.c))
+    stated, quadratic_costs = _with_elastic_quadratic_rows(stated, quadratic_weights, relative)
     stated, weights = _with_crossed_rows_split(stated, np.append(row_weights, weights))
     falling = np.flatnonzero((weights > 0) & np.isfinite(stated.row_lower))
     rising = np.flatnonzero((weights > 0) & np.isfinite(stated.row_upper))
@@ -66,7 +45,8 @@ def elastic(problem: Problem, row_weights: Floats, bound_weights: Floats, relati
     sizes = np.abs(np.append(stated.row_lower[falling], stated.row_upper[rising]))
     costs = weights[rows] / np.where(relative & (sizes > 0), sizes, 1)
     entries = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(weights), len(rows)))
-    return with_columns(stated, [f"move {k}" for k in range(len(rows))], costs, entries=entries)
+    stated = with_columns(stated, [f"move {k}" for k in range(len(rows))], entries=entries)
+    return Elastic(stated, np.concatenate([no_costs, quadratic_costs, costs]))
 
 
 def _with_crossed_rows_split(problem: Problem, weights: Floats) -> tuple[Problem, Floats]:
@@ -81,16 +61,18 @@ def _with_crossed_rows_split(problem: Problem, weights: Floats) -> tuple[Problem
     return split, np.append(weights, weights[crossed])
 
 
-def _with_elastic_quadratic_rows(problem: Problem, weights: Floats, relative: bool) -> Problem:
-    """The side of a second-order cone cannot move, since that would leave it non-convex."""
+def _with_elastic_quadratic_rows(
+    problem: Problem, weights: Floats, relative: bool
+) -> tuple[Problem, list[float]]:
+    """And the moves' costs. The side of a second-order cone cannot move, which would leave it non-convex."""
     rows = list(problem.quadratic_constraints)
     chosen = [
         k for k in np.flatnonzero(weights) if (rows[k].Q.diagonal() > 0)[np.diff(rows[k].Q.indptr) > 0].all()
     ]
     if not chosen:
-        return problem
+        return problem, []
     costs = [weights[k] / ((abs(rows[k].upper) or 1.0) if relative else 1.0) for k in chosen]
-    wider = with_columns(problem, [f"move of {rows[k].name}" for k in chosen], costs)
+    wider = with_columns(problem, [f"move of {rows[k].name}" for k in chosen])
     for column, k in enumerate(chosen, len(problem.c)):
         Q = rows[k].Q.copy()
         Q.resize((len(rows[k].a) + 1,) * 2)
@@ -98,11 +80,11 @@ def _with_elastic_quadratic_rows(problem: Problem, weights: Floats, relative: bo
             columns=np.append(rows[k].columns, column), Q=Q, a=np.append(rows[k].a, -1)
         )
     wider.quadratic_constraints = rows
-    return wider
+    return wider, costs
 
 
 def _with_bounds_as_rows(problem: Problem, weights: Floats) -> tuple[Problem, Floats]:
-    """And the weights of the new rows. A binary stays one, and a switch's variable keeps its sign."""
+    """And the weights of the new rows. A binary stays one."""
     chosen = np.flatnonzero(weights)
     if not len(chosen):
         return problem, np.zeros(0)
@@ -110,8 +92,15 @@ def _with_bounds_as_rows(problem: Problem, weights: Floats) -> tuple[Problem, Fl
     stated = copy.copy(with_binaries_for_switches(problem, switched))
     lower, upper = stated.lower[chosen], stated.upper[chosen]
     is_switched, is_binary = np.isin(chosen, switched), binaries(problem)[chosen]
-    least = np.where(is_binary | (is_switched & (lower == 0)), 0.0, -np.inf)
-    most = np.where(is_binary, 1.0, np.where(is_switched & (lower < 0), 0.0, np.inf))
+    least, most = np.where(is_binary, 0.0, -np.inf), np.where(is_binary, 1.0, np.inf)
+    # The near end of a switch's interval may move past zero, so being off holds its variable on both sides.
+    lower, upper = (
+        np.where(is_switched & (lower == 0), least, lower),
+        np.where(is_switched & (lower < 0), most, upper),
+    )
+    stated.row_lower, stated.row_upper = stated.row_lower.copy(), stated.row_upper.copy()
+    off_rows = problem.A.shape[0] + np.arange(len(switched))
+    stated.row_lower[off_rows] = stated.row_upper[off_rows] = 0
     stated.lower, stated.upper = stated.lower.copy(), stated.upper.copy()
     stated.lower[chosen], stated.upper[chosen] = least, most
     count, width = len(chosen), len(stated.c)
@@ -134,7 +123,7 @@ def moved_to_fit(problem: Problem, x: Floats) -> tuple[Problem, dict[str, float]
     moved = problem._as_it_stands()
     changes: dict[str, float] = {}
     activity, broken = broken_rows(problem, x)
-    names = problem._stated_row_names()
+    names = row_keys(problem)
     for i in np.flatnonzero(broken).tolist():
         sign = problem._stated_rows.get(int(i), ("", 1.0))[1]
         for move in _move(moved.row_lower, moved.row_upper, i, activity[i]):
@@ -145,7 +134,7 @@ def moved_to_fit(problem: Problem, x: Floats) -> tuple[Problem, dict[str, float]
     rows = list(problem.quadratic_constraints)
     for k, row in enumerate(rows):
         if not row.holds(x):
-            changes[_free_key(row.name, changes)] = row.activity(x) - row.upper
+            changes[_free_key(names[len(activity) + k], changes)] = row.activity(x) - row.upper
             rows[k] = row._replace(upper=row.activity(x))
     moved.quadratic_constraints = rows
     return moved, changes

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,15 +18,21 @@ def with_columns(
     names: Sequence[str],
     cost: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
-    integer: bool = False,
+    integer: ArrayLike = False,
     entries: sparse.sparray | None = None,
 ) -> Problem:
-    """New columns from zero up, after the others. The problem has one objective. A taken name gets a `#`."""
+    """Appends columns from zero up, whose costs go to the last goal. A taken name gets a `#`."""
     wider, count, taken = copy.copy(problem), len(names), set(problem.names)
-    wider.names = [*problem.names, *(_untaken(name, taken) for name in names)]
+    are_new = taken.isdisjoint(names) and len(set(names)) == count
+    wider.names = [*problem.names, *(names if are_new else (_untaken(name, taken) for name in names))]
     added = {"c": cost, "lower": 0.0, "upper": upper, "integer": integer, "semicontinuous": False}
     for label, values in added.items():
         setattr(wider, label, np.append(getattr(problem, label), np.full(count, values)))
+    if goals := problem.objectives:
+        wider.objectives = [
+            replace(goal, c=np.append(goal.c, np.full(count, cost) * (goal is goals[-1]))) for goal in goals
+        ]
+        wider.c = np.array(wider.objectives[0].c)
     block = sparse.csr_array((problem.A.shape[0], count)) if entries is None else entries
     wider.A = sparse.csr_array(sparse.hstack([problem.A, block], "csr"))
     if problem.Q is not None:

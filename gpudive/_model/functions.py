@@ -17,16 +17,19 @@ class Curve(NamedTuple):
     ys: Floats
     first_slope: float
     last_slope: float
+    has_steps: bool = (
+        False  # Every height along a jump belongs to it, as in CPLEX, and not only the two ends.
+    )
 
     @staticmethod
     def through(xs: Sequence[float], ys: Sequence[float], outer_slopes: Sequence[float]) -> "Curve":
-        """Without outer slopes, the first and the last piece go on."""
+        """Outer slopes mark CPLEX's kind. Without them, the first and the last piece go on, as in Gurobi."""
 
         def slope(k: int) -> float:
             return (ys[k + 1] - ys[k]) / (xs[k + 1] - xs[k]) if xs[k + 1] > xs[k] else math.nan
 
         first, last = outer_slopes or (slope(0), slope(len(xs) - 2))
-        return Curve(np.array(xs), np.array(ys), first, last)
+        return Curve(np.array(xs), np.array(ys), first, last, has_steps=bool(outer_slopes))
 
     def heights(self, x: float) -> Floats:
         """Its values at `x` and at corners within the tolerance of it; none if it does not reach `x`."""
@@ -83,7 +86,7 @@ class Function(NamedTuple):
     def flattened(self) -> "Function":
         """A piecewise-linear cost that is zero wherever this one is defined."""
         assert self.curve
-        xs, ys, first_slope, last_slope = self.curve
+        xs, ys, first_slope, last_slope, _ = self.curve
         return self._replace(curve=Curve(xs, np.zeros(len(ys)), 0 * first_slope, 0 * last_slope))
 
     def holds(self, x: Floats) -> bool:
@@ -96,4 +99,6 @@ class Function(NamedTuple):
             values = np.array([(max if self.kind in ("max", "or") else min)(given, default=math.nan)])
         if self.result is None or not len(values):
             return len(values) > 0
+        if self.curve is not None and self.curve.has_steps:
+            values = np.clip(x[[self.result]], values.min(), values.max())
         return bool(np.abs(values - x[self.result]).min() <= FEASIBILITY + ROUNDOFF * abs(x[self.result]))

@@ -94,7 +94,7 @@ class Helpers:
         if result is not None:
             self._row([(result, -1.0), *zip(members, heights, strict=True)], 0, 0)
         ordered = list(members)
-        for jump in np.flatnonzero(np.diff(curve.xs) == 0)[::-1]:
+        for jump in np.flatnonzero(np.diff(curve.xs) == 0)[::-1] if not curve.has_steps else ():
             ordered.insert(jump + 2, self._column(0))  # No point lies between the two sides of a jump.
         self._sos2.append(ordered[int(before == 0) : len(ordered) - int(after == 0)])
 

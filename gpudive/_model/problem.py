@@ -29,16 +29,18 @@ from gpudive._model.types import Floats, Ints
 
 
 class Slacks(NamedTuple):
-    """SCIP's variables for indicator rows and a quadratic objective, which its solutions must state."""
+    """Variables that SCIP's solutions must state: its own for indicator rows and for a quadratic objective,
+    and the one that carries the objective's constant in an LP file."""
 
     names: Sequence[str] = ()
     rows: Ints = np.zeros(0, int)
     coefficients: Floats = np.zeros(0)
     objective_name: str = ""
+    constant_name: str = ""
 
     @property
     def all_names(self) -> list[str]:
-        return [*self.names, self.objective_name] if self.objective_name else list(self.names)
+        return [*self.names, *filter(None, (self.objective_name, self.constant_name))]
 
 
 class Epigraph(NamedTuple):
@@ -75,6 +77,8 @@ class Problem:
     quadratic_constraints: Sequence[QuadraticRow] = ()
     _on_costs: Floats | None = None  # (n,) The last objective's cost of each switch's variable being on.
     _stays_near = False  # Whether the objective holds the charges of `stay_near`.
+    _plan: Floats | None = None  # That of `stay_near`, on the first variables. A run starts from it.
+    _fixed_switches: Ints = np.zeros(0, int)  # The semi-continuous variables that `fix` has made plain.
 
     def __init__(
         self,

@@ -13,6 +13,7 @@ from gpudive._model.tolerances import FEASIBILITY, INFINITY, ROUNDOFF
 from gpudive._model.types import Floats, Ints
 
 Products = tuple[ArrayLike, ArrayLike, ArrayLike]  # The two columns and the coefficient of each.
+_CANCELLATION = 4 * np.finfo(float).eps
 
 
 class QuadraticRow(NamedTuple):
@@ -29,10 +30,17 @@ class QuadraticRow(NamedTuple):
         return float(((self.Q @ own + self.a) * own).sum())
 
     def holds(self, x: Floats) -> bool:
-        """Where the terms are small, as those of a variance are, the tolerance is a share of them."""
-        own = np.abs(x[self.columns])
+        """Where the terms are small, as those of a variance are, the tolerance is a share of them.
+
+        Far from zero, the terms are huge and cancel. So the relative tolerance is that of the tangent, and
+        the terms themselves count only with the last digits that adding them up loses.
+        """
+        point = x[self.columns]
+        own = np.abs(point)
         size = abs(self.upper) + float(((np.abs(self.Q.diagonal()) * own + np.abs(self.a)) * own).sum())
-        return self.activity(x) - self.upper <= FEASIBILITY * min(1.0, size + FEASIBILITY) + ROUNDOFF * size
+        tangent = float((np.abs(2 * (self.Q @ point) + self.a) * own).sum())
+        tolerance = FEASIBILITY * min(1.0, size + FEASIBILITY) + ROUNDOFF * tangent + _CANCELLATION * size
+        return bool(self.activity(x) - self.upper <= tolerance)
 
     def tangent_at(self, x: Floats) -> Floats:
         """(n,) The gradient."""

@@ -16,12 +16,14 @@ from scipy import sparse
 from gpudive._model.errors import import_extra, warn
 from gpudive._model.formulation import Formulation
 from gpudive._model.presolve import Presolved
+from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 from gpudive._run.supervisor import BaseRun
 
 BIG_M_FACTOR = 10  # Times the incumbent's largest switch value.
 LARGE_NONZEROS = 100_000  # From here on, a root LP is slow enough to ask cuOpt for one too.
 HTTP_SECONDS = 10.0
+_INTEGRALITY = FEASIBILITY  # With its own 1e-5, a flow could trickle through a big M and fail the check.
 _FIRST_JOB_SECONDS = 2.0  # Each job gets twice the last one's time, and the newest incumbent.
 _POLL_SECONDS = 0.05
 _SILENT_SECONDS = 5.0  # A server that has answered within these is not late when a run ends.
@@ -39,6 +41,7 @@ class Partner:
         self._thread = threading.Thread(target=self._serve, name="gpudive-cuopt", daemon=True)
         self._failure: str | None = None
         self._job: str | None = None
+        self._refused = 0  # Its solutions that have failed the check.
 
     def __enter__(self) -> "Partner":
         if self._run.problem.Q is not None or self._run.problem.quadratic_constraints:
@@ -54,6 +57,10 @@ class Partner:
         if failure and kind is None:
             message = f"cuOpt at {self._url} was given up, and the result is the local one: {failure}"
             warn(message)
+        elif self._refused and kind is None:
+            warn(
+                f"{self._refused} of the solutions of cuOpt at {self._url} fail the check, and were left out"
+            )
 
     def _serve(self) -> None:
         if self._failure:
@@ -83,14 +90,15 @@ class Partner:
                 continue
             x = self._solve(_request(form.model, form.lift(run.incumbents.best.x)), seconds)
             if x is not None and not run.suggest("cuopt", form.restore(form.model.switched_off(x))):
-                raise ValueError("its solution fails the check on the original model")
+                self._refused += 1  # The search may still repair it, and the next job may do better.
             seconds *= 2
             self._leaving.wait(_FIRST_JOB_SECONDS / 2)  # A server that answers at once is not to be flooded.
 
     def _solve(self, request: dict[str, Any], seconds: float) -> Floats | None:
         """None if there is no solution, or the run ends first."""
         request["solver_config"] = {
-            "time_limit": float(np.clip(0.8 * self._run.stop.remaining(), 0.01, min(seconds, 3600)))
+            "time_limit": float(np.clip(0.8 * self._run.stop.remaining(), 0.01, min(seconds, 3600))),
+            "tolerances": {"mip_integrality_tolerance": _INTEGRALITY},
         }
         answer = self._client.get_LP_solve(request, response_type="dict")
         while "response" not in answer and "result_file" not in answer:

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from gpudive._adapters.cone_duals import conic_duals
 from gpudive._adapters.cvxpy import problem_of
-from gpudive._adapters.duals import duals_in_time
-from gpudive._model.errors import import_extra
+from gpudive._adapters.duals import duals_in_time, seconds_for_duals
+from gpudive._model.errors import import_extra, warn
 from gpudive._model.implied import with_single_rows_as_bounds
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
@@ -27,6 +28,8 @@ _STATUSES = {
     "infeasible": _settings.INFEASIBLE,
     "unbounded": _settings.UNBOUNDED,
 }
+
+_Solved = tuple[dict[str, Any], Problem, Outcome, Floats | None]
 
 
 class CVXPY(ConicSolver):
@@ -71,7 +74,7 @@ class CVXPY(ConicSolver):
         verbose: bool,
         solver_opts: dict[str, Any],
         solver_cache: Any = None,
-    ) -> tuple[Problem, Outcome, Floats | None]:
+    ) -> _Solved:
         problem = problem_of(data, data[self.DIMS])
         given = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}
         own = {"display": verbose} | self._options | own_keywords(given)
@@ -85,28 +88,35 @@ class CVXPY(ConicSolver):
         self.result = outcome.result
         x = None if outcome.result.x is None else np.array(outcome.result.x[: len(data["values"])])
         cache[self.name()] = x
-        return problem, outcome, x
+        return data, problem, outcome, x
 
-    def invert(self, solved: tuple[Problem, Outcome, Floats | None], inverse_data: Any) -> Any:
-        problem, (result, status), x = solved
+    def invert(self, solved: _Solved, inverse_data: Any) -> Any:
+        data, problem, (result, status), x = solved
         facts: dict[str, Any] = {_settings.SOLVE_TIME: result.seconds, _settings.NUM_ITERS: len(result.dives)}
         facts[_settings.EXTRA_STATS] = result
         if _STATUSES[status] not in _settings.SOLUTION_PRESENT:
             return _solutions.failure_solution(_STATUSES[status], facts)
         values: dict[int, Any] = {}
-        if duals := duals_in_time(result, problem):
-            equations = inverse_data[self.DIMS].zero
-            inequalities = [
-                each for each in inverse_data[self.NEQ_CONSTR] if not isinstance(each, _CONES[-1])
-            ]
-            for part, constraints in (
-                (duals.rows[:equations], inverse_data[self.EQ_CONSTR]),
-                (duals.rows[equations:], inequalities),
-            ):
-                values |= _utilities.get_dual_values(-part, _utilities.extract_dual_value, constraints)
+        if (duals := _duals(data, inverse_data[self.DIMS], problem, result)) is not None:
+            parts = np.split(duals, [inverse_data[self.DIMS].zero])
+            for part, kind in zip(parts, (self.EQ_CONSTR, self.NEQ_CONSTR), strict=True):
+                values |= _utilities.get_dual_values(part, _utilities.extract_dual_value, inverse_data[kind])
         objective = result.objective + inverse_data[_settings.OFFSET]
         primal = {inverse_data[self.VAR_ID]: x}
         return _solutions.Solution(_STATUSES[status], objective, primal, values, facts)
+
+
+def _duals(data: dict[str, Any], dimensions: Any, problem: Problem, result: Result) -> Floats | None:
+    """For each row of CVXPY's form."""
+    if not dimensions.soc:
+        duals = duals_in_time(result, problem)
+        return -duals.rows if duals else None
+    if (seconds := seconds_for_duals(result)) is None:
+        return None
+    found = conic_duals(data, dimensions, problem, result.solutions[0].x[: len(data["values"])], seconds)
+    if found is None:
+        warn("the problem gets no duals: with its integers fixed, it was not solved to an optimum in time")
+    return found
 
 
 def _start(values: np.ndarray, last: np.ndarray | None) -> np.ndarray | None:

@@ -74,6 +74,10 @@ class PulpSolver(LpSolver):
         return self.buildStats(lp, reason, has_solution, start=began, best_bound=result.bound)
 
 
+# PuLP loads a saved solver by its name in this list.
+getattr(pulp.apis, "_all_solvers", []).append(PulpSolver)
+
+
 def _reason(result: Result, status: str) -> str:
     """Why the run ended, in PuLP 4's words."""
     if result.status in _PROOFS:

@@ -12,7 +12,8 @@ import numpy as np
 
 from gpudive._continuous.prices import Duals, by_row_name, duals_of
 from gpudive._formats.points import plan_of
-from gpudive._formats.solutions import FORMAT_VERSION, write_solution
+from gpudive._formats.saving import save_text
+from gpudive._formats.solutions import FORMAT_VERSION, format_for, write_solution
 from gpudive._model.check import objectives_of
 from gpudive._model.decisions import differing
 from gpudive._model.problem import Problem
@@ -56,9 +57,9 @@ class Solution:
         return duals_of(self._problem, self.x)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Writes a start for "scip", "gurobi", "cplex" or "highs". The file is replaced in one step.
+        """Writes "csv", "json", or a start for "scip", "gurobi", "cplex" or "highs", in one step.
 
-        Without a `format`, .mst is Gurobi's, .xml is CPLEX's, and any other ending is SCIP's .sol format.
+        Without a `format`, the ending decides: .csv, .json, .mst for Gurobi, .xml for CPLEX, and else SCIP.
         """
         write_solution(path, self._problem, self.x, format)
 
@@ -149,8 +150,12 @@ class Result:
         return relative_gap(self.objective, self.bound)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Writes the best solution, as `Solution.write` does."""
-        self._best("write").write(path, format)
+        """Writes the best solution, as `Solution.write` does. As JSON, it writes the whole result."""
+        best = self._best("write")
+        if format_for(path, format) == "json":
+            save_text(path, self.to_json() + "\n")
+        else:
+            best.write(path, format)
 
     def to_json(self) -> str:
         """Strict JSON, in the format of docs/formats.md."""

@@ -9,7 +9,7 @@ from gpudive._model.types import Floats
 
 def slack_values(problem: Problem, x: Floats) -> Floats:
     """The values that SCIP's hidden variables take at `x`."""
-    _, rows, coefficients, objective_name = problem._slacks
+    _, rows, coefficients, objective_name, constant_name = problem._slacks
     activity = problem.A[rows] @ x
     excess = np.where(
         coefficients < 0, activity - problem.row_upper[rows], problem.row_lower[rows] - activity
@@ -17,4 +17,5 @@ def slack_values(problem: Problem, x: Floats) -> Floats:
     binding = np.zeros(len(problem.row_lower), bool)
     binding[problem.indicators[:, 0]] = x[problem.indicators[:, 1]] == problem.indicators[:, 2]
     slacks = np.where(binding[rows], 0.0, np.maximum(excess, 0) / np.abs(coefficients))
-    return np.append(slacks, quadratic_part(problem, x)) if objective_name else slacks
+    objective = [quadratic_part(problem, x)] if objective_name else []
+    return np.concatenate([slacks, objective, np.ones(int(bool(constant_name)))])

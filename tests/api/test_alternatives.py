@@ -46,3 +46,14 @@ def test_fewer_come_with_a_warning():
 def test_a_wrong_argument_is_named(count, within, cause):
     with pytest.raises(ValueError, match=cause):
         gpudive.alternatives(choosing(), count, within)
+
+
+def test_general_integers_are_decisions():
+    problem = gpudive.Problem([1, 1, 1], [[1, 1, 1]], 4, upper=4, integer=True)
+    found = gpudive.alternatives(problem, 5, within=0, workers=1)
+    assert len({tuple(each.x) for each in found}) == 5 and {each.objective for each in found} == {4}
+
+
+def test_the_first_run_goes_on_past_its_share_until_it_has_a_solution(lots, monkeypatch):
+    monkeypatch.setattr("gpudive._alternatives._FIRST_SHARE", 0.0)
+    assert len(gpudive.alternatives(lots, 2, within=0.5, time_limit=600, n_dives=8, workers=1)) >= 1

@@ -107,3 +107,14 @@ def test_one_factorisation_shows_a_linear_clash_to_be_minimal(rows, needed):
     )
     members = Members(problem)
     assert len(needed_members(members.part(members.all()))) == needed
+
+
+def test_a_clash_that_needs_many_rows_leads_with_the_one_that_stands_out():
+    """Pairs of plants share 1,000 hours. The mistyped order fits by itself, and not with the 59 others."""
+    n = 60
+    demands = np.where(np.arange(n) == 17, 900.0, 2.0)
+    rows = np.vstack([np.tile(np.eye(n), 2), np.ones(2 * n)])
+    problem = gpudive.Problem(np.zeros(2 * n), rows, [*demands, -np.inf], [*demands, 1000])
+    clash = gpudive.explain(problem)
+    assert len(clash.rows) > 50 and clash.suspect == clash.rows[0] == "r17"
+    assert clash.summary().startswith("Look first at row r17") and "900" in clash.summary().split("\n")[0]

@@ -102,6 +102,17 @@ def test_importing_the_client_leaves_msgpack_alone():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+def test_a_refused_solution_does_not_end_the_partner(server, monkeypatch):
+    def is_over(partner):
+        server.mode = "honest" if partner._refused else "lies"
+        return partner._refused and len(server.jobs) > 1
+
+    server.mode = "lies"
+    with pytest.warns(gpudive.GpudiveWarning, match="fail the check") as caught:
+        result = solve_until(is_over, server.url, monkeypatch)
+    assert not any("given up" in str(each.message) for each in caught) and not gpudive.check(EXAMPLE, result)
+
+
 def assert_one_warning(url, cause, monkeypatch):
     with pytest.warns(gpudive.GpudiveWarning, match=cause) as caught:
         result = solve_until(lambda p: p._failure and p._run.incumbents.best, url, monkeypatch)
@@ -112,7 +123,7 @@ def assert_one_warning(url, cause, monkeypatch):
 
 @pytest.mark.parametrize(
     ("mode", "cause"),
-    [("refuses", "500"), ("fails", "409"), ("lies", "fails the check"), ("garbles", "each variable")],
+    [("refuses", "500"), ("fails", "409"), ("garbles", "each variable")],
 )
 def test_a_bad_server_costs_one_warning(server, monkeypatch, mode, cause):
     server.mode = mode

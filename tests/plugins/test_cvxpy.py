@@ -36,11 +36,11 @@ def test_duals_match_highs():
     assert found[1] == pytest.approx(found[0])
 
 
-def test_a_norm_of_zero_is_named_as_the_cause_of_missing_duals():
+def test_a_norm_of_zero_leaves_the_other_constraints_their_duals():
     x = cp.Variable(3, integer=True)
     problem = cp.Problem(cp.Minimize(cp.norm(x - 1, 3)), [cp.sum(x) == 3, x >= -5, x <= 5])
-    with pytest.warns(UserWarning, match="a norm is zero"):
-        assert problem.solve(solver=gpudive.CVXPY()) == pytest.approx(0)
+    assert problem.solve(solver=gpudive.CVXPY()) == pytest.approx(0)
+    assert problem.constraints[2].dual_value == pytest.approx(np.zeros(3), abs=1e-6)
 
 
 def test_duals_that_run_out_of_time_say_so(monkeypatch):

@@ -88,7 +88,7 @@ def test_a_run_goes_on_with_the_threads_that_it_gets(lots, monkeypatch, granted)
     ("redirection", "code"), [("2>&-", 0), ("2>/dev/full", 0), (">&-", 0), (">/dev/full", 3)]
 )
 def test_a_closed_or_full_stream_loses_no_file(tmp_path, redirection, code):
-    command = f'"$0" -m gpudive solve "$1" --time-limit 0.6 --output x.sol --prices p.csv {redirection}'
+    command = f'"$0" -m gpudive solve "$1" --dives 8 --output x.sol --prices p.csv {redirection}'
     ran = subprocess.run(["sh", "-c", command, sys.executable, EXAMPLE], cwd=tmp_path, capture_output=True)
     assert ran.returncode == code and b"Traceback" not in ran.stderr
     assert not gpudive.check(EXAMPLE, tmp_path / "x.sol") and (tmp_path / "p.csv").exists()

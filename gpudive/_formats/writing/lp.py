@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._formats.writing.names import untaken
-from gpudive._formats.writing.sheet import Sheet, number, points_of
-from gpudive._model.functions import Curve
+from gpudive._formats.writing.sheet import Sheet, number
 
 _WIDTH = 200  # CPLEX reads no line of more than 510 characters.
 _ATTRIBUTES = ("Priority", "Weight", "AbsTol", "RelTol")
@@ -23,7 +22,6 @@ def lines_of(sheet: Sheet) -> Iterator[str]:
     for k, (level, columns) in enumerate(sheet.sets, 1):
         members = (f"{sheet.names[j]}:{place}" for place, j in enumerate(columns, 1))
         yield from _wrapped([f"{untaken(f'sos{k}', sheet.taken)}:", f"S{level}::", *members])
-    yield from _functions(sheet)
     yield "End"
 
 
@@ -59,9 +57,10 @@ def _objective(sheet: Sheet) -> Iterator[str]:
         # The first objective lists every variable, since readers number them as they come.
         columns = range(len(goal.c)) if goal is sheet.goals[0] else np.flatnonzero(goal.c)
         phrases = [_term(goal.c[j], sheet.names[j]) for j in columns]
+        if sheet.constant:
+            phrases.append(_term(goal.offset, sheet.constant))
         if problem.Q is not None:
             phrases += [*_products(sheet.names, problem.Q)[:-1], "] / 2"]
-        phrases += [_term(goal.offset, "")] if goal.offset else []
         if goal.attributes:
             pairs = zip(_ATTRIBUTES, goal.attributes, strict=True)
             yield f" {goal.name}: " + " ".join(f"{key}={number(value)}" for key, value in pairs)
@@ -78,13 +77,15 @@ def _rows(sheet: Sheet) -> Iterator[str]:
             terms += _products([names[j] for j in quadratic.columns], quadratic.Q)
         terms = terms or [_term(0, name) for name in names[:1]] or ["0"]
         condition = sheet.conditions.get(i)
-        opening = f"{name}: {names[condition[0]]} = {condition[1]} ->" if condition else f"{name}:"
+        opening = [f"{names[condition[0]]} = {condition[1]} ->"] if condition else []
         lower, upper = sheet.row_lower[i], sheet.row_upper[i]
         sides = [f"= {number(lower)}"] if lower == upper else []
         sides += [f">= {number(lower)}"] if -np.inf < lower < upper else []
         sides += [f"<= {number(upper)}"] if lower < upper < np.inf else []
-        for side in sides:
-            yield from _wrapped([opening, *terms, side])
+        for k, side in enumerate(sides):
+            # CPLEX's Python library fails while it warns of a repeated name that is not ASCII.
+            label = [f"{name}:"] if k == 0 or name.isascii() else []
+            yield from _wrapped([" ".join(label + opening), *terms, side])
 
 
 def _variables(sheet: Sheet) -> Iterator[str]:
@@ -97,36 +98,15 @@ def _variables(sheet: Sheet) -> Iterator[str]:
             yield f" {'-inf' if lower == -np.inf else number(lower)} <= {name} <= {number(upper)}"
         elif lower != 0:
             yield f" {name} >= {number(lower)}"
+    if sheet.constant:
+        yield f" {sheet.constant} = 1"
     is_binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
     sections = {
         "Binaries": is_binary,
         "Generals": problem.integer & ~is_binary,
-        "Semi-Continuous": sheet.semicontinuous,
+        "Semi-Continuous": problem.semicontinuous,
     }
     for heading, chosen in sections.items():
         if chosen.any():
             yield heading
             yield from _wrapped(sheet.names[j] for j in np.flatnonzero(chosen))
-
-
-def _points(curve: Curve) -> list[str]:
-    return [f"({number(x)}, {number(y)})" for x, y in points_of(curve)]
-
-
-def _functions(sheet: Sheet) -> Iterator[str]:
-    names, functions = sheet.names, sheet.problem._functions
-    costs = [each for each in functions if each.result is None]
-    if costs:
-        yield "PWLObj"
-    for function in costs:
-        assert function.curve
-        yield from _wrapped([f"{names[function.arguments[0]]}:", *_points(function.curve)])
-    if sheet.function_names:
-        yield "General Constraints"
-    constraints = (each for each in functions if each.result is not None)
-    for label, function in zip(sheet.function_names, constraints, strict=True):
-        arguments = [names[j] for j in function.arguments]
-        arguments += [] if function.constant is None else [number(function.constant)]
-        call = [f"{function.kind.upper()} (", *" , ".join(arguments).split(" "), ")"]
-        points = [":", *_points(function.curve)] if function.curve else []
-        yield from _wrapped([f"{label}: {names[function.columns[0]]} =", *call, *points])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._formats.writing.names import untaken
-from gpudive._formats.writing.sheet import Sheet, number, points_of
+from gpudive._formats.writing.sheet import Sheet, number
 
 
 def lines_of(sheet: Sheet) -> Iterator[str]:
@@ -81,8 +81,8 @@ def _bounds(sheet: Sheet) -> Iterator[str]:
     for j, name in enumerate(sheet.names):
         lower, upper = problem.lower[j], problem.upper[j]
         bounds = []
-        if sheet.semicontinuous[j]:
-            bounds = [("LO", number(lower)), ("SI" if problem.integer[j] else "SC", number(upper))]
+        if problem.semicontinuous[j]:
+            bounds = [("LO", number(lower)), ("SC", number(upper))]
         elif lower == upper:
             bounds = [("FX", number(lower))]
         elif np.isinf(lower) and np.isinf(upper):
@@ -121,27 +121,3 @@ def _extensions(sheet: Sheet) -> Iterator[str]:
         yield "INDICATORS"
     for i, (z, value) in conditions.items():
         yield f" IF {_entry(sheet.row_names[i], names[z], str(value)).lstrip()}"
-    yield from _functions(sheet)
-
-
-def _functions(sheet: Sheet) -> Iterator[str]:
-    names, functions = sheet.names, sheet.problem._functions
-    costs = [each for each in functions if each.result is None]
-    if costs:
-        yield "PWLOBJ"
-    for function in costs:
-        assert function.curve
-        yield from (
-            _entry(names[function.arguments[0]], number(x), number(y)) for x, y in points_of(function.curve)
-        )
-    if sheet.function_names:
-        yield "GENCONS"
-    constraints = (each for each in functions if each.result is not None)
-    for label, function in zip(sheet.function_names, constraints, strict=True):
-        yield f" {function.kind.upper()} {label}"
-        if function.curve:
-            yield _entry(*(names[j] for j in reversed(function.columns)))
-            yield from (_entry(number(x), number(y)) for x, y in points_of(function.curve))
-        else:
-            yield from (_entry(names[j]) for j in function.columns)
-            yield from [] if function.constant is None else [_entry(number(function.constant))]
