@@ -40,6 +40,9 @@ from gpudive._run.supervisor import BaseRun, Watch
 _PLAIN_CALL = Call()
 _TINY = 100  # Non-zeros and variables together.
 _EARLY_SECONDS = 0.25  # Islands and provers end a little before the time limit, to report in time.
+# While the default call has no solution, its dives double, up to this many and up to this product with the
+# model's non-zeros and variables. Both trade the chance of a solution against the wait for "no_solution".
+_MOST_DIVES_FOR_FIRST, _WORK_FOR_FIRST = 2048, 10**7
 _WORTHWHILE = 0.1  # Of the gap: what a batch of dives must close for a larger one to follow.
 
 
@@ -64,7 +67,8 @@ def solve(
     """Finds a good solution of `model` by many randomised dives.
 
     model: a path, a Problem, or a PySCIPOpt, gurobipy, docplex, linopy, Pyomo, PuLP or highspy model.
-    n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives.
+    n_dives, time_limit: the run ends at whichever comes first; with neither, after 64 dives, or more on a
+        small model that has no solution by then.
     seed, workers: without a time limit, these and `n_dives` decide the result. `workers` is a thread count.
     device: "auto", "cpu", "cuda" or a GPU such as "cuda:1". strategy: "adaptive" or "paper".
     on_incumbent: called on this thread with each improving, checked Solution.
@@ -248,16 +252,31 @@ def _stop_reason(run: BaseRun, result: Result) -> str:
 
 
 def _dive(run: BaseRun, watch: Watch) -> None:
-    """If a gap is the only limit, the dives go on for as long as they narrow it."""
+    """A run without limits goes on while it has no solution, or narrows the gap that was asked for."""
     options = run.options
     dives, before = options.dives, math.inf
     run.advance(dives, watch)
+    if not options.timed and options.n_dives is None and not options.has_gap:
+        _dive_for_first_solution(run, watch)
     while options.has_gap and not options.timed and options.n_dives is None and not run.is_halted:
         gap = run.result().gap
         if gap is None or gap >= (1 - _WORTHWHILE) * before:
             return
         dives, before = 4 * dives, gap
         run.advance(dives, watch)
+
+
+def _dive_for_first_solution(run: BaseRun, watch: Watch) -> None:
+    """The dives of a small model take milliseconds, so it gets more of them than a large one."""
+    size = run.problem.A.nnz + len(run.problem.c)
+    most = min(_MOST_DIVES_FOR_FIRST, _WORK_FOR_FIRST / max(size, 1))
+    while run.incumbents.best is None and not run.is_halted:
+        done = run.ledger.dives
+        if 2 * done > most or run.result().status != "no_solution":
+            return
+        run.advance(max(done, DEFAULT_DIVES), watch)
+        if run.ledger.dives == done:
+            return
 
 
 def check(model: Any, solution: Any, *, limit: int = 20) -> list[str]:

@@ -59,8 +59,8 @@ def _set_sides(problem: Problem, label: str, given: Mapping[Any, Any], arguments
     for i, (name, key) in enumerate(zip(names, keys, strict=True)):
         if key in by_name or name in by_name:
             halves.setdefault(key, []).append(i)
-    given = [by_name[key if key in by_name else names[rows[0]]] for key, rows in halves.items()]
-    values = vector_of(label, given, len(halves))
+    sides = [by_name[key if key in by_name else names[rows[0]]] for key, rows in halves.items()]
+    values = vector_of(label, sides, len(halves))
     other = _BY_ROW[label == _BY_ROW[0]]
     for own in _BY_ROW:
         arguments[own] = vector_of(own, arguments[own], m)

@@ -22,6 +22,7 @@ class MpsReader {
       }
       drop_remark(record);
       if (!begins_section(record)) {
+        is_from_pulp_4 |= comment_says_max && record.size() > 2 && has_bare_exponent(record[2]);
         handle(record);
       }
     }
@@ -40,6 +41,7 @@ class MpsReader {
   Handler handle = handlers.at("NAME");
   bool has_sense = false;
   bool comment_says_max = false;
+  bool is_from_pulp_4 = false;
 
   std::map<std::string, Handler> all_handlers() {
     auto call = [](auto& part, auto method) { return std::bind_front(method, &part); };
@@ -85,6 +87,17 @@ class MpsReader {
   static bool says_maximize(Text comment) {
     return spells(comment.substr(0, 6), "sense:") &&
            spells(skip_spaces(comment.substr(6)).substr(0, 3), "max");
+  }
+
+  // Under the same comment, PuLP 4 negates the costs and PuLP 3 does not. Only their numbers tell them apart:
+  // both write twelve decimals, but PuLP 4 ends them in "e0" or "e-1" where PuLP 3 has "e+00" or "e-01".
+  static bool has_bare_exponent(Text number) {
+    size_t point = number.find('.');
+    if (point == Text::npos || number.find('e') != point + 13 || !parse_number(number)) {
+      return false;
+    }
+    Text exponent = number.substr(point + 14);
+    return exponent[0] != '+' && (exponent[0] != '-' || exponent.size() == 2);
   }
 
   // A dollar sign starts a comment, except where it starts a name.
@@ -169,11 +182,16 @@ class MpsReader {
 
   FileModel finish() {
     remarks.line = 0;
-    if (comment_says_max && !has_sense) {
-      model.maximize = true;
+    bool follows_comment = comment_says_max && !has_sense;
+    model.maximize |= follows_comment;
+    core.finish();
+    if (follows_comment && is_from_pulp_4) {
+      for (double& cost : model.cost) {
+        cost = 0 - cost;
+      }
+    } else if (follows_comment) {
       remarks.warn("sense", "maximising, as PuLP's '*SENSE:Maximize' comment says; other solvers ignore it");
     }
-    core.finish();
     extensions.finish();
     model.finish();
     return std::move(model);

@@ -112,6 +112,10 @@ ENDATA
         (mps(" UP b x -1"), 74, "negative upper bound"),
         (mps(" UP x 2D0", cost=-1), -2, None),
         (mps(" UP b x 2\n FX b y 0", "*SENSE:Maximize\nNAME m\n"), 2, "SENSE"),
+        # PuLP 4, which its numbers give away, negates the costs under that comment. PuLP 3 does not.
+        (mps(" UP b x 2\n FX b y 0", "*SENSE:Maximize\nNAME m\n", cost="-3.000000000000e0"), 6, None),
+        (mps(" UP b x 2\n FX b y 0", "*SENSE:Maximize\nNAME m\n", cost="-5.000000000000e-1"), 1, None),
+        (mps(" UP b x 2\n FX b y 0", "*SENSE:Maximize\nNAME m\n", cost="5.000000000000e-01"), 1, "SENSE"),
         (mps(" UP b x 2\n FX b y 0", "OBJSENSE\n MAX\nNAME m\n"), 2, None),
         (mps(" FR b x", cost=-1, rest="RANGES\n r need 3\n"), -3.5, None),
         (mps(" UP b x 0.25\nSOS\n S1 SOS s 1\n x 1\n y 2"), 25, None),

@@ -74,7 +74,7 @@ def tied_curves(seed, count=8, points=7):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_sos2_curves_that_are_tied_by_equations_get_a_solution(seed):
-    assert gpudive.solve(tied_curves(seed, count=6), workers=2).x is not None
+    assert gpudive.solve(tied_curves(seed, count=15), workers=2).x is not None
 
 
 @pytest.mark.parametrize("seed", range(2))
