@@ -38,6 +38,7 @@ EXPERIMENTS = {
     "certify": certify.run,
     "pdhg": first_order.run,
     "scip": inside_scip.run,
+    "families": moves.run_families,
     "moves": moves.run,
     "pdhg-dives": pdhg_dives.run,
     "without-pdhg-dives": race.run_without_pdhg_dives,

@@ -36,10 +36,11 @@ _REWARD = 0.2  # Of the allowance, for each decision that differs, where no row 
 
 
 def alternatives(model: Any, count: int = 3, within: float = 0.01, **options: Any) -> list[Solution]:
-    """So many checked solutions, best first, whose objectives are within that share of the best one's.
+    """Returns up to `count` good solutions that differ in as many decisions as can be found, best first.
 
-    They differ in as many decisions as can be found. The options are those of `solve`. A time limit is for
-    all of them together, and `n_dives` for each search. If fewer are found, a warning says so.
+    Each has passed the check, and its objective is worse than the best one's by at most the share `within`.
+    The options are those of `solve`. A time limit is for all of them together, and `n_dives` for each search.
+    If fewer are found, a warning says so.
     """
     if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
         raise ValueError(f"count must be a whole number of at least 1, not {count!r}")

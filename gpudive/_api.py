@@ -80,7 +80,9 @@ def solve(
     client: a Dask client, to run an island of dives on each of its workers.
     stop: a threading.Event, or a function of the run's progress, that ends the run before its limits.
 
-    Ctrl-C ends the run and returns the best solution so far.
+    Returns a Result, and puts its values where a front end's model keeps them. Ctrl-C ends the run and
+    returns the best solution so far. Raises ModelError for a model that gpudive cannot solve, ValueError for
+    a wrong option, and DeviceError if a GPU that was asked for cannot be used.
     """
     options = Options(n_dives, seed, time_limit, workers, device, strategy, gap=gap)
     return solve_model(
@@ -280,7 +282,7 @@ def _dive_for_first_solution(run: BaseRun, watch: Watch) -> None:
 
 
 def check(model: Any, solution: Any, *, limit: int = 20) -> list[str]:
-    """What `solution` violates in `model`, in words; an empty list if it is feasible.
+    """Returns what `solution` violates in `model`, in up to `limit` sentences. It is empty if all holds.
 
     The solution is a file, a mapping, an array or a result. Variables that it leaves out are zero.
     """

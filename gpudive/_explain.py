@@ -40,19 +40,32 @@ _VERDICTS = {
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """See docs/infeasible.md for the meaning of each attribute."""
+    """A clash: constraints of a model that are proved to have no solution together.
 
-    status: str  # "infeasible", "feasible" or "undecided".
+    Attributes:
+        status: "infeasible"; or "feasible" or "undecided", and then there is no clash.
+        rows: the names of its rows.
+        bounds: the names of the variables whose bounds take part.
+        sets: the names of the members of each SOS or cardinality set that takes part.
+        minimal: whether leaving out any one of these is proved to give a solution.
+        chain: the steps of propagation that show the clash, in words, if any do.
+        seconds: how long the search for it took.
+        problem: the clash as a model of its own.
+        suspect: in a large clash, the row that asks for more than all others together, if one does.
+    """
+
+    status: str
     rows: list[str] = field(default_factory=list)
     bounds: list[str] = field(default_factory=list)
     sets: list[list[str]] = field(default_factory=list)
     minimal: bool = False
     chain: list[str] = field(default_factory=list, repr=False)
     seconds: float = field(default=0.0, repr=False)
-    problem: Problem | None = field(default=None, repr=False)  # The clash as a model of its own.
-    suspect: str | None = None  # The row that causes most of a large clash, if one does.
+    problem: Problem | None = field(default=None, repr=False)
+    suspect: str | None = None
 
     def summary(self) -> str:
+        """Returns each constraint of the clash with its numbers, as text."""
         problem = self.problem
         if problem is None:
             return _VERDICTS[self.status]
@@ -82,6 +95,7 @@ class Explanation:
         self.problem.write(path)
 
     def to_json(self) -> str:
+        """Returns all attributes but `problem` as one object of JSON."""
         names = ("status", "rows", "bounds", "sets", "minimal", "chain", "suspect", "seconds")
         return json.dumps({"format_version": FORMAT_VERSION} | {name: getattr(self, name) for name in names})
 
@@ -92,8 +106,9 @@ def _listed(members: Sequence[int], in_words: Callable[[int], str]) -> list[str]
 
 
 def explain(model: Any, time_limit: float | None = None) -> Explanation:
-    """A small set of the model's constraints that is proved to have no solution.
+    """Finds a small set of the model's constraints that is proved to have no solution.
 
+    `model` is anything that `solve` takes, and `time_limit` is in seconds. Returns an Explanation.
     If time runs out or Ctrl-C comes, the set is returned as it stands, and is not called minimal.
     """
     options = Options(time_limit=time_limit)

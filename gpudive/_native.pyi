@@ -10,6 +10,12 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer]
 Bools = NDArray[np.bool_]
 
+# By name: a struct's size, and each member's name, type, whether it is a pointer, and offset.
+kernel_structs: dict[str, tuple[int, tuple[tuple[str, str, bool, int], ...]]]
+kernel_passes: dict[str, int]
+kernel_constants: dict[str, int]
+settled_tolerance: float
+
 class Stop:
     def __init__(self, seconds: float) -> None: ...
     def part(self) -> Stop: ...

@@ -43,14 +43,23 @@ _QUICKLY_PREPARED = 100_000  # Variables. A larger problem is not even set up on
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """See docs/infeasible.md for the meaning of each attribute."""
+    """The least change that `relax` has found to give a model a solution.
+
+    Attributes:
+        changes: maps each row or variable that moves to its distance. A positive one raises an upper limit,
+            and a negative one lowers a lower limit.
+        result: the run on the changed model.
+        minimal: whether the change is proved to be the least.
+        problem: the changed model.
+    """
 
     changes: dict[str, float]
     result: Result
     minimal: bool
-    problem: Problem = field(repr=False)  # With the changes made.
+    problem: Problem = field(repr=False)
 
     def summary(self) -> str:
+        """Returns the changes as text, the largest first, and the main facts of the run."""
         if not self.result.solutions:
             is_proved = self.result.status == "infeasible"
             verb = "gives" if is_proved else "was found that gives"
@@ -66,9 +75,10 @@ class Relaxation:
             if lines
             else "Nothing must change."
         )
-        return "\n".join([heading, *lines, "", self.result.summary()])
+        return "\n".join([heading, *lines, "", self.result.summary(all_moves=False)])
 
     def to_json(self) -> str:
+        """Returns the changes and the result as one object of JSON."""
         stored = {"format_version": FORMAT_VERSION, "changes": self.changes, "minimal": self.minimal}
         return json.dumps(stored | json.loads(self.result.to_json()), allow_nan=False)
 

@@ -18,9 +18,16 @@ KEYWORDS = {*_SIGNATURE.parameters, "absolute_gap", "features"} - {"model"}
 
 
 class Solver:
-    """For series of similar models, which it matches by their names. The options are those of `solve`."""
+    """Solves a series of similar models, such as each day's plan, and starts each from the earlier ones.
 
-    result: Result | None = None  # Of the last solve. It is not pickled.
+    It remembers good solutions and which moves paid, and matches models by their variables' names. The
+    options are those of `solve`, and hold for every call. It can be pickled with what it remembers.
+
+    Attributes:
+        result: the Result of the last solve, or None. It is not pickled.
+    """
+
+    result: Result | None = None
 
     def __init__(self, **options: Any) -> None:
         split(None, **options)  # Wrong options are refused here, and not at the first solve.
@@ -28,7 +35,7 @@ class Solver:
         self._memory = Memory()
 
     def solve(self, model: Any, *arguments: Any, **options: Any) -> Result:
-        """As `gpudive.solve`. Options given here go before the solver's own."""
+        """Takes and returns what `gpudive.solve` does. Options given here go before the solver's own."""
         given = _SIGNATURE.bind(model, *arguments, **options).arguments
         del given["model"]
         self.result = solve_model(model, *split(self._memory, **self._options | given))

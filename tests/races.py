@@ -9,6 +9,17 @@ from tests.soundness.judge import without_simplex
 
 _WORKERS = 8
 _MODELS = {"lots": 0.15, "supply-setup": 0.1, "network": 0.1, "transport": 0.05, "plan": 0.1}
+_MUST_RUN = {"root-simplex", "root-pdhg", "cuts", "pdhg-dive", "root", "nearby", "paper"}
+
+
+def moves_of(problem, **options):
+    """A race that the sanitizer misses may still spoil a solution or the record of the run."""
+    result = gpudive.solve(problem, workers=_WORKERS, **options)
+    assert not any(gpudive.check(problem, solution) for solution in result.solutions)
+    objectives = [objective for _, objective in result.trace]
+    assert objectives == sorted(objectives, reverse=True)
+    assert sum(stats.tries for stats in result.moves.values()) == len(result.dives)
+    return set(result.moves)
 
 
 def main():
@@ -16,14 +27,13 @@ def main():
     for family, scale in _MODELS.items():
         problem = problem_of(family, scale)
         for options in ({"n_dives": 200}, {"time_limit": 6}, {"time_limit": 3, "strategy": "paper"}):
-            moves |= set(gpudive.solve(problem, workers=_WORKERS, **options).moves)
+            moves |= moves_of(problem, **options)
     with without_simplex(), patch.object(local, "usable_cores", lambda: _WORKERS):
         # This LP is large enough for PDHG to share its passes among threads.
-        moves |= set(gpudive.solve(problem_of("supply-setup", 4), workers=_WORKERS, time_limit=20).moves)
-    moves |= set(
-        gpudive.solve(problem_of("transport", 0.02), workers=_WORKERS, time_limit=6, prove=True).moves
-    )
+        moves |= moves_of(problem_of("supply-setup", 4), time_limit=20)
+    moves |= moves_of(problem_of("transport", 0.02), time_limit=6, prove=True)
     print("moves that ran:", *sorted(moves))
+    assert moves >= _MUST_RUN, f"these parts were not driven: {_MUST_RUN - moves}"
 
 
 if __name__ == "__main__":

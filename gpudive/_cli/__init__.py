@@ -78,6 +78,7 @@ def _parser() -> argparse.ArgumentParser:
         "--prices", metavar="FILE", help="write the best solution's prices and reduced costs to this CSV file"
     )
     add("--plot", metavar="FILE", help="save a picture of the run")
+    add("--verbose", action="store_true", help="list every move in the summary, not only the few that won")
     add("--quiet", action="store_true", help="print neither progress nor the summary")
     add = command("explain", infeasible.explain, "name constraints that cannot hold together").add_argument
     add("--time-limit", type=float, metavar="S", help="stop after S seconds")

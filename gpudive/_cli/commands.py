@@ -90,7 +90,7 @@ def solve(given: Namespace) -> int:
         if given.json:
             print(result.to_json())
         elif not given.quiet:
-            for line in result.summary().splitlines():
+            for line in result.summary(all_moves=given.verbose).splitlines():
                 say(line)
     return (
         Exit.INTERRUPTED if result.interrupted and not result.solutions else EXITS.get(result.status, Exit.OK)

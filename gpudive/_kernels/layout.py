@@ -1,6 +1,5 @@
-"""The structs and enums of the kernels, read from their headers so that they are stated once."""
+"""The structs, enums and constants of the kernels, as the compiled core reports them."""
 
-import re
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
@@ -8,57 +7,48 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpudive import _native
+
 SOURCES = Path(__file__).parent
-_TYPE_HEADERS = ("types.h", "engine_types.h", "lane_types.h")
-_HEADER = re.sub(r"//.*", "", "".join((SOURCES / name).read_text("utf-8") for name in _TYPE_HEADERS))
-_SCALARS = {
-    "bool": np.bool_,
-    "int": np.int32,
-    "long long": np.int64,
-    "float": np.float32,
-    "double": np.float64,
-}
 
 
-def _declarations(struct: str) -> list[tuple[str, str, str]]:
-    """The type, the star if there is one, and the name of each member."""
-    body = _HEADER.split(f"struct {struct} {{")[1].split("};")[0]
-    return re.findall(r"(?:const )?(\w+(?: long)?)(\*?)\s+(\w+);", body)
+def _declarations(struct: str) -> list[tuple[str, str, bool, int]]:
+    """The name of each member, its type, whether it points to an array of those, and its offset."""
+    return sorted(_native.kernel_structs[struct][1], key=lambda member: member[3])
+
+
+def _require_whole(struct: str, offsets: list[int], size: int) -> None:
+    """A member that is not in the core's list would otherwise shift the others, or go unset."""
+    if (offsets, size) != (
+        [member[3] for member in _declarations(struct)],
+        _native.kernel_structs[struct][0],
+    ):
+        raise TypeError(f"native/bindings/layouts.cpp does not describe all of the struct {struct}")
 
 
 @cache
 def record(kind: str) -> np.dtype:
-    """A scalar, an enum or a struct without arrays, as the compiler lays it out."""
-    if kind in _SCALARS:
-        return np.dtype(_SCALARS[kind])
-    if f"enum {kind} {{" in _HEADER:
-        return np.dtype(np.int32)
-    return np.dtype([(name, record(inner)) for inner, _, name in _declarations(kind)], align=True)
+    """The type of a scalar, or of a struct without arrays."""
+    if kind not in _native.kernel_structs:
+        return np.dtype(kind)
+    dtype = np.dtype([(name, record(inner)) for name, inner, _, _ in _declarations(kind)], align=True)
+    _require_whole(kind, [field[1] for field in (dtype.fields or {}).values()], dtype.itemsize)
+    return dtype
 
 
 def _members(struct: str) -> dict[str, tuple[np.dtype, bool]]:
     """The dtype of each member, and whether it points to an array. Arrays of structs travel as words."""
-    return {
-        name: (np.dtype(np.int64) if record(kind).names else record(kind), bool(star))
-        for kind, star, name in _declarations(struct)
+    members = {
+        name: (np.dtype(np.int64) if record(kind).names else record(kind), is_array)
+        for name, kind, is_array, _ in _declarations(struct)
     }
+    _require_whole(struct, list(range(0, 8 * len(members), 8)), 8 * len(members))
+    return members
 
 
 def element(struct: str, member: str) -> np.dtype:
     """The type of what a member points to."""
-    return next(record(kind) for kind, _, name in _declarations(struct) if name == member)
-
-
-def _names(enum: str) -> list[str]:
-    return re.findall(r"\w+", _HEADER.split(f"enum {enum} {{")[1].split("}")[0])
-
-
-def _enum(name: str) -> range:
-    return range(len(_names(name)))
-
-
-def _constant(name: str) -> str:
-    return re.findall(rf"{name} = (.+?);", _HEADER)[0]
+    return next(record(kind) for name, kind, _, _ in _declarations(struct) if name == member)
 
 
 _TABLES = (
@@ -76,26 +66,55 @@ _TABLES = (
 STRUCTS = {name: _members(name) for name in _TABLES}
 STYLE, PROGRESS = record("Style"), record("Progress")
 STYLE_WORDS, PROGRESS_WORDS = STYLE.itemsize // 8, PROGRESS.itemsize // 8
-SWITCHES, ROWS_WITH_INTEGERS, ALL_ROWS = _enum("Scope")
-FARKAS, NEAREST, GUIDED, FEWEST_LOCKS = _enum("Rule")
-IDLE, START, SOLVED, UNBOUNDED, INFEASIBLE, CUT_OFF, FAILED, INTERRUPTED, REFUSED = _enum("Status")
-RUNNING, FEASIBLE, DEAD_END, PRUNED, ERROR, STOPPED = _enum("Outcome")
-BY_COLUMN, AT_RANDOM, MOST_USED, SUREST, CHEAPEST, MOST_ROWS = _enum("Order")
-TO_GUIDE, TO_FEWEST_LOCKS = _enum("Lean")
-GO_ON, AT_OWN_POINT, WITH_WEIGHTS = _enum("Start")
-PASSES = {name: number for number, name in enumerate(_names("Pass"))}
-ANCHOR, POINT, STEP, REACH, STEPPED, PRODUCT, LINE_ARRAYS = _enum("LineArray")
-USE, IS_FIXED, MISSES, INSISTENCE, DECISION_ARRAYS = _enum("DecisionArray")
-STEERING_ARRAYS = len(_enum("SteeringArray")) - 1
-SUMS = len(_enum("Sum")) - 1
-SLICE = int(_constant("kSlice"))
-CELLS_PER_BLOCK = int(_constant("kCellsPerBlock"))
-TRAIL_PER_COLUMN = int(_constant("kTrailPerColumn"))
-SETTLED = float(_constant("kSettled"))
-SHARED_PER_THREAD = int(_constant("kSharedPerThread"))
-CHECK_EVERY = int(_constant("kCheckEvery"))
-_COUNTERS = len(_enum("Counter")) - 1
-_LANE_VALUES = 6 * int(_constant("kLanes"))
+PASSES = _native.kernel_passes
+SETTLED = _native.settled_tolerance
+_CONSTANTS = _native.kernel_constants
+SWITCHES = _CONSTANTS["kSwitches"]
+ALL_ROWS = _CONSTANTS["kAllRows"]
+FARKAS = _CONSTANTS["kFarkas"]
+NEAREST = _CONSTANTS["kNearest"]
+GUIDED = _CONSTANTS["kGuided"]
+FEWEST_LOCKS = _CONSTANTS["kFewestLocks"]
+IDLE = _CONSTANTS["kIdle"]
+START = _CONSTANTS["kStart"]
+SOLVED = _CONSTANTS["kSolved"]
+UNBOUNDED = _CONSTANTS["kUnbounded"]
+INFEASIBLE = _CONSTANTS["kInfeasible"]
+FAILED = _CONSTANTS["kFailed"]
+INTERRUPTED = _CONSTANTS["kInterrupted"]
+RUNNING = _CONSTANTS["kRunning"]
+FEASIBLE = _CONSTANTS["kEndFeasible"]
+DEAD_END = _CONSTANTS["kEndInfeasible"]
+PRUNED = _CONSTANTS["kEndCutOff"]
+ERROR = _CONSTANTS["kEndError"]
+STOPPED = _CONSTANTS["kEndStopped"]
+BY_COLUMN = _CONSTANTS["kByColumn"]
+AT_RANDOM = _CONSTANTS["kAtRandom"]
+MOST_USED = _CONSTANTS["kMostUsed"]
+SUREST = _CONSTANTS["kSurest"]
+CHEAPEST = _CONSTANTS["kCheapest"]
+MOST_ROWS = _CONSTANTS["kMostRows"]
+TO_GUIDE = _CONSTANTS["kToGuide"]
+TO_FEWEST_LOCKS = _CONSTANTS["kToFewestLocks"]
+GO_ON = _CONSTANTS["kGoOn"]
+AT_OWN_POINT = _CONSTANTS["kAtOwnPoint"]
+WITH_WEIGHTS = _CONSTANTS["kWithWeights"]
+REACH = _CONSTANTS["kReach"]
+STEPPED = _CONSTANTS["kStepped"]
+LINE_ARRAYS = _CONSTANTS["kLineArrays"]
+USE = _CONSTANTS["kUse"]
+IS_FIXED = _CONSTANTS["kIsFixed"]
+INSISTENCE = _CONSTANTS["kInsistence"]
+DECISION_ARRAYS = _CONSTANTS["kDecisionArrays"]
+STEERING_ARRAYS = _CONSTANTS["kSteeringArrays"]
+SUMS = _CONSTANTS["kSums"]
+SLICE = _CONSTANTS["kSlice"]
+CELLS_PER_BLOCK = _CONSTANTS["kCellsPerBlock"]
+TRAIL_PER_COLUMN = _CONSTANTS["kTrailPerColumn"]
+SHARED_PER_THREAD = _CONSTANTS["kSharedPerThread"]
+CHECK_EVERY = _CONSTANTS["kCheckEvery"]
+_COUNTERS = _CONSTANTS["kCounters"]
+_LANE_VALUES = 6 * _CONSTANTS["kLanes"]
 _PER_CONSTRAINT = ("dirty", "is_dirty", "long_rows", "excess")
 
 

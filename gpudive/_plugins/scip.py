@@ -25,7 +25,10 @@ def require_problem_stage(model: pyscipopt.Model, caller: str) -> None:
 
 
 def warm_start(model: pyscipopt.Model, n_dives: int | None = None, **options: Any) -> Result:
-    """Dives, and adds the best solutions to `model` as starts for `optimize()`. Takes `solve`'s options."""
+    """Dives on a PySCIPOpt model, and adds the best solutions to it as starts for `optimize()`.
+
+    The options are those of `solve`, and so is the Result that it returns. The model must not be solved yet.
+    """
     require_problem_stage(model, "warm_start")
     seen = view(model)
     result = solve(seen.problem, n_dives, **options)

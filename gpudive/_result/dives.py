@@ -14,9 +14,11 @@ TIME_PARTS = ("lp", "kernels", "sub_mip", "sweeps", "walkers", "pdhg", "cuts", "
 
 @dataclass
 class MoveStats:
-    tries: int = 0  # Dives, or sub-MIPs.
-    wins: int = 0  # New incumbents.
-    seconds: float = 0.0  # Summed over workers.
+    """One move's `tries` (dives or sub-MIPs), `wins` (new incumbents) and `seconds` on all workers."""
+
+    tries: int = 0
+    wins: int = 0
+    seconds: float = 0.0
 
     def add(self, more: "MoveStats") -> None:
         self.tries += more.tries
@@ -25,12 +27,22 @@ class MoveStats:
 
 
 class Dive(NamedTuple):
-    outcome: str  # "feasible", "infeasible", "cutoff", "violated", "stopped" or "error".
+    """The record of one dive.
+
+    Attributes:
+        outcome: "feasible", "infeasible", "cutoff", "violated", "stopped" or "error".
+        objective: that of its solution, or None without one.
+        depth, lp_solves: how many fixings it made, and how many LPs it solved.
+        move: the name of the move that it belongs to.
+        seconds: when it ended, from the start of the run.
+    """
+
+    outcome: str
     objective: float | None
     depth: int
     lp_solves: int
     move: str
-    seconds: float  # When its wave ended.
+    seconds: float
 
 
 class DiveLog(Sequence[Dive]):

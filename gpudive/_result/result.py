@@ -24,15 +24,24 @@ from gpudive._result.plot import plot
 from gpudive._result.start import StartReport
 from gpudive._result.tables import frame_of, rows_by_name
 
+_MOST_WINNERS = 5  # The moves in a short summary.
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A point that has passed the check on the user's model."""
+    """A point that has passed the check on the user's model.
+
+    Attributes:
+        objective: its value, in the model's own sense and with its constant.
+        x: the variables' values as a read-only array, in the order in which they were created.
+        seconds: when it was found, from the start of the run.
+        move: the name of the move that found it.
+    """
 
     objective: float
     x: Floats = field(repr=False)
-    seconds: float  # Since the run began.
-    move: str  # What found it.
+    seconds: float
+    move: str
     _problem: Problem = field(repr=False)
 
     def __post_init__(self) -> None:
@@ -40,6 +49,7 @@ class Solution:
 
     @cached_property
     def values(self) -> dict[str, float]:
+        """Maps each variable's name to its value."""
         return dict(zip(self._problem.names, self.x.tolist(), strict=True))
 
     @property
@@ -66,7 +76,24 @@ class Solution:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """See docs/python.md for the meaning of each attribute."""
+    """The outcome of a run: its solutions, its bound, and a record of the search.
+
+    Attributes:
+        status: "feasible" or "no_solution"; "optimal", "infeasible" or "unbounded" only when proved.
+        solutions: different good solutions, best first. Each has passed the check on the original model.
+        bound: a bound on the objective that holds for the original model, or None.
+        trace, bound_trace: the seconds and the value of each new incumbent, and of each better bound.
+        dives: a record of each dive.
+        moves: the tries, wins and seconds of each move, by its name.
+        device: "cuda" if a GPU has taken part, and otherwise "cpu".
+        seconds: the duration of the run.
+        time_split: the workers' seconds, by the kind of work.
+        interrupted: whether Ctrl-C ended the run.
+        stop_reason: why it ended, such as "time_limit", "n_dives" or "gap".
+        start: what became of the user's start, or None if there was none.
+        quantities_optimal: whether the continuous values are the best for the solution's decisions. It is
+            False if no time was left for that LP, and None if that is not known.
+    """
 
     status: str
     solutions: list[Solution]
@@ -86,10 +113,12 @@ class Result:
 
     @property
     def objective(self) -> float | None:
+        """The best solution's objective, in the model's own sense. It is None without a solution."""
         return self.solutions[0].objective if self.solutions else None
 
     @property
     def objectives(self) -> list[float]:
+        """The best solution's value for each of several goals, in their order."""
         return self.solutions[0].objectives if self.solutions else []
 
     def changes(self, plan: Any) -> list[str]:
@@ -103,10 +132,12 @@ class Result:
 
     @property
     def x(self) -> Floats | None:
+        """The best solution as a read-only array, or None without a solution."""
         return self.solutions[0].x if self.solutions else None
 
     @property
     def values(self) -> dict[str, float]:
+        """Maps each variable's name to its value in the best solution. It is empty without a solution."""
         return self.solutions[0].values if self.solutions else {}
 
     @cached_property
@@ -117,7 +148,7 @@ class Result:
 
     @cached_property
     def reduced_costs(self) -> dict[str, float]:
-        """The same by variable, per unit of its value."""
+        """By variable: the objective's change per unit of its value, with the decisions fixed."""
         best = self.solutions[0] if self.solutions else None
         return dict(zip(best._problem.names, best._duals.columns.tolist(), strict=True)) if best else {}
 
@@ -147,6 +178,7 @@ class Result:
 
     @property
     def gap(self) -> float | None:
+        """The distance between objective and bound, over the larger in size. It is None without either."""
         return relative_gap(self.objective, self.bound)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
@@ -158,7 +190,7 @@ class Result:
             best.write(path, format)
 
     def to_json(self) -> str:
-        """Strict JSON, in the format of docs/formats.md."""
+        """Returns the status, values, traces and moves as one object of strict JSON, with a version."""
         names = ("status", "objective", "bound", "gap", "seconds", "device", "interrupted", "trace")
         stored: dict[str, Any] = {"format_version": FORMAT_VERSION} | {
             name: getattr(self, name) for name in names
@@ -201,13 +233,18 @@ class Result:
             facts.append(("ended by", self.stop_reason))
         return facts + [("" if k else "cause", line) for k, line in enumerate(self.cause)]
 
-    def _move_table(self) -> list[tuple[str, str, str, str]]:
-        rows = [(name, f"{s.tries:,}", f"{s.wins:,}", f"{s.seconds:.2f}") for name, s in self.moves.items()]
+    def _move_table(self, all_moves: bool = True) -> list[tuple[str, str, str, str]]:
+        moves = list(self.moves.items())
+        if not all_moves:
+            moves = sorted((each for each in moves if each[1].wins), key=lambda each: -each[1].wins)
+            moves = moves[:_MOST_WINNERS]
+        rows = [(name, f"{s.tries:,}", f"{s.wins:,}", f"{s.seconds:.2f}") for name, s in moves]
         return [("move", "tries", "wins", "seconds"), *rows] if rows else []
 
-    def summary(self) -> str:
+    def summary(self, all_moves: bool = True) -> str:
+        """Returns the main facts as text, and a table of all moves or else of the few that won most often."""
         facts = "\n".join(f"{name:<11}{value}" for name, value in self._facts())
-        rows = self._move_table()
+        rows = self._move_table(all_moves)
         width = max([14, *(len(row[0]) for row in rows)])
         moves = "\n".join("{:<{width}}{:>9}{:>7}{:>9}".format(*row, width=width) for row in rows)
         return f"{facts}\n\n{moves}".rstrip()

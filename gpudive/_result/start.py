@@ -12,9 +12,17 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class StartReport:
-    status: str  # "kept", "completed", "repaired" or "dropped".
-    violations: list[str]  # What the given values break, whatever the open ones are.
-    unknown: list[str]  # Its names that the model does not have.
+    """What has become of the start of a run.
+
+    Attributes:
+        status: "kept", "completed", "repaired" or "dropped".
+        violations: what the given values break, whatever the open ones are.
+        unknown: its names that the model does not have.
+    """
+
+    status: str
+    violations: list[str]
+    unknown: list[str]
 
     def __str__(self) -> str:
         broken = f"; {self.violations[0]}" if self.violations else ""

@@ -12,11 +12,16 @@ _LOGGER = logging.getLogger("gpudive")
 
 @dataclass(frozen=True)
 class Progress:
+    """The state of a run, as a `stop` function sees it. What is not yet known is None.
+
+    Without a solution, `seconds_since_improvement` counts from the start of the run.
+    """
+
     seconds: float
     objective: float | None
     bound: float | None
     gap: float | None
-    seconds_since_improvement: float  # Without a solution, since the run began.
+    seconds_since_improvement: float
 
     @classmethod
     def at(cls, seconds: float, best: Solution | None, bound: float | None) -> "Progress":

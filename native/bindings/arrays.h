@@ -91,6 +91,7 @@ void bind_lp(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_engine(nb::module_& module);
 void bind_lanes(nb::module_& module);
+void bind_layouts(nb::module_& module);
 void bind_cuts(nb::module_& module);
 void bind_subsolvers(nb::module_& module);
 

@@ -33,6 +33,7 @@ NB_MODULE(_native, module) {
   gd::bindings::bind_search(module);
   gd::bindings::bind_engine(module);
   gd::bindings::bind_lanes(module);
+  gd::bindings::bind_layouts(module);
   gd::bindings::bind_cuts(module);
   gd::bindings::bind_subsolvers(module);
 }

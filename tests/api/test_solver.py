@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -97,3 +98,11 @@ def test_an_option_that_cannot_be_pickled_does_not_cost_the_memory(lots):
     with pytest.warns(gpudive.GpudiveWarning, match="'stop' cannot be pickled"):
         again = pickle.loads(pickle.dumps(solver))
     assert first_of(again, lots)[0].move == "memory"
+
+
+def test_a_solver_that_release_1bd8609_has_pickled_remembers_its_solution():
+    tests = Path(__file__).parents[1]
+    solver = pickle.loads((tests / "data/solver-1bd8609.pickle").read_bytes())
+    seen = []
+    solver.solve(tests.parent / "examples/supply_chain.lp", on_incumbent=seen.append)
+    assert (seen[0].move, seen[0].objective) == ("memory", pytest.approx(63997.5))

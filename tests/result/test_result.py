@@ -5,6 +5,7 @@ import json
 import pytest
 
 import gpudive
+from gpudive._result.dives import MoveStats
 
 
 def test_the_result_is_consistent(lots):
@@ -59,3 +60,11 @@ def test_the_plot_shows_every_move(lots, tmp_path):
     ]
     assert sum(len(dots.get_offsets()) for dots in figure.axes[1].collections) == 300
     assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_short_summary_lists_only_the_moves_that_won_most_often(lots):
+    result = gpudive.solve(lots, 8)
+    result.moves.clear()
+    result.moves.update({f"move{wins}": MoveStats(9, wins, 1.0) for wins in (0, 3, 1, 7, 2, 5, 4)})
+    table = result.summary(all_moves=False).split("\n\n")[-1].splitlines()
+    assert [line.split()[0] for line in table[1:]] == ["move7", "move5", "move4", "move3", "move2"]
