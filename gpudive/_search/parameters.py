@@ -597,6 +597,8 @@ class PdhgDives:
     FIRST_ITERATIONS = 1500
     # Where an iteration takes more microseconds, an even shorter dive goes before that.
     SLOW_ITERATION = 120
+    # It is shorter still if it would take more than this share of the time left, down to the shortest pace.
+    FIRST_SHARE = 0.25
     # Each step up the ladder multiplies the descent by this.
     GROWTH = 4
     # After a dive that gave no incumbent, the next is longer only if it took under this share of the run.
@@ -637,6 +639,7 @@ class Descent:
     # For descents of these iterations: those of the first LP, which sets the scales; of a round; of a step of
     # the ending; and the most steps of the ending. Longer rounds see a truer LP, and leave time for fewer.
     PACES = (
+        (93, 80, 15, 20, 4),
         (375, 160, 15, 40, 12),
         (1500, 640, 28, 67, 30),
         (6000, 640, 28, 67, 50),

@@ -124,6 +124,8 @@ class DiveFromRoot(_PdhgMove):
             return Urgency.NOW if is_due else Urgency.NEVER
         if shared.pool.best is None and (self._begun or not _is_quick_start(shared.root_data)):
             return self._by_merit(shared)
+        if shared.root_data.is_combinatorial:  # Local search and trees gain more than a rounded LP does.
+            return self._by_merit(shared)
         # The first dive is crude, so a second follows even if only its lane's point has beaten the incumbent.
         is_due = self._has_won or not self._begun or (self._begun == 1 and self._promise < shared.cutoff)
         return Urgency.NOW if is_due and shared.has_wide_gap else self._by_merit(shared)

@@ -25,8 +25,7 @@ class Ladder:
     def next_size(self, lp: DiveLp, seconds_left: float) -> Size:
         own, last, seconds = tuned.PdhgDives, self._last, self._seconds_for_lanes(seconds_left)
         if last is None:
-            is_slow = lp.tables.microseconds_per_iteration > own.SLOW_ITERATION
-            return Size(own.FIRST_ITERATIONS // (own.GROWTH if is_slow else 1), 1, seconds)
+            return Size(_first_iterations(lp, seconds_left), 1, seconds)
         if not self._climbs:
             return last._replace(seconds=seconds)
         if last.iterations >= own.MOST_ITERATIONS:
@@ -54,5 +53,20 @@ class Ladder:
         return tuned.PdhgDives.MOST_TIME_LEFT * seconds_left - self._finishing_seconds
 
     def _seconds_of(self, iterations: int) -> float:
-        pace = pace_of(iterations)
-        return self._iteration_seconds * (pace.first + iterations + pace.ending)
+        return self._iteration_seconds * _whole_length(iterations)
+
+
+def _whole_length(iterations: int) -> float:
+    """The iterations of a dive whose descent has that many."""
+    pace = pace_of(iterations)
+    return pace.first + iterations + pace.ending
+
+
+def _first_iterations(lp: DiveLp, seconds_left: float) -> int:
+    own, microseconds = tuned.PdhgDives, lp.tables.microseconds_per_iteration
+    iterations = own.FIRST_ITERATIONS // (own.GROWTH if microseconds > own.SLOW_ITERATION else 1)
+    share = own.FIRST_SHARE / (own.GROWTH if lp.root_data.is_combinatorial else 1)
+    affordable = 1e6 * share * seconds_left / max(microseconds, 1e-3)
+    while _whole_length(iterations) > affordable and iterations > tuned.Descent.PACES[0][0]:
+        iterations //= own.GROWTH
+    return iterations
