@@ -529,6 +529,10 @@ class Steering:
     ONE_WAY_SHARE = 0.6
     # A column moves if it helps this share of what the best does. A lower one moves more at once.
     STEERED_SHARE = 0.1
+    # Integers leave use until they make up so many times the proof's shortfall, and this many times more in
+    # each later attempt. Fewer keep more of a plan's value, and need more attempts.
+    FIRST_MARGIN = 2
+    MARGIN_GROWTH = 2
     # The share of the earlier blame that lasts beside the new.
     BLAME_MEMORY = 0.5
     # How far the steered dive's order strays, so that it does not repeat a failure.
@@ -599,6 +603,9 @@ class PdhgDives:
     SLOW_ITERATION = 120
     # It is shorter still if it would take more than this share of the time left, down to the shortest pace.
     FIRST_SHARE = 0.25
+    # A third dive follows a second whose lane was cheaper than the incumbent by this share, even if its
+    # finish was not. A lower share spends more time on lanes whose points only seem cheap.
+    FAR_AHEAD = 0.2
     # Each step up the ladder multiplies the descent by this.
     GROWTH = 4
     # After a dive that gave no incumbent, the next is longer only if it took under this share of the run.

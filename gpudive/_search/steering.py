@@ -28,7 +28,7 @@ def complete_or_steer(
     fixings, subproblem = rounding.fixings, worker.root_data.subproblem
     # Steering one way cannot go round in circles, but fails where capacity is short.
     into_use = False if towards_rest else worker.rng.random() < tuned.Steering.ONE_WAY_SHARE or None
-    for left in reversed(range(tries)):
+    for attempt in range(tries):
         if rounding.broken or worker.stop.due():
             break
         completed = complete(
@@ -36,20 +36,23 @@ def complete_or_steer(
         )
         if completed.solution:
             return Report.of_one(completed.solution, fixings)
-        if completed.proof is None or not left:
+        if completed.proof is None or attempt == tries - 1:
             break
         point = np.where(worker.root_data.model.integer, rounding.point, completed.lp_point.x)
-        guide = _steered(worker, point, completed.proof, into_use)
+        margin = tuned.Steering.FIRST_MARGIN * tuned.Steering.MARGIN_GROWTH**attempt
+        blamed = _blamed_by(worker, point, completed.proof, into_use, margin if towards_rest else np.inf)
+        guide = _steered(worker, point, blamed)
         rounding = fix_and_propagate(worker, subproblem, guide, steered=True, noise=tuned.Steering.NOISE)
         if rounding.broken and towards_rest:
             rounding = fix_resting_first(worker, subproblem, guide, tuned.Fixing.MOST_PASSES)
     return replace(Report.of_one(None, fixings), near_miss=rounding.point)
 
 
-def _blamed_by(worker: Worker, point: Floats, proof: Floats, into_use: bool | None) -> Floats:
+def _blamed_by(worker: Worker, point: Floats, proof: Floats, into_use: bool | None, margin: float) -> Floats:
     """How much, from -1 to 1, a rise would do against the proof, for the integers that do most.
 
-    Only moves into use count, or only those out of it, or with None all of them.
+    Only moves into use count, or only those out of it, or with None all of them. No more are blamed than
+    make up `margin` times the shortfall: a slight lack of goods blames every truck alike, and few need go.
     """
     root_data = worker.root_data
     y, z, on, minimum = root_data.model.switches
@@ -60,13 +63,28 @@ def _blamed_by(worker: Worker, point: Floats, proof: Floats, into_use: bool | No
     slope *= root_data.model.integer & np.where(slope > 0, point < root_data.upper, point > root_data.lower)
     if into_use is not None:
         slope *= ((slope > 0) == (root_data.rest <= root_data.lower)) == into_use
-    slope *= worker.rng.uniform(0.5, 1, len(point)) / np.abs(slope).max(initial=1e-300)
-    return np.where(np.abs(slope) > tuned.Steering.STEERED_SHARE, slope, 0)
+    blame = slope * worker.rng.uniform(0.5, 1, len(point)) / np.abs(slope).max(initial=1e-300)
+    blame[np.abs(blame) <= tuned.Steering.STEERED_SHARE] = 0
+    if margin < np.inf:
+        blamed = np.flatnonzero(blame)
+        blamed = blamed[np.argsort(-np.abs(blame[blamed]), kind="stable")]
+        enough = np.searchsorted(np.cumsum(np.abs(slope[blamed])), margin * _shortfall(worker, point, proof))
+        blame[blamed[enough + 1 :]] = 0
+    return blame
 
 
-def _steered(worker: Worker, point: Floats, proof: Floats, into_use: bool | None) -> Floats:
+def _shortfall(worker: Worker, point: Floats, proof: Floats) -> float:
+    """By how much the point misses the row that the proof adds up. It is infinite if that shows nothing."""
+    model, rows = worker.root_data.model, np.flatnonzero(proof)
+    sides = np.where(proof > 0, model.row_lower, model.row_upper)
+    rows = rows[np.isfinite(sides[rows])]
+    shortfall = float(proof[rows] @ (sides - model.matrix @ point)[rows])
+    return shortfall if shortfall > 0 else np.inf
+
+
+def _steered(worker: Worker, point: Floats, blamed: Floats) -> Floats:
     """Moves the blamed integers, and has the next fix-and-propagate dive fix them first."""
-    blamed, blame = _blamed_by(worker, point, proof, into_use), worker.fix_prop.blame[0]
+    blame = worker.fix_prop.blame[0]
     blame *= tuned.Steering.BLAME_MEMORY
     blame += (blamed != 0) + np.abs(blamed)
     return point + np.sign(blamed)

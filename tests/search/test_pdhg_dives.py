@@ -19,6 +19,7 @@ from gpudive._search.pdhg_dives.lp import DiveLp
 from gpudive._search.pdhg_dives.sizes import Ladder, fitting_width
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
+from gpudive._search.steering import _blamed_by
 from gpudive._search.worker import Worker
 from tests.conftest import problem_of
 from tests.soundness.judge import without_simplex
@@ -149,3 +150,24 @@ def test_the_default_call_starts_a_lane_for_each_dive_where_simplex_is_slow(lots
         first, second = (gpudive.solve(lots, workers=2) for _ in range(2))
     assert widths[0] == 64 and len(first.dives) == 64 and first.moves["pdhg-dive"].wins
     assert np.array_equal(first.x, second.x)
+
+
+def test_a_slight_lack_of_goods_costs_a_lane_only_a_few_of_its_trucks():
+    """Each of 80 trucks takes 10 to 12 units, and 785 are there. The LP's proof blames all of them alike."""
+    n = 80
+    problem = gpudive.Problem(
+        -np.ones(n), np.ones((1, n)), row_upper=785, lower=10, upper=12, semicontinuous=True
+    )
+    root_data = RootData(Presolved(problem, reduce=False).model, seed=0)
+    worker = Worker(RootLp.unsolved(root_data), np.random.default_rng(0), WorkClock(NO_LIMIT))
+    y, z, on, _ = root_data.model.switches
+    point, proof = np.zeros(len(root_data.lower)), np.zeros(len(root_data.model.row_lower))
+    point[y], point[z], proof[0] = 10, on, -1
+    counts = [np.count_nonzero(_blamed_by(worker, point, proof, False, margin)) for margin in (2.5, np.inf)]
+    assert counts == [4, n]
+
+
+def test_a_first_dive_is_shorter_where_little_time_is_left(lots):
+    lp = lp_of(samples.root_data_of(lots))
+    lengths = [Ladder().next_size(lp, seconds).iterations for seconds in (1e-3, 1e3)]
+    assert lengths == [tuned.Descent.PACES[0][0], tuned.PdhgDives.FIRST_ITERATIONS]

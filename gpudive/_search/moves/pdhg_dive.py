@@ -42,7 +42,7 @@ class _PdhgMove(Move[_Attempt]):
     def __init__(self, devices: Devices) -> None:
         self._devices, self._ladder = devices, Ladder()
         self._begun = 0
-        self._running = self._has_won = False
+        self._running = self._has_won = self._has_lost_much = False
 
     def _can_start(self, shared: SharedState, worker: Worker) -> bool:
         root_data = shared.root_data
@@ -91,9 +91,12 @@ class _PdhgMove(Move[_Attempt]):
     def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
         self._running = False
         self._has_won = report.solution is not None and report.solution is shared.pool.best
+        # A finish can lose most of what a lane has gained. A longer dive leaves it less to repair.
+        is_far_ahead = task.claimed.promise < shared.cutoff - tuned.PdhgDives.FAR_AHEAD * abs(shared.cutoff)
+        self._has_lost_much = shared.has_floor and self._begun == 2 and is_far_ahead
         if dive := task.claimed.dive:
             is_cheap = self._begun == 1 or seconds < tuned.PdhgDives.CHEAP_SHARE * shared.elapsed
-            climbs = self._has_won or is_cheap or shared.pool.best is None
+            climbs = self._has_won or self._has_lost_much or is_cheap or shared.pool.best is None
             self._ladder.note(dive, climbs, finishing_seconds=max(seconds - dive.seconds, 0))
 
 
@@ -128,6 +131,7 @@ class DiveFromRoot(_PdhgMove):
             return self._by_merit(shared)
         # The first dive is crude, so a second follows even if only its lane's point has beaten the incumbent.
         is_due = self._has_won or not self._begun or (self._begun == 1 and self._promise < shared.cutoff)
+        is_due |= self._has_lost_much
         return Urgency.NOW if is_due and shared.has_wide_gap else self._by_merit(shared)
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
