@@ -18,7 +18,8 @@ def moves_of(problem, **options):
     assert not any(gpudive.check(problem, solution) for solution in result.solutions)
     objectives = [objective for _, objective in result.trace]
     assert objectives == sorted(objectives, reverse=True)
-    assert sum(stats.tries for stats in result.moves.values()) == len(result.dives)
+    dived = [stats for move, stats in result.moves.items() if move not in ("scip", "highs")]  # No provers.
+    assert sum(stats.tries for stats in dived) == len(result.dives)
     return set(result.moves)
 
 

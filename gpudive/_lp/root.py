@@ -9,7 +9,7 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._clock import Clock
-from gpudive._lp import farkas, highs
+from gpudive._lp import farkas, highs, rays
 from gpudive._lp.highs import Status
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
@@ -78,7 +78,7 @@ class SimplexRoot:
         if status in (Status.kIterationLimit, Status.kTimeLimit):
             return Root("unfinished")
         if status == Status.kUnbounded:
-            return Root("unbounded")
+            return Root("unbounded") if self._has_ray(on_progress) else None
         if status != Status.kOptimal:
             proof = self._proof_of_infeasibility(status, on_progress)
             return None if proof is None else Root("infeasible", proof=proof)
@@ -91,6 +91,18 @@ class SimplexRoot:
         if not _prices_prove_optimum(lp, x, prices):
             value = _native.dual_bound(lp, prices, lp.lower, lp.upper)
         return Root("solved", value, x, prices, basis, self.work)
+
+    def _has_ray(self, on_progress: Callable[[float], object]) -> bool:
+        """By HiGHS's ray if it has one that holds, and else by the steepest one."""
+        lp = self._lp
+        if self._solver.getNumNz():  # Only a simplex run leaves a ray.
+            _, has_ray, ray = self._solver.getPrimalRay()
+            if has_ray and rays.is_ray(lp, np.array(ray)):
+                return True
+        recession = highs.load(lp, self._stop, presolve="off", dual_feasibility_tolerance=1e-10)
+        rays.make_recession(recession, lp)
+        is_solved = self._pivot(recession, np.inf, on_progress) == Status.kOptimal
+        return is_solved and rays.is_ray(lp, np.array(recession.getSolution().col_value))
 
     def _proof_of_infeasibility(self, status: Any, on_progress: Callable[[float], object]) -> Floats | None:
         """By HiGHS's ray if it has one that holds, and else by the prices of the least violation."""

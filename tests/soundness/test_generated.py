@@ -67,6 +67,11 @@ def test_an_incumbent_that_leaves_a_helper_column_open_passes_to_the_next_tangen
     assert faults == [] and counts["quadratic, proved: settled"] == 1
 
 
+def test_a_root_lp_that_highs_alone_takes_for_unbounded_is_not_called_so():
+    faults, counts = judge_structured(5085)
+    assert faults == [] and counts["structured"] == 1
+
+
 def test_a_root_lp_whose_rows_highs_sees_as_empty_does_not_crash():
     assert judge_all([30181], [judge_structured])[0] == []
 
