@@ -25,7 +25,6 @@ from bench.setting import Setting
 EXPERIMENTS = {
     "scoreboard": scoreboard.run,
     "race": race.run,
-    "own-moves": race.run_without_highs,
     "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
     "series": series.run,

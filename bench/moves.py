@@ -14,26 +14,24 @@ from bench.setting import Setting, name_of
 from gpudive import _native
 from gpudive._api import solve_problem
 from gpudive._options import Features, Options
-from gpudive._search.strategies import activities_of
+from gpudive._search.devices import Devices
+from gpudive._search.table import adaptive_table
 
-MOVES = list(dict.fromkeys(move.name for move in activities_of("adaptive") if not move.essential))
+MOVES = [entry.name for entry in adaptive_table(Devices(Options(device="cpu"), 0)) if not entry.is_essential]
 # Members of a family can stand in for each other, so each may seem worthless where the family is not.
 FAMILIES = {
-    "local search": ("walker", "walker-swaps", "walker-chains"),
-    "fix-and-propagate": ("sweep",),
+    "local search": ("local-search",),
+    "fix-and-propagate": ("fix-and-propagate",),
     "PDHG dives": ("pdhg-dive", "rens"),
     "blocks": ("find-blocks", "block-dive", "blocks", "block-bound"),
     "cuts": ("cuts",),
     "trees that learn": ("conflict-tree", "lp-tree"),
     "repairs": ("repair", "elastic"),
-    "re-dives": ("nearby", "regret", "wide", "clusters", "penalty"),
-    "annealing": ("descend", "anneal", "anneal-all", "anneal-penalty"),
-    "sub-MIPs on a part": ("polish", "polish-along", "polish-across", "polish-regret", "polish-penalty"),
-    "sub-MIPs by LP or pool": ("polish-rins", "polish-union", "polish-core", "polish-crossover", "lp-kernel"),
-    "neighbourhoods by conflicts": (
-        *("conflict-nearby", "conflict-rins", "conflict-release", "conflict-scatter"),
-        *("polish-release", "polish-rows"),
-    ),
+    "re-dives": ("redive",),
+    "annealing": ("annealing",),
+    "sub-MIPs on a part": ("fix-and-optimise",),
+    "sub-MIPs by LP or pool": ("rins", "crossover", "core"),
+    "neighbourhoods by conflicts": ("conflict-lns",),
 }
 Groups = dict[str, tuple[str, ...]]  # Moves that are left out together, by a label.
 

@@ -34,10 +34,6 @@ def run(setting: Setting, solvers: tuple[str, ...] = ()) -> None:
     pictures.gaps_by_model(runs, setting.out / "race-models.png")
 
 
-def run_without_highs(setting: Setting) -> None:
-    run(setting, ("gpudive-without-highs",))
-
-
 def run_without_pdhg_dives(setting: Setting) -> None:
     """The score with those dives over that without, on all models and on the held-out ones."""
     runs, rows = Runs(setting, ["gpudive", "gpudive-without-pdhg-dives"]), []

@@ -23,7 +23,6 @@ from gpudive._options import Features, Options, usable_cores
 Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the time limit.
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
-_WITHOUT_HIGHS = Features(without_moves=("highs-nearby", "highs-rins", "highs-whole"))
 _WITHOUT_PDHG_DIVES = Features(without_moves=("pdhg-dive", "rens"))
 _STARTED = time.time()
 
@@ -74,7 +73,6 @@ ONE_CORE: dict[str, Solver] = {
 ALL_CORES: dict[str, Solver] = {
     "gpudive": run_gpudive,
     "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED),
-    "gpudive-without-highs": partial(run_gpudive, features=_WITHOUT_HIGHS),
     "gpudive-without-pdhg-dives": partial(run_gpudive, features=_WITHOUT_PDHG_DIVES),
     "cp-sat": other_peers.run_cp_sat,
 }

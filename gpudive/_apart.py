@@ -66,31 +66,11 @@ def call_apart(function: Callable[..., Answer], *arguments: Any, stop: _native.S
 
     Where no process can be started, the call is made here.
     """
-    assistant = Assistant()
+    host = next((given.target for given in arguments if isinstance(given, Host)), None)
+    child = _started_child(stop)
+    if child is None:
+        return function(*(host if isinstance(given, Host) else given for given in arguments))
     try:
-        if not assistant.start(stop):
-            return function(*(given.target if isinstance(given, Host) else given for given in arguments))
-        return assistant.call(function, *arguments)
-    finally:
-        assistant.end()
-
-
-class Assistant:
-    """Another process that stays for many calls, one at a time. It is killed once the stop is due."""
-
-    def __init__(self) -> None:
-        self._child: _Child | None = None
-
-    def start(self, stop: _native.Stop) -> bool:
-        """Returns whether there is a process. Raises Abandoned if the stop comes first."""
-        self._child = self._child or _started_child(stop)
-        return self._child is not None
-
-    def call(self, function: Callable[..., Answer], *arguments: Any) -> Answer:
-        """After `start`. If it raises, only `end` may follow."""
-        child = self._child
-        assert child
-        host = next((given.target for given in arguments if isinstance(given, Host)), None)
         child.send((function, [_Proxy() if isinstance(given, Host) else given for given in arguments]))
         while True:
             kind, content = child.receive()
@@ -100,11 +80,8 @@ class Assistant:
                 raise content
             method, given = content
             child.send(getattr(host, method)(*given))
-
-    def end(self) -> None:
-        child, self._child = self._child, None
-        if child:
-            child.end()
+    finally:
+        child.end()
 
 
 def _started_child(stop: _native.Stop) -> "_Child | None":
@@ -206,12 +183,11 @@ def serve(answers: IO[bytes]) -> None:
     _Proxy.answers = answers
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
     _send(answers, "ready")
-    while True:
-        function, arguments = pickle.load(sys.stdin.buffer)
-        try:
-            _send(answers, ("answer", function(*arguments)))
-        except Exception as error:
-            _send(answers, ("error", error))
+    function, arguments = pickle.load(sys.stdin.buffer)
+    try:
+        _send(answers, ("answer", function(*arguments)))
+    except Exception as error:
+        _send(answers, ("error", error))
 
 
 def _end_with_parent(parent: int) -> None:

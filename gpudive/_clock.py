@@ -21,7 +21,7 @@ class Clock(ABC):
         self.stop = stop
         self.work = 0.0  # Estimated microseconds so far.
         self.split: dict[str, float] = defaultdict(float)  # Real seconds, by the keys of `Result.time_split`.
-        self._running: _native.Wave | _native.Series | _native.Meter | None = None
+        self._running: _native.Wave | _native.Meter | None = None
 
     @abstractmethod
     def counted(self, measured: float, estimated: float) -> float:
@@ -47,7 +47,7 @@ class Clock(ABC):
         self.split[part] += time.perf_counter() - began
 
     @contextmanager
-    def running(self, runner: _native.Wave | _native.Series) -> Iterator[None]:
+    def running(self, runner: _native.Wave) -> Iterator[None]:
         """Shows the work of native dives on this clock, while they run and after."""
         self._running = runner
         try:

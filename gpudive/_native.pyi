@@ -1,6 +1,7 @@
 """The compiled core. Its sources are in native/, and a `table` is a struct from _kernels/layout.py."""
 
 from collections.abc import Callable, Iterator, Sequence
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -95,23 +96,13 @@ class Relaxation(LinearProgram):
     ) -> None: ...
     def crash(self, x: Floats) -> Basis: ...
 
-class _Runner:
+class Wave:
     trials: Floats
     work: float
     work_so_far: float
     lp_seconds: float
     kernel_seconds: float
     def take_best(self) -> Floats: ...
-
-class Series(_Runner):
-    has_moved: bool
-    def take_current(self) -> Floats: ...
-    def __init__(
-        self, model: np.ndarray, batch: np.ndarray, solver: Simplex, stop: Stop, x: Floats
-    ) -> None: ...
-    def run(self, order: Any) -> None: ...
-
-class Wave(_Runner):
     def __init__(
         self, batches: Sequence[Any], solvers: list[list[Simplex]], lp: Relaxation, stop: Stop
     ) -> None: ...
@@ -156,6 +147,7 @@ class TightLp:
     def __init__(self, formulation: Any, stop: Stop, seed: int) -> None: ...
     def start_at(self, columns: Ints, rows: Ints) -> None: ...
     def solve(self, work_limit: float) -> int: ...
+    def cut_root(self, work_limit: float) -> int: ...
     def start_near(self, x: Floats, prices: Floats) -> None: ...
     def solve_by_pdhg(self, most_iterations: int, tolerance: float) -> None: ...
     def copy_of_lp(self) -> LinearProgram: ...
@@ -191,27 +183,15 @@ class SubsolverOutcome:
 def sub_mip_on_subproblem(
     model: np.ndarray, order: Any, cutoff: float, budget: float, seed: int, stop: Stop, meter: Meter
 ) -> SubsolverOutcome: ...
-def conflicts_on_subproblem(
-    model: np.ndarray,
-    bounds: Any,
-    guide: Floats,
-    cutoff: float,
-    uses_lp: bool,
-    budget: float,
-    seed: int,
-    stop: Stop,
-    meter: Meter,
-) -> SubsolverOutcome: ...
-def extract_sub_model(model: np.ndarray, bounds: Any) -> tuple[dict[str, Any], Ints]: ...
+def cap_switches(model: np.ndarray, bounds: Any, flows: Floats, draw: float) -> Floats: ...
 def sub_mip_on_model(
     formulation: Any, cutoff: float, first_only: bool, budget: float, seed: int, stop: Stop, meter: Meter
 ) -> SubsolverOutcome: ...
-def anneal_subproblem(
+def anneal_violations(
     model: np.ndarray,
-    order: Any,
+    bounds: Any,
     start: Floats,
     heat: float,
-    sweeps: float,
     budget: float,
     seed: int,
     stop: Stop,
@@ -230,9 +210,6 @@ def anneal_model(
 def implied_bounds(formulation: Any) -> tuple[Floats, Floats] | None: ...
 def lp_for_others(formulation: Any) -> Relaxation: ...
 def guess_basis(lp: Relaxation, x: Floats, y: Floats) -> Basis: ...
-def merged(
-    model: np.ndarray, lower: Floats, upper: Floats, origin: Floats, end: Floats, current: Floats
-) -> Floats | None: ...
 def cholesky_operations(start: Ints, index: Ints, most: float, stop: Stop) -> float: ...
 def dual_bound(lp: Relaxation, y: Floats, lower: Floats, upper: Floats) -> float: ...
 def run_fix_prop(model: np.ndarray, subproblem: np.ndarray, batch: np.ndarray, slots: int) -> None: ...
@@ -249,16 +226,56 @@ def tighten(model: np.ndarray, batch: np.ndarray, scope: int) -> bool: ...
 def open_lines(model: np.ndarray, lower: Floats, upper: Floats) -> tuple[Ints, int, Ints]: ...
 def grow(
     model: np.ndarray,
-    used: Bools,
-    barred: Bools,
+    x: Floats,
+    rest: Floats,
     reluctance: Floats,
     seeds: Ints,
-    at_once: int,
     integers: int,
     spread: float,
-    coupling_delay: float,
     seed: int,
 ) -> Ints: ...
+
+class Shape(Enum):
+    NEARBY = 0
+    REGRET = 1
+    DISAGREEMENT = 2
+    CORE = 3
+    RELEASE = 4
+    EVERYTHING = 5
+    GIVEN = 6
+
+class Subsolver(Enum):
+    REDIVE = 0
+    ANNEALING = 1
+    SUB_MIP = 2
+    CONFLICT_TREE = 3
+
+class SharedSolution:
+    cost: float
+    record_cost: float
+    def __init__(self, model: np.ndarray, lower: Floats, upper: Floats, start: Floats) -> None: ...
+    def current(self) -> Floats: ...
+    def record(self) -> Floats: ...
+    def commit(self, copy: WorkingCopy) -> None: ...
+    def recombine(self, x: Floats) -> None: ...
+    def move_to(self, x: Floats) -> None: ...
+    def reset_to(self, x: Floats) -> None: ...
+
+class WorkingCopy:
+    def __init__(self, shared: SharedSolution) -> None: ...
+    def catch_up(self) -> None: ...
+    def run_steps(
+        self, order: Any, batch: np.ndarray, simplex: Simplex, stop: Stop, meter: Meter
+    ) -> StepsOutcome: ...
+
+class StepsOutcome:
+    trials: Floats
+    steps: int
+    gain: float
+    size: float
+    is_closed: bool
+    pace: float
+    def take_runner_up(self) -> Floats: ...
 
 class LaneTables:
     microseconds_per_iteration: float

@@ -7,6 +7,8 @@ import sys
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
+from gpudive._parameters import Parameters
+
 _DEVICE = re.compile(r"auto|cpu|cuda(:[0-9]{1,4})?")
 STRATEGIES = ("adaptive", "paper")
 DEFAULT_DIVES = 64
@@ -27,10 +29,15 @@ def _current_gpu() -> int:
 
 @dataclass(frozen=True)
 class Features:
-    """Parts of the search that can be left out. `solve` has no argument for them."""
+    """The parts of the search that a run uses, and its parameters."""
 
-    presolve: bool = True  # SciPy's option of that name sets it.
-    without_moves: tuple[str, ...] = ()  # For benchmarks and tests.
+    presolve: bool = True
+    without_moves: tuple[str, ...] = ()  # Names from the table of the search, as are the next.
+    only_moves: tuple[str, ...] | None = None
+    parameters: Parameters = field(default_factory=Parameters)
+
+    def allows(self, name: str) -> bool:
+        return name not in self.without_moves and (self.only_moves is None or name in self.only_moves)
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,10 @@ constexpr double kCuttingShare = 0.5;
 constexpr double kLeastClosing = 0.02;
 // More rounds raise the bound a little, and make every node's LP larger.
 constexpr int kMostCuttingRounds = 25;
+// A switch's cap is drawn between these multiples of the largest flow. Tight caps help the LP, and hide
+// solutions.
+constexpr double kLeastCap = 1.2;
+constexpr double kMostCap = 3;
 }  // namespace sub_mip
 
 namespace tree {
@@ -211,9 +215,28 @@ constexpr double kToleratedRise = 0.02;
 constexpr size_t kLeastDives = 8;
 // Re-dives differ most in the switch that they force off, so a few for each that is on suffice.
 constexpr size_t kDivesPerSwitch = 3;
-// Rows and columns. On a larger LP, reaching the current solution alone takes seconds.
-constexpr int kLargestLp = 60'000;
 }  // namespace waves
+
+namespace steps {
+// A neighbourhood that runs out of neighbours starts again elsewhere, at most this often.
+constexpr int kSeeds = 64;
+// Seeds are sought among so many columns for each microsecond of a task. More find the dearest places of a
+// huge model sooner, and take a larger share of the task.
+constexpr double kSampledPerMicrosecond = 5;
+// A neighbourhood looks at a long row until it has seen so many columns in use. More scatter it more widely.
+constexpr int kStretchInUse = 32;
+// An integer that is closer to the reference point agrees with it. A smaller distance is PDHG's noise.
+constexpr double kAgreement = 0.01;
+// How far a core strays from the order of the reduced costs. Without noise, it would repeat itself.
+constexpr double kCoreNoise = 2;
+// A tree with more columns for each microsecond of its budget would not even solve its first LP.
+constexpr double kColumnsPerMicrosecond = 0.1;
+// The factors on a neighbourhood's size after its tree has closed at once, has closed, and has not. Together
+// they set how often trees close.
+constexpr double kFastGrowth = 1.6;
+constexpr double kGrowth = 1.25;
+constexpr double kShrinking = 0.7;
+}  // namespace steps
 
 namespace annealing {
 // The last share of uphill steps, over the first. A lower one ends nearer a local optimum.

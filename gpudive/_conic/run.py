@@ -31,8 +31,18 @@ from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
 from gpudive._run.local import Run
 from gpudive._run.supervisor import BaseRun, Watch
-from gpudive._search import parameters as tuned
+from gpudive._search.shared import pool
 
+# The dives of the first round. Short rounds get new tangents sooner, and each must presolve again.
+_FIRST_DIVES = 8
+_DIVES_PER_ROUND = 4  # Each round has so many more than the last.
+_FIRST_CANDIDATES = 40  # The unused switches that a round may turn on. More make its LPs slower.
+_WHOLE_EVERY = 8  # Every so many rounds, all of them may. Only such a round gives a bound.
+_REFITS = 3  # The solutions of a round whose decisions get an interior point solve.
+_REFIT_SHARE = 0.3  # The share of the time that such solves may take while a round goes on.
+_MOST_ENTRIES = 30_000  # The entries of the tangents that are kept from earlier rounds.
+# After so many rounds that were solved and changed nothing, tolerances are what keeps the gap open.
+_MOST_IDLE_ROUNDS = 3
 _REFIT = "socp"  # The move that a point of the interior point solver is recorded as.
 _LEAST_EXCESS = 1e-8
 
@@ -49,7 +59,7 @@ class ConicRun(BaseRun):
         self._cuts: deque[sparse.csr_array] = deque()
         self._hints: list[tuple[str, Floats]] = []
         self._tried: set[bytes] = set()  # Decisions that have been refitted.
-        self._pool: deque[Solution] = deque(maxlen=tuned.Pool.SIZE)
+        self._pool: deque[Solution] = deque(maxlen=pool.SIZE)
         self._misses: deque[Floats] = deque(maxlen=2)
         self._bound = box_bound_of(problem)
         self._is_infeasible = False
@@ -82,7 +92,7 @@ class ConicRun(BaseRun):
     def _is_over(self) -> bool:
         best = self.incumbents.best
         is_enough = best is not None and self.options.accepts(best.objective, self._bound)
-        is_stuck = self._idle_rounds > tuned.Cones.MOST_IDLE_ROUNDS
+        is_stuck = self._idle_rounds > _MOST_IDLE_ROUNDS
         return (
             self._is_infeasible
             or self._is_closed
@@ -102,7 +112,7 @@ class ConicRun(BaseRun):
         if self._relaxation is None and not self._is_over:
             self.supervise(self._solve_root, watch)
         while not self._is_over and (self.ledger.dives < last or self._wants_proof):
-            usual = tuned.Cones.FIRST_DIVES + tuned.Cones.DIVES_PER_ROUND * self._rounds
+            usual = _FIRST_DIVES + _DIVES_PER_ROUND * self._rounds
             is_spent = self.ledger.dives >= last
             self._round(usual if is_spent else min(usual, last - self.ledger.dives), is_spent, watch)
 
@@ -126,7 +136,7 @@ class ConicRun(BaseRun):
             if self.options.timed and linear.incumbents.best and self.stop.elapsed() >= next_refit:
                 before = self.stop.elapsed()
                 self._take(linear.incumbents.best)
-                next_refit = before + (self.stop.elapsed() - before) / tuned.Cones.REFIT_SHARE
+                next_refit = before + (self.stop.elapsed() - before) / _REFIT_SHARE
             self.pass_on_news(watch)
             watch(None)
             if self._is_over:
@@ -149,7 +159,7 @@ class ConicRun(BaseRun):
         self.ledger.take_over(linear.ledger, self._form.sense * linear.dive_unit, began)
         for part, seconds in result.time_split.items():
             self._split[part] += seconds
-        for found in result.solutions[: tuned.Cones.REFITS] if not self.stop.due() else ():
+        for found in result.solutions[:_REFITS] if not self.stop.due() else ():
             self._take(found)
         if is_whole and self._form.is_exact:
             self._adopt_claims(result)
@@ -177,8 +187,8 @@ class ConicRun(BaseRun):
         model, root, best = self._form.model, self._relaxation[1], self.incumbents.best
         y, is_open = model.switches.variable, np.ones(len(model.cost), bool)
         in_cones = np.unique(y[np.isin(y, np.concatenate([cone.columns for cone in self._form.cones]))])
-        period = 2 if self._wants_proof else tuned.Cones.WHOLE_EVERY
-        count = int(tuned.Cones.FIRST_CANDIDATES * (1 if best else 2 ** min(self._rounds, 20)))
+        period = 2 if self._wants_proof else _WHOLE_EVERY
+        count = int(_FIRST_CANDIDATES * (1 if best else 2 ** min(self._rounds, 20)))
         if only_proves or len(in_cones) <= 2 * count or (best and self._rounds % period == period - 1):
             return is_open
         is_used = (root.x[in_cones] > 1e-7) | (model.lower[in_cones] > 0)
@@ -265,7 +275,7 @@ class ConicRun(BaseRun):
         while (
             not self._wants_proof
             and len(self._cuts) > 2
-            and sum(each.nnz for each in self._cuts) > tuned.Cones.MOST_ENTRIES
+            and sum(each.nnz for each in self._cuts) > _MOST_ENTRIES
         ):
             self._cuts.popleft()
 

@@ -17,7 +17,15 @@ from gpudive._quadratic.continuous import relaxed
 from gpudive._quadratic.form import ConvexForm
 from gpudive._quadratic.tangents import Tangents
 from gpudive._run.local import Run
-from gpudive._search import parameters as tuned
+
+_WORTH_A_ROUND = 0.2  # New tangents pay if the linear model's error is this share of the gap.
+_WIDEST_GAP = 0.01  # A wider relative gap counts as this, since most of it is no fault of the tangents.
+# Tangents are added until they miss a point by this share of the gap. Each makes the LP larger.
+_SHORTFALL_OF_GAP = 0.01
+_MOST_SHORTFALL = 1e-4  # They never miss it by a larger share of the objective.
+_LEAST_CLOSING = 1e-3  # A round that closes a smaller share of the gap is idle.
+_MOST_IDLE_ROUNDS = 20  # After so many idle rounds, tolerances are taken to be what keeps the gap open.
+_MOST_WIDENINGS = 6  # So often, an unbounded linear model gets tangents ten times further out.
 
 
 class Standing(NamedTuple):
@@ -31,12 +39,12 @@ class Standing(NamedTuple):
     def allowed_shortfall(self) -> float:
         """By which the tangents may lie below the objective at a point that has been visited."""
         size = 0.0 if self.best is None else abs(self.objective)
-        wanted = tuned.Tangents.SHORTFALL_OF_GAP * (self.objective - self.bound)
+        wanted = _SHORTFALL_OF_GAP * (self.objective - self.bound)
         return float(
             np.clip(
                 wanted,
-                tuned.Tangents.SHORTFALL_OF_GAP * FEASIBILITY * size,
-                tuned.Tangents.MOST_SHORTFALL * size,
+                _SHORTFALL_OF_GAP * FEASIBILITY * size,
+                _MOST_SHORTFALL * size,
             )
         )
 
@@ -68,29 +76,23 @@ class OuterApproximation:
     def wants_tangents(self, standing: Standing, linear_objective: float) -> bool:
         """Whether the linear model's error at its own incumbent is a large part of the gap."""
         size = abs(standing.objective)
-        gap = min(standing.objective - standing.bound, tuned.Tangents.WIDEST_GAP * size)
-        return standing.objective - linear_objective > max(
-            tuned.Tangents.WORTH_A_ROUND * gap, 0.1 * FEASIBILITY * size
-        )
+        gap = min(standing.objective - standing.bound, _WIDEST_GAP * size)
+        return standing.objective - linear_objective > max(_WORTH_A_ROUND * gap, 0.1 * FEASIBILITY * size)
 
     def note_solved(self, standing: Standing, x: Floats | None) -> None:
         """The linear model's optimum is `x`. Tolerances can leave a gap that no further tangent closes."""
         self.visited += [] if x is None else [x]
         is_exact = max(map(self.tangents.shortfall, self.visited), default=0) <= standing.allowed_shortfall
         gap = standing.objective - standing.bound
-        self._idle_rounds = (
-            0 if gap < (1 - tuned.Tangents.LEAST_CLOSING) * self._least_gap else self._idle_rounds + 1
-        )
+        self._idle_rounds = 0 if gap < (1 - _LEAST_CLOSING) * self._least_gap else self._idle_rounds + 1
         self._least_gap = min(gap, self._least_gap)
-        self.is_exhausted = (
-            is_exact or self._idle_rounds > tuned.Tangents.MOST_IDLE_ROUNDS
-        ) and not self._stop.due()
+        self.is_exhausted = (is_exact or self._idle_rounds > _MOST_IDLE_ROUNDS) and not self._stop.due()
 
     def note_ray(self) -> None:
         """The linear model is unbounded, and the form may not be."""
         self.tangents.widen()
         self._widenings += 1
-        self.is_exhausted = self._widenings > tuned.Tangents.MOST_WIDENINGS
+        self.is_exhausted = self._widenings > _MOST_WIDENINGS
 
     def is_unbounded_from(self, x: Floats, options: Options) -> bool:
         """The form is unbounded if it is so where `Q @ x` stays the same, since it is linear there."""

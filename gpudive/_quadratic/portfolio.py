@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gpudive import _native
 from gpudive._model.types import Bools
 from gpudive._quadratic.diagonal import Diagonal
 from gpudive._quadratic.form import closing_tolerance
@@ -14,17 +15,25 @@ from gpudive._quadratic.holdings import Holdings
 from gpudive._quadratic.perspective import Iterate, Perspective, Relaxed
 from gpudive._quadratic.swaps import Portfolio, Swaps
 from gpudive._quadratic.tree import ROOT_ROUNDS, Tree, dive, root_states
-from gpudive._search import parameters as tuned
-from gpudive._search.helpers.base import Helper
+from gpudive._search.activity import Helper, Move
+from gpudive._search.entries import FIRST, Entry, Weights
 from gpudive._search.helpers.renewal import Renewal
-from gpudive._search.moves.base import Move, PlainMove, Urgency
 from gpudive._search.moves.hint import FollowHint
-from gpudive._search.records import Report, Task, Verdict
-from gpudive._search.scheduler import Activity
+from gpudive._search.records import Report, Task
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import Hint, SharedState
 from gpudive._search.worker import Worker
 
+# After so many stretches of swaps without a solution, the search on tangents takes over.
+_TRIES_WITHOUT_SOLUTION = 4
+_OPENING = 4  # The stretches of swaps before the first relaxation, whose cutoff they improve.
+_FIRST_NODES = 5  # The nodes in the tree's first task. Each dive so far adds one.
+_MOST_NODES = 60  # Longer tasks would work with an outdated cutoff.
+_DIAGONAL_STEPS = 24  # Each step that raises the diagonal improves the bound, and costs a factorisation.
+_DIAGONAL_WORK = 4e10  # The cube of the matrix's size, times those steps, stays below this.
+# This share of the weight goes to all columns alike, so that none is left without a diagonal.
+_EVEN_WEIGHT = 0.1
+_WEIGHT_MEMORY = 0.8  # A column keeps this share of its weight from step to step, which damps swings.
 _CUBES_PER_MICROSECOND = 5e3  # A factorisation takes the cube of its matrix's size in steps.
 _RELAXATION_MICROSECONDS = 700  # For one QP of the perspective relaxation.
 
@@ -42,13 +51,23 @@ class PortfolioState:
 
     def can_go_on(self, has_solution: bool) -> bool:
         """If not, the search on tangents must find a first solution, a bound, or the end of a proof."""
-        return (
-            self.tree_can_go_on if has_solution else self.stretches < tuned.Portfolio.TRIES_WITHOUT_SOLUTION
-        )
+        return self.tree_can_go_on if has_solution else self.stretches < _TRIES_WITHOUT_SOLUTION
 
-    def activities(self, has_solution: Callable[[], bool]) -> list[Activity]:
-        leave = Renewal(lambda shared: not self.can_go_on(has_solution()))
-        return [_HintedSwaps(self), leave, _Root(self), _Swap(self), _Branch(self), _Dive(self)]
+    def table(self, has_solution: Callable[[], bool]) -> list[Entry]:
+        return [
+            Entry("hint", FIRST, [_HintedSwaps(self)], is_essential=True),
+            Entry(
+                "renewal",
+                FIRST,
+                [Renewal()],
+                [lambda _: not self.can_go_on(has_solution())],
+                is_essential=True,
+            ),
+            Entry("qp-root", FIRST, [_Root(self)]),
+            Entry("swap", Weights(2, 2, 2, 2), [_Swap(self)], is_essential=True),
+            Entry("qp-tree", Weights(0, 4, 4, 4), [_Branch(self)]),
+            Entry("qp-dive", Weights(1, 1, 1, 1), [_Dive(self)]),
+        ]
 
 
 def _cutoff_below(objective: float) -> float:
@@ -66,7 +85,7 @@ def _improve(worker: Worker, task: Task[Any], swaps: Swaps, holdings: Holdings, 
         reached = [found for found in swaps.stretch(start, only_downhill) if found.is_feasible]
     worker.clock.work += swaps.microseconds
     report = Report.of_one(_solution(holdings, reached[-1]) if reached else None, lp_solves=swaps.solves)
-    report.verdict = Verdict.TOO_HARD if swaps.was_cut_short else None
+    report.is_exhaustive = not swaps.was_cut_short
     return report
 
 
@@ -83,20 +102,17 @@ class _HintedSwaps(FollowHint):
 class _Swap(Move[None]):
     """Tabu search from the incumbent, after a random kick."""
 
-    name = "swap"
     is_whole_dive = True
-    essential = True
-    weight = tuned.Portfolio.SWAP_WEIGHT
 
     def __init__(self, state: PortfolioState) -> None:
         self._state = state
         self._running = 0
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
+    def has_task(self, shared: SharedState) -> bool:
         """Without an incumbent, a second stretch would take the first one's steps, and half of the GIL."""
-        return Urgency.NEVER if self._running and not shared.pool.best else Urgency.BY_MERIT
+        return not self._running or shared.pool.best is not None
 
-    def claim(self, shared: SharedState) -> None:
+    def claim(self, shared: SharedState, worker: Worker) -> None:
         self._running += 1
 
     def run(self, worker: Worker, task: Task[None]) -> Report:
@@ -108,26 +124,24 @@ class _Swap(Move[None]):
     def account(self, shared: SharedState, task: Task[None], report: Report, seconds: float) -> None:
         self._running -= 1
         self._state.stretches += 1
-        self._state.is_slow |= report.verdict is Verdict.TOO_HARD
+        self._state.is_slow |= not report.is_exhaustive
 
 
 class _Root(Helper[Solution, tuple[Perspective, Relaxed, float]]):
     """Solves the relaxation again and again, and raises the diagonal where it is most fractional."""
-
-    name = "qp-root"
 
     def __init__(self, state: PortfolioState) -> None:
         self._state = state
         self._begun = state.root is not None
         self._cubes = len(state.holdings.cost) ** 3
 
-    def _has_time(self, worker: Worker) -> bool:
+    def _has_time(self, stop: _native.Stop) -> bool:
         """Its factorisations cannot be interrupted."""
-        return 1e6 * worker.stop.remaining() > self._cubes / _CUBES_PER_MICROSECOND
+        return 1e6 * stop.remaining() > self._cubes / _CUBES_PER_MICROSECOND
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        is_opened = self._state.stretches >= tuned.Portfolio.OPENING or self._state.is_slow
-        return not self._begun and is_opened and shared.pool.best is not None and self._has_time(worker)
+    def has_task(self, shared: SharedState) -> bool:
+        is_opened = self._state.stretches >= _OPENING or self._state.is_slow
+        return not self._begun and is_opened and shared.pool.best is not None and self._has_time(shared.stop)
 
     def claim(self, shared: SharedState) -> Solution:
         assert shared.pool.best
@@ -145,11 +159,9 @@ class _Root(Helper[Solution, tuple[Perspective, Relaxed, float]]):
         iterate = Iterate(held, np.ones(len(held)), best.x[holdings.columns[held]])
         scale = max(abs(best.objective - holdings.offset), 1e-3 * holdings.typical_cost())
         diagonal, weights = Diagonal(holdings.H), np.zeros(len(holdings.cost))
-        for step in range(
-            1 + min(tuned.Portfolio.DIAGONAL_STEPS, int(tuned.Portfolio.DIAGONAL_WORK / self._cubes))
-        ):
+        for step in range(1 + min(_DIAGONAL_STEPS, int(_DIAGONAL_WORK / self._cubes))):
             if step:
-                diagonal.improve(weights + tuned.Portfolio.EVEN_WEIGHT * weights.mean())
+                diagonal.improve(weights + _EVEN_WEIGHT * weights.mean())
             relaxation = Perspective(holdings, diagonal.values, scale, worker.stop)
             root = relaxation.relax(states, iterate, cutoff, ROOT_ROUNDS)
             worker.clock.work += (
@@ -157,12 +169,16 @@ class _Root(Helper[Solution, tuple[Perspective, Relaxed, float]]):
             )
             yield relaxation, root
             members, shares, levels = iterate = root.iterate
-            weights *= tuned.Portfolio.WEIGHT_MEMORY
+            weights *= _WEIGHT_MEMORY
             weights[members] += levels**2 * shares * (1 - shares)
-            if not self._has_time(worker) or root.bound >= cutoff or not (weights * diagonal.values).any():
+            if (
+                not self._has_time(worker.stop)
+                or root.bound >= cutoff
+                or not (weights * diagonal.values).any()
+            ):
                 return
 
-    def publish(self, shared: SharedState, news: tuple[Perspective, Relaxed, float], seconds: float) -> None:
+    def publish(self, shared: SharedState, news: tuple[Perspective, Relaxed, float]) -> None:
         relaxation, root, now = news
         state = self._state
         state.root, state.tree = (relaxation, root), Tree(state.holdings, copy(relaxation), root)
@@ -171,17 +187,19 @@ class _Root(Helper[Solution, tuple[Perspective, Relaxed, float]]):
         shared.lp_points.first_at = now
 
 
-class _Dive(PlainMove):
+class _Dive(Move[None]):
     """Dives on the relaxation, and goes on with swaps."""
 
-    name = "qp-dive"
     is_whole_dive = True
 
     def __init__(self, state: PortfolioState) -> None:
         self._state = state
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        return Urgency.BY_MERIT if self._state.root else Urgency.NEVER
+    def has_task(self, shared: SharedState) -> bool:
+        return self._state.root is not None
+
+    def claim(self, shared: SharedState, worker: Worker) -> None:
+        return None
 
     def run(self, worker: Worker, task: Task[None]) -> Report:
         assert self._state.root
@@ -196,21 +214,17 @@ class _Dive(PlainMove):
 class _Branch(Move[Tree]):
     """One worker at a time explores some nodes of the tree."""
 
-    name = "qp-tree"
     is_whole_dive = True
-    weight = tuned.Portfolio.TREE_WEIGHT
+    at_once = 1.0
 
     def __init__(self, state: PortfolioState) -> None:
         self._state = state
-        self._running = False
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        can_run = self._state.tree and self._state.tree_can_go_on and shared.pool.best and not self._running
-        return Urgency.BY_MERIT if can_run else Urgency.NEVER
+    def has_task(self, shared: SharedState) -> bool:
+        return self._state.tree is not None and self._state.tree_can_go_on
 
-    def claim(self, shared: SharedState) -> Tree:
+    def claim(self, shared: SharedState, worker: Worker) -> Tree:
         assert self._state.tree
-        self._running = True
         return self._state.tree
 
     def run(self, worker: Worker, task: Task[Tree]) -> Report:
@@ -218,7 +232,7 @@ class _Branch(Move[Tree]):
         tree, holdings, best = task.claimed, self._state.holdings, task.incumbent
         swaps, solves_before = Swaps(holdings, worker.rng, worker.stop), tree.relaxation.solves
         with worker.clock.timing("qp"):
-            for _ in range(min(tuned.Portfolio.FIRST_NODES + task.first, tuned.Portfolio.MOST_NODES)):
+            for _ in range(min(_FIRST_NODES + task.first, _MOST_NODES)):
                 # The cutoff is that of a checked solution, so a better one must pass the check first.
                 if tree.is_exhausted or worker.stop.due() or best is not task.incumbent:
                     break
@@ -230,6 +244,6 @@ class _Branch(Move[Tree]):
         return Report.of_one(None if best is task.incumbent else best, lp_solves=solves)
 
     def account(self, shared: SharedState, task: Task[Tree], report: Report, seconds: float) -> None:
-        tree, self._running = task.claimed, False
+        tree = task.claimed
         shared.bounds.raise_objective(tree.bound)
         self._state.tree_can_go_on = tree.bound > -np.inf and not tree.is_exhausted

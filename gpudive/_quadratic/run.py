@@ -18,10 +18,11 @@ from gpudive._quadratic.refit import QpRefit, Refitted
 from gpudive._result.bounds import tightest
 from gpudive._run.gate import Form
 from gpudive._run.local import Bounds, Run
-from gpudive._search import parameters as tuned
+from gpudive._search.entries import FIRST, Entry, Percent
 from gpudive._search.helpers.renewal import Renewal
-from gpudive._search.scheduler import Activity
 from gpudive._search.shared.state import SharedState
+
+_FIRST_DIVES = 16  # With a budget of dives, a round has at least so many, or half of those so far.
 
 
 def local_run(problem: Problem, options: Options, stop: _native.Stop) -> Run:
@@ -94,7 +95,7 @@ class QuadraticRun(Run):
         last = self.ledger.dives + dives
         while not self.finished:
             before = self.ledger.dives
-            part = max(tuned.Tangents.FIRST_DIVES, before // 2) if dives < math.inf else dives
+            part = max(_FIRST_DIVES, before // 2) if dives < math.inf else dives
             super().search_for(min(part, last - before))
             has_more = dives < math.inf and before < self.ledger.dives < last
             if not has_more or self.stop.due() or self._is_paused:
@@ -106,13 +107,23 @@ class QuadraticRun(Run):
         linear = Presolved(self.outer.refined_model(self.standing()), reduce, self.stop)
         return TangentForm(self.convex, self.outer.tangents, linear)
 
-    def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
+    def _table(self, form: Form, shared: SharedState) -> list[Entry]:
         if isinstance(form, TangentForm):
             self._refit = QpRefit(self, self.convex, self.outer, form)
             self._round_began_at = self.ledger.dives
-            return [self._refit, Renewal(self._has_outgrown_tangents), *super()._activities(form, shared)]
+            return [
+                Entry(
+                    QpRefit.name,
+                    Percent(0, 6, 6, 6),
+                    [self._refit],
+                    first_if=self._refit.is_untried,
+                    is_essential=True,
+                ),
+                Entry("renewal", FIRST, [Renewal()], [self._has_outgrown_tangents], is_essential=True),
+                *super()._table(form, shared),
+            ]
         assert self._portfolio
-        return self._portfolio.activities(lambda: self.incumbents.best is not None)
+        return self._portfolio.table(lambda: self.incumbents.best is not None)
 
     def _has_outgrown_tangents(self, shared: SharedState) -> bool:
         best, own, form = self.incumbents.best, shared.pool.best, self.form
@@ -120,11 +131,8 @@ class QuadraticRun(Run):
             return False
         if self.has_tree:
             return True
-        has_stalled = (
-            shared.root_lp.guided
-            and shared.elapsed > tuned.Tangents.STALL * shared.gained_at + tuned.Tangents.LEAST_SECONDS
-        )
-        has_dived = self.ledger.dives >= self._round_began_at + tuned.Tangents.FIRST_DIVES
+        has_stalled = shared.root_lp.guided and shared.gains.have_stalled(shared.elapsed)
+        has_dived = self.ledger.dives >= self._round_began_at + _FIRST_DIVES
         if not (has_dived if shared.dives_allowed < math.inf else has_stalled):
             return False
         standing = Standing(
@@ -139,7 +147,7 @@ class QuadraticRun(Run):
         shared = search.shared
         if isinstance(form, TangentForm) and self._refit:
             x = form.convex_point(shared.pool.best.x) if shared.pool.best else None
-            if x is not None and self._refit.has_news(shared):
+            if x is not None and self._refit.has_task(shared):
                 self.refit(x)
             if shared.finished:
                 self.end_round(x, shared.bounds.unbounded)

@@ -9,7 +9,7 @@ from gpudive._model.types import Floats
 
 # By their codes in a table of trials: the kernels' enum Outcome, and one of the host's.
 OUTCOMES = ("running", "feasible", "infeasible", "cutoff", "error", "stopped", "violated")
-TIME_PARTS = ("lp", "kernels", "sub_mip", "sweeps", "walkers", "pdhg", "cuts", "qp")
+TIME_PARTS = ("lp", "kernels", "sub_mip", "fix_and_propagate", "local_search", "pdhg", "cuts", "qp")
 
 
 @dataclass

@@ -19,21 +19,27 @@ from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 from gpudive._result.result import Result, distinct, settled_bound
 from gpudive._run.supervisor import BaseRun, Watch
-from gpudive._search import parameters as tuned
 from gpudive._search.completion import best_quantities
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.worker import Worker
 
+# It is expected to take this factor times this power of the model's columns, in seconds.
+_SECONDS_FACTOR = 1e-7
+_SECONDS_POWER = 1.5
+_LEAST_SECONDS = 0.04  # The workers need about this long to return, and a small model's LP to be built.
+_MOST_SHARE = 0.08  # At most this share of a time limit is kept back for it.
+_HOPELESS = 0.25  # None is kept back if it is expected to take more than this share.
+_PATIENCE = 20  # It gives up after this many times the expected work.
 _LEAST_GAIN = 1e-9  # Relative. A smaller one only shifts the solution within the tolerances.
 
 
 def seconds_to_keep_back(problem: Problem, time_limit: float) -> float:
     """Zero where the LP would take much of the run, since the search then gains more in that time."""
     expected = _expected_seconds(problem)
-    if not _is_linear(problem) or problem.integer.all() or expected > tuned.FinalLp.HOPELESS * time_limit:
+    if not _is_linear(problem) or problem.integer.all() or expected > _HOPELESS * time_limit:
         return 0.0
-    return min(expected + tuned.FinalLp.LEAST_SECONDS, tuned.FinalLp.MOST_SHARE * time_limit)
+    return min(expected + _LEAST_SECONDS, _MOST_SHARE * time_limit)
 
 
 def finished(run: BaseRun, result: Result, watch: Watch) -> Result:
@@ -78,7 +84,7 @@ def _is_linear(problem: Problem) -> bool:
 
 
 def _expected_seconds(problem: Problem) -> float:
-    return tuned.FinalLp.SECONDS_FACTOR * len(problem.c) ** tuned.FinalLp.SECONDS_POWER
+    return _SECONDS_FACTOR * len(problem.c) ** _SECONDS_POWER
 
 
 def _best_point(problem: Problem, x: Floats, stop: _native.Stop) -> tuple[Floats | None, bool]:
@@ -91,6 +97,6 @@ def _best_point(problem: Problem, x: Floats, stop: _native.Stop) -> tuple[Floats
         return None, False
     worker = Worker(RootLp.unsolved(root_data), np.random.default_rng(0), WorkClock(stop))
     start = form.lift(np.pad(x, (0, len(lp.cost) - len(x)))).clip(root_data.lower, root_data.upper)
-    seconds = tuned.FinalLp.PATIENCE * (_expected_seconds(problem) + tuned.FinalLp.LEAST_SECONDS)
+    seconds = _PATIENCE * (_expected_seconds(problem) + _LEAST_SECONDS)
     found, is_solved = best_quantities(worker, start, worker.root_lp.lp_point, 1e6 * seconds)
     return (tidy(problem, form.restore(found.x)[: len(x)]) if found else None), is_solved

@@ -1,5 +1,6 @@
 """Joins a search to the user's model: the form that it works on, and the way of its solutions back."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from gpudive._model.formulation import Formulation
@@ -24,9 +25,13 @@ class Form(Protocol):
     def project_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]: ...
 
 
-class FormGate:
-    def __init__(self, form: Form, incumbents: Incumbents) -> None:
-        self._form, self._incumbents = form, incumbents
+class FormOutlet:
+    def __init__(self, form: Form, incumbents: Incumbents, suffices: Callable[[float, float], bool]) -> None:
+        """`suffices` takes an objective and a bound in the user's terms."""
+        self._form, self._incumbents, self._suffices = form, incumbents, suffices
+
+    def suffices(self, objective: float, bound: float) -> bool:
+        return self._suffices(self._form.user_objective(objective), self._form.user_objective(bound))
 
     def check(self, solution: pool.Solution, move: str) -> Solution | None:
         return self._incumbents.checked(self._form.restore(solution.x), move)

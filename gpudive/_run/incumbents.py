@@ -12,6 +12,7 @@ from gpudive._model.problem import Problem
 from gpudive._model.tolerances import LAST_DIGITS
 from gpudive._model.types import Floats
 from gpudive._result.result import Solution
+from gpudive._search.progress import Gains
 
 _NOISE = 1e-13  # Of an objective without its constant, and of the largest cost if that is small.
 
@@ -23,6 +24,7 @@ class Incumbents:
         self.problem = problem
         self.best: Solution | None = None
         self.trace: list[tuple[float, float]] = []
+        self.gains = Gains()
         self.news: SimpleQueue[Solution | None] = SimpleQueue()
         self._stop = stop
         self._least_gain = _NOISE * min(1.0, float(np.abs(problem.c).max(initial=0)) or 1.0)
@@ -47,6 +49,7 @@ class Incumbents:
                 return False
             self.best = found = replace(checked, seconds=self._stop.elapsed())
             self.trace.append((found.seconds, found.objective))
+            self.gains.note(found.seconds, found.objective)
             self.news.put(found)
         return True
 

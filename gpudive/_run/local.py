@@ -20,20 +20,20 @@ from gpudive._options import Options, usable_cores
 from gpudive._result.bounds import tightest
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
-from gpudive._run.gate import Form, FormGate
+from gpudive._run.gate import Form, FormOutlet
 from gpudive._run.memory import Lessons
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._run.threads import run_on_threads
 from gpudive._scip import library
+from gpudive._search import gates
 from gpudive._search.devices import Devices
-from gpudive._search.helpers.floor import Floor
+from gpudive._search.entries import FIRST, Entry, Percent
 from gpudive._search.helpers.presolve import PresolveAgain
 from gpudive._search.moves.memory import AdaptMemory
-from gpudive._search.scheduler import Activity
 from gpudive._search.search import Search
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import Hint, Seats, SharedState
-from gpudive._search.strategies import activities_of
+from gpudive._search.table import adaptive_table, paper_table
 from gpudive._search.turns import Turns
 from gpudive._search.worker import Worker
 
@@ -45,7 +45,7 @@ _POOL_SECONDS = 0.15  # For checking the pool's solutions at the end of a run th
 class Run(BaseRun):
     """It has one search at a time. An outdated one is followed by another, on a new form of the model."""
 
-    _CARRIED_AS = PresolveAgain.name  # The move under which a new search takes up the incumbent.
+    _CARRIED_AS = "presolve"  # The move under which a new search takes up the incumbent.
 
     def __init__(self, problem: Problem, options: Options, stop: _native.Stop) -> None:
         super().__init__(problem, options, stop)
@@ -156,18 +156,19 @@ class Run(BaseRun):
         self._carried = reduced.start if reduced else None
         return reduced.form if reduced else Presolved(self.problem, reduce, self.stop)
 
-    def _activities(self, form: Form, shared: SharedState) -> list[Activity]:
-        activities = self.devices.activities_for(shared) + activities_of(self.options.strategy, self.devices)
-        if self.options.strategy == "adaptive":
-            activities.insert(0, Floor(FormGate(form, self.incumbents)))
-        if self.prior and self.search is None and self.options.strategy == "adaptive":
+    def _table(self, form: Form, shared: SharedState) -> list[Entry]:
+        if self.options.strategy == "paper":
+            return paper_table()
+        table = self.devices.entries_for(shared) + adaptive_table(self.devices)
+        if self.prior and self.search is None:
             solutions = [form.project(x) for x in self.prior.solutions[:_ADAPTED]]
             self._adapt_memory = AdaptMemory(solutions, self.prior.lessons.adapts_well)
-            activities.insert(0, self._adapt_memory)
-        if isinstance(form, Presolved) and self._is_reduced and self.options.strategy == "adaptive":
+            table.insert(0, Entry(self.prior.LABEL, FIRST, [self._adapt_memory]))
+        if isinstance(form, Presolved) and self._is_reduced:
             self._presolve_again = PresolveAgain(form)
-            activities.append(self._presolve_again)
-        return activities
+            needs = [gates.has_many_dives, gates.no_blocks_lead]
+            table.append(Entry("presolve", Percent(10, 10, 10, 10), [self._presolve_again], needs))
+        return table
 
     def _suffices(self, objective: float, bound: float) -> bool:
         """In the user's terms."""
@@ -183,24 +184,19 @@ class Run(BaseRun):
             return
         rngs = self._rng.spawn(options.threads)
         seed = int(rngs[0].integers(2**62))
-        root_data = RootData(form.model, seed, probing=True, stop=stop)
+        root_data = RootData(form.model, seed, probing=True, stop=stop, tuned=options.features.parameters)
         self.infeasible = root_data.infeasible
         if self.infeasible:
             return
-
-        def suffices(objective: float, bound: float) -> bool:
-            return self._suffices(form.user_objective(objective), form.user_objective(bound))
-
-        shared = SharedState(root_data, self._hints, self._seats, suffices, options.has_gap)
         clock_type, own_stop, workers = WallClock if options.timed else WorkClock, stop.part(), []
+        outlet = FormOutlet(form, self.incumbents, self._suffices)
+        shared = SharedState(root_data, options, own_stop, outlet, self.ledger, self._hints, self._seats)
         for rng in rngs:
             check_time(stop)
             workers.append(Worker(shared.root_lp, rng, clock_type(own_stop), self._thread_pool))
-        gate = FormGate(form, self.incumbents)
-        search = Search(shared, self._activities(form, shared), options, gate, self.ledger, self.devices)
+        search = Search(shared, self._table(form, shared), options, self.devices)
         if self.prior:
             search.scheduler.adopt(self.prior.lessons.habits)
-            shared.has_experience = bool(self.prior.lessons.habits)
         self._begin(search, form, workers)
 
     def _begin(self, search: Search, form: Form, workers: list[Worker]) -> None:
@@ -239,8 +235,8 @@ class Run(BaseRun):
         try:
             with self.devices.at_work(shared, workers[0].stop):
                 run_on_threads(work, len(workers), turns.leave)
+            search.conclude(workers[0])
         finally:
-            search.rest()
             self._thread_pool.rest()
             self.lock_seconds += turns.held_seconds
 

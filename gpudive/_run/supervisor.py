@@ -20,7 +20,6 @@ from gpudive._search.ledger import Ledger
 
 _POLL_SECONDS = 0.02
 _ROUGH_TOLERANCE = 1e-3
-_WORTHWHILE = 5e-3  # A relative gain that shows the search to be under way still.
 
 Watch = Callable[[Solution | None], object]  # Gets each incumbent, and None in between.
 
@@ -90,22 +89,22 @@ class BaseRun(ABC):
     def make_way(self) -> None:
         """Called many times a second: ends the search once the final LP is due, if it has work to do."""
         best = self.incumbents.best
-        if best and best.move != Floor.name and self.stop.remaining() < self.kept_back:
+        if best and best.move != Floor.LABEL and self.stop.remaining() < self.kept_back:
             self.stop.request()
 
     def close(self) -> None:  # noqa: B027
         """After the last `advance`: gives back what the run holds on a GPU."""
 
     def stalled(self, ratio: float = 2) -> bool:
-        """Whether the run has lasted `ratio` times as long as it took to make the last real gain."""
-        trace, now = self.incumbents.trace, self.stop.elapsed()
+        """Whether the run has stalled, by the user's objective. The root LP counts as a gain, and a run without a
+        solution is given a second more."""
         if self.rooted_at is None:
             return False
-        if not trace:
-            return now > ratio * (0.75 + 2 * self.rooted_at)
-        best = trace[-1][1]
-        reached = next(seconds for seconds, value in trace if abs(value - best) <= _WORTHWHILE * abs(best))
-        return now > ratio * max(reached, self.rooted_at) + 0.03
+        now, began = (
+            self.stop.elapsed(),
+            self.rooted_at if self.incumbents.best else 0.75 + 2 * self.rooted_at,
+        )
+        return now > ratio * began and self.incumbents.gains.have_stalled(now, ratio)
 
     def supervise(self, job: Callable[[], None], watch: Watch) -> None:
         """Runs `job` on another thread. However this ends, that thread has ended first."""

@@ -13,8 +13,13 @@ import numpy as np
 
 from gpudive._model.types import Floats
 from gpudive._options import DEFAULT_DIVES
-from gpudive._search import parameters as tuned
 from gpudive._search.records import OBJECTIVE
+
+_PATIENCE = 0.3  # A slow task may take this share of a span, so that it is worth about one dive.
+_LEAST_PATIENCE = 0.01  # In fewer seconds, a sub-MIP or an annealing finds nothing.
+_SEQUENTIAL_DIVES = 32  # However many workers there are, so many dives can each build on the one before.
+_SEQUENTIAL_DIVES_APART = 16  # So many suffice in a model whose neighbourhoods seldom overlap.
+_INTEGERS_APART = 300  # A model has room for one such neighbourhood for every so many integers.
 
 
 @dataclass
@@ -29,7 +34,7 @@ class Budget:
     def __init__(self, span_seconds: float, workers: int, integers: int) -> None:
         """With spans of no seconds, each trial is a dive, and any number of them may run at once."""
         self._usual_span, self._workers = span_seconds, workers
-        self._room = integers / tuned.Dives.INTEGERS_APART
+        self._room = integers / _INTEGERS_APART
         self._spent = 0
         self.allow(0)
 
@@ -37,17 +42,15 @@ class Budget:
         self._left = dives
         self._reserved = 0
         self._running = 0
-        apart = min(self._room, dives / tuned.Dives.SEQUENTIAL_DIVES_APART)
-        self._most_running = (
-            max(2, dives / tuned.Dives.SEQUENTIAL_DIVES, apart) if self._usual_span else np.inf
-        )
+        apart = min(self._room, dives / _SEQUENTIAL_DIVES_APART)
+        self._most_running = max(2, dives / _SEQUENTIAL_DIVES, apart) if self._usual_span else np.inf
         # Dives that run side by side do not build on each other. Longer ones make up for that, and the run is
         # still the shorter for each worker.
-        at_once = min(self._workers, self._most_running, DEFAULT_DIVES / tuned.Dives.SEQUENTIAL_DIVES_APART)
+        at_once = min(self._workers, self._most_running, DEFAULT_DIVES / _SEQUENTIAL_DIVES_APART)
         self._span_seconds = self._usual_span * math.sqrt(max(at_once / 2, 1))
         # Seconds that a slow move may take, so that one of its tasks is worth about a dive.
-        share = tuned.Dives.PATIENCE * self._span_seconds * max(1.0, dives / DEFAULT_DIVES)
-        self.patience = max(share, tuned.Dives.LEAST_PATIENCE) if dives < np.inf else np.inf
+        share = _PATIENCE * self._span_seconds * max(1.0, dives / DEFAULT_DIVES)
+        self.patience = max(share, _LEAST_PATIENCE) if dives < np.inf else np.inf
         self._spans: dict[object, _Span] = {}
 
     @property

@@ -11,10 +11,25 @@ from gpudive._kernels.tables import Subproblem
 from gpudive._lp import highs
 from gpudive._lp.pdhg import FINISHED, LpPoint, PdhgLp
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
 from gpudive._search.shared.pool import Solution
 from gpudive._search.worker import Worker
 
+# Before an exact solve, PDHG gets this share of its work, and iterations within this range. Each saves
+# pivots, but ever fewer.
+_PDHG_SHARE = 0.3
+_EXACT_ITERATIONS = (400, 2000)
+_SIMPLEX_WORK = 1e4  # The own simplex gets so many microseconds, which suffice for an easy LP.
+_SIMPLEX_WORK_PER_LINE = 1.5  # It gets so many more for each row and column.
+_LARGEST_FOR_SIMPLEX = 100_000  # With more rows and columns, its first factorisation alone takes too long.
+_LARGEST_FOR_HIGHS = 40_000  # With more rows and columns, PDHG is the quicker way to a feasible point.
+_LEAST_HIGHS_PIVOTS = 1000  # HiGHS gets so many pivots, and one for every other row.
+_MOST_HIGHS_SECONDS = 2.0  # On a dense factorisation, even those pivots could take the whole run.
+# PDHG's iterations towards feasibility at a time: enough for its prices to point along a proof.
+_TIME_SLICE = 280
+_MOST_TIME_SLICES = 16  # More of them complete a few more points, and waste more on infeasible LPs.
+_LEAST_PROGRESS = 0.7  # A time slice that leaves more of the violation suggests that there is no solution.
+_NEARLY_FEASIBLE = 2e-3  # At this relative error, PDHG may have stalled on an LP that has a solution.
+USUAL_ITERATIONS = 80  # PDHG's on the cost, before simplex takes over from its point.
 _NOISE_AROUND_ZERO = 1e-11  # What an LP leaves on a switch without flow.
 
 
@@ -59,7 +74,7 @@ def complete(worker: Worker, lower: Floats, upper: Floats, start: LpPoint, itera
             x = _by_highs(worker, lp)
         if x is not None or status == layout.INFEASIBLE:
             return Completed(_solution(worker, subproblem, lp, x), start)
-    return _from_pdhg(worker, subproblem, lp, start, iterations or tuned.Completion.USUAL_ITERATIONS)
+    return _from_pdhg(worker, subproblem, lp, start, iterations or USUAL_ITERATIONS)
 
 
 def best_quantities(worker: Worker, x: Floats, start: LpPoint, work: float) -> tuple[Solution | None, bool]:
@@ -75,14 +90,14 @@ def best_quantities(worker: Worker, x: Floats, start: LpPoint, work: float) -> t
     if worker.stop.due() or (lp := root_data.relax(subproblem)).infeasible:
         return None, False
     pdhg_lp = worker.pdhg_lp(subproblem, replace(start, x=x), lp)
-    affordable = tuned.Completion.PDHG_SHARE * work / pdhg_lp.solver.tables.microseconds_per_iteration
-    worker.iterate(pdhg_lp, int(np.clip(affordable, *tuned.Completion.EXACT_ITERATIONS)), FINISHED)
+    affordable = _PDHG_SHARE * work / pdhg_lp.solver.tables.microseconds_per_iteration
+    worker.iterate(pdhg_lp, int(np.clip(affordable, *_EXACT_ITERATIONS)), FINISHED)
     if pdhg_lp.has_run_off() or worker.stop.due():
         return None, False
     basis = _native.guess_basis(lp, pdhg_lp.solver.primal(), pdhg_lp.solver.dual())
     status, values = _by_simplex(worker, lp, basis, work)
     if values is None and not worker.stop.due():
-        values = _by_pdhg(worker, pdhg_lp, tuned.Completion.MOST_TIME_SLICES)
+        values = _by_pdhg(worker, pdhg_lp, _MOST_TIME_SLICES)
     return _solution(worker, subproblem, lp, values), status == layout.SOLVED
 
 
@@ -97,8 +112,8 @@ def _from_pdhg(
     solver = pdhg_lp.solver
     status, x = _by_simplex(worker, lp, _native.guess_basis(lp, solver.primal(), solver.dual()))
     if x is None:
-        x = _by_pdhg(worker, pdhg_lp, 1 if status == layout.INFEASIBLE else tuned.Completion.MOST_TIME_SLICES)
-    if x is None and status == layout.INTERRUPTED and solver.primal_error < tuned.Completion.NEARLY_FEASIBLE:
+        x = _by_pdhg(worker, pdhg_lp, 1 if status == layout.INFEASIBLE else _MOST_TIME_SLICES)
+    if x is None and status == layout.INTERRUPTED and solver.primal_error < _NEARLY_FEASIBLE:
         x = _by_highs(worker, lp)
     if x is None:
         proof = pdhg_lp.lp_point().prices[: len(worker.root_data.model.row_lower)]
@@ -111,9 +126,9 @@ def _by_simplex(
 ) -> tuple[int, Floats | None]:
     """On an unbounded LP, it ends at a vertex, which is a solution too. By default it makes a short try."""
     if work is None:
-        if lp.size > tuned.Completion.LARGEST_FOR_SIMPLEX:
+        if lp.size > _LARGEST_FOR_SIMPLEX:
             return layout.INTERRUPTED, None
-        work = tuned.Completion.SIMPLEX_WORK + tuned.Completion.SIMPLEX_WORK_PER_LINE * lp.size
+        work = _SIMPLEX_WORK + _SIMPLEX_WORK_PER_LINE * lp.size
     with worker.clock.timing("lp"):
         solved = _native.Completion(lp, basis, worker.stop, work)
     worker.clock.work += solved.work
@@ -121,10 +136,10 @@ def _by_simplex(
 
 
 def _by_highs(worker: Worker, lp: _native.Relaxation) -> Floats | None:
-    if lp.size > tuned.Completion.LARGEST_FOR_HIGHS or worker.stop.due():
+    if lp.size > _LARGEST_FOR_HIGHS or worker.stop.due():
         return None
-    pivots = tuned.Completion.LEAST_HIGHS_PIVOTS + lp.rows // 2
-    seconds = worker.clock.real_limit(tuned.Completion.MOST_HIGHS_SECONDS)
+    pivots = _LEAST_HIGHS_PIVOTS + lp.rows // 2
+    seconds = worker.clock.real_limit(_MOST_HIGHS_SECONDS)
     with worker.clock.timing("lp"):
         solver = highs.load(
             lp, worker.stop, presolve="on", simplex_iteration_limit=pivots, time_limit=seconds
@@ -141,11 +156,11 @@ def _by_pdhg(worker: Worker, pdhg_lp: PdhgLp, time_slices: int) -> Floats | None
     solver, error = pdhg_lp.solver, np.inf
     for _ in range(time_slices):
         with worker.clock.timing("pdhg"):
-            x = solver.make_feasible(pdhg_lp.lp, tuned.Completion.TIME_SLICE, worker.stop, worker.thread_pool)
+            x = solver.make_feasible(pdhg_lp.lp, _TIME_SLICE, worker.stop, worker.thread_pool)
         worker.clock.work += solver.iterations * solver.tables.microseconds_per_iteration
         if pdhg_lp.has_run_off():
             return None
-        if x is not None or solver.primal_error > tuned.Completion.LEAST_PROGRESS * error:
+        if x is not None or solver.primal_error > _LEAST_PROGRESS * error:
             return x
         error = solver.primal_error
     return None

@@ -18,16 +18,21 @@ from gpudive._kernels.cuda import compiler, dives, driver
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.device import DeviceFault, LaneDevice
 from gpudive._options import Options, usable_cores
-from gpudive._search import parameters as tuned
+from gpudive._search import gates
+from gpudive._search.entries import FIRST, Entry, Weights
 from gpudive._search.gpu.driver import GpuDriver
 from gpudive._search.gpu.startup import Startup
 from gpudive._search.helpers.gpu import GpuRoot
 from gpudive._search.moves.gpu import GpuDive, GpuLocalSearch
 from gpudive._search.records import Report
-from gpudive._search.scheduler import Activity
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
+_LARGE_ENOUGH = 20_000  # With fewer non-zeros, a CPU has done its best before CUDA has started.
+# Without a time limit the run waits for CUDA to start, which takes about as long as the CPU's lanes do on
+# a model with so many non-zeros.
+_WORTH_THE_WAIT = 50_000
+_GROUPS = 2  # Batches for each worker: the device steps one while the worker solves the other's LPs.
 _HOST_BYTES = 2**30  # For the LP solvers of all dives in flight.
 _BYTES_PER_LP_ENTRY = 1000  # A generous figure for a row or column.
 
@@ -40,11 +45,9 @@ class Devices:
         self._options = options
         self._steps_dives = options.strategy == "paper"
         self._has_engines = options.timed and not self._steps_dives
-        # Without a time limit, a GPU that the user has named takes part only if a PDHG dive runs.
-        self.is_asked_for_lanes = options.needs_gpu and not options.timed
         if options.needs_gpu:
             driver.require_device(options.gpu)
-        least = tuned.Gpu.LARGE_ENOUGH if options.timed else tuned.Gpu.WORTH_THE_WAIT
+        least = _LARGE_ENOUGH if options.timed else _WORTH_THE_WAIT
         suits_gpu = options.device == "auto" and not self._steps_dives and nonzeros >= least
         self._startup: Startup | None = None
         if options.needs_gpu or (suits_gpu and driver.has_driver()):
@@ -64,14 +67,19 @@ class Devices:
     def messages(self) -> list[str]:
         return self._startup.messages() if self._startup else []
 
-    def activities_for(self, shared: SharedState) -> list[Activity]:
-        """The helpers and moves that a GPU adds to a new search."""
+    def entries_for(self, shared: SharedState) -> list[Entry]:
+        """The rows that a GPU adds to the table of a new search."""
         self.close()
         if self._startup is None or not self._has_engines or not len(shared.root_data.subproblem.free):
             return []
         self._gpu_driver = GpuDriver(self._startup, np.random.default_rng(self._options.seed))
         self._driven, queue = shared, self._gpu_driver.queue
-        return [GpuRoot(queue), GpuLocalSearch(queue), GpuDive(queue)]
+        dive = GpuDive(queue)
+        return [
+            Entry("gpu-pdhg", FIRST, [GpuRoot(queue)]),
+            Entry("gpu-local-search", Weights(np.inf, 2, 2, 2), [GpuLocalSearch(queue)], [gates.is_bounded]),
+            Entry("gpu-dive", Weights(2, 2, 2, 2), [dive], first_if=dive.is_promising),
+        ]
 
     @contextmanager
     def at_work(self, shared: SharedState, stop: _native.Stop) -> Iterator[None]:
@@ -134,13 +142,13 @@ class Devices:
             worker.use([worker.host])
 
     def _move_to_device(self, worker: Worker, startup: Startup) -> None:
-        groups, root_data = tuned.Gpu.GROUPS * self._options.threads, worker.root_data
+        groups, root_data = _GROUPS * self._options.threads, worker.root_data
         widest = max(1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(root_data.relaxation.size, 1)))
         with self._uploading:
             if self._model is None or self._model.source is not root_data.kernel_model:
                 self._model = dives.CudaModel(
                     root_data.kernel_model, groups, startup.gpu, startup.kernels(compiler.DIVES)
                 )
-            worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(tuned.Gpu.GROUPS)])
+            worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(_GROUPS)])
             self._equipped.append(worker)
         startup.has_run = True

@@ -8,11 +8,14 @@ from gpudive._kernels import layout
 from gpudive._kernels.engine import FIX_PROP_STYLE
 from gpudive._kernels.tables import Subproblem
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.worker import Worker
 
+# A dive repairs conflicts until it has touched so many entries. More finishes more, and slowly.
+_LEAST_BUDGET = 2e6
+_BUDGET_PER_NONZERO = 4  # More for each non-zero, since a dive without conflicts takes a few passes.
+MOST_PASSES = 10  # For the conflicts in a whole guide. Each pass mends about half of those that are left.
 _ENTRIES_PER_MICROSECOND = 70
 _LESS_SURE = 0.9  # A binary at this share of its use still rounds into use, but after those at rest.
 
@@ -29,12 +32,10 @@ def fix_and_propagate(worker: Worker, subproblem: Subproblem, guide: Floats, **m
     """`members` are those of the struct FixPropStyle."""
     style = np.zeros(1, FIX_PROP_STYLE)
     usual = {"order": layout.MOST_USED, "threshold": 0.5, "number": worker.rng.integers(2**31)}
-    usual["budget"] = (
-        tuned.Fixing.LEAST_BUDGET + tuned.Fixing.BUDGET_PER_NONZERO * worker.root_data.model.matrix.nnz
-    )
+    usual["budget"] = _LEAST_BUDGET + _BUDGET_PER_NONZERO * worker.root_data.model.matrix.nnz
     for name, value in (usual | members).items():
         style[name] = value
-    with worker.clock.timing("sweeps"):
+    with worker.clock.timing("fix_and_propagate"):
         result = worker.fix_prop.run(subproblem.around(guide), style)[0]
     worker.clock.work += 100 + result["work"] / _ENTRIES_PER_MICROSECOND
     lower, upper = worker.fix_prop.lower[0], worker.fix_prop.upper[0]

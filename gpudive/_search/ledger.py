@@ -10,6 +10,7 @@ class Ledger:
         self.waves: list[tuple[str, float, Floats]] = []  # The move, when it ended, and its trials.
         self.moves: dict[str, MoveStats] = {}
         self.dives = 0
+        self.local_steps = 0  # The neighbourhoods that have been searched.
 
     def add(self, move: str, trials: Floats, won: bool, seconds: float, now: float) -> None:
         self.extend(

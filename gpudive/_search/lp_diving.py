@@ -9,7 +9,7 @@ import numpy as np
 from gpudive import _native
 from gpudive._kernels.tables import Subproblem
 from gpudive._lp.soplex import new_simplex
-from gpudive._model.types import Bools, Floats, Ints
+from gpudive._model.types import Floats, Ints
 from gpudive._search.records import OBJECTIVE, OUTCOME, VIOLATED, Report
 from gpudive._search.shared.pool import Solution
 from gpudive._search.worker import Worker
@@ -26,8 +26,8 @@ class Plan(NamedTuple):
     cutoff: float  # On the cost of the free columns.
     budget: float  # Work, after which no dive starts. Improvements extend it.
     followed: Floats  # The subproblem's current solution if it moves to each accepted one, and else empty.
-    used: Bools  # (n,) This and the next two guide the growth of clusters.
-    held: Bools
+    x: Floats  # (n,) This and the next two guide the growth of clusters.
+    rest: Floats
     reluctance: Floats
     penalties: Ints  # The LP columns whose use a dive backs off from while it can.
 
@@ -88,8 +88,8 @@ def _run(
         cutoff - held_cost,
         budget,
         start.followed,
-        root_data.used(subproblem.complete(subproblem.current)),
-        held,
+        subproblem.complete(subproblem.current),
+        root_data.rest,
         worker.root_lp.reluctance,
         np.flatnonzero(np.isin(subproblem.free[start.lp.position], root_data.penalties)).astype(np.int32),
     )

@@ -1,7 +1,6 @@
 """What a move is asked to do, and what it reports."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -16,30 +15,20 @@ OUTCOME, OBJECTIVE, DEPTH, LP_SOLVES = range(4)  # The columns of a table of tri
 Claim = TypeVar("Claim")  # What a move takes from the shared state when its task begins.
 
 
-class Verdict(Enum):
-    EASY = auto()  # The tree has closed in a small part of its time.
-    CLOSED = auto()
-    TOO_HARD = auto()
-
-
 @dataclass(frozen=True)
 class Task(Generic[Claim]):
+    name: str  # Of its entry in the table.
     first: int  # The number of the first dive.
     count: int  # The most dives to run.
-    current: Solution | None  # The solution to improve.
     pool: list[Solution]  # Best first.
-    size: int  # Of the neighbourhood, in integer columns.
+    record: float  # The best objective so far.
     patience: float  # Seconds that a slow move may take.
-    temperature: float  # How far uphill the current solution may move, on average.
+    most_patience: float  # The same for a move that has long gained nothing in that time.
     claimed: Claim
 
     @property
     def incumbent(self) -> Solution | None:
         return self.pool[0] if self.pool else None
-
-    @property
-    def cutoff(self) -> float:
-        return self.current.objective if self.current else np.inf
 
     def numbered(self, styles: np.ndarray) -> np.ndarray:
         styles["number"] = self.first + np.arange(len(styles))
@@ -50,8 +39,8 @@ class Task(Generic[Claim]):
 class Report:
     trials: Floats  # (dives, 4)
     solution: Solution | None = None  # The best dive's.
-    last: Solution | None = None  # Where the current solution ended, if it moved.
-    verdict: Verdict | None = None  # A tree's, on the size of its neighbourhood.
+    gain: float = 0.0  # By which the task has lowered the objective that it began at.
+    is_exhaustive: bool = False  # Whether it has searched all that it was given.
     near_miss: Floats | None = None  # A rounding that could not be completed.
     to_repair: Floats | None = None  # A point that violates rows only.
 
@@ -65,5 +54,5 @@ class Report:
         return cls(np.array([[outcome, objective, depth, lp_solves]]), solution)
 
     @classmethod
-    def empty(cls, outcome: int, verdict: Verdict | None = None) -> "Report":
-        return cls(np.array([[outcome, np.inf, 0, 0]]), verdict=verdict)
+    def empty(cls, outcome: int) -> "Report":
+        return cls(np.array([[outcome, np.inf, 0, 0]]))

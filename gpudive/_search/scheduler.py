@@ -1,18 +1,19 @@
-"""Gives work to the moves that pay on this model."""
+"""Gives out all the time of a search, by its table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpudive._search import parameters as tuned
-from gpudive._search.helpers.base import Helper
-from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.records import Verdict
+from gpudive._parameters import Parameters
+from gpudive._search.activity import Activity, Move
+from gpudive._search.entries import Entry, Percent
 from gpudive._search.shared.state import SharedState
-from gpudive._search.worker import Worker
 
-Activity = Helper | Move
+_FAVOUR = 3
+# A running task counts at least so many seconds, which keeps all workers from taking one move. So does one that
+# has gained nothing: shorter tasks are mostly Python, which holds up the other workers.
+_LEAST_TASK = 0.008
 
 
 class Habit(NamedTuple):
@@ -24,153 +25,157 @@ class Habit(NamedTuple):
     usual: float
 
 
-Habits = dict[tuple[str, int], Habit]  # By the move's name, and its place among those of that name.
+Habits = dict[tuple[str, int], Habit]  # By the entry's name, and the move's place in it.
 
 
 @dataclass(eq=False)
 class Arm:
-    move: Move
-    largest: float  # The most that `size` may grow to.
-    size: float = 0.0
-    reward: float = 0.0  # What its gains have earned it. It fades as the run goes on.
-    earned: float = 0.0  # The same, without the fading.
-    seconds: float = 0.0  # The time that it has taken, which fades as its reward does.
-    share: float = 0.0  # Of the time, when last it could run.
-    debt: float = 0.0  # Seconds that it has had beyond its share.
-    fruitful: float = 0.0  # Its seconds up to its last incumbent.
-    fruitless: float = 0.0  # Its seconds since.
-    effort: float = 1.0  # The factor on its tasks' patience. It grows while they end too soon to gain.
+    """One activity of an entry, and its record."""
+
+    entry: Entry
+    activity: Activity
+    last_seconds: float  # Of its last task.
     running: int = 0
-    usual: float = 0.0  # The seconds of its last task.
-
-    def __post_init__(self) -> None:
-        self.size, self.usual = min(self.move.size, self.largest), self.move.first_seconds
-
-    def weight(self) -> float:
-        """Its move's weight, less what a long time without an incumbent has worn off."""
-        return self.move.weight / (1 + self.fruitless / (self.move.endurance + self.fruitful))
-
-    def adapt(self, verdict: Verdict, has_gained: bool) -> None:
-        factor = {
-            Verdict.EASY: tuned.Scheduling.FAST_GROWTH,
-            Verdict.CLOSED: tuned.Scheduling.GROWTH,
-            Verdict.TOO_HARD: tuned.Scheduling.SHRINKING,
-        }[verdict]
-        self.size = max(1.0, min(self.largest, self.size * factor**self.move.size_step))
-        if has_gained:
-            self.effort = max(1.0, self.effort / tuned.Scheduling.EFFORT_RELIEF)
-        elif verdict is Verdict.TOO_HARD:
-            self.effort = min(self.effort * tuned.Scheduling.EFFORT_GROWTH, tuned.Scheduling.MOST_EFFORT)
-
-    def wait(self) -> float:
-        """The seconds until its next task is due."""
-        return (
-            self.debt
-            + self.running * max(self.usual, tuned.Scheduling.LEAST_TASK)
-            + tuned.Scheduling.CAUTION * self.usual
-        ) / self.share
+    share: float = 0.0  # Of the time that the weights divide, when last it could run.
+    debt: float = 0.0  # Seconds that it has had beyond that share.
+    reward: float = 0.0  # What its gains have earned it. This and the next fade as the run goes on.
+    seconds: float = 0.0
+    total_reward: float = 0.0
+    total_seconds: float = 0.0
 
 
 class Choice(NamedTuple):
     arm: Arm
-    by_merit: bool  # If so, `Scheduler.learn` must hear how the task did.
+    by_weight: bool
 
 
 class Scheduler:
-    """Takes the first helper or move that is urgent. Otherwise, moves share the time by reward per second."""
-
-    def __init__(self, activities: Sequence[Activity], integers: int) -> None:
-        self._in_order = [
-            Arm(each, each.largest_share * max(integers, 1)) if isinstance(each, Move) else each
-            for each in activities
+    def __init__(self, table: Sequence[Entry], tuned: Parameters) -> None:
+        self._tuned = tuned
+        self._rows = [
+            (entry, [Arm(entry, each, each.first_seconds) for each in entry.activities]) for entry in table
         ]
-        self._arms = [arm for arm in self._in_order if isinstance(arm, Arm)]
-        self._spent = 0.0
+        self._arms = [arm for _, arms in self._rows for arm in arms]
+        self._owed = {
+            entry.name: 0.0 for entry in table
+        }  # Seconds of each fixed share that are not used yet.
+        self._owed_at = 0.0  # The search's `spent` when those were last brought up to date.
+        self._spent = 0.0  # By weight.
         self._usual_gain = 0.0
 
-    def _by_key(self) -> dict[tuple[str, int], Arm]:
-        arms: dict[tuple[str, int], Arm] = {}
-        for arm in self._arms:
-            arms[arm.move.name, sum(name == arm.move.name for name, _ in arms)] = arm
-        return arms
-
-    def habits(self) -> Habits:
-        return {
-            key: Habit(arm.earned, arm.fruitful + arm.fruitless, arm.size, arm.usual)
-            for key, arm in self._by_key().items()
-            if arm.fruitful + arm.fruitless > 0
-        }
-
-    def adopt(self, habits: Habits) -> None:
-        """Starts from what has paid on earlier models. That fades as any reward does."""
-        for key, arm in self._by_key().items():
-            if habit := habits.get(key):
-                arm.earned = arm.reward = tuned.Scheduling.INHERITED * habit.reward
-                arm.seconds = tuned.Scheduling.INHERITED * habit.seconds
-                arm.size, arm.usual = min(habit.size, arm.largest), habit.usual
-
-    def choose(
-        self, shared: SharedState, worker: Worker, may_dive: bool, only_builds: bool
-    ) -> Helper | Choice | None:
-        """`may_dive` says that the budget allows a move, and `only_builds` asks for work on a first plan."""
-        allows_cheap_moves = may_dive and not shared.saves_dives(worker.clock)
-        candidates = []
-        for each in self._in_order:
-            if only_builds and not (each.move if isinstance(each, Arm) else each).builds_plans(shared):
+    def choose(self, shared: SharedState, may_dive: bool) -> Choice | None:
+        """The next task. `may_dive` says that the budget allows a move."""
+        phase, passed = shared.phase, shared.spent - self._owed_at
+        self._owed_at = shared.spent
+        urgent: Arm | None = None
+        owed: Arm | None = None
+        weighted: list[tuple[Arm, float]] = []
+        for entry, arms in self._rows:
+            share = entry.shares[phase] * self._tuned.share_factors.get(entry.name, 1)
+            if not (share or entry.first_if):
                 continue
-            if isinstance(each, Helper):
-                if each.is_due(shared, worker):
-                    return each
-            elif may_dive if each.move.is_whole_dive else allows_cheap_moves:
-                urgency = each.move.urgency(shared, worker)
-                if urgency == Urgency.NOW:
-                    return Choice(each, by_merit=False)
-                if urgency == Urgency.BY_MERIT:
-                    candidates.append(each)
-        if not candidates:
+            share *= _FAVOUR ** sum(gate(shared) for gate in entry.favoured_if)
+            is_fixed = isinstance(entry.shares, Percent)
+            if is_fixed and share < math.inf:
+                self._owed[entry.name] += share / 100 * passed
+            if urgent or not all(gate(shared) for gate in entry.needs):
+                continue
+            for arm, seconds in self._ready(arms, shared, may_dive):
+                if share == math.inf or (entry.first_if and entry.first_if(shared)):
+                    urgent = urgent or arm
+                elif not share or seconds > shared.stop.remaining():
+                    continue
+                elif not is_fixed:
+                    weighted.append((arm, share / len(arms)))
+                elif self._owed[entry.name] >= seconds / 2:
+                    owed = owed or arm
+        chosen = urgent or owed or self._most_behind(weighted, forgets=not shared.has_few_dives)
+        if chosen is None:
             return None
-        self._share_among(candidates, forgets=not shared.has_few_dives)
-        arm = min(candidates, key=Arm.wait)
-        arm.running += 1
-        return Choice(arm, by_merit=True)
+        chosen.running += 1
+        return Choice(chosen, by_weight=not (urgent or owed))
 
-    def learn(
-        self, arm: Arm, gain: float, seconds: float, verdict: Verdict | None, has_won: bool = False
-    ) -> None:
+    @staticmethod
+    def _ready(arms: list[Arm], shared: SharedState, may_dive: bool) -> Iterator[tuple[Arm, float]]:
+        """The arms that have a task, each with its expected seconds."""
+        for arm in arms:
+            activity = arm.activity
+            if isinstance(activity, Move) and not (
+                may_dive and (activity.is_whole_dive or not shared.saves_dives)
+            ):
+                continue
+            if arm.running < activity.at_once and activity.has_task(shared):
+                yield arm, activity.expected_seconds(shared, arm.last_seconds)
+
+    def _most_behind(self, weighted: list[tuple[Arm, float]], forgets: bool) -> Arm | None:
+        """Shares the time, partly by weight and mostly by recent reward per second."""
+        if not weighted:
+            return None
+        rates = [arm.reward / (arm.seconds + 0.02) for arm, _ in weighted]
+        # Old gains say little, so the weights share more of the time the longer there has been none. A run of
+        # few dives ends before any gain is old.
+        rewards = sum(arm.reward for arm, _ in weighted)
+        trust = rewards / (rewards + 0.2) if forgets else float(rewards > 0)
+        by_reward = self._tuned.reward_share * trust
+        per_weight, per_rate = (
+            (1 - by_reward) / sum(w for _, w in weighted),
+            by_reward / (sum(rates) + 1e-300),
+        )
+        for arm in self._arms:
+            arm.share = 0.0
+        for (arm, weight), rate in zip(weighted, rates, strict=True):
+            arm.share = per_weight * weight + per_rate * rate
+        return min((arm for arm, _ in weighted), key=self._wait)
+
+    def _wait(self, arm: Arm) -> float:
+        """The seconds until the arm's next task is due."""
+        running = arm.running * max(arm.last_seconds, _LEAST_TASK)
+        return (arm.debt + running + self._tuned.caution * arm.last_seconds) / arm.share
+
+    def learn(self, choice: Choice, seconds: float, gain: float = 0.0) -> None:
+        """Takes note of a task that has ended."""
+        arm = choice.arm
+        arm.running -= 1
+        arm.last_seconds = seconds
+        if not choice.by_weight:
+            self._owed[arm.entry.name] -= seconds
+            return
+        seconds = seconds if gain else max(seconds, _LEAST_TASK / 2)
         self._spent += seconds
-        fade = math.exp(-seconds / (tuned.Scheduling.MEMORY * self._spent + tuned.Scheduling.LEAST_MEMORY))
+        fade = math.exp(-seconds / (self._tuned.reward_memory * self._spent + 0.2))
+        forgiveness = fade**0.2  # Debts fade more slowly than rewards, or long tasks would be favoured.
         for other in self._arms:
             other.reward *= fade
             other.seconds *= fade
-            other.debt = (other.debt - other.share * seconds) * fade**tuned.Scheduling.FORGIVENESS
+            other.debt = (other.debt - other.share * seconds) * forgiveness
         arm.debt += seconds
-        arm.running -= 1
         arm.seconds += seconds
-        arm.usual = seconds
-        arm.fruitless += seconds
-        if has_won:
-            arm.fruitful, arm.fruitless = arm.fruitful + arm.fruitless, 0.0
+        arm.total_seconds += seconds
         if gain > 0:
-            # Gains shrink by orders of magnitude during a run, so each is judged against recent ones.
-            self._usual_gain += (
-                tuned.Scheduling.GAIN_WEIGHT * (gain - self._usual_gain) if self._usual_gain else gain
-            )
-            reward = (gain / self._usual_gain) ** tuned.Scheduling.GAIN_POWER
+            # Gains shrink by orders of magnitude during a run, so each is judged against recent ones. The power
+            # keeps one lucky gain from taking all the time.
+            self._usual_gain += 0.1 * (gain - self._usual_gain) if self._usual_gain else gain
+            reward = (gain / self._usual_gain) ** 0.85
             arm.reward += reward
-            arm.earned += reward
-        if verdict is not None:
-            arm.adapt(verdict, gain > 0)
+            arm.total_reward += reward
 
-    def _share_among(self, arms: list[Arm], forgets: bool) -> None:
-        rates = [arm.reward / (arm.seconds + tuned.Scheduling.PRIOR_SECONDS) for arm in arms]
-        weights = [arm.weight() for arm in arms]
-        # Old gains say little, so the weights share more of the time the longer there has been none.
-        # A run of few dives ends before any gain is old.
-        rewards = sum(arm.reward for arm in arms)
-        trust = rewards / (rewards + tuned.Scheduling.HALF_TRUST) if forgets else float(rewards > 0)
-        even_share = 1 - (1 - tuned.Scheduling.EVEN_SHARE) * trust
-        per_weight, per_rate = even_share / sum(weights), (1 - even_share) / (sum(rates) + 1e-300)
-        for arm in self._arms:
-            arm.share = 0.0
-        for arm, weight, rate in zip(arms, weights, rates, strict=True):
-            arm.share = per_weight * weight + per_rate * rate
+    def _moves(self) -> Iterator[tuple[tuple[str, int], Arm, Move]]:
+        for entry, arms in self._rows:
+            for place, arm in enumerate(arms):
+                if isinstance(arm.activity, Move):
+                    yield (entry.name, place), arm, arm.activity
+
+    def habits(self) -> Habits:
+        return {
+            key: Habit(arm.total_reward, arm.total_seconds, move.size, arm.last_seconds)
+            for key, arm, move in self._moves()
+            if arm.total_seconds > 0
+        }
+
+    def adopt(self, habits: Habits) -> None:
+        """Starts with half of each move's record on an earlier model. That fades as any reward does."""
+        for key, arm, move in self._moves():
+            if habit := habits.get(key):
+                arm.total_reward = arm.reward = habit.reward / 2
+                arm.seconds, arm.last_seconds = habit.seconds / 2, habit.usual
+                move.size = move.size and (habit.size or move.size)

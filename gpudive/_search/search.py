@@ -1,47 +1,37 @@
-"""The loop that each worker follows: take the move that is due, run it, and share what it found."""
+"""The loop that each worker follows: take the task that is due, run it, and share what it found."""
 
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
-from typing import Generic
 
 import numpy as np
 
 from gpudive._clock import Clock
 from gpudive._options import Options
-from gpudive._search import parameters as tuned
+from gpudive._search import findings
+from gpudive._search.activity import Helper, Move
 from gpudive._search.budget import Budget
 from gpudive._search.devices import Devices
-from gpudive._search.findings import Findings, Gate
-from gpudive._search.helpers.base import Claim, Helper, News
-from gpudive._search.ledger import Ledger
-from gpudive._search.moves.base import Move
+from gpudive._search.entries import Entry
+from gpudive._search.helpers.check import CheckRecord
 from gpudive._search.records import Task
-from gpudive._search.scheduler import Activity, Arm, Choice, Scheduler
+from gpudive._search.scheduler import Choice, Scheduler
 from gpudive._search.shared.state import SharedState
 from gpudive._search.turns import Turns
 from gpudive._search.unbounded import is_unbounded_at
 from gpudive._search.worker import Worker
 
+_LEAST_TASKS = (
+    24  # A small number of whole dives is spread over so many tasks, so that each can use the last.
+)
+_PAUSE = 1e-3  # Seconds for which a worker sleeps if no task is due or running. Shorter sleeps burn the GIL.
+_ENDLESS = 1e9  # After so many counted seconds without a task, none will ever be due.
 
-@dataclass(frozen=True)
-class _HelperJob(Generic[Claim, News]):
-    helper: Helper[Claim, News]
-    claimed: Claim
-    patience: float
-
-
-@dataclass(frozen=True)
-class _MoveJob:
-    arm: Arm
-    by_merit: bool
-    task: Task
-    held: int  # The dives that the budget holds for it.
-
-    @property
-    def spender(self) -> Arm | None:
-        return None if self.arm.move.is_whole_dive else self.arm
+# Runs a task outside the worker's turn. What it returns ends the task in a turn, given its counted seconds, and
+# says what to record: the label, the trials, and whether the task has given the incumbent.
+_Ending = Callable[[float], tuple[str | None, np.ndarray, bool]]
+_Job = Callable[[], _Ending]
 
 
 class _Stopwatch:
@@ -54,43 +44,28 @@ class _Stopwatch:
 
 
 class Search:
-    def __init__(
-        self,
-        shared: SharedState,
-        activities: list[Activity],
-        options: Options,
-        gate: Gate,
-        ledger: Ledger,
-        devices: Devices,
-    ) -> None:
-        self.shared, self.ledger = shared, ledger
-        self._gate, self._devices = gate, devices
-        left_out, integers = options.features.without_moves, len(shared.root_data.integers)
-        chosen = [each for each in activities if each.essential or each.name not in left_out]
-        self._moves = [each for each in chosen if isinstance(each, Move)]
-        self.scheduler = Scheduler(chosen, integers)
+    def __init__(self, shared: SharedState, table: list[Entry], options: Options, devices: Devices) -> None:
+        self.shared, self._devices, tuned = shared, devices, shared.tuned
+        table = [entry for entry in table if entry.is_essential or options.features.allows(entry.name)]
+        self.scheduler = Scheduler(table, tuned)
+        activities = [each for entry in table for each in entry.activities]
+        shared.trajectory.is_followed = any(isinstance(each, Move) and each.is_local for each in activities)
         model = shared.root_data.model
-        span = min(
-            tuned.Tasks.SPAN_PER_ENTRY * (model.matrix.nnz + len(model.cost)), tuned.Tasks.LONGEST_SPAN
+        span = min(tuned.span_per_entry * (model.matrix.nnz + len(model.cost)), tuned.longest_span)
+        self._budget = Budget(
+            span if options.strategy == "adaptive" else 0.0, options.threads, len(shared.root_data.integers)
         )
-        self._budget = Budget(span if options.strategy == "adaptive" else 0.0, options.threads, integers)
-        self._running = 0  # Tasks under way.
         self.allow(0)
 
     def allow(self, dives: float) -> None:
         self._budget.allow(dives)
-        self._largest_task, self._paused = max(1, dives / tuned.Tasks.LEAST_TASKS), False
+        self._largest_task, self._paused = max(1, dives / _LEAST_TASKS), False
         if not self.shared.dives_begun:
             self.shared.dives_allowed = dives
 
     def pause(self) -> None:
         """Lets the workers finish their tasks, and gives them no more."""
         self._paused = True
-
-    def rest(self) -> None:
-        """Once every worker has returned."""
-        for move in self._moves:
-            move.rest()
 
     def work(self, worker: Worker, turns: Turns, index: int) -> None:
         """Runs tasks until the dives or the time are used up, or nothing is left to find."""
@@ -101,117 +76,111 @@ class Search:
                     return
                 if shared.finished or shared.is_outdated:
                     return
-                job = self._assign(worker, index)
+                job = self._assign(worker)
                 if job is None:
                     self._wait(worker, turns, index)
                     continue
                 turns.wake_one(index)
-            if isinstance(job, _HelperJob):
-                self._run_helper(job, worker, turns, index)
-            else:
-                self._run_move(job, worker, turns, index)
-
-    def _run_helper(self, job: _HelperJob[Claim, News], worker: Worker, turns: Turns, index: int) -> None:
-        helper, watch = job.helper, _Stopwatch(worker.clock)
-        news = helper.run(worker, job.claimed, job.patience)
-        seconds, counted = watch.read()
-        with turns.turn(index):
-            self._end_task(counted)
-            helper.publish(self.shared, news, counted)
-            if helper.is_listed:
-                self.ledger.add(helper.name, np.zeros((0, 4)), False, seconds, worker.stop.elapsed())
-
-    def _run_move(self, job: _MoveJob, worker: Worker, turns: Turns, index: int) -> None:
-        shared, move, watch = self.shared, job.arm.move, _Stopwatch(worker.clock)
-        report = self._devices.attempt(worker, partial(move.run, worker, job.task))
-        unbounded = report.solution is not None and is_unbounded_at(worker, report.solution)
-        findings = Findings(move, job.task, report)
-        # Merging and the check take time in proportion to the model, so they happen between two turns.
-        while True:
+            watch = _Stopwatch(worker.clock)
+            end = job()
+            seconds, counted = watch.read()
             with turns.turn(index):
-                if findings.are_ready(shared):
-                    seconds, counted = watch.read()
-                    won = self._absorb(job, findings, counted)
-                    shared.bounds.unbounded |= unbounded and shared.pool.best is not None
-                    trials = self._budget.settle(job.held, job.spender, report.trials, counted)
-                    self.ledger.add(move.label(job.task), trials, won, seconds, worker.stop.elapsed())
-                    return
-            findings.prepare(shared.root_data, self._gate)
+                shared.spent += counted
+                shared.elapsed += counted / shared.running
+                label, trials, has_won = end(counted)
+                shared.running -= 1
+                shared.note_progress()
+                if label:
+                    shared.ledger.add(label, trials, has_won, seconds, worker.stop.elapsed())
 
-    def _absorb(self, job: _MoveJob, findings: Findings, seconds: float) -> bool:
-        """Returns whether the task gave a new incumbent."""
-        shared, before, busy_workers = self.shared, self.shared.pool.best, self._running
-        self._end_task(seconds)
-        findings.publish(shared, self._gate, busy_workers)
-        job.arm.move.account(shared, job.task, findings.report, seconds)
-        has_won = shared.pool.best is not before
-        if job.by_merit:
-            if not (findings.gain or shared.has_few_dives):
-                seconds = max(seconds, tuned.Scheduling.LEAST_CHARGE)
-            self.scheduler.learn(job.arm, findings.gain, seconds, findings.report.verdict, has_won)
-        return has_won
-
-    def _end_task(self, seconds: float) -> None:
-        self.shared.spent += seconds
-        self.shared.elapsed += seconds / self._running
-        self._running -= 1
+    def conclude(self, worker: Worker) -> None:
+        """Once every worker has returned, shows the user what the last local steps have gained."""
+        check = CheckRecord()
+        if check.has_task(self.shared):
+            check.publish(self.shared, check.run(worker, check.claim(self.shared), 0.0))
 
     def _wait(self, worker: Worker, turns: Turns, index: int) -> None:
-        """No move can run now. That changes when another task ends, or else as time passes."""
+        """No task is due. That changes when another task ends, or else as time passes."""
         shared, clock = self.shared, worker.clock
-        if self._running:
-            woken_at = turns.sleep(index, clock.counted(tuned.Tasks.LONG_PAUSE, math.inf))
+        if shared.running:
+            woken_at = turns.sleep(index, clock.counted(20 * _PAUSE, math.inf))
             clock.work = max(clock.work, woken_at)
             return
-        # Whatever the workers were being kept for is not coming.
-        shared.has_dived, shared.decomposition.builders = True, 0
-        # Counted time passes at once. If no move is due however much does, none ever will be.
-        passed = tuned.Tasks.PAUSE + clock.counted(0, tuned.Tasks.IDLE_GROWTH * shared.spent)
+        # Whatever the moves were being kept for is not coming.
+        shared.has_dived, shared.decomposition.is_building = True, False
+        # Counted time passes at once. If no task is due however much does, none ever will be.
+        passed = _PAUSE + clock.counted(0, shared.spent / 20)
         shared.spent += passed
         shared.elapsed += passed
-        self._paused |= shared.spent > tuned.Tasks.ENDLESS
+        self._paused |= shared.spent > _ENDLESS
         if clock.has_deadline:
-            turns.sleep(index, tuned.Tasks.PAUSE)
+            turns.sleep(index, _PAUSE)
 
-    def _assign(self, worker: Worker, index: int) -> _HelperJob | _MoveJob | None:
-        shared, budget = self.shared, self._budget
+    def _assign(self, worker: Worker) -> _Job | None:
+        shared = self.shared
+        choice = (
+            None if self._budget.is_reserved else self.scheduler.choose(shared, self._budget.allows_another)
+        )
+        if choice is None:
+            return None
+        shared.running += 1
         worker.root_lp, worker.bounds = shared.root_lp, shared.bounds.columns
-        if budget.is_reserved:
-            return None
-        chosen = self.scheduler.choose(
-            shared, worker, budget.allows_another, index < shared.decomposition.builders
-        )
-        if chosen is None:
-            return None
-        self._running += 1
-        # Slow tasks may take longer as the run does, since quick ones then have less left to find.
-        patience = min(
-            tuned.Tasks.FIRST_PATIENCE + tuned.Tasks.PATIENCE_GROWTH * shared.elapsed,
-            tuned.Tasks.MOST_PATIENCE,
-            budget.patience,
-        )
-        if isinstance(chosen, Helper):
-            return _HelperJob(chosen, chosen.claim(shared), patience)
-        return self._assign_move(chosen, worker, patience)
+        activity = choice.arm.activity
+        if isinstance(activity, Helper):
+            return self._helper_job(choice, activity, worker)
+        assert isinstance(activity, Move)
+        return self._move_job(choice, activity, worker)
 
-    def _assign_move(self, chosen: Choice, worker: Worker, patience: float) -> _MoveJob:
-        shared, (arm, by_merit) = self.shared, chosen
-        count = arm.move.most_dives(shared, worker)
-        if arm.move.is_whole_dive:
-            most = count if arm.move.may_hold_all_dives else self._largest_task
-            count, held = self._budget.reserve(int(min(count, most)), None)
-        else:
-            count, held = self._budget.reserve(count, arm)
-        longest = tuned.Tasks.LONGEST_SHARE * shared.elapsed
+    def _patience(self, elapsed: float) -> float:
+        """The seconds of a slow task. They grow with the run, since quick tasks then have less left to find."""
+        tuned = self.shared.tuned
+        return min(
+            tuned.first_patience + tuned.patience_growth * elapsed, tuned.most_patience, self._budget.patience
+        )
+
+    def _helper_job(self, choice: Choice, helper: Helper, worker: Worker) -> _Job:
+        claimed, patience = helper.claim(self.shared), self._patience(self.shared.elapsed)
+
+        def end(news: object, seconds: float) -> tuple[str | None, np.ndarray, bool]:
+            helper.publish(self.shared, news)
+            self.scheduler.learn(choice, seconds)
+            return choice.arm.entry.name if helper.is_listed else None, np.zeros((0, 4)), False
+
+        return lambda: partial(end, helper.run(worker, claimed, patience))
+
+    def _move_job(self, choice: Choice, move: Move, worker: Worker) -> _Job:
+        shared, spender = self.shared, None if move.is_whole_dive else choice.arm
+        count = move.most_dives(shared, worker)
+        if move.is_whole_dive and not move.may_hold_all_dives:
+            count = int(min(count, self._largest_task))
+        count, held = self._budget.reserve(count, spender)
+        patience = self._patience(shared.elapsed_for_each_part if move.is_local else shared.elapsed)
         task = Task(
+            name=choice.arm.entry.name,
             first=shared.dives_begun,
             count=count,
-            current=shared.trajectory.current,
             pool=shared.pool.members,
-            size=int(arm.size),
-            patience=min(arm.effort * patience, max(patience, longest), self._budget.patience),
-            temperature=shared.trajectory.temperature(shared.elapsed),
-            claimed=arm.move.claim(shared),
+            record=shared.record,
+            patience=patience,
+            most_patience=min(max(patience, shared.elapsed_for_each_part / 5), self._budget.patience),
+            claimed=move.claim(shared, worker),
         )
         shared.dives_begun += count
-        return _MoveJob(arm, by_merit, task, held)
+
+        def run() -> _Ending:
+            report, label = self._devices.attempt(worker, partial(move.run, worker, task)), move.label(task)
+            is_unbounded = report.solution is not None and is_unbounded_at(worker, report.solution)
+            checked = findings.checked(shared, report, label)
+
+            def end(seconds: float) -> tuple[str | None, np.ndarray, bool]:
+                before = shared.pool.best
+                findings.publish(shared, task, report, checked, label)
+                move.account(shared, task, report, seconds)
+                shared.bounds.unbounded |= is_unbounded and shared.pool.best is not None
+                self.scheduler.learn(choice, seconds, report.gain)
+                trials = self._budget.settle(held, spender, report.trials, seconds)
+                return label, trials, shared.pool.best is not before
+
+            return end
+
+        return run

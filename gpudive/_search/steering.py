@@ -6,11 +6,21 @@ import numpy as np
 
 from gpudive._lp.pdhg import LpPoint
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
 from gpudive._search.completion import complete
-from gpudive._search.fixing import Rounding, fix_and_propagate, fix_resting_first
+from gpudive._search.fixing import MOST_PASSES, Rounding, fix_and_propagate, fix_resting_first
 from gpudive._search.records import Report
 from gpudive._search.worker import Worker
+
+_ONE_WAY_SHARE = 0.6  # The share of the attempts that only move integers into use.
+# A column moves if it helps this share of what the best does. A lower one moves more at once.
+_STEERED_SHARE = 0.1
+# Integers leave use until they make up so many times the proof's shortfall, and this many times more in
+# each later attempt. Fewer keep more of a plan's value, and need more attempts.
+_FIRST_MARGIN = 2
+_MARGIN_GROWTH = 2
+_BLAME_MEMORY = 0.5  # The share of the earlier blame that lasts beside the new.
+_NOISE = 0.05  # How far the steered dive's order strays, so that it does not repeat a failure.
+_TRIES = 6  # The LPs for one rounding. Each further one succeeds less often than a new dive does.
 
 
 def complete_or_steer(
@@ -18,7 +28,6 @@ def complete_or_steer(
     rounding: Rounding,
     start: LpPoint,
     iterations: int,
-    tries: int,
     towards_rest: bool = False,
 ) -> Report:
     """Where the LP is infeasible, its proof moves some integers, and a dive makes the others follow.
@@ -27,8 +36,8 @@ def complete_or_steer(
     """
     fixings, subproblem = rounding.fixings, worker.root_data.subproblem
     # Steering one way cannot go round in circles, but fails where capacity is short.
-    into_use = False if towards_rest else worker.rng.random() < tuned.Steering.ONE_WAY_SHARE or None
-    for attempt in range(tries):
+    into_use = False if towards_rest else worker.rng.random() < _ONE_WAY_SHARE or None
+    for attempt in range(_TRIES):
         if rounding.broken or worker.stop.due():
             break
         completed = complete(
@@ -36,15 +45,15 @@ def complete_or_steer(
         )
         if completed.solution:
             return Report.of_one(completed.solution, fixings)
-        if completed.proof is None or attempt == tries - 1:
+        if completed.proof is None or attempt == _TRIES - 1:
             break
         point = np.where(worker.root_data.model.integer, rounding.point, completed.lp_point.x)
-        margin = tuned.Steering.FIRST_MARGIN * tuned.Steering.MARGIN_GROWTH**attempt
+        margin = _FIRST_MARGIN * _MARGIN_GROWTH**attempt
         blamed = _blamed_by(worker, point, completed.proof, into_use, margin if towards_rest else np.inf)
         guide = _steered(worker, point, blamed)
-        rounding = fix_and_propagate(worker, subproblem, guide, steered=True, noise=tuned.Steering.NOISE)
+        rounding = fix_and_propagate(worker, subproblem, guide, steered=True, noise=_NOISE)
         if rounding.broken and towards_rest:
-            rounding = fix_resting_first(worker, subproblem, guide, tuned.Fixing.MOST_PASSES)
+            rounding = fix_resting_first(worker, subproblem, guide, MOST_PASSES)
     return replace(Report.of_one(None, fixings), near_miss=rounding.point)
 
 
@@ -64,7 +73,7 @@ def _blamed_by(worker: Worker, point: Floats, proof: Floats, into_use: bool | No
     if into_use is not None:
         slope *= ((slope > 0) == (root_data.rest <= root_data.lower)) == into_use
     blame = slope * worker.rng.uniform(0.5, 1, len(point)) / np.abs(slope).max(initial=1e-300)
-    blame[np.abs(blame) <= tuned.Steering.STEERED_SHARE] = 0
+    blame[np.abs(blame) <= _STEERED_SHARE] = 0
     if margin < np.inf:
         blamed = np.flatnonzero(blame)
         blamed = blamed[np.argsort(-np.abs(blame[blamed]), kind="stable")]
@@ -85,6 +94,6 @@ def _shortfall(worker: Worker, point: Floats, proof: Floats) -> float:
 def _steered(worker: Worker, point: Floats, blamed: Floats) -> Floats:
     """Moves the blamed integers, and has the next fix-and-propagate dive fix them first."""
     blame = worker.fix_prop.blame[0]
-    blame *= tuned.Steering.BLAME_MEMORY
+    blame *= _BLAME_MEMORY
     blame += (blamed != 0) + np.abs(blamed)
     return point + np.sign(blamed)

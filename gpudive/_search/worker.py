@@ -26,6 +26,7 @@ class Worker:
         thread_pool: _native.ThreadPool | None = None,
     ) -> None:
         self.root_data, self.rng, self.clock, self.stop = root_lp.root_data, rng, clock, clock.stop
+        self.tuned = self.root_data.tuned
         self.thread_pool = thread_pool or _native.ThreadPool(0)
         # These two are what the stores held when its task began.
         self.root_lp = root_lp
@@ -33,7 +34,7 @@ class Worker:
         # On a CPU a second dive in flight would only keep the next from starting at the first's result.
         self.host = CpuBatch(self.root_data.kernel_model, 1)
         self.own_solvers: list[_native.Simplex] = []  # For waves of dives, as is `root_solvers`.
-        self._last_flows = root_lp.x, root_lp.expected
+        self.copy: _native.WorkingCopy | None = None  # Of the shared solution, from its first local step on.
         self.use([self.host])
 
     def use(self, groups: list[Batch]) -> None:
@@ -55,11 +56,6 @@ class Worker:
     def own_simplex(self) -> _native.Simplex:
         return _native.own_simplex()
 
-    def expected_flows(self, x: Floats) -> Floats:
-        if x is not self._last_flows[0]:  # Many waves in a row start at one solution.
-            self._last_flows = x, self.root_data.expected_flows(x)
-        return self._last_flows[1]
-
     def pdhg_lp(self, subproblem: Subproblem, start: LpPoint, lp: _native.Relaxation | None = None) -> PdhgLp:
         with self.clock.timing("pdhg"):
             pdhg_lp = PdhgLp(lp or self.root_data.relax(subproblem, start.cuts), subproblem, start)
@@ -76,10 +72,7 @@ class Worker:
 
     def subproblem(self, free: Bools, current: Floats, penalty: Floats | None = None) -> Subproblem | None:
         """Holds the columns that are not `free` at the current solution. None if propagation refutes that."""
-        lower, upper, fixed, _ = self.bounds
-        if fixed is not None:  # The current solution may be too dear for bounds that rest on the cutoff.
-            lower = np.maximum(np.minimum(lower, current), self.root_data.lower)
-            upper = np.minimum(np.maximum(upper, current), self.root_data.upper)
+        lower, upper = self.root_data.lower, self.root_data.upper
         return self.within(np.where(free, lower, current), np.where(free, upper, current), current, penalty)
 
     def within(

@@ -94,5 +94,6 @@ void bind_lanes(nb::module_& module);
 void bind_layouts(nb::module_& module);
 void bind_cuts(nb::module_& module);
 void bind_subsolvers(nb::module_& module);
+void bind_steps(nb::module_& module);
 
 }  // namespace gd::bindings

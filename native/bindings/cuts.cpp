@@ -34,6 +34,9 @@ void bind_cuts(nb::module_& module) {
            [](TightLp& self, Floats x, Floats prices) { self.start_near(to_span(x), to_span(prices)); })
       .def(
           "solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
+      .def(
+          "cut_root", [](TightLp& self, double work_limit) { return int(self.cut_root(kInfinity, work_limit)); },
+          ReleaseGil())
       .def("solve_by_pdhg", &TightLp::solve_by_pdhg, ReleaseGil())
       .def("add_cuts", &TightLp::add_cuts, ReleaseGil())
       .def("proved_bound", &TightLp::proved_bound, ReleaseGil())

@@ -1,6 +1,5 @@
-// A model's tables, and the joining of two of its solutions.
+// A model's tables.
 #include "bindings/formulation.h"
-#include "search/merging.h"
 
 namespace gd::bindings {
 namespace {
@@ -41,21 +40,12 @@ nb::dict list_tables(nb::handle self) {
   return members;
 }
 
-nb::object merge_points(Table model, Floats lower, Floats upper, Floats origin, Floats end, Floats current) {
-  std::vector<double> x = without_gil([&] {
-    return merged(unpack<Model>(model), {lower.data(), upper.data()}, to_span(origin), to_span(end),
-                  to_span(current));
-  });
-  return x.empty() ? nb::none() : to_numpy(std::move(x));
-}
-
 }  // namespace
 
 void bind_model(nb::module_& module) {
   nb::class_<ModelTables>(module, "ModelTables")
       .def("__init__", construct_tables)
       .def("members", list_tables);
-  module.def("merged", merge_points);
 }
 
 }  // namespace gd::bindings

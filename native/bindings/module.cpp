@@ -36,4 +36,5 @@ NB_MODULE(_native, module) {
   gd::bindings::bind_layouts(module);
   gd::bindings::bind_cuts(module);
   gd::bindings::bind_subsolvers(module);
+  gd::bindings::bind_steps(module);
 }

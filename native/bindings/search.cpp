@@ -1,7 +1,7 @@
 #include "bindings/arrays.h"
 #include "model/subproblem.h"
 #include "search/growth.h"
-#include "search/series.h"
+#include "search/wave.h"
 
 namespace gd::bindings {
 namespace {
@@ -57,9 +57,8 @@ Plan to_plan(nb::handle given) {
       .budget = nb::cast<double>(given.attr("budget")),
       .temperature = 0,
       .followed = to_span(nb::cast<Array<double>>(given.attr("followed"), false)),
-      .is_entered = false,
-      .used = borrow<const bool>(given, "used"),
-      .held = borrow<const bool>(given, "held"),
+      .x = borrow<const double>(given, "x"),
+      .rest = borrow<const double>(given, "rest"),
       .reluctance = borrow<const double>(given, "reluctance"),
       .penalties = to_span(nb::cast<Array<const int>>(given.attr("penalties"), false)),
   };
@@ -80,50 +79,6 @@ void run_wave(Wave& self, Table model, Table subproblem, nb::handle given) {
   Plan plan = to_plan(given);
   nb::gil_scoped_release released;
   self.run(unpack<Model>(model), unpack<Subproblem>(subproblem), plan);
-}
-
-void construct_series(Series* self, Table model, Table batch, Simplex& simplex, const Stop& stop, Floats x) {
-  new (self)
-      Series(unpack<Model>(model), unpack<Batch>(batch), simplex, stop, {x.data(), x.data() + x.size()});
-}
-
-void run_series(Series& self, nb::handle given) {
-  Table styles = nb::cast<Table>(given.attr("styles"), false);
-  SeriesOrder order{
-      .lower = borrow<const double>(given, "lower"),
-      .upper = borrow<const double>(given, "upper"),
-      .own_lower = borrow<const double>(given, "own_lower"),
-      .own_upper = borrow<const double>(given, "own_upper"),
-      .rest = borrow<const double>(given, "rest"),
-      .reluctance = borrow<const double>(given, "reluctance"),
-      .expected = borrow<const double>(given, "expected"),
-      .barred = borrow<const bool>(given, "barred"),
-      .seeds = to_span(nb::cast<Array<const int>>(given.attr("seeds"), false)),
-      .styles = {reinterpret_cast<const Style*>(styles.data()), styles.nbytes() / sizeof(Style)},
-      .size = nb::cast<int>(given.attr("size")),
-      .spread = nb::cast<double>(given.attr("spread")),
-      .scope = nb::cast<int>(given.attr("scope")),
-      .wave_budget = nb::cast<double>(given.attr("wave_budget")),
-      .budget = nb::cast<double>(given.attr("budget")),
-      .least_work = nb::cast<double>(given.attr("least_work")),
-      .temperature = nb::cast<double>(given.attr("temperature")),
-      .seed = nb::cast<long long>(given.attr("seed")),
-  };
-  nb::gil_scoped_release released;
-  self.run(order);
-}
-
-// What a Wave and a Series have in common.
-template <class Runner>
-nb::class_<Runner> bind_runner(nb::module_& module, const char* name) {
-  return nb::class_<Runner>(module, name)
-      .def_prop_ro("trials", [](const Runner& self) { return to_numpy(self.trials); })
-      .def("take_best", [](Runner& self) { return to_numpy(std::move(self.best)); })
-      .def_ro("work", &Runner::work)
-      .def_prop_ro("work_so_far",
-                   [](const Runner& self) { return self.work_so_far.load(std::memory_order_relaxed); })
-      .def_ro("lp_seconds", &Runner::lp_seconds)
-      .def_ro("kernel_seconds", &Runner::kernel_seconds);
 }
 
 void enter_subproblem(Table model, Table subproblem, Table batch, int slots) {
@@ -147,32 +102,27 @@ nb::tuple list_open_lines(Table model, Floats lower, Floats upper) {
   return nb::make_tuple(to_numpy(std::move(open.free)), open.n_integers, to_numpy(std::move(open.rows)));
 }
 
-nb::object grow(Table model, Array<const bool> used, Array<const bool> barred, Floats reluctance,
-                Array<const int> seeds, size_t at_once, int integers, double spread, double coupling_delay,
-                long long seed) {
-  std::vector<int> members;
-  {
-    nb::gil_scoped_release released;
-    Growth growth(unpack<Model>(model), used.data(), barred.data(), reluctance.data(), seed);
-    growth.set_coupling_delay(coupling_delay);
-    members = growth.grow(to_span(seeds), at_once, integers, spread);
-  }
-  return to_numpy(std::move(members));
+nb::object grow(Table model, Floats x, Floats rest, Floats reluctance, Array<const int> seeds, int integers,
+                double spread, long long seed) {
+  return to_numpy(without_gil([&] {
+    Growth::Ground ground{x.data(), rest.data(), reluctance.data(), [](int /*j*/) { return false; }};
+    return Growth(unpack<Model>(model), ground, seed).grow(to_span(seeds), seeds.size(), integers, spread);
+  }));
 }
 
 }  // namespace
 
 void bind_search(nb::module_& module) {
-  bind_runner<Wave>(module, "Wave")
+  nb::class_<Wave>(module, "Wave")
       .def("__init__", construct_wave, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>(),
            nb::keep_alive<1, 5>())
-      .def("run", run_wave);
-  bind_runner<Series>(module, "Series")
-      .def("__init__", construct_series, nb::keep_alive<1, 2>(), nb::keep_alive<1, 4>(),
-           nb::keep_alive<1, 5>())
-      .def("run", run_series)
-      .def_ro("has_moved", &Series::has_moved)
-      .def("take_current", [](Series& self) { return to_numpy(std::move(self.current)); });
+      .def("run", run_wave)
+      .def_prop_ro("trials", [](const Wave& self) { return to_numpy(self.trials); })
+      .def("take_best", [](Wave& self) { return to_numpy(std::move(self.best)); })
+      .def_ro("work", &Wave::work)
+      .def_prop_ro("work_so_far", [](const Wave& self) { return self.own_meter.work_so_far(); })
+      .def_ro("lp_seconds", &Wave::lp_seconds)
+      .def_ro("kernel_seconds", &Wave::kernel_seconds);
   module.def("enter_subproblem", enter_subproblem, ReleaseGil());
   module.def("advance_dives", advance_dives, ReleaseGil());
   module.def("tighten", tighten_bounds, ReleaseGil());

@@ -17,10 +17,6 @@ SubModelBounds to_sub_model_bounds(nb::handle given) {
   };
 }
 
-LpUse lp_use_of(bool uses_lp) {
-  return uses_lp ? LpUse::kAtEveryNode : LpUse::kAtLeaves;
-}
-
 // Turns the outcome of a search on a sub_model into one on the whole model.
 SubsolverOutcome on_whole_model(const SubModel& sub_model, SubsolverOutcome outcome) {
   outcome.work += sub_model.work;
@@ -40,36 +36,18 @@ SubsolverOutcome sub_mip_on_subproblem(Table model, nb::handle given, double cut
   return on_whole_model(sub_model, std::move(outcome));
 }
 
-SubsolverOutcome conflicts_on_subproblem(Table model, nb::handle given, Floats guide, double cutoff,
-                                         bool uses_lp, double budget, long long seed, const Stop& stop,
-                                         Meter& meter) {
+nb::object cap_switches(Table model, nb::handle given, Floats flows, double draw) {
+  return to_numpy(capped_upper(unpack<Model>(model), to_sub_model_bounds(given), flows.data(), draw));
+}
+
+SubsolverOutcome anneal_violations(Table model, nb::handle given, Floats start, double heat, double budget,
+                                   long long seed, const Stop& stop, Meter& meter) {
   SubModelBounds bounds = to_sub_model_bounds(given);
   nb::gil_scoped_release released;
   SubModel sub_model(unpack<Model>(model), bounds);
+  sub_model.cost_only_violations();
+  Cooling cooling{.heat = heat, .sweeps = kInfinity, .goal = kZero};
   Allowance allowed{budget - sub_model.work, seed};
-  return on_whole_model(
-      sub_model, solve_by_conflicts(std::move(sub_model.model), sub_model.selected(guide.data()), cutoff,
-                                    lp_use_of(uses_lp), allowed, stop, meter));
-}
-
-// The members of the formulation, and the place of each of its columns in the whole model.
-nb::tuple extract_sub_model(Table model, nb::handle given) {
-  SubModelBounds bounds = to_sub_model_bounds(given);
-  SubModel sub_model = without_gil([&] { return SubModel(unpack<Model>(model), bounds); });
-  return nb::make_tuple(to_members(sub_model.model), to_numpy(std::move(sub_model.columns)));
-}
-
-SubsolverOutcome anneal_subproblem(Table model, nb::handle given, Floats start, double heat, double sweeps,
-                                   double budget, long long seed, const Stop& stop, Meter& meter) {
-  SubModelBounds bounds = to_sub_model_bounds(given);
-  nb::gil_scoped_release released;
-  SubModel sub_model(unpack<Model>(model), bounds);
-  Allowance allowed{budget - sub_model.work, seed};
-  Cooling cooling{heat, sweeps};
-  if (bounds.penalty) {
-    sub_model.cost_only_violations();
-    cooling.goal = kZero;
-  }
   return on_whole_model(
       sub_model, anneal(sub_model.model, sub_model.selected(start.data()), cooling, allowed, stop, meter));
 }
@@ -93,7 +71,7 @@ SubsolverOutcome anneal_model(nb::handle given, Floats start, double heat, doubl
 void construct_tree(ConflictTree* self, nb::handle given, bool uses_lp, const Stop& stop, long long seed) {
   Formulation model = to_formulation(given);
   nb::gil_scoped_release released;
-  new (self) ConflictTree(std::move(model), lp_use_of(uses_lp), stop, seed);
+  new (self) ConflictTree(std::move(model), uses_lp ? LpUse::kAtEveryNode : LpUse::kAtLeaves, stop, seed);
 }
 
 // Clauses travel as the values, the keys and the starts of their literals.
@@ -138,9 +116,8 @@ void bind_subsolvers(nb::module_& module) {
       .def("take_best", [](SubsolverOutcome& self) { return to_numpy(std::move(self.best)); });
   module.def("sub_mip_on_subproblem", sub_mip_on_subproblem);
   module.def("sub_mip_on_model", sub_mip_on_model);
-  module.def("anneal_subproblem", anneal_subproblem);
-  module.def("conflicts_on_subproblem", conflicts_on_subproblem);
-  module.def("extract_sub_model", extract_sub_model);
+  module.def("anneal_violations", anneal_violations);
+  module.def("cap_switches", cap_switches);
   bind_conflict_tree(module);
   module.def("anneal_model", anneal_model);
 }

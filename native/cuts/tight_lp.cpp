@@ -454,8 +454,14 @@ bool TightLp::prefers_up(int j, double below, double part, bool cautious) const 
   return below == 0 || part >= tuned::tree::kUpFrom;
 }
 
+// The simplex's prices suit the bounds that it has. PDHG has the implied ones, which may be far.
+DualBound TightLp::proof_of_bound() const {
+  ColumnBounds own{(uses_pdhg ? own_lower : program.lower).data(), (uses_pdhg ? own_upper : program.upper).data()};
+  return dual_bound(program, row_prices, {domain.lower.data(), domain.upper.data()}, own);
+}
+
 double TightLp::proved_bound() const {
-  return dual_bound(program, row_prices, domain.lower, domain.upper).value;
+  return proof_of_bound().value;
 }
 
 // A column that leaves the bound that its reduced cost prefers raises the cost by at least that rate.
@@ -488,7 +494,7 @@ void TightLp::apply_cutoff_at_node(double cutoff) {
 void TightLp::apply_cutoff(double cutoff) {
   domain.limit_cost(cutoff);
   if (domain.propagate()) {
-    apply_reduced_costs(dual_bound(program, row_prices, domain.lower, domain.upper), cutoff, true);
+    apply_reduced_costs(proof_of_bound(), cutoff, true);
   }
   refuted |= !domain.propagate();
 }

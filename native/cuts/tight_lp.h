@@ -110,6 +110,7 @@ class TightLp {
   long long effort = 0;  // Entries touched outside the simplex and the domain.
 
   int n() const { return int(model.cost.size()); }
+  DualBound proof_of_bound() const;
   void apply_reduced_costs(const DualBound& known, double cutoff, bool globally);
   Proof sum_of_rows(const std::vector<double>& multipliers, double cutoff) const;
   void add_row(std::span<const Entry> terms, double lower, double upper);

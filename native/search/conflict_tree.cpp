@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "domain/row_clauses.h"
-#include "search/merging.h"
+#include "search/trim.h"
 
 namespace gd {
 namespace {
@@ -281,10 +281,9 @@ bool ConflictTree::complete_leaf(double work_limit) {
     return true;
   }
   // Propagation gives up on very long chains, so the rows are looked at once more.
-  auto holds = [&](int constraint) { return holds_at(model, constraint, x); };
   bool is_cheap = std::inner_product(x.begin(), x.end(), model.cost, 0.0) <= limit + kFeasible;
   effort += model.row_start[model.m];
-  if (is_cheap && std::ranges::all_of(std::views::iota(0, int(model.m + model.k)), holds)) {
+  if (is_cheap && Trimmer(model, x.data()).feasible()) {
     keep_solution(std::move(x));
     return true;
   }

@@ -40,7 +40,7 @@ SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, cons
 }
 
 SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff,
-                                    LpUse lp_use, const Allowance& allowed, const Stop& stop, Meter& meter) {
+                                    const Allowance& allowed, const Stop& stop, Meter& meter) {
   SubsolverOutcome outcome;
   outcome.work = 0.3 * double(model.rows.entries.size() + model.cost.size());
   Presolved presolved = presolve(std::move(model), true, stop);
@@ -53,7 +53,7 @@ SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> g
     kept_guide.push_back(guide[j]);
   }
   double offset = presolved.model.offset;
-  ConflictTree tree(std::move(presolved.model), lp_use, stop, allowed.seed);
+  ConflictTree tree(std::move(presolved.model), LpUse::kAtLeaves, stop, allowed.seed);
   tree.follow(kept_guide, true);
   tree.beat(cutoff - offset);
   outcome.finished = tree.search(allowed.budget - outcome.work, false, meter);

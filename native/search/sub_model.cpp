@@ -1,8 +1,24 @@
 #include "search/sub_model.h"
 
 #include "model/subproblem.h"
+#include "parameters.h"
 
 namespace gd {
+
+std::vector<double> capped_upper(const Model& whole, const SubModelBounds& bounds, const double* flows,
+                                 double draw) {
+  std::span<const int> variables(whole.switch_variable, whole.k);
+  double largest = 0;
+  for (int y : variables) {
+    largest = bounds.lower[y] < bounds.upper[y] ? larger(largest, flows[y]) : largest;
+  }
+  double cap = largest * std::lerp(tuned::sub_mip::kLeastCap, tuned::sub_mip::kMostCap, draw);
+  std::vector<double> upper(bounds.own_upper, bounds.own_upper + whole.n);
+  for (int y : variables) {
+    upper[y] = bounds.lower[y] < bounds.upper[y] ? smaller(upper[y], cap) : upper[y];
+  }
+  return upper;
+}
 
 // To the row that is being added: a penalised column for each finite side.
 void SubModel::add_slacks(const Model& whole, int i, double penalty) {

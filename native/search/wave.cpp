@@ -33,9 +33,7 @@ void Wave::run(const Model& given_model, const Subproblem& given_subproblem, con
   allowed_work = plan.budget;
   double began = stop.elapsed();
   for (Group& group : groups) {
-    if (!plan.is_entered) {
-      group.stepper->enter(*model, *subproblem, int(std::min(group.lps.size(), plan.styles.size())));
-    }
+    group.stepper->enter(*model, *subproblem, int(std::min(group.lps.size(), plan.styles.size())));
   }
   size_t done = 0;
   while (done < plan.styles.size() && (done == 0 || (work < allowed_work && !stop.due()))) {
@@ -93,11 +91,12 @@ void Wave::mark_outside_cluster(const Style& style, double* outside) {
   int seed = 0;
   for (int tries = 0; tries < tuned::waves::kSeedTries; tries++) {
     seed = subproblem->free[int(random.uniform(tries) * subproblem->n_integers)];
-    if (plan.used[seed]) {
+    if (plan.x[seed] != plan.rest[seed]) {
       break;
     }
   }
-  Growth growth(*model, plan.used, plan.held, plan.reluctance, random.key);
+  auto is_held = [&](int j) { return subproblem->lower[j] == subproblem->upper[j]; };
+  Growth growth(*model, {plan.x, plan.rest, plan.reluctance, is_held}, random.key);
   work += growth.grow({&seed, 1}, 1, style.start.cluster, 0).size();
   work += double(growth.effort) / 40;
   for (int p = 0; p < subproblem->n_integers; p++) {
@@ -128,7 +127,7 @@ void Wave::fly() {
       done += group.lps[slot].work;
     }
     // Less one, since `work` is rounded otherwise.
-    clock->store(clock_before + done - 1, std::memory_order_relaxed);
+    meter->show(done - 1);
     if (goes_on) {
       launch(group);
     }

@@ -3,33 +3,34 @@
 #include <deque>
 #include <span>
 
+#include "base/meter.h"
 #include "search/dive_lp.h"
 #include "search/stepper.h"
 
 namespace gd {
 
-// The class Plan of gpudive/_search/worker.py, which explains it.
+// The class Plan of gpudive/_search/lp_diving.py, which explains it.
 struct Plan {
   std::span<const Style> styles;
   const double* expected;
   const Basis* basis;
   double cutoff;
   double budget;
-  double temperature;          // How far uphill the current solution may move. Only a Series sets it.
+  double temperature;          // How far uphill the current solution may move.
   std::span<double> followed;  // The subproblem's current solution if it is to move, and otherwise empty.
-  bool is_entered;             // Whether the batch has the held columns already.
-  const bool* used;
-  const bool* held;
+  const double* x;
+  const double* rest;
   const double* reluctance;
-  std::span<const int> penalties;  // Empty in a Series, whose cutoff keeps its dives from paying them.
+  std::span<const int> penalties;  // Empty for re-dives, whose cutoff keeps them from paying these.
 };
 
 class Wave {
  public:
+  static constexpr int kTrialWidth = 5;
   std::vector<double> trials;  // Outcome, objective, depth, LP solves and penalty of each dive.
   std::vector<double> best;    // The best dive's free columns.
   double work = 0;
-  std::atomic<double> work_so_far = 0;  // For other threads, during a run. Never more than `work` will be.
+  Meter own_meter;  // For other threads, during a run. It never shows more than `work` will be.
   double lp_seconds = 0;
   double kernel_seconds = 0;
 
@@ -38,11 +39,7 @@ class Wave {
   // Adds dives in flight on one device, with a solver each.
   void add_group(std::unique_ptr<Stepper> stepper, const std::vector<Simplex*>& solvers);
 
-  // Shows its progress on another's clock, which stood at `before` when the wave began.
-  void report_to(std::atomic<double>& other_clock, double before) {
-    clock = &other_clock;
-    clock_before = before;
-  }
+  void report_to(Meter& other) { meter = &other; }
 
   void run(const Model& given_model, const Subproblem& given_subproblem, const Plan& given_plan);
 
@@ -57,8 +54,7 @@ class Wave {
   std::deque<Group> groups;
   const Model* model = nullptr;
   const Subproblem* subproblem = nullptr;
-  std::atomic<double>* clock = &work_so_far;
-  double clock_before = 0;
+  Meter* meter = &own_meter;
   Plan plan{};
   double best_objective = kInfinity;
   double current_objective = kInfinity;

@@ -58,5 +58,5 @@ def test_the_default_call_is_good_on_any_number_of_workers(family, scale, best, 
 @pytest.mark.parametrize("workers", [1, 2, 8])
 def test_the_first_dives_are_from_the_root(workers):
     result = gpudive.solve(problem_of("supply-setup", 0.1), n_dives=64, workers=workers)
-    assert result.dives[0].move == "root" and result.moves["root"].tries >= 3
+    assert result.dives[0].move == "lp-dive" and result.moves["lp-dive"].tries >= 3
     assert min(dive.objective for dive in result.dives if dive.objective) == pytest.approx(result.objective)

@@ -27,7 +27,7 @@ def test_the_result_is_consistent(lots):
     assert (
         len(pool) > 1 and pool == sorted(pool) and not any(gpudive.check(lots, s) for s in result.solutions)
     )
-    assert "feasible" in result.summary() and "nearby" in result._repr_html_()
+    assert "feasible" in result.summary() and "redive" in result._repr_html_()
     assert json.loads(result.to_json())["values"] == result.values
 
 

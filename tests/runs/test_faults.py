@@ -14,7 +14,7 @@ import pytest
 
 import gpudive
 from gpudive._run import local
-from gpudive._search.subsolvers.redive import Redive
+from gpudive._search.moves.lns import Redive
 from tests.conftest import EXAMPLE, problem_of
 
 

@@ -7,22 +7,15 @@ from scipy import sparse
 import gpudive
 from bench.generators import plan
 from gpudive import _native
-from gpudive._api import solve_problem
 from gpudive._model.blocks import decompose
 from gpudive._model.presolve import Presolved
-from gpudive._options import Features, Options
 from gpudive._scip.view import view
 from gpudive._search.blocks.plan import Plan
 from gpudive._search.blocks.structure import Blocks
-from gpudive._search.strategies import activities_of
 from tests.conftest import problem_of
-from tests.soundness.judge import without_simplex
+from tests.features import only, solve_with
 
-
-def solve_with(problem, dives, names, workers=1):
-    others = tuple({move.name for move in activities_of("adaptive")} - set(names))
-    options = Options(dives, workers=workers, features=Features(without_moves=others))
-    return solve_problem(problem, options, _native.Stop(np.inf))
+PLANS = ("find-blocks", "block-dive")
 
 
 def shifts(people=24, days=21):
@@ -73,20 +66,21 @@ def test_one_pass_gives_a_plan_that_pays_no_penalty():
 
 def test_blocks_agree_on_hours_that_they_would_each_overuse():
     problem = view(plan(np.random.default_rng(0), 0.4, capacity=0.45)).problem
-    result = solve_with(problem, 6, ["find-blocks", "block-dive"])
-    dived = solve_with(problem, 6, ["root"])
+    result = solve_with(only("root-simplex", *PLANS), problem, 6, workers=1)
+    dived = solve_with(only("root-simplex", "lp-dive"), problem, 6, workers=1)
     assert result.solutions[0].move == "block-dive" and result.objective < 0.5 * dived.objective
 
 
 def test_people_cover_every_day_between_them():
-    with without_simplex():
-        result = solve_with(shifts(), 16, ["find-blocks", "block-dive", "root-pdhg", "blocks"])
+    result = solve_with(only(*PLANS, "root-pdhg", "blocks"), shifts(), 16, workers=1)
     assert not result.x[-21:].any() and result.moves["block-dive"].wins
     assert result.objective <= 1.1 * gpudive.solve(shifts(), 1, prove=True).objective
 
 
 def test_solving_blocks_again_improves_on_its_own():
-    result = solve_with(problem_of("plan", 0.2), 16, ["find-blocks", "blocks"], workers=2)
+    result = solve_with(
+        only("root-simplex", "lp-dive", "find-blocks", "blocks"), problem_of("plan", 0.2), 16, workers=2
+    )
     assert result.moves["blocks"].wins and result.objective < result.trace[0][1]
 
 
@@ -99,15 +93,14 @@ def test_independent_blocks_reach_the_sum_of_their_optima():
         for w, v in zip(weights, values, strict=True)
     ]
     whole = gpudive.Problem(values.ravel(), sparse.block_diag(weights[:, None]), **arguments)
-    result = solve_with(whole, 64, ["find-blocks", "block-dive", "blocks"])
+    result = solve_with(only(*PLANS, "blocks"), whole, 64, workers=1)
     assert result.objective == sum(optimum.objective for optimum in optima)
 
 
 def test_the_blocks_bound_a_model_whose_root_is_not_solved():
     problem = problem_of("plan", 0.2)
     root = gpudive.solve(problem, 1, strategy="paper").bound
-    with without_simplex():
-        result = solve_with(problem, 8, ["find-blocks", "block-dive", "blocks", "block-bound"])
+    result = solve_with(only(*PLANS, "blocks", "block-bound"), problem, 8, workers=1)
     assert 0.95 * root < result.bound <= result.objective and "root-simplex" not in result.moves
 
 

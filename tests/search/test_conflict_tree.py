@@ -12,11 +12,11 @@ from gpudive._api import solve_problem
 from gpudive._cli.doctor import samples
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.restated import Restated
-from gpudive._options import Features, Options
+from gpudive._options import Options
 from gpudive._run.call import Call
-from gpudive._search import parameters as tuned
+from gpudive._search.moves import conflict_tree
 from gpudive._search.shared.conflicts import Clauses, ConflictPool
-from gpudive._search.strategies import activities_of
+from tests.features import only
 from tests.search.test_tree import optimum_of, random_model
 from tests.soundness.cuts import clauses_of, holds
 from tests.tiny import Draft
@@ -119,9 +119,8 @@ def test_clauses_of_one_tree_shorten_the_search_of_another():
 @pytest.mark.parametrize("name", ["conflict-tree", "lp-tree"])
 def test_the_move_improves_a_start_on_its_own(name):
     problem = samples.assignment(3)
-    others = tuple({move.name for move in activities_of("adaptive")} - {name})
     start = gpudive.solve(problem, 4, workers=1)
-    options = Options(300, workers=1, features=Features(without_moves=others))
+    options = Options(300, workers=1, features=only("root-simplex", name))
     stop = _native.Stop(np.inf)
     result = solve_problem(
         problem, options, stop, Call(lambda found: found.move == name and stop.request(), start=start)
@@ -132,9 +131,8 @@ def test_the_move_improves_a_start_on_its_own(name):
 @pytest.mark.parametrize(("room", "trees"), [(0.5, 0), (1.5, 1)])
 def test_no_tree_is_built_that_would_take_the_trees_past_their_size(room, trees, monkeypatch):
     problem = samples.assignment(3)
-    monkeypatch.setattr(tuned.ConflictTrees, "MOST_LINES", room * sum(problem.A.shape))
+    monkeypatch.setattr(conflict_tree, "_MOST_LINES", room * sum(problem.A.shape))
     monkeypatch.setattr(_native, "ConflictTree", build := Mock(wraps=_native.ConflictTree))
-    others = tuple({move.name for move in activities_of("adaptive")} - {"conflict-tree", "sweep"})
-    options = Options(200, workers=4, features=Features(without_moves=others))
+    options = Options(200, workers=4, features=only("conflict-tree", "fix-and-propagate"))
     solve_problem(problem, options, _native.Stop(np.inf), Call())
     assert build.call_count == trees

@@ -1,22 +1,19 @@
-"""What only a longer run gets to: a second presolve, a refutation, and an annealing on violations."""
+"""What only a longer run gets to: a second presolve, and a refutation."""
 
 import numpy as np
 import pytest
 
 import gpudive
 from gpudive import _native
-from gpudive._api import solve_problem
 from gpudive._options import Features, Options
-from gpudive._run.call import Call
+from gpudive._parameters import Parameters
 from gpudive._run.local import Run
-from gpudive._search import parameters as tuned
-from gpudive._search.strategies import activities_of
-from tests.conftest import problem_of
+from tests.features import solve_with
 from tests.tiny import Draft
 
 
-def with_only(*names):
-    return Features(without_moves=tuple({move.name for move in activities_of("adaptive")} - set(names)))
+def soon(name):
+    return Features(parameters=Parameters({name: 100}))
 
 
 def knapsacks_of_cycles(groups=40):
@@ -34,10 +31,9 @@ def knapsacks_of_cycles(groups=40):
 
 
 @pytest.mark.parametrize("workers", [1, 3])
-def test_the_search_moves_to_a_smaller_model_with_its_incumbent(monkeypatch, workers):
-    monkeypatch.setattr(tuned.PresolveAgain, "LEAST_DELAY", 0.05)
+def test_the_search_moves_to_a_smaller_model_with_its_incumbent(workers):
     problem = knapsacks_of_cycles()
-    run = Run(problem, Options(300, workers=workers), _native.Stop(np.inf))
+    run = Run(problem, Options(300, workers=workers, features=soon("presolve")), _native.Stop(np.inf))
     run.advance(300, lambda found: None)
     result = run.result()
     assert len(run.form.model.cost) <= 40 and len(result.dives) == 300
@@ -46,9 +42,8 @@ def test_the_search_moves_to_a_smaller_model_with_its_incumbent(monkeypatch, wor
     assert result.bound <= gpudive.solve(problem, 1, prove=True).objective + 1e-6
 
 
-def test_the_search_keeps_its_model_while_a_prover_works_on_it(monkeypatch):
-    monkeypatch.setattr(tuned.PresolveAgain, "LEAST_DELAY", 0)
-    run = Run(knapsacks_of_cycles(), Options(300, workers=2), _native.Stop(np.inf))
+def test_the_search_keeps_its_model_while_a_prover_works_on_it():
+    run = Run(knapsacks_of_cycles(), Options(300, workers=2, features=soon("presolve")), _native.Stop(np.inf))
     run.release_core()
     run.advance(300, lambda found: None)
     assert len(run.form.model.cost) == 120
@@ -70,16 +65,6 @@ def plan_with_set_ups(hours):
 
 
 @pytest.mark.parametrize(("hours", "is_feasible"), [(18, False), (19.5, False), (22, True)])
-def test_a_plan_that_lacks_hours_only_for_its_set_ups_is_refuted(monkeypatch, hours, is_feasible):
-    monkeypatch.setattr(tuned.Refutation, "DELAY_FOR_CUTS", 0)
-    result = gpudive.solve(plan_with_set_ups(hours), workers=1)
+def test_a_plan_that_lacks_hours_only_for_its_set_ups_is_refuted(hours, is_feasible):
+    result = solve_with(soon("refutation"), plan_with_set_ups(hours), workers=1)
     assert (result.status != "infeasible") == (result.x is not None) == is_feasible
-
-
-def test_an_annealing_on_violations_finds_what_plain_dives_cannot():
-    problem = problem_of("transport", 0.5)
-    assert gpudive.solve(problem, 2, strategy="paper").status == "no_solution"
-    options = Options(300, workers=1, features=with_only("elastic"))
-    stop = _native.Stop(np.inf)
-    result = solve_problem(problem, options, stop, Call(lambda found: stop.request()))
-    assert result.moves["elastic"].wins == 1 and not gpudive.check(problem, result)

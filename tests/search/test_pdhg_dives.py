@@ -12,7 +12,7 @@ from gpudive._clock import WorkClock
 from gpudive._kernels.cpu_lanes import CpuLanes
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.presolve import Presolved
-from gpudive._search import parameters as tuned
+from gpudive._parameters import Descent, Parameters
 from gpudive._search.pdhg_dives.dive import PdhgDive, Size
 from gpudive._search.pdhg_dives.finishing import finish
 from gpudive._search.pdhg_dives.lp import DiveLp
@@ -22,7 +22,7 @@ from gpudive._search.shared.root_data import RootData
 from gpudive._search.steering import _blamed_by
 from gpudive._search.worker import Worker
 from tests.conftest import problem_of
-from tests.soundness.judge import without_simplex
+from tests.features import WITHOUT_SIMPLEX, solve_with
 
 
 def lp_of(root_data):
@@ -98,7 +98,7 @@ def test_lanes_are_dropped_and_the_best_one_ends_in_a_solution(problem):
     root_data = samples.root_data_of(problem)
     dive, ends = ends_of(root_data, Size(1500, 24))
     solutions = [solution for end in ends if (solution := finished(root_data, end))]
-    assert dive.lanes.width == tuned.Descent.LAST_WIDTH
+    assert dive.lanes.width == Descent().last_width
     assert solutions and all(root_data.model.excess(each.x).max() <= 1e-6 for each in solutions)
 
 
@@ -146,8 +146,7 @@ def test_the_lanes_fit_the_memory_and_the_vectors(lots):
 def test_the_default_call_starts_a_lane_for_each_dive_where_simplex_is_slow(lots, monkeypatch):
     widths, usual = [], PdhgDive.stages
     monkeypatch.setattr(PdhgDive, "stages", lambda dive: widths.append(dive.size.width) or usual(dive))
-    with without_simplex():
-        first, second = (gpudive.solve(lots, workers=2) for _ in range(2))
+    first, second = (solve_with(WITHOUT_SIMPLEX, lots, workers=2) for _ in range(2))
     assert widths[0] == 64 and len(first.dives) == 64 and first.moves["pdhg-dive"].wins
     assert np.array_equal(first.x, second.x)
 
@@ -170,4 +169,4 @@ def test_a_slight_lack_of_goods_costs_a_lane_only_a_few_of_its_trucks():
 def test_a_first_dive_is_shorter_where_little_time_is_left(lots):
     lp = lp_of(samples.root_data_of(lots))
     lengths = [Ladder().next_size(lp, seconds).iterations for seconds in (1e-3, 1e3)]
-    assert lengths == [tuned.Descent.PACES[0][0], tuned.PdhgDives.FIRST_ITERATIONS]
+    assert lengths == [Descent().paces[0][0], Parameters().first_iterations]

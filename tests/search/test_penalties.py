@@ -7,15 +7,13 @@ import gpudive
 from gpudive import _native
 from gpudive._clock import WorkClock
 from gpudive._model.presolve import Presolved
-from gpudive._options import Features, Options
-from gpudive._run.local import Run
 from gpudive._search import styles
 from gpudive._search.lp_diving import dive_from_root
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
-from gpudive._search.strategies import activities_of
 from gpudive._search.worker import Worker
 from tests.conftest import problem_of
+from tests.features import only, solve_with
 
 
 def paid_by_a_dive(problem, refusals):
@@ -44,21 +42,12 @@ def test_a_penalty_is_let_back_where_nothing_else_fits():
     assert gpudive.solve(problem, 3).objective == 7000
 
 
-@pytest.mark.parametrize("name", ["penalty", "anneal-penalty", "polish-penalty"])
-def test_each_move_at_the_paying_rows_lowers_what_is_paid(name):
+@pytest.mark.parametrize("name", ["redive", "fix-and-optimise"])
+def test_steps_where_the_regret_is_lower_what_is_paid(name):
     problem = problem_of("plan", 0.2)
-    others = tuple({move.name for move in activities_of("adaptive")} - {name})
-    run = Run(problem, Options(workers=1, features=Features(without_moves=others)), _native.Stop(np.inf))
     start = gpudive.solve(problem, 1, workers=1, strategy="paper")
-    run.suggest("start", start.x)
-    run.advance(1, lambda found: None)
-    run.search.shared.dives_allowed, run.search.shared.decomposition.planned_at = (
-        64,
-        np.inf,
-    )  # No dives from the root follow.
-    run.search.shared.has_dived = True
-    run.advance(16, lambda found: None)
-    assert run.result().moves[name].wins and run.result().objective < 0.9 * start.objective
+    result = solve_with(only("root-simplex", name), problem, 16, workers=1, start=start)
+    assert result.moves[name].wins and result.objective < 0.9 * start.objective
 
 
 def test_no_bound_is_negative_where_no_cost_is():

@@ -1,111 +1,129 @@
-"""Which helper or move runs next, and how the moves share the time."""
+"""Which entry of the table runs next, and how the entries share the time."""
 
+import math
 from collections import Counter
+from copy import deepcopy
 from types import SimpleNamespace
 
 import pytest
 
-from gpudive._search.helpers.base import Helper
-from gpudive._search.moves.base import PlainMove, Urgency
-from gpudive._search.records import Verdict
+from gpudive import _native
+from gpudive._options import Options
+from gpudive._parameters import Parameters
+from gpudive._run.local import Run
+from gpudive._search.activity import Activity, Move
+from gpudive._search.entries import FIRST, Entry, Percent, Weights
+from gpudive._search.progress import Gains
 from gpudive._search.scheduler import Scheduler
-
-SHARED = SimpleNamespace(saves_dives=lambda clock: False, has_few_dives=False)
-WORKER = SimpleNamespace(clock=None)
+from gpudive._search.shared.state import Phase
 
 
-class Named(PlainMove):
-    def __init__(self, name, urgency=Urgency.BY_MERIT, **attributes):
-        self.name, self._urgency = name, urgency
+class Idle(Move):
+    claim = run = None
+
+    def __init__(self, **attributes):
         vars(self).update(attributes)
 
-    def urgency(self, shared, worker):
-        return self._urgency
 
-    def run(self, worker, task):
-        raise AssertionError("the scheduler runs nothing")
-
-
-class Due(Helper):
-    name = "due"
-    claim = run = publish = None
-
-    def is_due(self, shared, worker):
-        return True
+def state(**changes):
+    usual = {"phase": Phase.IMPROVING, "spent": 0.0, "saves_dives": False, "has_few_dives": False}
+    return SimpleNamespace(stop=_native.Stop(math.inf), **usual | changes)
 
 
-def choose(scheduler, shared=SHARED, may_dive=True, only_builds=False):
-    return scheduler.choose(shared, WORKER, may_dive, only_builds)
+def weighted(name, weight=1, **more):
+    return Entry(name, Weights(*[weight] * 4), [Idle()], **more)
 
 
-def time_shares(moves, seconds, gains):
-    scheduler, spent = Scheduler(moves, 1000), Counter()
+def chosen(table, shared=None, may_dive=True):
+    choice = Scheduler(table, Parameters()).choose(shared or state(), may_dive)
+    return choice and choice.arm.entry.name
+
+
+def time_shares(table, seconds, gains=(), phase=Phase.IMPROVING, **parameters):
+    scheduler, shared, spent = Scheduler(table, Parameters(**parameters)), state(phase=phase), Counter()
     for _ in range(2000):
-        arm, by_merit = choose(scheduler)
-        assert by_merit
-        scheduler.learn(arm, gains.get(arm.move.name, 0), seconds[arm.move.name], None)
-        spent[arm.move.name] += seconds[arm.move.name]
-    return {name: own / spent.total() for name, own in spent.items()}
+        choice = scheduler.choose(shared, True)
+        name = choice.arm.entry.name
+        scheduler.learn(choice, seconds.get(name, 0.05), float(name in gains))
+        spent[name] += seconds.get(name, 0.05)
+        shared.spent = spent.total()
+    return Counter({name: own / spent.total() for name, own in spent.items()})
 
 
-def test_of_the_urgent_ones_the_first_in_the_list_runs():
-    usual, never, urgent, helper = (
-        Named("usual"),
-        Named("never", Urgency.NEVER),
-        Named("now", Urgency.NOW),
-        Due(),
-    )
-    assert choose(Scheduler([usual, never, helper, urgent], 10)) is helper
-    arm, by_merit = choose(Scheduler([usual, never, urgent, helper], 10))
-    assert arm.move is urgent and not by_merit
-    assert choose(Scheduler([never], 10)) is None
+def test_of_the_urgent_entries_the_highest_runs():
+    urgent, first = weighted("urgent", 0, first_if=lambda _: True), Entry("first", FIRST, [Activity()])
+    barred = Entry("barred", FIRST, [Activity()], needs=[lambda _: False])
+    assert chosen([weighted("usual"), barred, first, urgent]) == "first"
+    assert chosen([weighted("usual"), barred, urgent, first]) == "urgent"
+    assert chosen([barred]) is None
 
 
 def test_helpers_need_no_budget_and_cheap_moves_leave_it_to_whole_dives():
-    cheap, whole, helper = Named("cheap", Urgency.NOW), Named("whole", is_whole_dive=True), Due()
-    assert choose(Scheduler([cheap, whole, helper], 10), may_dive=False) is helper
-    saving = SimpleNamespace(saves_dives=lambda clock: True, has_few_dives=False)
-    assert choose(Scheduler([cheap, whole], 10), saving).arm.move is whole
-    assert choose(Scheduler([cheap, whole, helper], 10), only_builds=True) is None
+    cheap, whole = Entry("cheap", FIRST, [Idle()]), Entry("whole", FIRST, [Idle(is_whole_dive=True)])
+    assert chosen([cheap, whole, Entry("helper", FIRST, [Activity()])], may_dive=False) == "helper"
+    assert chosen([cheap, whole], state(saves_dives=True)) == "whole"
 
 
 def test_without_gains_the_time_goes_by_weight_however_long_the_tasks_are():
-    shares = time_shares([Named("quick"), Named("slow", weight=3)], {"quick": 0.01, "slow": 0.2}, {})
+    shares = time_shares([weighted("quick"), weighted("slow", 3)], {"quick": 0.01, "slow": 0.2})
     assert shares["slow"] == pytest.approx(0.75, abs=0.03)
 
 
 def test_a_move_that_gains_gets_most_of_the_time_and_the_other_keeps_some():
-    shares = time_shares([Named("idle"), Named("gaining")], {"idle": 0.05, "gaining": 0.05}, {"gaining": 1})
+    shares = time_shares([weighted("idle"), weighted("gaining")], {}, {"gaining"})
     assert shares["idle"] == pytest.approx(0.15, abs=0.02)
 
 
-def test_a_size_follows_the_subsolvers_verdict_within_its_limits():
-    scheduler, sizes = Scheduler([Named("sized", size=30, largest_share=0.5)], 100), []
-    for verdict in [Verdict.CLOSED] * 10 + [Verdict.TOO_HARD] * 30:
-        arm = choose(scheduler).arm
-        scheduler.learn(arm, 0, 0.01, verdict)
-        sizes.append(arm.size)
-    assert 30 < sizes[0] < sizes[9] == 50 and sizes[-1] == 1
+@pytest.mark.parametrize(("phase", "share"), zip(Phase, (0.4, 0, 0.1, 0.2), strict=True))
+def test_a_fixed_share_follows_the_phase_whatever_the_others_gain(phase, share):
+    table = [Entry("helper", Percent(40, 0, 10, 20), [Activity()]), weighted("gaining")]
+    assert time_shares(table, {"helper": 0.3}, {"gaining"}, phase)["helper"] == pytest.approx(share, abs=0.01)
 
 
-def test_a_move_that_repeats_itself_loses_time_to_one_that_grows():
-    moves = [Named("repeating", endurance=0.1), Named("growing")]
-    assert time_shares(moves, {"repeating": 0.05, "growing": 0.05}, {})["repeating"] < 0.1
+def test_a_favoured_entry_gets_three_times_its_share_and_a_parameter_can_undo_that():
+    table = [weighted("favoured", favoured_if=[lambda _: True]), weighted("other")]
+    assert time_shares(table, {})["favoured"] == pytest.approx(0.75, abs=0.01)
+    assert time_shares(table, {}, share_factors={"other": 3})["favoured"] == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_task_that_would_outlast_the_limit_does_not_start():
+    shared = state()
+    shared.stop = _native.Stop(100)
+    assert chosen([Entry("long", Weights(1, 1, 1, 1), [Idle(first_seconds=200)])], shared) is None
 
 
 def test_an_old_gain_does_not_keep_the_time_for_its_move():
-    scheduler = Scheduler([Named("lucky"), Named("other")], 1000)
-    scheduler.learn(lucky := choose(scheduler).arm, 1, 0.05, None)
+    scheduler = Scheduler([weighted("lucky"), weighted("other")], Parameters())
+    scheduler.learn(lucky := scheduler.choose(state(), True), 0.05, 1)
     for _ in range(2000):
-        scheduler.learn(choose(scheduler).arm, 0, 0.05, None)
-    assert lucky.share == pytest.approx(0.5, abs=0.02)
+        scheduler.learn(scheduler.choose(state(), True), 0.05)
+    assert lucky.arm.share == pytest.approx(0.5, abs=0.02)
 
 
-def test_a_tree_that_gains_nothing_gets_longer_and_an_easy_one_grows_fast():
-    scheduler = Scheduler([Named("tree", size=30)], 10**6)
-    for _ in range(10):
-        scheduler.learn(arm := choose(scheduler).arm, 0, 0.01, Verdict.EASY)
-    assert arm.size > 1000 and arm.effort == 1
-    for _ in range(10):
-        scheduler.learn(choose(scheduler).arm, 0, 0.01, Verdict.TOO_HARD)
-    assert arm.effort > 2
+def test_small_gains_count_once_they_add_up():
+    gains = Gains()
+    for second in range(1, 6):
+        gains.note(second, 1000 - second)
+    assert gains.have_stalled(5)
+    gains.note(6, 993)
+    assert not gains.have_stalled(12) and gains.have_stalled(13)
+
+
+def plain_members(*objects):
+    kinds = (bool, int, float, str)
+    return [deepcopy({k: v for k, v in vars(each).items() if isinstance(v, kinds)}) for each in objects]
+
+
+def test_asking_the_tables_questions_changes_nothing(lots):
+    run = Run(lots, Options(workers=1), _native.Stop(math.inf))
+    for _ in range(12):
+        run.advance(2, lambda found: None)
+        shared, table = run.search.shared, [entry for entry, _ in run.search.scheduler._rows]
+        watched = [shared, shared.decomposition, shared.lp_points, *(a for e in table for a in e.activities)]
+        before = plain_members(*watched)
+        for entry in table:
+            if all(gate(shared) for gate in entry.needs):
+                for activity in entry.activities:
+                    if activity.has_task(shared) and entry.first_if:
+                        entry.first_if(shared)
+        assert plain_members(*watched) == before

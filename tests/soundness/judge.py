@@ -2,17 +2,18 @@
 
 import warnings
 from collections import Counter
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
+from dataclasses import replace
 from itertools import product
 from math import isinf, nan
 from unittest.mock import patch
 
 import gpudive
 from gpudive._adapters.models import load
+from gpudive._options import Features
+from gpudive._parameters import Parameters
 from gpudive._partners.proof import schedule
-from gpudive._search import parameters as tuned
-from gpudive._search.helpers.simplex_root import SolveRoot
-from gpudive._search.scheduler import Arm
+from tests.features import WITHOUT_SIMPLEX, solve_with
 from tests.soundness.cuts import judge_cuts
 from tests.soundness.quadratic import solved_quadratic_sketch
 from tests.soundness.reference import solved_sketch
@@ -38,60 +39,22 @@ LIMITED_WAYS = {
 }
 
 
-@contextmanager
-def without_simplex():
-    """Makes a small model take a large one's path: simplex never gets to the root, and PDHG dives to the
-    end."""
-    with (
-        patch.object(SolveRoot, "is_due", lambda *_: False),
-        patch.object(tuned.PdhgDives, "SMALL_LP", 0),
-        patch.object(tuned.Refit, "SMALLEST", 0),
-    ):
-        yield
-
-
-@contextmanager
-def by_pdhg_dives():
-    """Makes a small model take a large one's path in a long run, with a short PDHG dive ahead of the rest."""
-    usual_wait = Arm.wait
-
-    def wait(arm):
-        return -1 if arm.move.name in ("pdhg-dive", "rens") and not arm.seconds else usual_wait(arm)
-
-    with (
-        without_simplex(),
-        patch.object(tuned.Progress, "FEW_DIVES", 0),
-        patch.multiple(tuned.PdhgDives, FIRST_ITERATIONS=300, MOST_ITERATIONS=300, SMALL_LP=0),
-        patch.object(Arm, "wait", wait),
-    ):
-        yield
-
-
-@contextmanager
-def tightened():
-    """Makes a small model take a larger one's path to a proof: cuts at once, and then HiGHS if it can."""
-    with patch.object(schedule, "SMALL_MODEL", 0), patch.object(tuned.Cuts, "MOST_SHARE", 1e6):
-        yield
-
-
-@contextmanager
-def presolved_again():
-    """Makes a small model take a long run's path at once: the refutation, cuts and a second presolve."""
-    with (
-        patch.object(tuned.Progress, "FEW_DIVES", 0),
-        patch.object(tuned.Cuts, "MOST_SHARE", 1e6),
-        patch.multiple(tuned.Refutation, DELAY=-1, DELAY_FOR_CUTS=-1),
-        patch.multiple(tuned.PresolveAgain, LEAST_DELAY=0, FIXED_SHARE=0, LARGEST_SHARE=2),
-    ):
-        yield
-
-
-_PATHS = {
-    "without simplex": without_simplex,
-    "by PDHG dives": by_pdhg_dives,
-    "presolved again": presolved_again,
-    "tightened, proved": tightened,
+# These make a small model take the paths of a large one in a long run.
+_SHORT_DIVES = Parameters(
+    {"pdhg-dive": 100, "rens": 100}, few_dives=0, small_lp=0, first_iterations=300, most_iterations=300
+)
+_LONG_RUN = Parameters(dict.fromkeys(("cuts", "refutation", "presolve"), 1e6), few_dives=0, restart_share=2)
+_FEATURES = {
+    "without simplex": WITHOUT_SIMPLEX,
+    "by PDHG dives": replace(WITHOUT_SIMPLEX, parameters=_SHORT_DIVES),
+    "presolved again": Features(parameters=_LONG_RUN),
+    "tightened, proved": Features(parameters=Parameters({"cuts": 1e6})),
 }
+
+
+def _prover_for(way):
+    """On a larger model, HiGHS proves what it can."""
+    return patch.object(schedule, "SMALL_MODEL", 0) if way == "tightened, proved" else nullcontext()
 
 
 def judge_all(seeds, judges):
@@ -114,9 +77,9 @@ def judge(seed):
     counts = Counter({f"truly {true_status}": 1})
     limited = list(LIMITED_WAYS.items())[seed % len(LIMITED_WAYS)]
     for way, options in [*WAYS.items(), limited]:
-        with warnings.catch_warnings(), _PATHS.get(way, nullcontext)():
+        with warnings.catch_warnings(), _prover_for(way):
             warnings.simplefilter("ignore", gpudive.GpudiveWarning)
-            result = gpudive.solve(model, seed=seed, **{"workers": 1} | options)
+            result = solve_with(_FEATURES.get(way, Features()), model, seed=seed, **{"workers": 1} | options)
         if fault := fault_of(sketch, truth, true_status, result):
             faults.append(f"seed {seed}, {way}: {fault}, in {result}; the truth is {truth}")
         counts[f"{way}: settled"] += result.status == true_status

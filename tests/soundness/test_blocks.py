@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
 import gpudive
-from tests.soundness.judge import without_simplex
+from tests.features import WITHOUT_SIMPLEX, solve_with
 
 SEEDS = int(os.environ.get("GPUDIVE_PROPERTY_SEEDS", "30"))
 
@@ -59,8 +59,7 @@ def test_no_bound_or_status_is_wrong():
             constraints=LinearConstraint(problem.A, problem.row_lower, problem.row_upper),
             options={"mip_rel_gap": 0},
         ).fun
-        with without_simplex():
-            result = gpudive.solve(problem, 24, seed, workers=1 + seed % 3)
+        result = solve_with(WITHOUT_SIMPLEX, problem, 24, seed, workers=1 + seed % 3)
         assert result.status in ("feasible", "optimal") and not gpudive.check(problem, result)
         assert result.bound <= truth + 1e-4 and result.objective >= truth - 1e-4
         assert result.status == "feasible" or result.objective == pytest.approx(truth, abs=1e-4)

@@ -22,7 +22,7 @@ from gpudive._lp.pdhg import PdhgLp
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.types import Floats
 from gpudive._search import styles
-from gpudive._search.gpu.walkers import TIME_SLICE
+from gpudive._search.gpu.local_searches import TIME_SLICE
 from gpudive._search.lp_diving import dive_from_root
 from gpudive._search.pdhg_dives.dive import PdhgDive, Size
 from gpudive._search.pdhg_dives.lp import DiveLp
@@ -126,7 +126,7 @@ def compare_pdhg(root_data: RootData, stream: CudaLanes) -> Comparison:
 
 COMPARISONS = {
     "PDHG dive iterations": compare_lanes,
-    "walker moves": compare_local_searches,
+    "local search moves": compare_local_searches,
     "PDHG iterations": compare_pdhg,
 }
 

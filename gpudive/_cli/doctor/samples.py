@@ -5,6 +5,7 @@ from scipy import sparse
 
 from gpudive._model.presolve import Presolved
 from gpudive._model.problem import Problem
+from gpudive._parameters import DEFAULTS, Parameters
 from gpudive._search.shared.root_data import RootData
 
 
@@ -41,5 +42,5 @@ def assignment(scale: int = 1) -> Problem:
     )
 
 
-def root_data_of(problem: Problem) -> RootData:
-    return RootData(Presolved(problem).model, seed=0)
+def root_data_of(problem: Problem, tuned: Parameters = DEFAULTS) -> RootData:
+    return RootData(Presolved(problem).model, seed=0, tuned=tuned)

@@ -27,6 +27,7 @@ class LinkingRows:
 
     def __init__(self, model: Formulation, decomposition: Decomposition) -> None:
         rows = np.flatnonzero(decomposition.of_row == NO_BLOCK)
+        self.rows = rows  # In the whole model.
         self.lower, self.upper = model.row_lower[rows], model.row_upper[rows]
         entries = model.matrix[rows].tocoo()
         heights = np.bincount(model.matrix.indices, minlength=len(model.cost))

@@ -14,9 +14,29 @@ import numpy as np
 from gpudive._model.formulation import Formulation
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
 from gpudive._search.blocks.plan import Plan
 from gpudive._search.blocks.structure import Block, Blocks
+
+_ORDINARY_PRICE_STEP = 0.5  # At ordinary levels, a violated row's price rises by this share of its weight.
+_PRICE_STEP = 0.3  # Above them it rises by this share. Larger steps make all blocks leave the row at once.
+_PRICE_MEMORY = 0.97  # A row that holds keeps this share of its price. Less lets the blocks crowd back.
+# The first weight, in the row's usual price. A low one lets the blocks' own costs decide at first.
+_FIRST_WEIGHT = 0.2
+# Up to this many times that, weights compete with those costs, and haste makes the plan dearer.
+_ORDINARY_LEVEL = 16.0
+_ORDINARY_GROWTH = 1.2  # The weights' growth in such a pass, in a round that starts from a solution.
+_SLOW_GROWTH = 1.5  # Their growth while the blocks respond. Slower gives cheaper plans in more passes.
+_FAST_GROWTH = 30.0  # Their growth while the blocks do not respond, which saves idle passes.
+_RESPONSE = 0.15  # A response is a pass that lowers the violation, or raises the cost, by this share.
+# The next round starts at weights that are this many times lower, so that blocks can move again.
+_RELIEF = 20.0
+_MOST_PASSES = 60  # By then the weights are beyond any cost, and the round has failed.
+_MOST_TRIES = 3  # The passes in which a block may fail to find a first solution.
+_RETRY_EFFORT = 4.0  # Each of those searches for this many times as long as the one before.
+# A block's effort, in usual budgets, while the plan is no solution and more passes matter most.
+_QUICK_EFFORT = 0.6
+_CAREFUL_EFFORT = 2.5  # Its effort otherwise, when the cost of each block matters most.
+_PRICED_PASSES = 3  # A round from a solution has at least so many passes, for its prices to take effect.
 
 
 class Terms(NamedTuple):
@@ -74,9 +94,9 @@ class Negotiation:
         self.passes = 0
         self.has_ended = False
         self._is_solved = np.full(blocks.count, is_solution)
-        self._least_passes = tuned.Negotiation.PRICED_PASSES if is_solution else 0
+        self._least_passes = _PRICED_PASSES if is_solution else 0
         self._is_settling = False
-        self._is_hurried = level > tuned.Negotiation.ORDINARY_LEVEL
+        self._is_hurried = level > _ORDINARY_LEVEL
         self._base_weights = _usual_prices(blocks)
         self._prices = np.zeros(len(linking))
         self._waiting: deque[int] = deque()
@@ -89,7 +109,7 @@ class Negotiation:
     @property
     def next_level(self) -> float:
         """For the round after this one."""
-        return max(1.0, self.level / tuned.Negotiation.RELIEF)
+        return max(1.0, self.level / _RELIEF)
 
     @property
     def has_turns(self) -> bool:
@@ -104,9 +124,9 @@ class Negotiation:
         number = self._waiting.popleft()
         self.running += 1
         is_solved = bool(self._is_solved[number])
-        effort = tuned.Negotiation.RETRY_EFFORT**self.passes
+        effort = _RETRY_EFFORT**self.passes
         if is_solved:
-            effort = tuned.Negotiation.QUICK_EFFORT if self._is_hurried else tuned.Negotiation.CAREFUL_EFFORT
+            effort = _QUICK_EFFORT if self._is_hurried else _CAREFUL_EFFORT
         return Turn(number, is_solved, self.plan.snapshot(), self._terms, effort)
 
     def end_turn(self, number: int, x: Floats | None) -> None:
@@ -132,18 +152,16 @@ class Negotiation:
         """Returns the plan if it should be a solution."""
         self.passes += 1
         if not self._is_solved.all():
-            self.has_ended = self.passes >= tuned.Negotiation.MOST_TRIES
+            self.has_ended = self.passes >= _MOST_TRIES
             return None
         x = self.plan.point()
         linking, activity = self._blocks.linking, self.plan.activity
         absorbed = linking.absorb(activity, limits=self._terms.weights)
         violation = float((self._base_weights * np.abs(absorbed.violation)).sum())
         is_feasible = not linking.absorb(activity).violation.any()  # With every slack allowed.
-        self._is_hurried = violation > 0 and (
-            not is_feasible or self.level > tuned.Negotiation.ORDINARY_LEVEL
-        )
+        self._is_hurried = violation > 0 and (not is_feasible or self.level > _ORDINARY_LEVEL)
         is_priced = self._prices.any() or self.passes < self._least_passes
-        if self._is_settling or self.passes >= tuned.Negotiation.MOST_PASSES or not (violation or is_priced):
+        if self._is_settling or self.passes >= _MOST_PASSES or not (violation or is_priced):
             self.has_ended = True
         elif not violation and self.passes >= self._least_passes:
             self._is_settling = True
@@ -157,28 +175,18 @@ class Negotiation:
         linking, activity = self._blocks.linking, self.plan.activity
         weights = self.level * self._base_weights
         absorbed = linking.absorb(activity, limits=weights)
-        share = (
-            tuned.Negotiation.ORDINARY_PRICE_STEP
-            if self.level < tuned.Negotiation.ORDINARY_LEVEL
-            else tuned.Negotiation.PRICE_STEP
-        )
+        share = _ORDINARY_PRICE_STEP if self.level < _ORDINARY_LEVEL else _PRICE_STEP
         steps = share * np.sign(absorbed.violation) * weights
-        self._prices = np.where(
-            steps != 0, self._prices + steps, tuned.Negotiation.PRICE_MEMORY * self._prices
-        )
+        self._prices = np.where(steps != 0, self._prices + steps, _PRICE_MEMORY * self._prices)
 
     def _raise_weights(self, violation: float, cost: float, is_feasible: bool) -> None:
-        responds = violation < (
-            1 - tuned.Negotiation.RESPONSE
-        ) * self._violation or cost > self._cost + tuned.Negotiation.RESPONSE * abs(cost)
-        if violation and self.level < tuned.Negotiation.ORDINARY_LEVEL:
-            self.level *= (
-                tuned.Negotiation.ORDINARY_GROWTH if self._least_passes else tuned.Negotiation.SLOW_GROWTH
-            )
+        responds = violation < (1 - _RESPONSE) * self._violation or cost > self._cost + _RESPONSE * abs(cost)
+        if violation and self.level < _ORDINARY_LEVEL:
+            self.level *= _ORDINARY_GROWTH if self._least_passes else _SLOW_GROWTH
         elif violation:
             # A leap would let back the penalties that keep a plan feasible, before prices can avoid them.
             may_leap = not (responds or is_feasible or self._least_passes)
-            self.level *= tuned.Negotiation.FAST_GROWTH if may_leap else tuned.Negotiation.SLOW_GROWTH
+            self.level *= _FAST_GROWTH if may_leap else _SLOW_GROWTH
         self._violation, self._cost = violation, cost
 
 
@@ -189,6 +197,6 @@ def _usual_prices(blocks: Blocks) -> Floats:
     usual = float(np.median(costs[costs > 0])) if costs.any() else 1.0
     logs = np.log(np.where(costs[entries.col] > 0, costs[entries.col], usual) / np.abs(entries.data))
     rows = len(blocks.linking)
-    return tuned.Negotiation.FIRST_WEIGHT * np.exp(
+    return _FIRST_WEIGHT * np.exp(
         np.bincount(entries.row, logs, rows) / np.bincount(entries.row, minlength=rows).clip(1)
     )

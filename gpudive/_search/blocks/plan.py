@@ -49,13 +49,6 @@ class Plan:
         self.activity[block.links] = self.others(block) + block.usage @ values
         self._x[block.columns] = values
 
-    def put_unless_worse(self, block: Block, values: Floats) -> bool:
-        cost = self.cost_with(block, values)
-        is_taken = cost < np.inf and cost <= self.cost_with(block, self.values(block))
-        if is_taken:
-            self.put(block, values)
-        return is_taken
-
     def point(self) -> Floats:
         """With the slacks that the blocks need."""
         x = self._x.copy()

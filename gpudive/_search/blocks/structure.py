@@ -27,7 +27,7 @@ class Block:
     stated: int
     usage: sparse.csr_array  # (links, columns)
     template: Formulation
-    suits_annealing: bool  # Most of its own rows have continuous columns, which can follow a flip.
+    suits_annealing: bool
 
     def cost_of(self, values: Floats) -> float:
         return float((self.template.cost[: len(values)] * values).sum())
@@ -87,6 +87,9 @@ class Blocks:
         self._switches = _members(decomposition.of_column[model.switches.binary], self.count)
         self._usage = self.linking.matrix.tocsc()
         self._is_binary = model.integer & (model.lower == 0) & (model.upper == 1)
+        # Most rows of such a block have continuous columns, which can follow a flip.
+        is_elastic, of_row = abs(model.matrix) @ ~model.integer > 0, decomposition.of_row + 1
+        self.suit_annealing = np.bincount(of_row, 2.0 * is_elastic - 1, self.count + 1)[1:] >= 0
         self._built: dict[int, Block] = {}
         is_held = decomposition.of_column == NO_BLOCK
         self.loose = np.flatnonzero(is_held)  # Columns in no block,
@@ -100,6 +103,9 @@ class Blocks:
     def size(self, number: int) -> int:
         """Its own rows and columns."""
         return len(self._columns[number]) + len(self._rows[number])
+
+    def columns(self, number: int) -> Ints:
+        return self._columns[number].astype(np.int32)
 
     def __getitem__(self, number: int) -> Block:
         if number not in self._built:
@@ -159,8 +165,7 @@ class Blocks:
             np.append(model.row_upper[rows], linking.upper[links[:stated]]),
             Switches(np.searchsorted(columns, y), np.searchsorted(columns, z), on, minimum),
         )
-        elastic_rows = len(np.unique(own_rows[~model.integer[own_columns]]))
-        return Block(linking, columns, shared, links, stated, usage, template, 2 * elastic_rows >= len(rows))
+        return Block(linking, columns, shared, links, stated, usage, template, self.suit_annealing[number])
 
 
 def _ordered_links(rows: Ints, is_binary: Bools) -> tuple[Ints, Ints, int]:

@@ -7,12 +7,14 @@ import numpy as np
 
 from gpudive._kernels.cuda import compiler
 from gpudive._kernels.cuda.lanes import CudaLanes
-from gpudive._search import parameters as tuned
-from gpudive._search.gpu.engine import Engine
+from gpudive._search.gpu.engine import ROUND_SECONDS, Engine
 from gpudive._search.gpu.queue import Orders, RoundResults
 from gpudive._search.pdhg_dives.dive import LaneEnd, PdhgDive
 from gpudive._search.pdhg_dives.lp import DiveLp
 from gpudive._search.pdhg_dives.sizes import Ladder, fitting_width
+
+# Up to so many entries in all lanes together, a pass does not fill a card, so lanes are nearly free.
+_LANE_ENTRIES = 2e7
 
 
 class DiveEngine(Engine):
@@ -33,7 +35,7 @@ class DiveEngine(Engine):
                 return None
             self.dive = self._new_dive(orders)
             self._stages = self.dive.stages()
-        dive, ends_at = self.dive, time.perf_counter() + tuned.Gpu.ROUND_SECONDS
+        dive, ends_at = self.dive, time.perf_counter() + ROUND_SECONDS
         for end in self._stages:
             if end or time.perf_counter() > ends_at:
                 return RoundResults(end)
@@ -45,7 +47,7 @@ class DiveEngine(Engine):
         root_data = orders.root_lp.root_data
         lp = DiveLp(root_data, root_data.subproblem, orders.root_lp.lp_point)
         size = self._ladder.next_size(lp, orders.seconds_left)
-        free_lanes = tuned.Gpu.LANE_ENTRIES / (2 * len(lp.relaxation.index) + lp.relaxation.size)
+        free_lanes = _LANE_ENTRIES / (2 * len(lp.relaxation.index) + lp.relaxation.size)
         wanted = max(size.width, free_lanes) if self._ended else 1
         with self._stream.active():
             width = fitting_width(lp, wanted, self._stream.usable_bytes())

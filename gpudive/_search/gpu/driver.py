@@ -11,16 +11,17 @@ import numpy as np
 from gpudive import _native
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.device import DeviceFault
-from gpudive._search import parameters as tuned
 from gpudive._search.gpu.dives import DiveEngine
-from gpudive._search.gpu.engine import Engine
+from gpudive._search.gpu.engine import ROUND_SECONDS, Engine
+from gpudive._search.gpu.local_searches import LocalSearchEngine
 from gpudive._search.gpu.queue import CandidateQueue, Orders, RoundResults
 from gpudive._search.gpu.root import RootEngine
 from gpudive._search.gpu.startup import Startup
-from gpudive._search.gpu.walkers import WalkerEngine
 from gpudive._search.shared.state import SharedState
 
-_KINDS = (RootEngine, DiveEngine, WalkerEngine)
+# An engine with nothing to do looks again after this time. Each look takes the GIL from the workers.
+_IDLE_SECONDS = 0.02
+_KINDS = (RootEngine, DiveEngine, LocalSearchEngine)
 _LEAST_EFFORT, _MOST_EFFORT = 0.1, 250.0
 
 
@@ -57,10 +58,10 @@ class GpuDriver:
             results = self._round(kind, self.queue.orders(shared, stop.remaining()), effort)
             seconds = time.perf_counter() - began
             if results is None:
-                ending.wait(tuned.Gpu.IDLE_SECONDS)
+                ending.wait(_IDLE_SECONDS)
                 continue
             self.queue.put(results)
-            factor = np.clip(tuned.Gpu.ROUND_SECONDS / seconds, 0.25, 2)
+            factor = np.clip(ROUND_SECONDS / seconds, 0.25, 2)
             effort = float(np.clip(factor * effort, _LEAST_EFFORT, _MOST_EFFORT))
             ending.wait(seconds / self._engines[kind].time_share - seconds)
 

@@ -7,6 +7,8 @@ import numpy as np
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._search.gpu.queue import Orders, RoundResults
 
+ROUND_SECONDS = 0.05  # Longer rounds waste less on launches, and a run ends up to one round late.
+
 
 class Engine(ABC):
     """It has a stream of its own. It takes device memory in its first round with something to do."""

@@ -6,11 +6,16 @@ from gpudive._kernels.cuda import compiler
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.lanes import Lanes
 from gpudive._lp.pdhg import FINISHED, PdhgLp
-from gpudive._search import parameters as tuned
 from gpudive._search.gpu.engine import Engine
 from gpudive._search.gpu.queue import Orders, RoundResults
 from gpudive._search.shared.lp_points import RootNews
 
+# The CPU gets PDHG's point whenever the iterations have grown by this factor. Each is a download.
+_NEWS_GROWTH = 1.5
+# The root's PDHG takes at most this share of the device's time, once it has made the next so many
+# iterations. The dives wait for its first point, and gain little from later ones.
+_ROOT_SHARE = 0.3
+_EAGER_ITERATIONS = 5000
 EPOCHS = 5  # In a round, at an effort of one.
 
 
@@ -26,7 +31,7 @@ class RootEngine(Engine):
 
     @property
     def time_share(self) -> float:
-        return 1.0 if self._reported < tuned.Gpu.EAGER_ITERATIONS else tuned.Gpu.ROOT_SHARE
+        return 1.0 if self._reported < _EAGER_ITERATIONS else _ROOT_SHARE
 
     def round(self, orders: Orders, effort: float) -> RoundResults | None:
         root_lp, root_data = orders.root_lp, orders.root_lp.root_data
@@ -44,7 +49,7 @@ class RootEngine(Engine):
         lanes.iterate(max(1, int(effort * EPOCHS)))
         errors, iterations = lanes.states["errors"][0], int(lanes.states["control"]["iterations"][0])
         self._is_solved = all(errors[name] <= FINISHED for name in ("primal", "dual", "gap"))
-        if iterations < tuned.Gpu.NEWS_GROWTH * self._reported and not self._is_solved:
+        if iterations < _NEWS_GROWTH * self._reported and not self._is_solved:
             return RoundResults()
         lanes.hand_back(on_host.solver)
         self._reported, bound = iterations, root_data.bound_from(on_host)

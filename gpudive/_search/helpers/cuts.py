@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive._lp.tight import CutLoop, Tightening
-from gpudive._search import parameters as tuned
-from gpudive._search.helpers.base import Helper
+from gpudive._search import gates
+from gpudive._search.activity import Helper
 from gpudive._search.shared.bounds import ColumnBounds
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
+
+_QUICK_CLOSING = 0.25  # The share of the gap that the last rounds must close to count as quick.
 
 
 class _News(NamedTuple):
@@ -22,61 +24,24 @@ class _News(NamedTuple):
 class AddCuts(Helper[float, _News | None]):
     """After the last round, it still narrows the columns whenever the incumbent has come much closer."""
 
-    name = "cuts"
-
     def __init__(self) -> None:
         self._loop: CutLoop | None = None
-        self._running = False
         self._has_settled = False
         self._gap = np.inf  # Between the cutoff and the bound, when the last task began.
-        self._seconds = self._last_seconds = 0.0
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        root_data, loop = shared.root_data, self._loop
-        if (
-            self._running
-            or not shared.root_lp.guided
-            or shared.lp_points.is_awaited
-            or not len(root_data.integers)
-        ):
-            return False
-        patience = max(tuned.Cuts.PATIENCE, tuned.Cuts.PATIENCE_PER_ENTRY * root_data.model.matrix.nnz)
-        if shared.pool.best is None and shared.spent < patience:
-            return False
-        if loop and loop.has_ended(shared.cutoff):
-            has_closed = shared.cutoff - shared.bounds.objective < tuned.Cuts.NARROWER_GAP * self._gap
-            return has_closed and not loop.failed
-        if shared.prefers_blocks and not shared.wants_bound:
-            return False
-        closing = loop.closing(shared.cutoff) if loop else 1.0
-        share = np.clip(
-            tuned.Cuts.MOST_SHARE * closing / tuned.Cuts.FULL_CLOSING,
-            tuned.Cuts.LEAST_SHARE,
-            tuned.Cuts.MOST_SHARE,
-        )
-        if self._last_seconds > worker.stop.remaining():
-            return False
-        if self._last_seconds > tuned.Cuts.SLOW_TIME_SLICE:
-            share = min(share, tuned.Cuts.SLOW_SHARE)
-        if not (len(root_data.model.switches.on) or shared.wants_bound):
-            share = min(share, tuned.Cuts.SHARE_WITHOUT_SWITCHES)
-        is_eager = shared.wants_bound or shared.has_wide_gap
-        is_lost = shared.is_far_above_bound and not shared.pays_penalties
-        # Where simplex has failed, PDHG's prices seldom prove a bound without those of the cutoff.
-        is_lost |= shared.root_lp.simplex_root.status == "failed"
-        if shared.has_few_dives and not (shared.wants_bound or is_lost):
-            # The dives would be over before cuts paid, unless the LP is no guide at all without them.
-            share, is_eager = tuned.Cuts.LEAST_SHARE, False
-        share *= 1 + shared.wants_bound
-        first_rounds = (
-            0
-            if loop
-            else (tuned.Cuts.EAGER_COST if is_eager else tuned.Cuts.USUAL_COST) * root_data.model.matrix.nnz
-        )
-        return self._seconds + first_rounds <= share * shared.spent
+    def has_task(self, shared: SharedState) -> bool:
+        if self._loop and self._loop.has_ended(shared.cutoff):
+            return shared.cutoff - shared.bounds.objective < 0.8 * self._gap and not self._loop.failed
+        return not shared.lp_points.is_awaited
+
+    def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
+        """The first rounds wait for longer where the gap is narrow, since other moves then have more to gain."""
+        if self._loop:
+            return 0.0 if self._loop.has_ended(shared.cutoff) else last_seconds
+        is_eager = shared.wants_bound or (shared.has_wide_gap and gates.cuts_pay(shared))
+        return (8e-6 if is_eager else 8e-5) * shared.root_data.model.matrix.nnz
 
     def claim(self, shared: SharedState) -> float:
-        self._running = True
         self._gap = shared.cutoff - shared.bounds.objective
         return shared.cutoff
 
@@ -93,14 +58,11 @@ class AddCuts(Helper[float, _News | None]):
         bounds = ColumnBounds.for_integers(worker.root_data, tight.lower, tight.upper)
         return _News(tight, worker.root_lp.with_cuts(tight), bounds)
 
-    def publish(self, shared: SharedState, news: _News | None, seconds: float) -> None:
-        self._running = False
-        self._seconds += seconds
-        self._last_seconds = seconds
+    def publish(self, shared: SharedState, news: _News | None) -> None:
         assert self._loop
-        shared.cuts.is_tightening = (
-            news is not None and self._loop.closing(shared.cutoff) > tuned.Cuts.FULL_CLOSING
-        )
+        closing = self._loop.closing(shared.cutoff) if news else 0.0
+        shared.cuts.is_tightening = closing > _QUICK_CLOSING
+        shared.cuts.is_closing_gap = closing > _QUICK_CLOSING / 2
         if news is None:
             return
         if not shared.cuts.is_tightening and not self._has_settled:

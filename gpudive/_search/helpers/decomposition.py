@@ -1,10 +1,11 @@
 """Looks for blocks that few rows link."""
 
-from gpudive._lp.root import QUICK_ROOT, expected_work
 from gpudive._model.blocks import decompose
 from gpudive._model.deadline import OutOfTime
+from gpudive._search import gates
+from gpudive._search.activity import Helper
 from gpudive._search.blocks.structure import Blocks
-from gpudive._search.helpers.base import Helper
+from gpudive._search.helpers.negotiate import has_time_for_plan
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
@@ -12,22 +13,18 @@ _WORK_PER_NONZERO = 0.4  # Microseconds.
 
 
 class FindBlocks(Helper[None, Blocks | None]):
-    name = "find-blocks"
     is_listed = False
 
     def __init__(self) -> None:
         self._begun = False
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        can_wait = not shared.has_dived and expected_work(shared.root_data.relaxation) < QUICK_ROOT
-        return not (self._begun or can_wait)
+    def has_task(self, shared: SharedState) -> bool:
+        return not self._begun and (shared.has_dived or gates.has_slow_root(shared))
 
     def claim(self, shared: SharedState) -> None:
         self._begun = True
-        # Dives on the whole LP do poorly where each mistake costs a penalty. A second worker waits, since it
-        # would otherwise begin a long task just before it is needed.
-        if len(shared.root_data.penalties) and shared.wants_new_plan:
-            shared.decomposition.builders = 2
+        # Dives on the whole LP do poorly where each mistake costs a penalty.
+        shared.decomposition.is_building = len(shared.root_data.penalties) > 0 and shared.wants_new_plan
 
     def run(self, worker: Worker, claimed: None, patience: float) -> Blocks | None:
         root_data = worker.root_data
@@ -39,7 +36,6 @@ class FindBlocks(Helper[None, Blocks | None]):
             decomposition = None
         return Blocks(model, decomposition) if decomposition else None
 
-    def publish(self, shared: SharedState, news: Blocks | None, seconds: float) -> None:
+    def publish(self, shared: SharedState, news: Blocks | None) -> None:
         shared.decomposition.blocks = news
-        if shared.decomposition.blocks is None:
-            shared.decomposition.builders = 0
+        shared.decomposition.is_building &= news is not None and has_time_for_plan(shared, news)

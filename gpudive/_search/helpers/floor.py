@@ -6,42 +6,41 @@ from dataclasses import replace
 import numpy as np
 
 from gpudive._clock import WorkClock
+from gpudive._search.activity import Helper
 from gpudive._search.completion import complete
-from gpudive._search.findings import Gate
 from gpudive._search.fixing import fix_and_propagate
-from gpudive._search.helpers.base import Helper
 from gpudive._search.shared.pool import Solution
-from gpudive._search.shared.state import SharedState
+from gpudive._search.shared.state import Outlet, SharedState
 from gpudive._search.worker import Worker
 
 
-class Floor(Helper[None, bool]):
+class Floor(Helper[Outlet, bool]):
     """Its solution goes to the user and not into the pool, where small steps from so poor a start would take
     the place of the first dives."""
 
-    name = "floor"
+    LABEL = "floor"
     is_listed = False
 
-    def __init__(self, gate: Gate) -> None:
-        self._gate = gate
+    def __init__(self) -> None:
         self._has_begun = False
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        return not self._has_begun and len(shared.root_data.model.switches.on) > 0
+    def has_task(self, shared: SharedState) -> bool:
+        return not self._has_begun
 
-    def claim(self, shared: SharedState) -> None:
+    def claim(self, shared: SharedState) -> Outlet:
         self._has_begun = True
+        return shared.outlet
 
-    def run(self, worker: Worker, claimed: None, patience: float) -> bool:
+    def run(self, worker: Worker, outlet: Outlet, patience: float) -> bool:
         # With its own random numbers and clock, it leaves the search as it would be without it.
         apart = copy(worker)
         apart.rng, apart.clock = np.random.default_rng(0), WorkClock(worker.stop)
         found = _with_switches_off(apart)
-        if found and (checked := self._gate.check(found, self.name)):
-            self._gate.admit(checked)
+        if found and (checked := outlet.check(found, self.LABEL)):
+            outlet.admit(checked)
         return found is not None
 
-    def publish(self, shared: SharedState, news: bool, seconds: float) -> None:
+    def publish(self, shared: SharedState, news: bool) -> None:
         shared.has_floor = news
 
 

@@ -1,7 +1,7 @@
 """Takes up the root LP's point from a GPU."""
 
+from gpudive._search.activity import Helper
 from gpudive._search.gpu.queue import CandidateQueue
-from gpudive._search.helpers.base import Helper
 from gpudive._search.helpers.pdhg_root import PdhgNews
 from gpudive._search.shared.lp_points import RootNews
 from gpudive._search.shared.state import SharedState
@@ -9,12 +9,10 @@ from gpudive._search.worker import Worker
 
 
 class GpuRoot(Helper[RootNews, PdhgNews]):
-    name = "gpu-pdhg"
-
     def __init__(self, queue: CandidateQueue) -> None:
         self._queue = queue
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
+    def has_task(self, shared: SharedState) -> bool:
         return self._queue.root is not None
 
     def claim(self, shared: SharedState) -> RootNews:
@@ -25,5 +23,5 @@ class GpuRoot(Helper[RootNews, PdhgNews]):
     def run(self, worker: Worker, claimed: RootNews, patience: float) -> PdhgNews:
         return PdhgNews.prepared(worker, claimed)
 
-    def publish(self, shared: SharedState, news: PdhgNews, seconds: float) -> None:
+    def publish(self, shared: SharedState, news: PdhgNews) -> None:
         news.publish(shared)

@@ -5,11 +5,10 @@ import numpy as np
 from gpudive._kernels import layout
 from gpudive._lp.root import expected_work
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
+from gpudive._search.activity import Helper
 from gpudive._search.blocks import solving
 from gpudive._search.blocks.negotiation import Negotiation, Turn
 from gpudive._search.blocks.structure import Blocks
-from gpudive._search.helpers.base import Helper
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
@@ -21,53 +20,36 @@ class Rounds:
         self.negotiation: Negotiation | None = None
         self.finished: list[Floats] = []  # Plans that have not been checked yet.
         self.has_won = False  # In this round.
+        self.has_hope = False  # Whether the last round has won, or this one is likely to.
+
+    def are_urgent(self, shared: SharedState) -> bool:
+        return shared.decomposition.is_building or bool(self.finished)
+
+    def are_promising(self, shared: SharedState) -> bool:
+        return self.has_hope
 
 
 class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
     """A task solves one block. It is no dive: the plan that a pass ends with is."""
 
-    name = "block-dive"
+    at_once = np.inf
 
     def __init__(self, rounds: Rounds) -> None:
         self._rounds = rounds
         self._rng = np.random.default_rng(0)
-        self._share = tuned.Plans.TRIAL_SHARE
-        self._first_pass_is_eager = False
-        self._debt = 0.0  # Seconds that it has had beyond its share,
-        self._debt_at = 0.0  # at this time on the shared clock.
 
-    def builds_plans(self, shared: SharedState) -> bool:
-        return True
-
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
+    def has_task(self, shared: SharedState) -> bool:
         blocks, negotiation = shared.decomposition.blocks, self._rounds.negotiation
-        if blocks is None or self._rounds.finished or self._debt_now(shared) > 0:
+        if blocks is None or self._rounds.finished:
             return False
         if negotiation is None:
-            if not _has_time_for_plan(shared, worker):
-                shared.decomposition.builders = 0  # The workers that were waiting for a plan are free again.
-                return False
-            has_quick_dives = expected_work(shared.root_data.relaxation) < tuned.Plans.SLOW_ROOT
-            if has_quick_dives and not (shared.has_dived or shared.decomposition.builders):
-                return False
+            is_due = _has_slow_dives(shared) or shared.has_dived or shared.decomposition.is_building
             # The root LP must say what the columns are worth that no block decides.
-            return shared.lp_points.is_settled or not len(blocks.held)
+            has_values = shared.lp_points.is_settled or not len(blocks.held)
+            return is_due and has_values and has_time_for_plan(shared, blocks)
         if negotiation.has_ended:
             return len(blocks.linking) > 0 or shared.pool.best is None
-        has_room = negotiation.running < _most_at_once(blocks)
-        return negotiation.has_turns and has_room
-
-    def _debt_now(self, shared: SharedState) -> float:
-        if shared.decomposition.builders:
-            return 0.0
-        negotiation, share = self._rounds.negotiation, self._share
-        if negotiation and not negotiation.passes and self._first_pass_is_eager:
-            share = tuned.Plans.EAGER_SHARE
-        elif shared.decomposition.planned_at and not shared.pays_penalties:
-            share *= (
-                tuned.Plans.SHARE_WITHOUT_PENALTY
-            )  # Solving the blocks again without prices then gains more.
-        return self._debt - share * (shared.spent - self._debt_at)
+        return negotiation.has_turns and negotiation.running < _most_at_once(blocks)
 
     def claim(self, shared: SharedState) -> Turn:
         negotiation = self._rounds.negotiation
@@ -81,21 +63,9 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         last = rounds.negotiation
         if last is None:
             self._rng = np.random.default_rng(shared.root_data.subproblem.members["seed"])
-            if shared.decomposition.builders:
-                shared.decomposition.builders, self._share = _most_at_once(blocks), tuned.Plans.EAGER_SHARE
-            is_slow = expected_work(shared.root_data.relaxation) >= tuned.Plans.SLOW_ROOT
-            self._first_pass_is_eager = (
-                is_slow and blocks.count >= tuned.Plans.MANY_BLOCKS and blocks[0].suits_annealing
-            )
-        else:
-            self._first_pass_is_eager = False
-            self._share = float(
-                np.clip(
-                    self._share * (2 if rounds.has_won else 0.5),
-                    tuned.Plans.LEAST_SHARE,
-                    tuned.Plans.MOST_SHARE,
-                )
-            )
+            # With many blocks, a pass takes far less than one dive on the whole LP.
+            is_quicker = _has_slow_dives(shared) and blocks.count >= 32 and blocks.suit_annealing[0]
+            rounds.has_won = is_quicker or shared.decomposition.is_building
         level = last.next_level if last and shared.is_far_above_bound else 1.0
         if best and (last or not shared.wants_new_plan):
             rounds.negotiation = Negotiation(blocks, best.x, True, level)
@@ -106,7 +76,7 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
             )
             rounds.negotiation = Negotiation(blocks, np.clip(x, root_data.lower, root_data.upper), False, 1.0)
         rounds.negotiation.begin_pass(self._rng)
-        rounds.has_won = False
+        rounds.has_hope, rounds.has_won = rounds.has_won, False
         return rounds.negotiation
 
     def run(self, worker: Worker, turn: Turn, patience: float) -> tuple[int, Floats | None]:
@@ -117,14 +87,11 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
             found = solving.improve(worker, block, model, start, cutoff, turn.effort)
         else:
             found = solving.construct(worker, block, model, turn.effort)
-        return turn.number, found.x
+        return turn.number, found
 
-    def publish(self, shared: SharedState, news: tuple[int, Floats | None], seconds: float) -> None:
+    def publish(self, shared: SharedState, news: tuple[int, Floats | None]) -> None:
         negotiation = self._rounds.negotiation
         assert negotiation
-        # Time that it has left unused is not saved up for long.
-        self._debt = max(self._debt_now(shared), -tuned.Plans.MOST_CREDIT * shared.spent) + seconds
-        self._debt_at = shared.spent
         negotiation.end_turn(*news)
         if negotiation.has_turns or negotiation.running:
             return
@@ -132,25 +99,22 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         if plan is not None:
             self._rounds.finished.append(plan)
         if negotiation.has_ended:
-            shared.decomposition.builders = 0
+            shared.decomposition.is_building = False
         else:
             negotiation.begin_pass(self._rng)
 
 
-def _has_time_for_plan(shared: SharedState, worker: Worker) -> bool:
-    """A pass that the time limit cuts short gives nothing."""
-    assert shared.decomposition.blocks
-    seconds = solving.pass_seconds(
-        shared.decomposition.blocks.count, sum(shared.root_data.model.matrix.shape)
-    )
-    workers = min(shared.workers, _most_at_once(shared.decomposition.blocks))
-    return (
-        seconds
-        < (1 if shared.decomposition.builders else tuned.Plans.EAGER_SHARE)
-        * workers
-        * worker.stop.remaining()
-    )
+def _has_slow_dives(shared: SharedState) -> bool:
+    return expected_work(shared.root_data.relaxation) >= 1e6
+
+
+def has_time_for_plan(shared: SharedState, blocks: Blocks) -> bool:
+    """A pass that the time limit cuts short gives nothing. Unless it is urgent, it has only part of the time."""
+    seconds = solving.pass_seconds(blocks.count, sum(shared.root_data.model.matrix.shape))
+    workers = min(shared.workers, _most_at_once(blocks))
+    return seconds < workers * shared.stop.remaining() / (1 if shared.decomposition.is_building else 4)
 
 
 def _most_at_once(blocks: Blocks) -> int:
-    return max(2, blocks.count // tuned.Plans.BLOCKS_PER_WORKER) if len(blocks.linking) else blocks.count
+    """With more, too many blocks would be solved without knowing of each other."""
+    return max(2, blocks.count // 8) if len(blocks.linking) else blocks.count

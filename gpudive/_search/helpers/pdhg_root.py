@@ -5,11 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive._lp.pdhg import FINISHED, PdhgLp
-from gpudive._search import parameters as tuned
-from gpudive._search.helpers.base import Helper
+from gpudive._search import gates
+from gpudive._search.activity import Helper
 from gpudive._search.shared.lp_points import RootLp, RootNews
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
+
+# The seconds of other work for which it waits for simplex. Its point is wasted if simplex finishes soon.
+_LONGEST_WAIT = 0.2
+_FIRST_ITERATIONS = 120  # More iterations give the first dives a truer guide, later.
+_GROWTH = 0.5  # Each time slice adds this share of the iterations so far. Each costs a pass to publish.
+_GOOD_ENOUGH = 1e-3  # From this relative error on, further iterations hardly change the dives.
+_EARLY_ITERATIONS = 2000  # An LP that needs more iterations to get there is unlikely to repay them.
 
 
 class PdhgNews(NamedTuple):
@@ -30,48 +37,40 @@ class PdhgNews(NamedTuple):
 
 
 class PdhgRoot(Helper[None, PdhgNews]):
-    name = "root-pdhg"
-
     def __init__(self) -> None:
         self._pdhg_lp: PdhgLp | None = None
-        self._running = False
         self._error = np.inf
         self._iterations = 0
-        self._seconds = 0.0
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
+    def has_task(self, shared: SharedState) -> bool:
         is_outdone = not shared.root_lp.needs_lp_point or shared.lp_points.iterations > self._iterations
-        if self._running or is_outdone or self._error <= FINISHED or _waits_for_simplex(shared, worker):
-            return False
-        early = (
-            self._error > tuned.PdhgRoot.GOOD_ENOUGH and self._iterations < tuned.PdhgRoot.EARLY_ITERATIONS
-        )
-        early &= not shared.prefers_blocks
-        share = tuned.PdhgRoot.EARLY_SHARE if early else tuned.PdhgRoot.LATER_SHARE
-        is_awaited = shared.decomposition.builders > 0 or shared.saves_dives(worker.clock)
-        return self._seconds <= share * shared.spent or (early and (shared.workers > 1 or is_awaited))
+        return not (is_outdone or self._error <= FINISHED or _waits_for_simplex(shared))
 
-    def builds_plans(self, shared: SharedState) -> bool:
-        return (
-            shared.decomposition.blocks is not None
-            and len(shared.decomposition.blocks.held) > 0
-            and not shared.lp_points.is_settled
-        )
+    def is_awaited(self, shared: SharedState) -> bool:
+        """Whether the LP is still rough, and either other work waits for it or it has a worker to itself."""
+        if shared.lp_points.is_settled or gates.blocks_lead(shared):
+            blocks = shared.decomposition.blocks
+            return (
+                not shared.lp_points.is_settled
+                and shared.decomposition.is_building
+                and bool(blocks and len(blocks.held))
+            )
+        return shared.workers > 1 or shared.saves_dives
 
     def claim(self, shared: SharedState) -> None:
-        self._running = True
+        return None
 
     def run(self, worker: Worker, claimed: None, patience: float) -> PdhgNews:
         root_data, lp = worker.root_data, worker.root_data.relaxation
         self._pdhg_lp = pdhg_lp = self._pdhg_lp or worker.pdhg_lp(
             root_data.subproblem, worker.root_lp.lp_point, lp
         )
-        tolerance = tuned.PdhgRoot.GOOD_ENOUGH if self._error > tuned.PdhgRoot.GOOD_ENOUGH else FINISHED
+        tolerance = _GOOD_ENOUGH if self._error > _GOOD_ENOUGH else FINISHED
         worker.iterate(
             pdhg_lp,
             max(
-                tuned.PdhgRoot.FIRST_ITERATIONS * (not self._iterations),
-                int(tuned.PdhgRoot.GROWTH * self._iterations),
+                _FIRST_ITERATIONS * (not self._iterations),
+                int(_GROWTH * self._iterations),
             ),
             tolerance,
         )
@@ -82,20 +81,17 @@ class PdhgRoot(Helper[None, PdhgNews]):
         )
         return PdhgNews.prepared(worker, news)
 
-    def publish(self, shared: SharedState, news: PdhgNews, seconds: float) -> None:
+    def publish(self, shared: SharedState, news: PdhgNews) -> None:
         assert self._pdhg_lp
         solver = self._pdhg_lp.solver
-        self._running, self._iterations = False, solver.iterations
+        self._iterations = solver.iterations
         self._error = max(solver.primal_error, solver.dual_error, solver.gap)
-        self._seconds += seconds
-        shared.lp_points.is_settled |= (
-            self._error <= tuned.PdhgRoot.GOOD_ENOUGH or self._iterations >= tuned.PdhgRoot.EARLY_ITERATIONS
-        )
+        shared.lp_points.is_settled |= self._error <= _GOOD_ENOUGH or self._iterations >= _EARLY_ITERATIONS
         news.publish(shared)
 
 
-def _waits_for_simplex(shared: SharedState, worker: Worker) -> bool:
+def _waits_for_simplex(shared: SharedState) -> bool:
     """Against the clock it waits only briefly, since simplex may take many times as long as it expects."""
-    if not worker.clock.has_deadline:
+    if not shared.has_deadline:
         return shared.lp_points.is_awaited
-    return 0 <= shared.spent - shared.lp_points.awaited_since < tuned.PdhgRoot.LONGEST_WAIT
+    return 0 <= shared.spent - shared.lp_points.awaited_since < _LONGEST_WAIT

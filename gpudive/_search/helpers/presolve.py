@@ -10,13 +10,14 @@ from gpudive._model.formulation import Formulation
 from gpudive._model.presolve import Presolved
 from gpudive._model.tolerances import FEASIBILITY, margin
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
-from gpudive._search.helpers.base import Helper
+from gpudive._search.activity import Helper
 from gpudive._search.shared.bounds import ColumnBounds
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
+_PROBING_PER_NONZERO = 4000  # Entries that probing may touch for each non-zero. More reach further binaries.
+_MOST_PROBING = 200_000_000  # It touches no more than so many, which takes about a second.
 _ENTRIES_PER_MICROSECOND = 100
 _MICROSECONDS_PER_NONZERO = 1.0  # For the reductions other than probing.
 
@@ -37,34 +38,27 @@ class _Claim(NamedTuple):
 class PresolveAgain(Helper[_Claim, Reduced | None]):
     """If the model shrinks much, it ends the search. The run then begins another on `reduced`."""
 
-    name = "presolve"
-
     def __init__(self, form: Presolved) -> None:
         self.reduced: Reduced | None = None
         self._form = form
-        self._running = False
         self._has_probed = form.is_probed
         self._fixed = 0  # The integers that were fixed at its last task.
 
-    def is_due(self, shared: SharedState, worker: Worker) -> bool:
-        root_data = shared.root_data
-        if self._running or shared.has_few_dives or shared.prefers_blocks or shared.seats.are_shared:
-            return False
-        delay = (
-            tuned.PresolveAgain.LEAST_DELAY
-            + tuned.PresolveAgain.DELAY_PER_NONZERO * root_data.model.matrix.nnz
-        )
+    def has_task(self, shared: SharedState) -> bool:
         # A new search must solve its root and learn its moves again, which needs time to pay.
-        if shared.spent < delay or worker.stop.remaining() < delay + worker.stop.elapsed():
+        if shared.seats.are_shared or shared.stop.remaining() < shared.stop.elapsed() + 1:
             return False
         newly_fixed = shared.bounds.columns.fixed_count - self._fixed
-        return not self._has_probed or newly_fixed > tuned.PresolveAgain.FIXED_SHARE * len(root_data.integers)
+        return not self._has_probed or newly_fixed > 0.4 * len(shared.root_data.integers)
+
+    def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
+        return 0.2 + 2e-6 * shared.root_data.model.matrix.nnz
 
     def claim(self, shared: SharedState) -> _Claim:
-        self._running, self._has_probed = True, True
+        self._has_probed = True
         self._fixed = shared.bounds.columns.fixed_count
-        budget = tuned.PresolveAgain.PROBING_PER_NONZERO * shared.root_data.model.matrix.nnz
-        return _Claim(shared.bounds.columns, shared.pool.best, min(budget, tuned.PresolveAgain.MOST_PROBING))
+        budget = _PROBING_PER_NONZERO * shared.root_data.model.matrix.nnz
+        return _Claim(shared.bounds.columns, shared.pool.best, min(budget, _MOST_PROBING))
 
     def run(self, worker: Worker, claimed: _Claim, patience: float) -> Reduced | None:
         root_data, best = worker.root_data, claimed.best
@@ -79,23 +73,21 @@ class PresolveAgain(Helper[_Claim, Reduced | None]):
         if stage.infeasible and best:  # Rounding errors have misled it.
             return None
         form = self._form.followed_by(stage)
-        if not (form.infeasible or _is_much_smaller(form.model, model)):
+        if not (form.infeasible or _is_smaller(form.model, model, worker.tuned.restart_share)):
             return None
         if best is None:
             return Reduced(form, None)
         start = best.x[stage.kept]
         return Reduced(form, start) if _keeps(form.model, start, best.objective) else None
 
-    def publish(self, shared: SharedState, news: Reduced | None, seconds: float) -> None:
-        self._running = False
+    def publish(self, shared: SharedState, news: Reduced | None) -> None:
         if news and not (
             shared.seats.are_shared or shared.finished or (news.form.infeasible and shared.pool.best)
         ):
             self.reduced, shared.is_outdated = news, True
 
 
-def _is_much_smaller(reduced: Formulation, model: Formulation) -> bool:
-    share = tuned.PresolveAgain.LARGEST_SHARE
+def _is_smaller(reduced: Formulation, model: Formulation, share: float) -> bool:
     return len(reduced.cost) < share * len(model.cost) or reduced.matrix.nnz < share * model.matrix.nnz
 
 

@@ -1,1 +1,1 @@
-"""The moves of the search, one kind in each file. `base.Move` is their interface."""
+"""The moves of the search, one kind in each file. `activity.Move` is their interface."""

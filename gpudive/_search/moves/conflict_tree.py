@@ -1,19 +1,20 @@
 """Trees that learn from their conflicts, and last for the whole search."""
 
-import math
 from dataclasses import dataclass, field
 
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
-from gpudive._search.moves.base import Move, Urgency
+from gpudive._search.activity import Move
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.conflicts import Clauses
-from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import finished_point
 from gpudive._search.worker import Worker
+
+_MOST_TREES = 8  # Each holds a copy of the model.
+# The rows and columns of all trees together. Each takes about 800 bytes, and making a copy cannot be interrupted.
+_MOST_LINES = 400_000
 
 
 @dataclass(eq=False)
@@ -30,44 +31,21 @@ class ConflictTree(Move[_Tree]):
     """Its trees have an LP with cuts at every node, or else an LP only at their leaves."""
 
     def __init__(self, uses_lp: bool) -> None:
-        self.name, self._uses_lp = "lp-tree" if uses_lp else "conflict-tree", uses_lp
+        self._uses_lp = uses_lp
         self._idle: list[_Tree] = []
         self._count = 0
-        self._seconds = 0.0
         self._has_closed = False
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        root_data = shared.root_data
-        if self._has_closed or not len(root_data.integers) or shared.is_aimless or shared.prefers_blocks:
-            return Urgency.NEVER
-        if not self._idle and not self._has_room_for_a_tree(root_data):
-            return Urgency.NEVER
-        needs_solution = shared.pool.best is None
-        if shared.is_young and not needs_solution:
-            return Urgency.NEVER
-        is_promising = self._uses_lp or root_data.is_combinatorial or needs_solution
-        is_suited = root_data.is_combinatorial and not self._uses_lp
-        self.weight = tuned.ConflictTrees.WEIGHT * (tuned.ConflictTrees.SUITED_FACTOR if is_suited else 1)
-        self.endurance = math.inf if is_promising else tuned.Scheduling.SHORT_ENDURANCE
-        if self._uses_lp:
-            root = shared.root_lp.simplex_root
-            is_ready = (
-                root.status == "solved" and root.work < tuned.ConflictTrees.QUICK_ROOT and shared.has_dived
-            )
-            is_ready &= needs_solution or not shared.has_few_dives
-        else:
-            is_ready = needs_solution or root_data.is_combinatorial or not shared.has_few_dives
-        if is_suited and needs_solution and worker.clock.has_deadline:
-            owed = tuned.ConflictTrees.SHARE_WITHOUT_SOLUTION * (shared.spent - tuned.ConflictTrees.DELAY)
-            if self._seconds < owed and self._count == len(self._idle):
-                return Urgency.NOW
-        return Urgency.BY_MERIT if is_ready else Urgency.NEVER
+    def has_task(self, shared: SharedState) -> bool:
+        lines = (self._count + 1) * sum(shared.root_data.model.matrix.shape)
+        has_room = self._count < _MOST_TREES and lines <= _MOST_LINES
+        return not self._has_closed and (has_room or bool(self._idle))
 
-    def _has_room_for_a_tree(self, root_data: RootData) -> bool:
-        lines = (self._count + 1) * sum(root_data.model.matrix.shape)
-        return self._count < tuned.ConflictTrees.MOST_TREES and lines <= tuned.ConflictTrees.MOST_LINES
+    def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
+        """A new tree must first copy the model."""
+        return last_seconds if self._idle else 1e-5 * shared.root_data.model.matrix.nnz
 
-    def claim(self, shared: SharedState) -> _Tree:
+    def claim(self, shared: SharedState, worker: Worker) -> _Tree:
         self._count += not self._idle
         tree = self._idle.pop() if self._idle else _Tree()
         tree.news = shared.conflicts.news_for(tree)
@@ -90,7 +68,7 @@ class ConflictTree(Move[_Tree]):
                 native.beat(best.objective - model.offset)
             for clauses in tree.news:
                 native.adopt(*clauses)
-            budget = 1e6 * tuned.ConflictTrees.PATIENCE * task.patience
+            budget = 1e6 * task.patience / 2  # A short task hears of a new incumbent sooner.
             tree.is_closed = native.search(native.work + budget, best is None, meter)
             meter.show(native.work - began)
         found = native.take_best()
@@ -99,8 +77,6 @@ class ConflictTree(Move[_Tree]):
     def account(self, shared: SharedState, task: Task[_Tree], report: Report, seconds: float) -> None:
         tree = task.claimed
         assert tree.native
-        self._seconds += seconds
         shared.conflicts.add(tree, Clauses(*tree.native.take_short_clauses()))
-        shared.conflicts.have_paid |= report.solution is not None
         self._has_closed |= tree.is_closed
         self._idle = [] if self._has_closed else [*self._idle, tree]

@@ -6,45 +6,41 @@ import numpy as np
 
 from gpudive._model.types import Floats, Ints
 from gpudive._search import fixing
-from gpudive._search import parameters as tuned
+from gpudive._search.activity import Move
 from gpudive._search.completion import checked, complete_point
-from gpudive._search.moves.base import Move, Urgency
-from gpudive._search.neighbourhoods.base import Shape, grow
 from gpudive._search.records import VIOLATED, Report, Task
 from gpudive._search.shared.infeasible_points import InfeasiblePoint
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import anneal_violations
 from gpudive._search.worker import Worker
 
+_FIRST_SIZE = 1000  # The integers in the first neighbourhood.
+# A neighbourhood has this many integers for each step of the last one. Fewer confine the search.
+_SIZE_PER_STEP = 3
+_PENALTY_GROWTH = 2.5  # A row that stays violated grows dearer by this factor in each task.
+_RESTART_AFTER = 60  # A point that resists so many tasks is probably a bad one to start from.
+
 
 @dataclass
 class _Attempt:
     point: InfeasiblePoint
-    size: int = tuned.ElasticAnnealing.FIRST_SIZE  # The integers in its next neighbourhood.
+    size: int = _FIRST_SIZE  # The integers in its next neighbourhood.
 
 
 class ElasticAnnealing(Move[_Attempt]):
     """It suits choices that only an LP can judge, as those among the pieces of a non-linear curve are."""
 
-    name = "elastic"
-    weight = tuned.ElasticAnnealing.WEIGHT
-    endurance = tuned.Scheduling.LONG_ENDURANCE
     first_seconds = 0.3
 
     def __init__(self) -> None:
         self._idle: list[_Attempt] = []
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        root_data = shared.root_data
-        suits = root_data.has_continuous and len(root_data.integers) > 0
-        return Urgency.BY_MERIT if suits and shared.pool.best is None and shared.has_dived else Urgency.NEVER
-
-    def claim(self, shared: SharedState) -> _Attempt:
+    def claim(self, shared: SharedState, worker: Worker) -> _Attempt:
         return self._idle.pop() if self._idle else _Attempt(InfeasiblePoint(shared.root_data))
 
     def run(self, worker: Worker, task: Task[_Attempt]) -> Report:
         attempt, point = task.claimed, task.claimed.point
-        if point.x is None or point.waves > tuned.ElasticAnnealing.RESTART_AFTER:
+        if point.x is None or point.waves > _RESTART_AFTER:
             point.restart_from(_rounding(worker))
         point.waves += 1
         violated = point.violated()
@@ -64,16 +60,16 @@ class ElasticAnnealing(Move[_Attempt]):
 def _rounding(worker: Worker) -> Floats:
     root_data, root_lp = worker.root_data, worker.root_lp
     guide = root_lp.guide if root_lp.guided else fixing.cheapest(root_data)
-    return fixing.fix_and_propagate(worker, root_data.subproblem, guide, noise=max(tuned.Fixing.NOISES)).point
+    return fixing.fix_and_propagate(worker, root_data.subproblem, guide, noise=0.1).point
 
 
 def _anneal(worker: Worker, attempt: _Attempt, violated: Ints, seconds: float) -> None:
     """Moves the point, with every continuous column free and the integers near its violations."""
     model, point, x = worker.root_data.model, attempt.point, attempt.point.x
     assert x is not None
-    point.raise_prices(violated, tuned.ElasticAnnealing.PENALTY_GROWTH)
+    point.raise_prices(violated, _PENALTY_GROWTH)
     seeds = point.seeds_in(violated, worker.rng)
-    free = grow(worker, x, Shape(seeds, np.inf), attempt.size, at_once=len(seeds))
+    free = point.neighbourhood(seeds, attempt.size, np.inf, worker.root_lp, worker.seed())
     # The steps keep rows of integers true, and a row with one continuous column is only a bound on it.
     continuous_terms = np.add.reduceat(
         ~model.integer[model.matrix.indices], model.matrix.indptr[:-1], dtype=int
@@ -82,6 +78,6 @@ def _anneal(worker: Worker, attempt: _Attempt, violated: Ints, seconds: float) -
     is_elastic[violated] = True
     penalty = np.where(is_elastic, point.penalty, np.inf)
     found, steps = anneal_violations(worker, free, x, penalty, seconds)
-    attempt.size = max(tuned.Annealing.LEAST_SIZE, tuned.ElasticAnnealing.SIZE_PER_STEP * steps)
+    attempt.size = max(20, _SIZE_PER_STEP * steps)
     if found is not None:
         point.x = found

@@ -6,9 +6,9 @@ from gpudive._kernels import layout
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Floats
 from gpudive._search import styles
+from gpudive._search.activity import Move
 from gpudive._search.completion import checked, complete_point
 from gpudive._search.lp_diving import dive
-from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.root_data import RootData
@@ -17,21 +17,12 @@ from gpudive._search.worker import Worker
 
 
 class FollowHint(Move[Hint]):
-    name = "hint"
-    essential = True
     is_whole_dive = True
 
-    def builds_plans(self, shared: SharedState) -> bool:
-        return True
+    def has_task(self, shared: SharedState) -> bool:
+        return bool(shared.hints) and (shared.has_deadline or not shared.lp_points.is_awaited)
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        return (
-            Urgency.NOW
-            if shared.hints and (worker.clock.has_deadline or not shared.lp_points.is_awaited)
-            else Urgency.NEVER
-        )
-
-    def claim(self, shared: SharedState) -> Hint:
+    def claim(self, shared: SharedState, worker: Worker) -> Hint:
         return shared.hints.popleft()
 
     def label(self, task: Task[Hint]) -> str:
@@ -44,7 +35,7 @@ class FollowHint(Move[Hint]):
         report = _follow(worker, x, hint.bounds)
         if report.solution is None and hint.relaxed:
             return _follow(worker, np.where(root_data.model.integer, np.nan, hint.x), hint.bounds)
-        if report.solution is None and task.current is None:
+        if report.solution is None and task.incumbent is None:
             report.to_repair = _within_domains(worker.root_lp, x)
         return report
 

@@ -4,27 +4,34 @@ import numpy as np
 
 from gpudive._kernels import layout
 from gpudive._kernels.engine import LocalSearchBatch
-from gpudive._lp.root import QUICK_ROOT, expected_work
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
-from gpudive._search.completion import checked, complete_point
-from gpudive._search.moves.base import Move, Urgency
+from gpudive._search import gates
+from gpudive._search.activity import Move
+from gpudive._search.completion import USUAL_ITERATIONS, checked, complete_point
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
+_LEAST_BUDGET = 1.5e6  # Entries that one task may touch. Longer tasks learn of a new incumbent later.
+_MOST_PASSES = 5000  # On a tiny model, it is at most so many passes over the matrix.
+_BUDGET_PER_NONZERO = 6  # More for each non-zero, since a start takes a pass over the matrix.
+# That figure for a first solution, where paying penalties is likely to give one.
+_PENALTY_BUDGET_PER_NONZERO = 25
+# After so many tasks without a solution, it takes up a dive's near miss. That number then doubles.
+_PATIENCE = 6
+_LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
 _ENTRIES_PER_MICROSECOND = 80
 
 
-class _Walker:
+class _Walk:
     """One local search, which lasts from task to task. One worker has it at a time."""
 
     def __init__(self) -> None:
         self.batch: LocalSearchBatch | None = None  # The first worker that runs it builds this.
         self.objective = np.inf  # Of the last solution that it has found or started from.
-        self.idle, self.patience = 0, tuned.LocalSearch.PATIENCE
+        self.idle, self.patience = 0, _PATIENCE
         self.near_miss: Floats | None = None
 
     def start_at(self, root_data: RootData, x: Floats, start: int = layout.AT_OWN_POINT) -> None:
@@ -54,69 +61,47 @@ class _Walker:
         return self.batch
 
 
-class LocalSearch(Move[_Walker]):
-    def __init__(self, name: str = "walker", longest_chain: int = 0) -> None:
+class LocalSearch(Move[_Walk]):
+    def __init__(self, longest_chain: int) -> None:
         """With a `longest_chain`, it makes compound moves of up to so many columns."""
-        self.name, self._longest_chain = name, longest_chain
-        self._idle: list[_Walker] = []
+        self._longest_chain = longest_chain
+        self._idle: list[_Walk] = []
         self._begun = False
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        if shared.is_aimless:
-            return Urgency.NEVER
-        is_promising = shared.root_data.is_combinatorial
-        self.weight = tuned.LocalSearch.WEIGHT if is_promising else 1.0
-        self.endurance = tuned.Scheduling.LONG_ENDURANCE if is_promising else tuned.Scheduling.DIVE_ENDURANCE
-        if self._longest_chain:
-            return (
-                Urgency.BY_MERIT
-                if is_promising or shared.pool.best is None or not shared.is_early
-                else Urgency.NEVER
-            )
-        goes_first = (
-            worker.clock.has_deadline
-            and not self._begun
-            and expected_work(shared.root_data.relaxation) > QUICK_ROOT
-        )
-        return (
-            Urgency.NOW
-            if goes_first and not shared.hints and shared.dives_allowed > tuned.LocalSearch.FEWEST_DIVES
-            else Urgency.BY_MERIT
-        )
+    def can_beat_the_lp(self, shared: SharedState) -> bool:
+        """Against the clock, its first task goes ahead of a slow root LP, unless that costs a precious dive."""
+        is_first = not self._begun and not shared.hints and shared.dives_allowed > 10
+        return is_first and shared.has_deadline and gates.has_slow_root(shared)
 
-    def claim(self, shared: SharedState) -> _Walker:
+    def claim(self, shared: SharedState, worker: Worker) -> _Walk:
         self._begun = True
-        walker = self._idle.pop() if self._idle else _Walker()
-        walker.near_miss = shared.infeasible_points.near_miss
-        return walker
+        walk = self._idle.pop() if self._idle else _Walk()
+        walk.near_miss = shared.infeasible_points.near_miss
+        return walk
 
-    def run(self, worker: Worker, task: Task[_Walker]) -> Report:
-        root_data, best, walker = worker.root_data, task.incumbent, task.claimed
-        batch = walker.prepare(worker, best)
+    def run(self, worker: Worker, task: Task[_Walk]) -> Report:
+        root_data, best, walk = worker.root_data, task.incumbent, task.claimed
+        batch = walk.prepare(worker, best)
         state = batch.state
         is_promising = best is None and len(root_data.penalties) > 0
-        per_nonzero = (
-            tuned.LocalSearch.PENALTY_BUDGET_PER_NONZERO
-            if is_promising
-            else tuned.LocalSearch.BUDGET_PER_NONZERO
-        )
+        per_nonzero = _PENALTY_BUDGET_PER_NONZERO if is_promising else _BUDGET_PER_NONZERO
         entries = root_data.model.matrix.nnz
-        least = min(tuned.LocalSearch.LEAST_BUDGET, tuned.LocalSearch.MOST_PASSES * (entries + 1))
+        least = min(_LEAST_BUDGET, _MOST_PASSES * (entries + 1))
         state["budget"] = budget = least + per_nonzero * entries
         state["longest_chain"] = self._longest_chain
         worker.clock.work += budget / _ENTRIES_PER_MICROSECOND
         steps = 0 if state["fresh"][0] else int(state["steps"][0])
-        with worker.clock.timing("walkers"):
+        with worker.clock.timing("local_search"):
             batch.run()
-        walker.idle += 1
+        walk.idle += 1
         found = finished(worker, batch.best[0], best is None) if state["solutions"][0] else None
         if state["solutions"][0] and not found:  # Its sums have drifted.
-            walker.start_at(root_data, batch.x[0])
+            walk.start_at(root_data, batch.x[0])
         if found and found.objective >= root_data.model.objective(batch.best[0]):
-            walker.objective, walker.idle = found.objective, 0
+            walk.objective, walk.idle = found.objective, 0
         return Report.of_one(found, int(state["steps"][0]) - steps)
 
-    def account(self, shared: SharedState, task: Task[_Walker], report: Report, seconds: float) -> None:
+    def account(self, shared: SharedState, task: Task[_Walk], report: Report, seconds: float) -> None:
         self._idle.append(task.claimed)
 
 
@@ -124,11 +109,7 @@ def finished(worker: Worker, x: Floats, is_first: bool) -> Solution | None:
     """The local search's point, with the best continuous values for its integers where those come cheaply."""
     root_data = worker.root_data
     found = checked(worker, x)
-    if found and (
-        is_first
-        or not root_data.has_continuous
-        or root_data.relaxation.size > tuned.LocalSearch.LARGEST_COMPLETED
-    ):
+    if found and (is_first or not root_data.has_continuous or root_data.relaxation.size > _LARGEST_COMPLETED):
         return found
-    completed = complete_point(worker, x.copy(), tuned.Completion.USUAL_ITERATIONS).solution
+    completed = complete_point(worker, x.copy(), USUAL_ITERATIONS).solution
     return completed if completed and completed.beats(found) else found

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
+from gpudive._search.activity import Move
 from gpudive._search.fixing import all_on, fix_and_propagate
-from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
 from gpudive._search.steering import complete_or_steer
@@ -15,7 +14,6 @@ from gpudive._search.worker import Worker
 
 
 class AdaptMemory(Move[Floats]):
-    name = "memory"
     is_whole_dive = True
 
     def __init__(self, solutions: list[Floats], goes_first: bool) -> None:
@@ -25,15 +23,16 @@ class AdaptMemory(Move[Floats]):
         self._goes_first = goes_first
         self._begun = 0
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        """One may go ahead of everything else. The others wait for the search's own first dive."""
-        if not self._goes_first:  # It only finds out whether it pays again.
-            return Urgency.NEVER if self._begun or shared.needs_construction else Urgency.BY_MERIT
-        is_first = not self._begun and worker.clock.has_deadline
+    def has_task(self, shared: SharedState) -> bool:
+        """Unless it goes first, one task finds out whether it would pay again."""
+        if not self._goes_first:
+            return not (self._begun or shared.needs_construction)
+        # One solution may go ahead of everything else. The others wait for the search's own first dive.
+        is_first = not self._begun and shared.has_deadline
         is_due = is_first or shared.has_dived or not shared.needs_construction
-        return Urgency.NOW if is_due and self._begun < len(self._solutions) else Urgency.NEVER
+        return is_due and self._begun < len(self._solutions)
 
-    def claim(self, shared: SharedState) -> Floats:
+    def claim(self, shared: SharedState, worker: Worker) -> Floats:
         self._begun += 1
         return self._solutions[self._begun - 1]
 
@@ -43,7 +42,7 @@ class AdaptMemory(Move[Floats]):
         guide = np.where(np.isnan(task.claimed), all_on(root_lp), task.claimed)
         guide = np.clip(guide, root_data.lower, root_data.upper)
         rounding = fix_and_propagate(worker, root_data.subproblem, guide)
-        return complete_or_steer(worker, rounding, replace(root_lp.lp_point, x=guide), 0, tuned.Fixing.TRIES)
+        return complete_or_steer(worker, rounding, replace(root_lp.lp_point, x=guide), 0)
 
     def account(self, shared: SharedState, task: Task[Floats], report: Report, seconds: float) -> None:
         if report.solution and (self.best is None or report.solution.objective < self.best):
@@ -53,4 +52,4 @@ class AdaptMemory(Move[Floats]):
         """Whether it came near enough to the search's best solution to go first on the next model."""
         if self.best is None:
             return False
-        return self.best - shared.cutoff <= tuned.Scheduling.MEMORY_GAP * abs(self.best)
+        return self.best - shared.cutoff <= shared.tuned.far_gap * abs(self.best)

@@ -3,19 +3,21 @@
 import numpy as np
 
 from gpudive._search import styles
+from gpudive._search.activity import Move
 from gpudive._search.lp_diving import dive_from_root
-from gpudive._search.moves.base import PlainMove, Urgency
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
 
-class PaperDive(PlainMove):
-    name = "paper"
+class PaperDive(Move[None]):
     is_whole_dive = True
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        return Urgency.NOW if shared.root_lp.simplex_root.status != "unfinished" else Urgency.NEVER
+    def has_task(self, shared: SharedState) -> bool:
+        return shared.root_lp.simplex_root.status != "unfinished"
+
+    def claim(self, shared: SharedState, worker: Worker) -> None:
+        return None
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
         return worker.width if shared.pool.best else 1

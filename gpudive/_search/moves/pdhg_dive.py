@@ -9,16 +9,15 @@ from gpudive._kernels import layout
 from gpudive._kernels.device import LaneDevice
 from gpudive._kernels.tables import Subproblem
 from gpudive._lp.pdhg import LpPoint
-from gpudive._search import parameters as tuned
+from gpudive._search import gates
+from gpudive._search.activity import Move
 from gpudive._search.completion import complete_point
 from gpudive._search.devices import Devices
-from gpudive._search.moves.base import Move, Urgency
 from gpudive._search.pdhg_dives.dive import PdhgDive, Size
 from gpudive._search.pdhg_dives.finishing import finish, keeps_value
 from gpudive._search.pdhg_dives.lp import DiveLp
 from gpudive._search.pdhg_dives.sizes import Ladder, fitting_width
 from gpudive._search.records import Report, Task
-from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import solve_sub_mip
 from gpudive._search.worker import Worker
@@ -37,27 +36,20 @@ class _Attempt:
 
 class _PdhgMove(Move[_Attempt]):
     is_whole_dive = True
+    at_once = 1.0
     first_seconds = 0.3
 
     def __init__(self, devices: Devices) -> None:
         self._devices, self._ladder = devices, Ladder()
         self._begun = 0
-        self._running = self._has_won = self._has_lost_much = False
+        self._has_won = False
+        self._deserves_longer = True  # Whether its last dive has shown that a longer one is likely to win.
 
-    def _can_start(self, shared: SharedState, worker: Worker) -> bool:
-        root_data = shared.root_data
-        has_lp = shared.root_lp.guided and len(root_data.integers) > 0 and not root_data.relaxation.infeasible
-        return has_lp and not self._running and self._ladder.fits(worker.stop.remaining())
+    def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
+        return 0.0  # The ladder fits each dive into the time that is left.
 
-    def _by_merit(self, shared: SharedState) -> Urgency:
-        """Where an LP decides what is feasible, these dives are the best hope for a first solution."""
-        is_needed = shared.pool.best is None and not shared.root_data.is_combinatorial
-        self.weight = tuned.PdhgDives.WEIGHT_WHEN_NEEDED if is_needed else 1.0
-        self.endurance = math.inf if is_needed else tuned.Scheduling.DIVE_ENDURANCE
-        return Urgency.BY_MERIT
-
-    def claim(self, shared: SharedState) -> _Attempt:
-        self._begun, self._running = self._begun + 1, True
+    def claim(self, shared: SharedState, worker: Worker) -> _Attempt:
+        self._begun += 1
         return _Attempt(shared.has_floor)
 
     def _dive(self, worker: Worker, attempt: _Attempt, subproblem: Subproblem, start: LpPoint) -> Report:
@@ -89,14 +81,18 @@ class _PdhgMove(Move[_Attempt]):
         return self._devices.on_lanes(worker, attempt.cores, on)
 
     def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
-        self._running = False
         self._has_won = report.solution is not None and report.solution is shared.pool.best
-        # A finish can lose most of what a lane has gained. A longer dive leaves it less to repair.
-        is_far_ahead = task.claimed.promise < shared.cutoff - tuned.PdhgDives.FAR_AHEAD * abs(shared.cutoff)
-        self._has_lost_much = shared.has_floor and self._begun == 2 and is_far_ahead
+        # A short dive's finish can lose most of what its lane has gained, so the first two dives are also judged
+        # by their lanes' own points. The second must be a fifth better.
+        lead = shared.record - task.claimed.promise
+        is_ahead = lead > 0 if self._begun == 1 else shared.has_floor and lead > abs(shared.record) / 5
+        has_gained = self._has_won and task.record - shared.record > abs(shared.record) / 50
+        self._deserves_longer = (
+            has_gained or (self._has_won and self._begun == 1) or (self._begun <= 2 and is_ahead)
+        )
         if dive := task.claimed.dive:
-            is_cheap = self._begun == 1 or seconds < tuned.PdhgDives.CHEAP_SHARE * shared.elapsed
-            climbs = self._has_won or self._has_lost_much or is_cheap or shared.pool.best is None
+            is_cheap = self._begun == 1 or seconds < shared.elapsed / 25
+            climbs = self._deserves_longer or self._has_won or is_cheap or shared.pool.best is None
             self._ladder.note(dive, climbs, finishing_seconds=max(seconds - dive.seconds, 0))
 
 
@@ -107,90 +103,86 @@ class DiveFromRoot(_PdhgMove):
     simplex is quick, a single lane must first beat its dives by far.
     """
 
-    name = "pdhg-dive"
     may_hold_all_dives = True
 
     def __init__(self, devices: Devices) -> None:
         super().__init__(devices)
-        self._promise = math.inf  # That of the last dive.
-        self._has_gained_much = self._is_batch = False
+        self._has_gained_much = self._has_run_batch = False
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        if self._is_batch or not self._can_start(shared, worker):
-            return Urgency.NEVER
-        if self._devices.is_asked_for_lanes and not self._begun:
-            return Urgency.NOW
-        if not _suits_pdhg(shared, worker):
-            return Urgency.NEVER
-        if _wants_batch(shared, worker):
-            is_due = self._has_gained_much if self._begun else shared.lp_points.is_settled
-            return Urgency.NOW if is_due else Urgency.NEVER
-        if shared.pool.best is None and (self._begun or not _is_quick_start(shared.root_data)):
-            return self._by_merit(shared)
+    def has_task(self, shared: SharedState) -> bool:
+        if _wants_batch(shared) and not shared.wants_lanes:
+            return not self._has_run_batch and (
+                self._has_gained_much if self._begun else shared.lp_points.is_settled
+            )
+        return self._ladder.fits(shared.stop.remaining())
+
+    def is_promising(self, shared: SharedState) -> bool:
+        if shared.wants_lanes or _wants_batch(shared):
+            return True
         if shared.root_data.is_combinatorial:  # Local search and trees gain more than a rounded LP does.
-            return self._by_merit(shared)
-        # The first dive is crude, so a second follows even if only its lane's point has beaten the incumbent.
-        is_due = self._has_won or not self._begun or (self._begun == 1 and self._promise < shared.cutoff)
-        is_due |= self._has_lost_much
-        return Urgency.NOW if is_due and shared.has_wide_gap else self._by_merit(shared)
+            return False
+        if (
+            shared.pool.best is None
+        ):  # On a large model, another move is likely to have a first solution sooner.
+            return not self._begun and gates.is_not_huge(shared)
+        return self._deserves_longer and shared.has_wide_gap
+
+    def _is_batch(self, shared: SharedState) -> bool:
+        return _wants_batch(shared) and (self._begun > 0 or not gates.simplex_beats_pdhg(shared))
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
         """A batch holds all dives, and gives back all but one for each lane that reaches the ending."""
-        self._is_batch = _wants_batch(shared, worker) and (self._begun > 0 or not _has_quick_simplex(shared))
-        return int(shared.dives_allowed) if self._is_batch else 1
+        return int(shared.dives_allowed) if self._is_batch(shared) else 1
 
-    def claim(self, shared: SharedState) -> _Attempt:
-        attempt = super().claim(shared)
-        if self._is_batch:
-            attempt.batch = Size(tuned.PdhgDives.BATCH_ITERATIONS, int(shared.dives_allowed))
+    def claim(self, shared: SharedState, worker: Worker) -> _Attempt:
+        self._has_run_batch, shared.wants_lanes = self._is_batch(shared), False
+        attempt = super().claim(shared, worker)
+        if self._has_run_batch:
+            attempt.batch = Size(shared.tuned.batch_iterations, int(shared.dives_allowed))
             attempt.cores = shared.workers
         return attempt
 
     def run(self, worker: Worker, task: Task[_Attempt]) -> Report:
         report = self._dive(worker, task.claimed, worker.root_data.subproblem, worker.root_lp.lp_point)
         assert task.claimed.dive
-        beaten = min(task.claimed.dive.size.width, tuned.Descent.LAST_WIDTH, task.count) - 1
+        beaten = min(task.claimed.dive.size.width, worker.tuned.descent.last_width, task.count) - 1
         return replace(
             report, trials=np.vstack([report.trials, *[Report.empty(layout.PRUNED).trials] * beaten])
         )
 
     def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
         super().account(shared, task, report, seconds)
-        shared.has_dived, self._promise = True, task.claimed.promise
-        gain = (task.incumbent.objective if task.incumbent else math.inf) - shared.cutoff
-        self._has_gained_much = self._has_won and gain > tuned.PdhgDives.BATCH_GAIN * abs(shared.cutoff)
+        shared.has_dived = True
+        self._has_gained_much = self._has_won and task.record - shared.cutoff > abs(shared.cutoff) / 5
 
 
 class Rens(_PdhgMove):
     """Holds every integer that is whole in the root LP. A sub-MIP takes the rest if that is small."""
-
-    name = "rens"
 
     def __init__(self, devices: Devices) -> None:
         super().__init__(devices)
         self._revision_seen = 0
         self._has_failed = False
 
-    def urgency(self, shared: SharedState, worker: Worker) -> Urgency:
-        has_news = self._revision_seen < shared.lp_points.revision
-        if (
-            not self._can_start(shared, worker)
-            or shared.prefers_blocks
-            or (self._has_failed and not has_news)
-        ):
-            return Urgency.NEVER
-        if _has_quick_simplex(shared) and not shared.root_lp.tight_point:
-            return Urgency.NEVER
-        if shared.saves_dives(worker.clock) and not shared.lp_points.is_settled:
-            return Urgency.NEVER
-        if _wants_batch(shared, worker) and self._begun and not self._has_won:
-            return Urgency.NEVER
-        is_due = has_news and shared.pool.best is not None and (self._has_won or not self._begun)
-        return Urgency.NOW if is_due and shared.has_wide_gap else self._by_merit(shared)
+    def _has_new_lp(self, shared: SharedState) -> bool:
+        return self._revision_seen < shared.lp_points.revision
 
-    def claim(self, shared: SharedState) -> _Attempt:
+    def has_task(self, shared: SharedState) -> bool:
+        if (self._has_failed and not self._has_new_lp(shared)) or not self._ladder.fits(
+            shared.stop.remaining()
+        ):
+            return False
+        if shared.saves_dives and not shared.lp_points.is_settled:
+            return False
+        return not (_wants_batch(shared) and self._begun and not self._has_won)
+
+    def is_promising(self, shared: SharedState) -> bool:
+        has_hope = self._has_new_lp(shared) and (self._has_won or not self._begun)
+        return has_hope and shared.pool.best is not None and shared.has_wide_gap
+
+    def claim(self, shared: SharedState, worker: Worker) -> _Attempt:
         self._revision_seen = shared.lp_points.revision
-        return super().claim(shared)
+        return super().claim(shared, worker)
 
     def run(self, worker: Worker, task: Task[_Attempt]) -> Report:
         start = worker.root_lp.tight_point or worker.root_lp.lp_point
@@ -202,10 +194,10 @@ class Rens(_PdhgMove):
                 complete_point(worker, subproblem.lower, start=start.without_cuts()).solution
             )
         lp = worker.root_data.relax(subproblem, start.cuts)
-        if not lp.infeasible and lp.size <= tuned.PdhgDives.SMALL_LP:
+        if not lp.infeasible and lp.size <= worker.tuned.small_lp:
             report = solve_sub_mip(worker, subproblem, start.x, np.inf, task.patience)
             if report.solution:
-                return replace(report, verdict=None)
+                return report
         return self._dive(worker, task.claimed, subproblem, start)
 
     def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
@@ -213,37 +205,8 @@ class Rens(_PdhgMove):
         self._has_failed = report.solution is None
 
 
-def _wants_batch(shared: SharedState, worker: Worker) -> bool:
-    return shared.has_few_dives and not worker.clock.has_deadline
-
-
-def _is_small(shared: SharedState) -> bool:
-    return shared.root_data.relaxation.size <= tuned.PdhgDives.SMALL_LP
-
-
-def _has_quick_simplex(shared: SharedState) -> bool:
-    return shared.root_lp.simplex_is_quick or (shared.root_lp.simplex_ended and _is_small(shared))
-
-
-def _suits_pdhg(shared: SharedState, worker: Worker) -> bool:
-    """Quick dives by simplex are beaten only where they leave a wide gap on many switches. Against the clock,
-    that is worth trying before they have ended."""
-    if shared.prefers_blocks or not _has_quick_simplex(shared):
-        return not shared.prefers_blocks
-    if len(shared.root_data.model.switches.on) < tuned.PdhgDives.LEAST_SWITCHES or not shared.has_wide_gap:
-        return False
-    if worker.clock.has_deadline:
-        return shared.has_dived or (not _is_small(shared) and _is_quick_start(shared.root_data))
-    points = shared.infeasible_points
-    if shared.pool.best is None and (points.to_repair or points.in_repair):
-        return False
-    return shared.has_dived and (shared.is_far_above_bound or not _is_small(shared))
-
-
-def _is_quick_start(root_data: RootData) -> bool:
-    """Whether a first dive is likely to give a fair solution as soon as any other move."""
-    lp = root_data.relaxation
-    return not root_data.is_combinatorial and lp.size + len(lp.index) <= tuned.PdhgDives.QUICK_ENTRIES
+def _wants_batch(shared: SharedState) -> bool:
+    return shared.has_few_dives and not shared.has_deadline
 
 
 def _with_whole_integers_held(worker: Worker, start: LpPoint) -> Subproblem | None:

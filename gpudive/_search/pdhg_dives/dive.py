@@ -12,10 +12,14 @@ from gpudive._kernels.device import LaneDevice
 from gpudive._kernels.lanes import Lanes, SharedTables
 from gpudive._lp.pdhg import LpPoint
 from gpudive._model.types import Ints
-from gpudive._search import parameters as tuned
+from gpudive._parameters import Parameters
 from gpudive._search.pdhg_dives import rounds
 from gpudive._search.pdhg_dives.lp import DiveLp
 from gpudive._search.pdhg_dives.scales import Scales
+
+VECTOR_LANE_COST = (
+    0.6  # On vector units, a lane beside seven others takes this share of the time of one alone.
+)
 
 
 class Size(NamedTuple):
@@ -31,16 +35,15 @@ class Pace(NamedTuple):
     epoch: int
     ending_epoch: int
     ending_steps: int  # At most, for each of the two ends.
-
-    @property
-    def ending(self) -> float:
-        """What a dive keeps back for its ending."""
-        return tuned.Ending.USUAL_LENGTH * self.ending_steps * self.ending_epoch
+    ending: float  # What a dive keeps back for its ending.
 
 
-def pace_of(iterations: int) -> Pace:
-    lengths, *parts = np.log(tuned.Descent.PACES).T
-    return Pace(*(round(math.exp(np.interp(math.log(iterations), lengths, part))) for part in parts))
+def pace_of(tuned: Parameters, iterations: int) -> Pace:
+    lengths, *parts = np.log(tuned.descent.paces).T
+    first, epoch, ending_epoch, steps = (
+        round(math.exp(np.interp(math.log(iterations), lengths, part))) for part in parts
+    )
+    return Pace(first, epoch, ending_epoch, steps, tuned.ending.usual_length * steps * ending_epoch)
 
 
 class LaneEnd(NamedTuple):
@@ -63,7 +66,8 @@ class PdhgDive:
         self.seconds = 0.0  # That it has spent iterating.
         self._device, self._seed = device, seed
         self._rounds = 0
-        self._pace = pace_of(size.iterations)
+        self._tuned = lp.root_data.tuned
+        self._pace = pace_of(self._tuned, size.iterations)
         self._costs = np.zeros(1)  # Each lane's estimated cost, smoothed over its last stages.
         self._is_settled = np.zeros(1, bool)
 
@@ -77,7 +81,7 @@ class PdhgDive:
         yield from self._descend()
         yield from self._settle(is_insisting=False)
         # After a very short dive, finishing a lane twice would take longer than the dive.
-        if self.size.iterations >= tuned.PdhgDives.FIRST_ITERATIONS or self._is_settled.any():
+        if self.size.iterations >= self._tuned.first_iterations or self._is_settled.any():
             yield self._best_end(is_last=False)
         yield from self._settle(is_insisting=True)
         yield self._best_end(is_last=True)
@@ -91,7 +95,7 @@ class PdhgDive:
 
     def _start(self) -> Iterator[None]:
         """In one lane, which all others then copy: half of it on the plain LP, and half with slopes."""
-        own, lp = tuned.Descent, self.lp
+        own, lp = self._tuned.descent, self.lp
         epochs, lane = max(self._pace.first // 2 // layout.CHECK_EVERY, 1), lp.first_lane()
         shared = SharedTables(self._device, lp.tables)
         self.lanes = Lanes.of_one(shared, lane._replace(decisions=np.zeros(0, np.float32)))
@@ -101,27 +105,27 @@ class PdhgDive:
         self._count(epochs * layout.CHECK_EVERY, began)
         yield
         lane = self.lanes.read(0)._replace(decisions=lane.decisions)
-        lane.state["control"]["is_diving"], lane.state["slope_factor"] = 1, own.SLOPE_FACTOR
+        lane.state["control"]["is_diving"], lane.state["slope_factor"] = 1, own.slope_factor
         self.lanes = Lanes.of_one(shared.with_dive(Scales(lp, lane).dive_members(self._seed)), lane)
-        self._dive(rounds.descending(np.zeros(epochs), 1), layout.CHECK_EVERY)
+        self._dive(rounds.descending(self._tuned, np.zeros(epochs), 1), layout.CHECK_EVERY)
         yield
         self._keep(np.zeros(self.size.width, int))
         states, control = self.lanes.states, self.lanes.states["control"]
         states["number"] = np.arange(self.size.width)
-        control["least_weight"], control["most_weight"] = np.outer(own.WEIGHT_RANGE, control["primal_weight"])
+        control["least_weight"], control["most_weight"] = np.outer(own.weight_range, control["primal_weight"])
 
     def _descend(self) -> Iterator[None]:
-        own, epoch, progress = tuned.Descent, self._pace.epoch, 0.0
+        own, epoch, progress = self._tuned.descent, self._pace.epoch, 0.0
         planned = wanted = max(self.size.iterations / epoch, 1)  # The rounds of a descent at this pace.
         while progress < 1:
-            count = int(np.clip(planned / own.STAGES, 1, own.MOST_ROUNDS_AT_ONCE))
+            count = int(np.clip(planned / own.stages, 1, own.most_rounds_at_once))
             shares, before = np.minimum(progress + np.arange(1, count + 1) / planned, 1), self.seconds
-            self._dive(rounds.descending(shares, planned), epoch)
+            self._dive(rounds.descending(self._tuned, shares, planned), epoch)
             progress, width = shares[-1], self.lanes.width
             self._drop_lanes(progress)
             if self.size.seconds < math.inf and progress < 1:
                 # Later rounds are quicker for the lanes that will have been dropped.
-                round_seconds = (self.seconds - before) / count * min(width, own.LAST_WIDTH) / width
+                round_seconds = (self.seconds - before) / count * min(width, own.last_width) / width
                 planned = min(wanted, self._affordable_rounds(round_seconds) / (1 - progress))
             yield
 
@@ -129,19 +133,19 @@ class PdhgDive:
         """Of the descent. However late it is, a descent needs some rounds to be worth its ending."""
         ending = self._pace.ending / self._pace.epoch
         left = (self.size.seconds - self.seconds) / max(round_seconds, 1e-9) - ending
-        return max(left, tuned.Descent.LEAST_ROUNDS - self._rounds, 1)
+        return max(left, self._tuned.descent.least_rounds - self._rounds, 1)
 
     def _settle(self, is_insisting: bool) -> Iterator[None]:
-        own, states = tuned.Ending, self.lanes.states
+        own, states = self._tuned.ending, self.lanes.states
         calm_steps = np.zeros(self.lanes.width, int)
         for step in range(self._pace.ending_steps):
-            states["control"]["most_weight"] *= own.WEIGHT_GROWTH
-            chosen = rounds.insisting(step) if is_insisting else rounds.ending(step)
+            states["control"]["most_weight"] *= own.weight_growth
+            chosen = rounds.insisting(self._tuned, step) if is_insisting else rounds.ending(self._tuned, step)
             self._dive(chosen, self._pace.ending_epoch)
             errors, fixes_all = states["errors"], bool(chosen["fixes_all"][0])
             calm_steps = np.where((errors["missed"] == 0) & fixes_all, calm_steps + 1, 0)
-            keeps_rows = errors["priced_violation"] <= own.SETTLED_VIOLATION * abs(errors["objective"])
-            self._is_settled = (calm_steps >= own.CALM_STEPS) & keeps_rows
+            keeps_rows = errors["priced_violation"] <= own.settled_violation * abs(errors["objective"])
+            self._is_settled = (calm_steps >= own.calm_steps) & keeps_rows
             yield
             is_late = self.seconds > self.size.seconds and fixes_all and not is_insisting
             if is_late or self._is_settled[np.argmin(self._costs)]:
@@ -157,19 +161,19 @@ class PdhgDive:
         costs = np.nan_to_num(
             self.lanes.states["errors"]["lagrangian"], nan=1e300, posinf=1e300, neginf=1e300
         )
-        self._costs += tuned.Descent.SMOOTHING * (costs - self._costs)
+        self._costs += self._tuned.descent.smoothing * (costs - self._costs)
 
     def _count(self, iterations: int, began: float) -> None:
-        lanes = max(1, tuned.PdhgDives.VECTOR_LANE_COST * self.lanes.width)
+        lanes = max(1, VECTOR_LANE_COST * self.lanes.width)
         self.iterations += iterations
         self.work += iterations * lanes * self.lp.tables.microseconds_per_iteration
         self.seconds += time.perf_counter() - began
 
     def _drop_lanes(self, progress: float) -> None:
-        own = tuned.Descent
-        halvings = math.ceil(math.log2(max(self.size.width / own.LAST_WIDTH, 1)))
-        due = math.floor(halvings * np.interp(progress, own.DROPS, (0, 1)))
-        wanted = own.LAST_WIDTH << (halvings - due)
+        own = self._tuned.descent
+        halvings = math.ceil(math.log2(max(self.size.width / own.last_width, 1)))
+        due = math.floor(halvings * np.interp(progress, own.drops, (0, 1)))
+        wanted = own.last_width << (halvings - due)
         if wanted < self.lanes.width:
             self._keep(np.argsort(self._costs, kind="stable")[:wanted])
 

@@ -13,7 +13,6 @@ from gpudive._kernels import layout
 from gpudive._kernels.lanes import Lane
 from gpudive._model.links import matrix_of
 from gpudive._model.types import Bools, Floats, Ints
-from gpudive._search import parameters as tuned
 from gpudive._search.pdhg_dives.lp import DiveLp
 
 _TINY = 1e-9
@@ -21,7 +20,7 @@ _TINY = 1e-9
 
 class Scales:
     def __init__(self, lp: DiveLp, lane: Lane) -> None:
-        self._lp, self._model = lp, lp.root_data.model
+        self._lp, self._model, self._tuned = lp, lp.root_data.model, lp.root_data.tuned.scales
         relaxation, n = lp.relaxation, len(lp.line_of)
         x, prices = lp.unscaled(lane)
         self._is_own_row = relaxation.origin < len(self._model.row_lower)  # Neither a link nor a cut.
@@ -57,7 +56,9 @@ class Scales:
             "column_switches": order.astype(np.int32),
             "usage_line": row_line,
             "usage_value": (usage.data * self._lp.members["unit"][row_line]).astype(np.float32),
-            "rounds": np.zeros(tuned.Descent.MOST_ROUNDS_AT_ONCE, layout.record("DiveRound")),
+            "rounds": np.zeros(
+                self._lp.root_data.tuned.descent.most_rounds_at_once, layout.record("DiveRound")
+            ),
         }
 
     def _by_model_column(self, values: Floats) -> Floats:
@@ -77,13 +78,13 @@ class Scales:
         is_linked = np.isin(len(model.row_lower) + 2 * lp.switches, lp.relaxation.origin)
         is_sloped = ~is_linked | (siblings == 1) & ~self._is_held_on(z, on)
         table["is_sloped"], table["share"] = is_sloped, 1 / siblings
-        padded = minimum * (1 + tuned.Scales.SAFETY)
+        padded = minimum * (1 + self._tuned.safety)
         table["safe_minimum"] = np.where(model.integer[y] | ~is_sloped | (padded > maximum), minimum, padded)
-        lot = tuned.Scales.USUAL_LOT * np.minimum(_lifted(self._throughput[y]), maximum)
+        lot = self._tuned.usual_lot * np.minimum(self._lifted(self._throughput[y]), maximum)
         table["usual"] = usual = np.maximum(np.where(minimum > 0, minimum, lot), _TINY)
-        table["price"] = _lifted(
-            tuned.Scales.TURNOVER_PRICE * self._turnover[y]
-            + tuned.Scales.SETUP_PRICE * self._setup[integer] / siblings / usual
+        table["price"] = self._lifted(
+            self._tuned.turnover_price * self._turnover[y]
+            + self._tuned.setup_price * self._setup[integer] / siblings / usual
         )
         return table
 
@@ -104,16 +105,16 @@ class Scales:
         ends = (np.array([lp.subproblem.lower[columns], lp.subproblem.upper[columns]]) - rest) * direction
         table["least_use"], table["most_use"] = ends.min(axis=0), ends.max(axis=0)
         table["cost"] = direction * self._model.cost[columns]
-        table["most_setup"] = tuned.Scales.MOST_SETUP * (self._setup + self._setup.mean())
+        table["most_setup"] = self._tuned.most_setup * (self._setup + self._setup.mean())
         of_flows = np.bincount(switches["integer"], switches["price"] * switches["usual"], count)
         has_switches = table["first_switch"] < table["end_switch"]
         table["is_sloped"] = np.bincount(switches["integer"], switches["is_sloped"], count) > 0
-        table["price"] = _lifted(
-            tuned.Scales.INTEGER_PRICE * self._turnover[columns] + of_flows + self._setup * has_switches
+        table["price"] = self._lifted(
+            self._tuned.integer_price * self._turnover[columns] + of_flows + self._setup * has_switches
         )
         in_lp = self._column_of[columns]
         heights = np.pad(np.diff(self._matrix.indptr), (0, 1))[in_lp]
-        is_priced = has_switches & (heights > 0) & (heights <= tuned.Scales.MOST_PRICED_ROWS)
+        is_priced = has_switches & (heights > 0) & (heights <= self._tuned.most_priced_rows)
         usage = self._matrix[:, in_lp[is_priced]]
         usage.data *= -np.repeat(direction[is_priced], heights[is_priced])
         table["end_usage"] = np.cumsum(heights * is_priced)
@@ -131,9 +132,8 @@ class Scales:
         table["given_slope"][lp.line_of[flows]] = given
         return table
 
-
-def _lifted(values: Floats) -> Floats:
-    return values + (tuned.Scales.LEAST_SCALE * values.mean() if values.any() else 1.0)
+    def _lifted(self, values: Floats) -> Floats:
+        return values + (self._tuned.least_scale * values.mean() if values.any() else 1.0)
 
 
 def _ranges(sorted_keys: Ints, count: int) -> tuple[Ints, Ints]:

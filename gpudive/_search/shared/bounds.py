@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive._model.box import box_bound
-from gpudive._model.types import Bools, Floats
+from gpudive._model.types import Floats
 from gpudive._search.shared.root_data import RootData
 
 
@@ -14,8 +14,7 @@ class ColumnBounds(NamedTuple):
 
     lower: Floats
     upper: Floats
-    fixed: Bools | None = None  # The integers that the incumbent's cutoff has fixed, if it has narrowed any.
-    fixed_count: int = 0  # The number of those that are not fixed at the root.
+    fixed_count: int = 0  # The number of integers that the incumbent's cutoff has fixed.
 
     @classmethod
     def of_root(cls, root_data: RootData) -> "ColumnBounds":
@@ -29,8 +28,7 @@ class ColumnBounds(NamedTuple):
         upper = np.where(integer, np.minimum(upper, root_data.upper), root_data.upper)
         if (lower == root_data.lower).all() and (upper == root_data.upper).all():
             return cls.of_root(root_data)
-        fixed = integer & (lower == upper)
-        return cls(lower, upper, fixed, int(np.count_nonzero(fixed[root_data.integers])))
+        return cls(lower, upper, int(np.count_nonzero((lower == upper)[root_data.integers])))
 
 
 class Bounds:

@@ -15,7 +15,6 @@ class Clauses(NamedTuple):
 
 class ConflictPool:
     def __init__(self) -> None:
-        self.have_paid = False  # Whether a tree has found a solution.
         self._batches: list[tuple[object, Clauses]] = []
         self._read: dict[object, int] = {}  # By tree: the number of batches that it has seen.
 

@@ -14,6 +14,7 @@ from gpudive._search.shared.root_data import RootData
 class CutPool:
     latest: Tightening | None = None  # Replaced, never changed, so any thread may read it.
     is_tightening: bool = False  # Whether the last rounds have closed the gap quickly.
+    is_closing_gap: bool = True  # Whether they have closed half as much, or have yet to begin.
 
     def tightened(self, root_data: RootData) -> Formulation:
         """The model with the binding cuts, for another solver. It keeps every solution that is at least as

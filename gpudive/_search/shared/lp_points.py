@@ -12,8 +12,13 @@ from gpudive._lp.tight import Tightening
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats
-from gpudive._search import parameters as tuned
 from gpudive._search.shared.root_data import RootData
+
+_QUICK_ROOT = 7e5  # If simplex solves the root in so many microseconds, its dives are no slower than PDHG's.
+_BETTER_GUIDE = 3  # After this many times the iterations, PDHG's point is worth a new dive.
+_LEAST_RELUCTANCE = 0.2  # The delay with which the cheapest unused switch joins a neighbourhood.
+# The dearest waits this much longer. More trusts the reduced costs, and less explores.
+_RELUCTANCE_RANGE = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +112,7 @@ class RootLp:
         dearness[y] += self.root_data.setup / np.maximum(self.expected[y], FEASIBILITY)
         ranks = np.searchsorted(np.sort(dearness[y]), dearness[y]) / max(len(y), 1)
         reluctance = np.ones(len(dearness))
-        reluctance[y] = reluctance[z] = tuned.Root.LEAST_RELUCTANCE + tuned.Root.RELUCTANCE_RANGE * ranks
+        reluctance[y] = reluctance[z] = _LEAST_RELUCTANCE + _RELUCTANCE_RANGE * ranks
         return reluctance
 
     @property
@@ -123,7 +128,7 @@ class RootLp:
     @property
     def simplex_is_quick(self) -> bool:
         """Whether a dive from the simplex root takes no longer than one by PDHG."""
-        return self.simplex_ended and self.simplex_root.work < tuned.Root.QUICK_ROOT
+        return self.simplex_ended and self.simplex_root.work < _QUICK_ROOT
 
     def penalties_paid(self, x: Floats) -> Floats:
         """For each of the model's penalties, what `x` pays beyond the root LP."""
@@ -163,7 +168,7 @@ class LpPoints:
         self._take_without_cuts(replace(news, simplex_root=self.latest.simplex_root))
         self.iterations = iterations
         self.first_at = self.first_at or now
-        if iterations >= tuned.Root.BETTER_GUIDE * self._iterations_at_revision:
+        if iterations >= _BETTER_GUIDE * self._iterations_at_revision:
             self.revision += 1
             self._iterations_at_revision = iterations
 

@@ -6,7 +6,10 @@ import numpy as np
 
 from gpudive._model.tolerances import margin
 from gpudive._model.types import Floats, Ints
-from gpudive._search import parameters as tuned
+
+# Solutions that differ in a smaller share of their non-zero integers compete for one place.
+_LEAST_DISTANCE = 0.05
+SIZE = 8  # More members give more to combine, and cost time in every turn.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,7 @@ class Solution:
 class Pool:
     def __init__(self, integers: Ints) -> None:
         self.members: list[Solution] = []  # Best first. Replaced, never changed, so any thread may read it.
-        self.used_share = 1.0  # Of the integers, those that are not zero in the newest member.
+        self.used_integers = 0  # The number of those that are not zero in the incumbent.
         self._integers = integers
         self._patterns: dict[Solution, Floats] = {}
 
@@ -31,23 +34,27 @@ class Pool:
     def best(self) -> Solution | None:
         return self.members[0] if self.members else None
 
-    def wants(self, solution: Solution) -> bool:
+    def offer(self, solution: Solution) -> None:
+        if self._wants(solution):
+            self._add(solution)
+
+    def _wants(self, solution: Solution) -> bool:
         if solution.beats(self.best):
             return True
-        has_room = len(self.members) < tuned.Pool.SIZE or solution.beats(self.members[-1])
+        has_room = len(self.members) < SIZE or solution.beats(self.members[-1])
         best = self.best
         ties = best is not None and abs(solution.objective - best.objective) <= margin(best.objective)
         return has_room and not ties and all(solution.beats(member) for member in self._close_to(solution))
 
-    def add(self, solution: Solution) -> None:
+    def _add(self, solution: Solution) -> None:
         close = self._close_to(solution)
         kept = [member for member in self.members if member not in close]
-        self.members = sorted([*kept, solution], key=lambda member: member.objective)[: tuned.Pool.SIZE]
+        self.members = sorted([*kept, solution], key=lambda member: member.objective)[:SIZE]
         self._patterns[solution] = solution.x[self._integers]
-        self.used_share = np.count_nonzero(self._patterns[solution]) / max(len(self._integers), 1)
         self._patterns = {member: self._patterns[member] for member in self.members}
+        self.used_integers = int(np.count_nonzero(self._patterns[self.members[0]]))
 
     def _close_to(self, solution: Solution) -> list[Solution]:
         pattern = solution.x[self._integers]
-        radius = tuned.Pool.LEAST_DISTANCE * np.count_nonzero(pattern)
+        radius = _LEAST_DISTANCE * np.count_nonzero(pattern)
         return [m for m in self.members if np.count_nonzero(self._patterns[m] != pattern) <= radius]

@@ -12,8 +12,12 @@ from gpudive._model.deadline import NO_LIMIT, check_time
 from gpudive._model.formulation import Formulation
 from gpudive._model.penalties import penalties_of, scales_of
 from gpudive._model.tolerances import FEASIBILITY
-from gpudive._model.types import Bools, Floats, Ints
-from gpudive._search import parameters as tuned
+from gpudive._model.types import Floats, Ints
+from gpudive._parameters import DEFAULTS, Parameters
+
+_PROBING_BUDGET = 1_500_000  # Entries that probing may touch. It delays every first solution by about 20 ms.
+# Penalties that could cost this many times the objective are avoided. Milder ones are often worth paying.
+_HARSH = 25
 
 
 class RootData:
@@ -23,9 +27,10 @@ class RootData:
         seed: int,
         probing: bool = False,
         stop: _native.Stop = NO_LIMIT,
+        tuned: Parameters = DEFAULTS,
     ) -> None:
         """Raises OutOfTime if the stop comes first."""
-        self.model = model
+        self.model, self.tuned = model, tuned
         self.kernel_model = KernelModel(model)
         check_time(stop)
         self.lower, self.upper = model.lower.copy(), model.upper.copy()  # With the bounds that rows imply.
@@ -38,14 +43,17 @@ class RootData:
         self.relaxation = self.relax(self.subproblem)
         self.integers = self.subproblem.free[: self.subproblem.n_integers]  # Those that are not fixed.
         self.has_continuous = not model.integer.all()
+        # A neighbourhood can then not free all of them. A switch's variable is free only with its binary.
+        self.has_many_continuous = (
+            np.count_nonzero(~model.integer) - len(model.switches.on) > tuned.huge_lp / 3
+        )
         # Searches without an LP see enough of the model where few continuous columns have a cost.
         costly = int(np.count_nonzero(model.cost[~model.integer]))
-        self.is_combinatorial = costly <= tuned.ConflictTrees.MOST_COSTLY_SHARE * len(self.integers)
+        self.is_combinatorial = costly <= len(self.integers) / 5
         self.held_cost = model.objective(np.where(self.lower == self.upper, self.lower, 0))
         steps = np.abs(model.cost[self.integers])
         self.least_step = float(steps[steps > 0].min(initial=np.inf))  # By which an integer changes the cost.
         self.objective_step = _objective_step(model, self.subproblem.free)
-        self.has_plateaus = self.objective_step > 0
         check_time(stop)
         self.penalties = np.flatnonzero(penalties_of(model))
         self.penalty_scales = scales_of(model, self.penalties)
@@ -58,7 +66,7 @@ class RootData:
 
     def _probe(self) -> None:
         domain = _native.Domain(self.kernel_model.table, self.lower, self.upper)
-        self.infeasible = not domain.probe(tuned.Root.PROBING_BUDGET)
+        self.infeasible = not domain.probe(_PROBING_BUDGET)
         if not self.infeasible:
             self.lower, self.upper = domain.lower(), domain.upper()
 
@@ -85,10 +93,7 @@ class RootData:
 
     def has_harsh_penalties(self, value: float) -> bool:
         """Whether paying them all would cost many times this objective value."""
-        return self._cost_of_all_penalties > tuned.Root.HARSH * abs(value)
-
-    def used(self, x: Floats) -> Bools:
-        return np.abs(x - self.rest) > FEASIBILITY
+        return self._cost_of_all_penalties > _HARSH * abs(value)
 
     def expected_flows(self, x: Floats) -> Floats:
         """For each switch's variable, a guess at its value if it were on: the mean of those that are."""

@@ -1,15 +1,19 @@
-"""What the workers of a search share, and what a move looks at to say whether it can run."""
+"""What the workers of a search share, and what the table's gates look at."""
 
 import math
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
 
-from gpudive._clock import Clock
+from gpudive import _native
 from gpudive._model.tolerances import optimality_margin
 from gpudive._model.types import Floats
-from gpudive._search import parameters as tuned
+from gpudive._options import Options
+from gpudive._result import result
 from gpudive._search.blocks.structure import Blocks
+from gpudive._search.ledger import Ledger
+from gpudive._search.progress import Gains
 from gpudive._search.shared.bounds import Bounds
 from gpudive._search.shared.conflicts import ConflictPool
 from gpudive._search.shared.cuts import CutPool
@@ -18,6 +22,25 @@ from gpudive._search.shared.lp_points import LpPoints, RootLp
 from gpudive._search.shared.pool import Pool, Solution
 from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.trajectory import Trajectory
+
+
+class Phase(IntEnum):
+    NO_SOLUTION = 0
+    POOR = 1  # A new dive is likely to beat the incumbent: it is mostly penalties, or no LP has guided it.
+    IMPROVING = 2
+    STALLED = 3  # See `progress.Gains`.
+
+
+class Outlet(Protocol):
+    """The way from the search's solutions to the user."""
+
+    def check(self, solution: Solution, move: str) -> result.Solution | None:
+        """Undoes presolve, and checks the point on the user's model. Any thread may call it."""
+
+    def admit(self, checked: result.Solution) -> None: ...
+
+    def suffices(self, objective: float, bound: float) -> bool:
+        """Whether the two are close enough for the run to end."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +63,9 @@ class Seats:
 
 @dataclass
 class BlockProgress:
-    """Its times are on the scale of `SharedState.spent`."""
-
     blocks: Blocks | None = None
-    builders: int = 0  # This many workers do nothing but build a first plan of the blocks.
-    planned_at: float = 0.0  # When such a plan first gave the incumbent.
-    gained_at: float = 0.0  # When solving a block of that plan again last gained.
+    is_building: bool = False  # Whether a first plan of the blocks is the best hope, and is under way.
+    planned_at: float = 0.0  # What `SharedState.spent` was when such a plan first gave the incumbent.
 
 
 class SharedState:
@@ -57,20 +77,22 @@ class SharedState:
     def __init__(
         self,
         root_data: RootData,
+        options: Options,
+        stop: _native.Stop,
+        outlet: Outlet,
+        ledger: Ledger,
         hints: deque[Hint],
         seats: Seats,
-        suffices: Callable[[float, float], bool],
-        wants_bound: bool = False,
     ) -> None:
-        """`suffices` says whether an objective and a bound are close enough to stop."""
-        self.root_data = root_data
-        self.hints = hints
-        self.seats = seats
-        self.wants_bound = wants_bound  # The user has asked for a gap.
-        self._suffices = suffices
+        self.root_data, self.tuned, self.stop = root_data, root_data.tuned, stop
+        self.outlet, self.ledger, self.hints, self.seats = outlet, ledger, hints, seats
+        self.has_deadline = options.timed  # If so, an early solution is worth more than a better one later.
+        self.wants_bound = options.has_gap
+        # Without a time limit, a GPU that the user has named takes part only if a PDHG dive runs.
+        self.wants_lanes = options.needs_gpu and not options.timed
 
         self.pool = Pool(root_data.integers)
-        self.trajectory = Trajectory()
+        self.trajectory = Trajectory(root_data)
         self.infeasible_points = InfeasiblePoints()
         self.bounds = Bounds(root_data)
         self.cuts = CutPool()
@@ -82,14 +104,35 @@ class SharedState:
             0.0  # The seconds of all workers together, by their clocks. Shares of time refer to this.
         )
         self.elapsed = 0.0  # The same, with simultaneous tasks counted once. A task's length follows this.
-        self.gained_at = 0.0  # What `elapsed` was at the incumbent's last large gain.
+        self.gains = Gains()  # On the scale of `elapsed`.
+        self.running = 0  # The tasks under way.
         self.dives_allowed = 0.0  # The budget when the first dive began.
         self.dives_begun = 0
-        self.has_experience = False  # The scheduler knows from similar models which moves pay.
         self.has_floor = False  # The model is feasible with every switch off.
         self.has_dived = False  # A dive from the root LP has ended.
         self.is_outdated = False  # The search is to end, and begin again on another form of the model.
-        self._paid: tuple[Solution | None, RootLp | None, float] = None, None, 0.0
+        self.penalty_paid = 0.0  # By the incumbent, beyond the root LP.
+        self._paid_by: tuple[Solution | None, RootLp | None] = None, None
+
+    def note_progress(self) -> None:
+        """After each task."""
+        best = self.pool.best
+        if best is None:
+            return
+        self.gains.note(self.elapsed, self.record)
+        if len(self.root_data.penalties) and (best, self.root_lp) != self._paid_by:
+            self._paid_by = best, self.root_lp
+            self.penalty_paid = float(self.root_lp.penalties_paid(best.x).sum())
+
+    @property
+    def phase(self) -> Phase:
+        if self.pool.best is None:
+            return Phase.NO_SOLUTION
+        if not self.improvable or not (self.has_dived or self.root_data.is_combinatorial):
+            return Phase.POOR
+        if self.gains.have_stalled(self.elapsed):
+            return Phase.STALLED
+        return Phase.POOR if self.needs_construction else Phase.IMPROVING
 
     @property
     def root_lp(self) -> RootLp:
@@ -101,28 +144,41 @@ class SharedState:
 
     @property
     def cutoff(self) -> float:
+        """The incumbent's objective. Bounds may rest on it, since it has passed the check."""
         return self.pool.best.objective if self.pool.best else math.inf
+
+    @property
+    def record(self) -> float:
+        """The best objective so far, with the local steps that have yet to be checked."""
+        return min(self.cutoff, self.trajectory.record)
+
+    @property
+    def parts(self) -> float:
+        """Roughly how many places the solution has that local steps can improve apart from each other."""
+        return max(1.0, self.pool.used_integers / self.tuned.integers_in_part)
+
+    @property
+    def elapsed_for_each_part(self) -> float:
+        """The age of the search as one place sees it. A huge model needs many short steps before longer ones."""
+        return min(self.elapsed, self.spent / self.parts)
 
     @property
     def improvable(self) -> bool:
         """Whether there is a solution, with integers to change."""
         return self.pool.best is not None and len(self.root_data.integers) > 0
 
+    def _has_gap_above(self, share: float) -> bool:
+        return self.pool.best is None or self.cutoff - self.root_lp.value > share * abs(self.cutoff)
+
     @property
     def has_wide_gap(self) -> bool:
-        """Whether the incumbent is far above the root LP, as far as that is known."""
-        best = self.pool.best
-        return best is None or best.objective - self.root_lp.value > tuned.Progress.WIDE_GAP * abs(
-            best.objective
-        )
+        """Whether cuts and new dives have much to gain, by the root LP as far as that is known."""
+        return self._has_gap_above(self.tuned.wide_gap)
 
     @property
     def is_far_above_bound(self) -> bool:
         """Whether the incumbent is so poor that a new solution is likelier to help than a step from it."""
-        best, root_lp = self.pool.best, self.root_lp
-        if best is None or not root_lp.guided:
-            return self.needs_construction
-        return best.objective - root_lp.value > tuned.Progress.FAR_GAP * abs(best.objective)
+        return self._has_gap_above(self.tuned.far_gap) if self.root_lp.guided else self.needs_construction
 
     @property
     def needs_construction(self) -> bool:
@@ -130,8 +186,7 @@ class SharedState:
 
         A weak LP also leaves a solution far above it, but more dives from that LP would do no better.
         """
-        best = self.pool.best
-        return best is None or self.penalty_paid() > tuned.Progress.FAR_GAP * abs(best.objective)
+        return self.pool.best is None or self.penalty_paid > self.tuned.far_gap * abs(self.cutoff)
 
     @property
     def wants_new_plan(self) -> bool:
@@ -139,83 +194,36 @@ class SharedState:
         return self.has_wide_gap if self.root_lp.guided else self.needs_construction
 
     @property
-    def prefers_blocks(self) -> bool:
-        """Whether a plan of the blocks has lately given the incumbent, so that slower dives can wait."""
-        return self.spent < max(
-            tuned.Progress.PLAN_LEAD * self.decomposition.planned_at,
-            tuned.Progress.BLOCK_LEAD * self.decomposition.gained_at,
-        )
-
-    @property
-    def is_aimless(self) -> bool:
-        """Where the LP is unbounded, a local search would only run off along its ray."""
-        return self.pool.best is not None and self.root_lp.simplex_root.status == "unbounded"
-
-    def penalty_paid(self) -> float:
-        """By the current solution, beyond the root LP."""
-        current, root_lp = self.trajectory.current, self.root_lp
-        if current is None or not len(self.root_data.penalties):
-            return 0.0
-        if (current, root_lp) != self._paid[:2]:
-            self._paid = current, root_lp, float(root_lp.penalties_paid(current.x).sum())
-        return self._paid[2]
-
-    @property
     def pays_penalties(self) -> bool:
-        """More than the few that a good solution pays where a set-up would cost more."""
-        current = self.trajectory.current
-        return current is not None and self.penalty_paid() > tuned.Progress.FEW_PENALTIES * abs(
-            current.objective
-        )
-
-    @property
-    def uses_few_integers(self) -> bool:
-        return self.pool.used_share < tuned.Seeding.CORE_SHARE
-
-    @property
-    def has_stalled(self) -> bool:
-        """Whether the search has gone on for much longer than its large gains did."""
-        return self.elapsed > tuned.Progress.STALL * self.gained_at + tuned.Progress.LEAST_STALL
-
-    @property
-    def is_early(self) -> bool:
-        """Whether the moves for long runs must wait. Re-dives make more of a small budget where they suit."""
-        return self.is_young or (self.has_few_dives and not self.root_data.is_combinatorial)
-
-    @property
-    def is_young(self) -> bool:
-        """Whether the quick moves have yet to have their chance, for a model of this size."""
-        youth = tuned.Progress.YOUTH_PER_NONZERO * self.root_data.model.matrix.nnz
-        return self.elapsed < youth and not (self.conflicts.have_paid or self.has_experience)
+        """Whether the incumbent pays more than the few that a good solution prefers to further set-ups."""
+        return self.penalty_paid > 0.01 * abs(self.cutoff)
 
     @property
     def has_few_dives(self) -> bool:
-        return self.dives_allowed <= tuned.Progress.FEW_DIVES
+        return self.dives_allowed <= self.tuned.few_dives
 
-    def saves_dives(self, clock: Clock) -> bool:
+    @property
+    def saves_dives(self) -> bool:
         """Whether cheap moves must leave the budget to a dive from the root LP or a plan of the blocks.
 
-        Against the clock, they may use a small share of it for an early solution.
+        Against the clock, they may use a tenth of it for an early solution.
         """
-        has_start = self.has_dived and not self.decomposition.builders
+        has_start = self.has_dived and not self.decomposition.is_building
         if has_start or self.dives_allowed == math.inf or not len(self.root_data.integers):
             return False
-        return (
-            not clock.has_deadline
-            or self.dives_begun + 1 > tuned.Progress.UNGUIDED_SHARE * self.dives_allowed
+        return not self.has_deadline or self.dives_begun + 1 > self.dives_allowed / 10
+
+    def is_optimal(self, objective: float) -> bool:
+        root_data = self.root_data
+        return objective - self.bounds.objective <= optimality_margin(
+            objective, root_data.held_cost, root_data.least_step
         )
 
     @property
     def optimal(self) -> bool:
-        best = self.pool.best
-        if best is None:
-            return False
-        root_data = self.root_data
-        return best.objective - self.bounds.objective <= optimality_margin(
-            best.objective, root_data.held_cost, root_data.least_step
-        )
+        return self.pool.best is not None and self.is_optimal(self.cutoff)
 
     @property
     def finished(self) -> bool:
-        is_close = self.pool.best is not None and self._suffices(self.cutoff, self.bounds.objective)
+        is_close = self.pool.best is not None and self.outlet.suffices(self.cutoff, self.bounds.objective)
         return self.optimal or is_close or self.bounds.unbounded or self.bounds.infeasible

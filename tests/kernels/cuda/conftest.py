@@ -1,12 +1,17 @@
+from functools import partial
+
 import pytest
 
 import gpudive
-from gpudive._cli.doctor import comparison
+from gpudive._cli.doctor import comparison, samples
 from gpudive._kernels.cuda import compiler, dives, driver, local_searches
-from gpudive._search import parameters as tuned
+from gpudive._parameters import Descent, Parameters
+from gpudive._search.gpu import dives as gpu_dives
 from gpudive._search.pdhg_dives.dive import Size
 from tests.conftest import wants_gpu
 from tests.kernels.cuda import double
+
+SHORT_SOLVES = Parameters(descent=Descent(paces=((1, 80, 2, 2, 2),)))
 
 
 @pytest.fixture(scope="session")
@@ -19,7 +24,7 @@ def emulated(library, monkeypatch):
     # Every CUDA thread is a real one here, and they share few cores.
     monkeypatch.setattr(dives, "WIDEST", 2)
     monkeypatch.setattr(local_searches, "IN_FLIGHT", 3)
-    monkeypatch.setattr(tuned.Gpu, "LANE_ENTRIES", 1e4)
+    monkeypatch.setattr(gpu_dives, "_LANE_ENTRIES", 1e4)
     with double.Device(library).installed(monkeypatch) as device:
         yield device
 
@@ -54,6 +59,6 @@ def any_device(request):
 @pytest.fixture
 def short_solves(monkeypatch):
     """Each launch of the emulation starts all of its threads anew."""
-    monkeypatch.setattr(tuned.Descent, "PACES", ((1, 80, 2, 2, 2),))
+    monkeypatch.setattr(samples, "root_data_of", partial(samples.root_data_of, tuned=SHORT_SOLVES))
     monkeypatch.setattr(comparison, "PDHG_EPOCHS", 2)
     monkeypatch.setattr(comparison, "DIVE", Size(iterations=6, width=16))

@@ -1,5 +1,7 @@
 """PDHG, its dives and local searches on the device: against the CPU, and as the engines of a search."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,15 +10,17 @@ from gpudive._cli.doctor import comparison, samples
 from gpudive._kernels import layout
 from gpudive._kernels.lanes import Lanes
 from gpudive._lp.pdhg import PdhgLp
-from gpudive._search import parameters as tuned
+from gpudive._parameters import Parameters
+from gpudive._search.gpu import dives as gpu_dives
 from gpudive._search.gpu.dives import DiveEngine
+from gpudive._search.gpu.local_searches import LocalSearchEngine
 from gpudive._search.gpu.queue import Orders
 from gpudive._search.gpu.root import RootEngine
-from gpudive._search.gpu.walkers import WalkerEngine
 from gpudive._search.pdhg_dives.dive import Size
 from gpudive._search.shared.lp_points import RootLp
 from tests.conftest import problem_of
 from tests.kernels.cuda import double
+from tests.kernels.cuda.conftest import SHORT_SOLVES
 from tests.kernels.test_engine import queens
 from tests.search.test_pdhg_dives import ends_of, finished, lp_of
 
@@ -32,10 +36,10 @@ def engine(kind):
 
 
 def walk(root_data, rounds, effort):
-    """The walkers' solutions, each of which is sent back as the incumbent."""
-    walkers, root_lp, points = engine(WalkerEngine), RootLp.unsolved(root_data), []
+    """The local searches' solutions, each of which is sent back as the incumbent."""
+    searcher, root_lp, points = engine(LocalSearchEngine), RootLp.unsolved(root_data), []
     for _ in range(rounds):
-        point = walkers.round(orders_for(root_lp, points[-1] if points else None), effort).point
+        point = searcher.round(orders_for(root_lp, points[-1] if points else None), effort).point
         points += [point] if point else []
     return points
 
@@ -86,9 +90,8 @@ def test_a_long_row_is_summed_in_short_pieces_on_both_devices(any_device, short_
 @pytest.mark.cuda_emulated
 class TestTheEngines:
     def test_one_short_lane_goes_first_and_then_longer_ones_fill_the_card(self, quick, monkeypatch):
-        monkeypatch.setattr(tuned.PdhgDives, "FIRST_ITERATIONS", 100)
-        monkeypatch.setattr(tuned.Gpu, "LANE_ENTRIES", 4e4)
-        root_data = samples.root_data_of(samples.covering())
+        monkeypatch.setattr(gpu_dives, "_LANE_ENTRIES", 4e4)
+        root_data = samples.root_data_of(samples.covering(), Parameters(first_iterations=100))
         dives, orders = engine(DiveEngine), orders_for(RootLp.solved(root_data))
         (first, _), (second, ends) = next_dive(dives, orders), next_dive(dives, orders)
         assert first.size[:2] == (100, 1) and second.size.iterations == 400 and second.size.width >= 8
@@ -103,10 +106,10 @@ class TestTheEngines:
 
     def test_local_searches_return_to_the_incumbent(self, quick):
         root_data = samples.root_data_of(samples.covering())
-        best, walkers = walk(root_data, 5, 1)[-1], engine(WalkerEngine)
+        best, searcher = walk(root_data, 5, 1)[-1], engine(LocalSearchEngine)
         for _ in range(100):
-            walkers.round(orders_for(RootLp.unsolved(root_data), best), 0)
-        assert (walkers.searches._batch.members["x"].memory.reshape(-1, len(best.x)) == best.x).all()
+            searcher.round(orders_for(RootLp.unsolved(root_data), best), 0)
+        assert (searcher.searches._batch.members["x"].memory.reshape(-1, len(best.x)) == best.x).all()
 
     def test_pdhg_solves_the_root_and_then_gives_its_memory_back(self, quick):
         root_data = samples.root_data_of(problem_of("transport", 0.1))
@@ -133,9 +136,10 @@ class TestTheEngines:
         assert quick.traffic == [(way, lanes.states.nbytes, True) for way in ("in", "out")]
 
     def test_the_lanes_follow_the_free_memory(self, quick, short_solves, monkeypatch):
-        monkeypatch.setattr(tuned.PdhgDives, "FIRST_ITERATIONS", 2)
-        monkeypatch.setattr(tuned.Gpu, "LANE_ENTRIES", 1e9)
-        root_data = samples.root_data_of(samples.assignment())
+        monkeypatch.setattr(gpu_dives, "_LANE_ENTRIES", 1e9)
+        root_data = samples.root_data_of(
+            samples.assignment(), tuned=replace(SHORT_SOLVES, first_iterations=2)
+        )
         orders, widths = orders_for(RootLp.solved(root_data)), []
         for quick.free in (2**30, 60 * lp_of(root_data).bytes_per_lane, 0):
             dives = engine(DiveEngine)

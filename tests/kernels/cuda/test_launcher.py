@@ -4,9 +4,9 @@ import builtins
 import gc
 import json
 import sys
+from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -17,17 +17,15 @@ from gpudive._api import solve_problem
 from gpudive._cli import main
 from gpudive._cli.doctor import benchmark, comparison, samples
 from gpudive._kernels.cuda import compiler, driver
-from gpudive._options import Features, Options
+from gpudive._options import Options
+from gpudive._parameters import Parameters
 from gpudive._run.call import Call
 from gpudive._run.local import Run
-from gpudive._search import parameters as tuned
-from gpudive._search.moves.opening import Opening
-from gpudive._search.moves.root import Restart
-from gpudive._search.strategies import activities_of
+from gpudive._search import devices
 from tests.conftest import EXAMPLE
+from tests.features import WITHOUT_SIMPLEX, only, solve_with
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
-from tests.soundness.judge import without_simplex
 
 pytestmark = pytest.mark.filterwarnings("error::gpudive.GpudiveWarning")
 
@@ -73,11 +71,10 @@ def test_a_timed_solve_gets_its_plan_from_the_engines_threads(any_device):
     if isinstance(any_device, double.Device):
         any_device.threads = 1
     problem, moves = samples.covering(10), []
-    rivals = Features(without_moves=(*(each.name for each in activities_of("adaptive")), "gpu-walker"))
+    rivals = only("root-simplex", "gpu-pdhg", "gpu-dive")
     options = Options(time_limit=200, workers=2, device="cuda", features=rivals)
     call = Call(lambda found: moves.append(found.move), stop=lambda _: "gpu-dive" in moves)
-    with patch.object(Opening, "essential", False), patch.object(Restart, "essential", False):
-        result = solve_problem(problem, options, _native.Stop(200), call)
+    result = solve_problem(problem, options, _native.Stop(200), call)
     assert result.device == "cuda" and result.moves["gpu-dive"].wins and not gpudive.check(problem, result)
 
 
@@ -146,12 +143,12 @@ class TestOnTheDouble:
         assert len(caught) == 1 and result.device == "cpu" and not gpudive.check(LARGE, result)
 
     def test_auto_gives_the_default_calls_lanes_to_the_gpu_with_the_same_result(self, quick, monkeypatch):
-        monkeypatch.setattr(tuned.Gpu, "WORTH_THE_WAIT", 0)
-        monkeypatch.setattr(tuned.PdhgDives, "BATCH_ITERATIONS", 300)
-        with without_simplex():
-            on_gpu, on_cpu = (
-                gpudive.solve(samples.covering(2), 16, workers=2, device=device) for device in ("auto", "cpu")
-            )
+        monkeypatch.setattr(devices, "_WORTH_THE_WAIT", 0)
+        features = replace(WITHOUT_SIMPLEX, parameters=Parameters(small_lp=0, batch_iterations=300))
+        on_gpu, on_cpu = (
+            solve_with(features, samples.covering(2), 16, workers=2, device=device)
+            for device in ("auto", "cpu")
+        )
         assert on_gpu.device == "cuda" and np.array_equal(on_gpu.x, on_cpu.x)
 
     def test_dives_do_not_wait_for_the_local_searches_to_compile(self, quick):
@@ -189,7 +186,7 @@ class TestOnTheDouble:
     @pytest.mark.parametrize("options", [{"time_limit": 60}, {"time_limit": 60, "strategy": "paper"}, {}])
     def test_auto_leaves_cuda_alone_otherwise(self, quick, problem, options, monkeypatch):
         if options != {"time_limit": 60}:
-            monkeypatch.setattr(tuned.Gpu, "LARGE_ENOUGH", 0)
+            monkeypatch.setattr(devices, "_LARGE_ENOUGH", 0)
         assert gpudive.solve(problem, 2, **options).device == "cpu" and not compiler._loads
 
     def test_auto_is_silent_without_cupy(self, quick, monkeypatch):

@@ -5,16 +5,18 @@ import numpy as np
 from gpudive._kernels.cuda import compiler
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.cuda.local_searches import CudaLocalSearches
-from gpudive._search import parameters as tuned
 from gpudive._search.gpu.engine import Engine
 from gpudive._search.gpu.queue import Orders, RoundResults
 from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.root_data import RootData
 
+# This share of the local searches moves to a new incumbent in a round, which costs a pass.
+_FRESH_SHARE = 0.25
+_LONGEST_CHAINS = (0, 3, 8)  # The local searches take turns at these limits on a compound move.
 TIME_SLICE = 20_000  # Entries that each search touches in a round, at an effort of one.
 
 
-class WalkerEngine(Engine):
+class LocalSearchEngine(Engine):
     entry = compiler.SEARCHES
 
     def __init__(self, stream: CudaLanes, rng: np.random.Generator) -> None:
@@ -27,7 +29,7 @@ class WalkerEngine(Engine):
         with self._stream.active():
             self.searches = searches = self.searches or self._at_rest(root_data)
             states, best, bar = searches.states, orders.best, orders.local_search_bar
-            for slot in np.flatnonzero(self._rng.random(searches.width) < tuned.Gpu.FRESH_SHARE):
+            for slot in np.flatnonzero(self._rng.random(searches.width) < _FRESH_SHARE):
                 if best and best is not self._origins[slot]:
                     searches.place(int(slot), np.clip(best.x, root_data.lower, root_data.upper))
                     self._origins[slot] = best
@@ -44,7 +46,7 @@ class WalkerEngine(Engine):
     def _at_rest(self, root_data: RootData) -> CudaLocalSearches:
         searches = CudaLocalSearches(self._stream, root_data.kernel_model, root_data.subproblem)
         searches.states["number"] = self._rng.integers(2**62, size=searches.width)
-        searches.states["longest_chain"] = np.resize(tuned.Gpu.LONGEST_CHAINS, searches.width)
+        searches.states["longest_chain"] = np.resize(_LONGEST_CHAINS, searches.width)
         for slot in range(searches.width):
             searches.place(slot, np.clip(root_data.rest, root_data.lower, root_data.upper))
         self._origins = [None] * searches.width

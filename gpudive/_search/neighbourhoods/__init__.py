@@ -1,1 +1,0 @@
-"""Which columns of the current solution to free. `base.Neighbourhood` is the interface."""
