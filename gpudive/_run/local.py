@@ -182,12 +182,14 @@ class Run(BaseRun):
         self.infeasible = form.infeasible
         if self.infeasible:
             return
+        _release_memory_of(form)
         rngs = self._rng.spawn(options.threads)
         seed = int(rngs[0].integers(2**62))
         root_data = RootData(form.model, seed, probing=True, stop=stop, tuned=options.features.parameters)
         self.infeasible = root_data.infeasible
         if self.infeasible:
             return
+        _release_memory_of(form)
         clock_type, own_stop, workers = WallClock if options.timed else WorkClock, stop.part(), []
         outlet = FormOutlet(form, self.incumbents, self._suffices)
         shared = SharedState(root_data, options, own_stop, outlet, self.ledger, self._hints, self._seats)
@@ -315,3 +317,9 @@ class Run(BaseRun):
             time_split={part: float(split[part]) for part in TIME_PARTS},
             interrupted=self.interrupted,
         )
+
+
+def _release_memory_of(form: Form) -> None:
+    """What the preparation of a large model has left free."""
+    if form.model.matrix.nnz > 100_000:
+        _native.release_free_memory()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpudive._parameters import Parameters
 from gpudive._search.activity import Activity, Move
 from gpudive._search.entries import Entry, Percent
-from gpudive._search.shared.state import SharedState
+from gpudive._search.shared.state import Phase, SharedState
 
 _FAVOUR = 3
 # A running task counts at least so many seconds, which keeps all workers from taking one move. So does one that
@@ -49,6 +49,11 @@ class Choice(NamedTuple):
     by_weight: bool
 
 
+def _can_wait(urgent: Arm) -> bool:
+    """An urgent dive, unlike a start or a helper, may be the first of many that would keep all else waiting."""
+    return not isinstance(urgent.entry.shares, Percent)
+
+
 class Scheduler:
     def __init__(self, table: Sequence[Entry], tuned: Parameters) -> None:
         self._tuned = tuned
@@ -60,6 +65,7 @@ class Scheduler:
             entry.name: 0.0 for entry in table
         }  # Seconds of each fixed share that are not used yet.
         self._owed_at = 0.0  # The search's `spent` when those were last brought up to date.
+        self._owed_to_weights = 0.0  # Seconds of their least share that the weights have not had yet.
         self._spent = 0.0  # By weight.
         self._usual_gain = 0.0
 
@@ -78,7 +84,7 @@ class Scheduler:
             is_fixed = isinstance(entry.shares, Percent)
             if is_fixed and share < math.inf:
                 self._owed[entry.name] += share / 100 * passed
-            if urgent or not all(gate(shared) for gate in entry.needs):
+            if not all(gate(shared) for gate in entry.needs):
                 continue
             for arm, seconds in self._ready(arms, shared, may_dive):
                 if share == math.inf or (entry.first_if and entry.first_if(shared)):
@@ -89,6 +95,10 @@ class Scheduler:
                     weighted.append((arm, share / len(arms)))
                 elif self._owed[entry.name] >= seconds / 2:
                     owed = owed or arm
+        if shared.has_deadline and phase is not Phase.NO_SOLUTION:
+            self._owed_to_weights += self._tuned.least_weighted_share * passed
+        if weighted and self._owed_to_weights > 0 and (urgent is None or _can_wait(urgent)):
+            urgent = owed = None
         chosen = urgent or owed or self._most_behind(weighted, forgets=not shared.has_few_dives)
         if chosen is None:
             return None
@@ -142,6 +152,7 @@ class Scheduler:
             return
         seconds = seconds if gain else max(seconds, _LEAST_TASK / 2)
         self._spent += seconds
+        self._owed_to_weights = max(self._owed_to_weights - seconds, -seconds)
         fade = math.exp(-seconds / (self._tuned.reward_memory * self._spent + 0.2))
         forgiveness = fade**0.2  # Debts fade more slowly than rewards, or long tasks would be favoured.
         for other in self._arms:

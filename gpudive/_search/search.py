@@ -7,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from gpudive import _native
 from gpudive._clock import Clock
 from gpudive._options import Options
-from gpudive._search import findings
+from gpudive._search import findings, gates
 from gpudive._search.activity import Helper, Move
 from gpudive._search.budget import Budget
 from gpudive._search.devices import Devices
@@ -26,6 +27,7 @@ _LEAST_TASKS = (
     24  # A small number of whole dives is spread over so many tasks, so that each can use the last.
 )
 _PAUSE = 1e-3  # Seconds for which a worker sleeps if no task is due or running. Shorter sleeps burn the GIL.
+_LONG_TASK = 0.2  # Seconds. On a huge model, such a task has left much memory free.
 _ENDLESS = 1e9  # After so many counted seconds without a task, none will ever be due.
 
 # Runs a task outside the worker's turn. What it returns ends the task in a turn, given its counted seconds, and
@@ -84,6 +86,8 @@ class Search:
             watch = _Stopwatch(worker.clock)
             end = job()
             seconds, counted = watch.read()
+            if seconds > _LONG_TASK and not gates.is_not_huge(shared):
+                _native.release_free_memory()
             with turns.turn(index):
                 shared.spent += counted
                 shared.elapsed += counted / shared.running

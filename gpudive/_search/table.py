@@ -48,7 +48,7 @@ def adaptive_table(devices: Devices) -> list[Entry]:
     check, rounds, simplex, pdhg = CheckRecord(), Rounds(), SolveRoot(), PdhgRoot()
     local_searches = [LocalSearch(longest_chain) for longest_chain in (0, 3, 8)]
     fixing, lp_dive, tree, repair = FixAndPropagate(), LpDive(), WholeTree(), Repair()
-    pdhg_dive, rens = DiveFromRoot(devices), Rens(devices)
+    pdhg_dive, rens, conflict_tree = DiveFromRoot(devices), Rens(devices), ConflictTree(uses_lp=False)
     # fmt: off
     return [
         Entry("check",             Percent(2, 2, 2, 2),     [check], first_if=check.is_urgent, is_essential=True),
@@ -79,10 +79,9 @@ def adaptive_table(devices: Devices) -> list[Entry]:
               favoured_if=[g.cuts_pay, g.wants_bound]),
         Entry("block-bound",       Percent(0, 15, 15, 15),  [BoundBlocks()], [g.has_blocks, g.has_large_root],
               favoured_if=[g.wants_bound]),
-        Entry("conflict-tree",     Weights(6, 2, 2, 3),     [ConflictTree(uses_lp=False)],
-              [g.has_integers, g.is_bounded, g.has_time_for_trees, g.no_blocks_lead], favoured_if=[g.is_combinatorial]),
-        Entry("lp-tree",           Weights(4, 0, 2, 4),     [ConflictTree(uses_lp=True)],
-              [g.has_integers, g.is_bounded, g.has_time_for_trees, g.suits_lp_tree]),
+        Entry("conflict-tree",     Weights(6, 2, 2, 3),     [conflict_tree], [g.suits_whole_tree, g.no_blocks_lead],
+              first_if=conflict_tree.is_the_best_hope, favoured_if=[g.is_combinatorial]),
+        Entry("lp-tree",           Weights(4, 0, 2, 4),     [ConflictTree(uses_lp=True)], [g.suits_whole_tree, g.suits_lp_tree]),
         # Large neighbourhood search on the shared solution.
         Entry("redive",            Weights(0, 8, 8, 3),     _redives(), [g.has_solution]),
         Entry("annealing",         Weights(0, 12, 16, 10),  _annealings(), [g.has_solution]),

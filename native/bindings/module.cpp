@@ -3,6 +3,21 @@
 #include "base/thread_pool.h"
 #include "bindings/arrays.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace {
+
+// glibc keeps freed memory for the thread that has used it, so the peaks of different workers would add up.
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
+}  // namespace
+
 NB_MODULE(_native, module) {
   using gd::Stop;
   nb::set_leak_warnings(false);
@@ -25,6 +40,7 @@ NB_MODULE(_native, module) {
   nb::class_<gd::ThreadPool>(module, "ThreadPool")
       .def(nb::init<int>())
       .def("rest", &gd::ThreadPool::rest, gd::bindings::ReleaseGil());
+  module.def("release_free_memory", release_free_memory, gd::bindings::ReleaseGil());
   gd::bindings::bind_formats(module);
   gd::bindings::bind_model(module);
   gd::bindings::bind_domain(module);

@@ -26,7 +26,7 @@ class Idle(Move):
 
 
 def state(**changes):
-    usual = {"phase": Phase.IMPROVING, "spent": 0.0, "saves_dives": False, "has_few_dives": False}
+    usual = {"phase": Phase.IMPROVING, "spent": 0.0, "saves_dives": False, "has_few_dives": False, "has_deadline": False}
     return SimpleNamespace(stop=_native.Stop(math.inf), **usual | changes)
 
 
@@ -39,8 +39,8 @@ def chosen(table, shared=None, may_dive=True):
     return choice and choice.arm.entry.name
 
 
-def time_shares(table, seconds, gains=(), phase=Phase.IMPROVING, **parameters):
-    scheduler, shared, spent = Scheduler(table, Parameters(**parameters)), state(phase=phase), Counter()
+def time_shares(table, seconds, gains=(), phase=Phase.IMPROVING, has_deadline=False, **parameters):
+    scheduler, shared, spent = Scheduler(table, Parameters(**parameters)), state(phase=phase, has_deadline=has_deadline), Counter()
     for _ in range(2000):
         choice = scheduler.choose(shared, True)
         name = choice.arm.entry.name
@@ -90,6 +90,12 @@ def test_a_task_that_would_outlast_the_limit_does_not_start():
     shared = state()
     shared.stop = _native.Stop(100)
     assert chosen([Entry("long", Weights(1, 1, 1, 1), [Idle(first_seconds=200)])], shared) is None
+
+
+def test_urgent_dives_leave_the_weights_a_fifth_of_a_timed_run():
+    table = [weighted("urgent", 0, first_if=lambda _: True), weighted("step")]
+    shares = time_shares(table, {"urgent": 1.0}, has_deadline=True)
+    assert shares["step"] == pytest.approx(0.2, abs=0.03)
 
 
 def test_an_old_gain_does_not_keep_the_time_for_its_move():

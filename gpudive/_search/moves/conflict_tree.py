@@ -34,6 +34,7 @@ class ConflictTree(Move[_Tree]):
         self._uses_lp = uses_lp
         self._idle: list[_Tree] = []
         self._count = 0
+        self._tasks = 0
         self._has_closed = False
 
     def has_task(self, shared: SharedState) -> bool:
@@ -41,12 +42,18 @@ class ConflictTree(Move[_Tree]):
         has_room = self._count < _MOST_TREES and lines <= _MOST_LINES
         return not self._has_closed and (has_room or bool(self._idle))
 
+    def is_the_best_hope(self, shared: SharedState) -> bool:
+        """Against the clock, one of its first few tasks often solves a model on which the first dives have failed."""
+        is_needed = shared.pool.best is None and shared.root_data.is_combinatorial and shared.has_deadline
+        return is_needed and self._tasks < 3 and self._count == len(self._idle)
+
     def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
         """A new tree must first copy the model."""
         return last_seconds if self._idle else 1e-5 * shared.root_data.model.matrix.nnz
 
     def claim(self, shared: SharedState, worker: Worker) -> _Tree:
         self._count += not self._idle
+        self._tasks += 1
         tree = self._idle.pop() if self._idle else _Tree()
         tree.news = shared.conflicts.news_for(tree)
         return tree

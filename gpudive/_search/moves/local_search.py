@@ -68,6 +68,12 @@ class LocalSearch(Move[_Walk]):
         self._idle: list[_Walk] = []
         self._begun = False
 
+    def has_task(self, shared: SharedState) -> bool:
+        """Each walk has a state of the model's size. On a huge one that needs an LP, a single one must do."""
+        if gates.is_not_huge(shared) or shared.root_data.is_combinatorial or shared.pool.best is None:
+            return True
+        return not self._longest_chain and (bool(self._idle) or not self._begun)
+
     def can_beat_the_lp(self, shared: SharedState) -> bool:
         """Against the clock, its first task goes ahead of a slow root LP, unless that costs a precious dive."""
         is_first = not self._begun and not shared.hints and shared.dives_allowed > 10

@@ -99,20 +99,22 @@ class RootLp:
             x=x,
             value=model.objective(x),
             guide=self.guide_from(x),
-            reluctance=self._reluctance(reduced_costs),
+            reluctance=self._reluctance(x, reduced_costs),
             reduced_costs=reduced_costs,
             stakes=np.abs(reduced_costs) + np.abs(model.cost) * model.integer,
             guided=True,
         )
 
-    def _reluctance(self, reduced_costs: Floats) -> Floats:
+    def _reluctance(self, x: Floats, reduced_costs: Floats) -> Floats:
         """A switch's goes by the rank of its reduced cost, with its set-up cost spread over its flow."""
         y, z, _, _ = self.root_data.model.switches
         dearness = np.abs(reduced_costs)
         dearness[y] += self.root_data.setup / np.maximum(self.expected[y], FEASIBILITY)
         ranks = np.searchsorted(np.sort(dearness[y]), dearness[y]) / max(len(y), 1)
+        # Where the LP uses very few switches, only the cheapest few of the others are likely to be of use.
+        ranks /= np.clip(10 * np.count_nonzero(x[y] > FEASIBILITY) / max(len(y), 1), 0.01, 1)
         reluctance = np.ones(len(dearness))
-        reluctance[y] = reluctance[z] = _LEAST_RELUCTANCE + _RELUCTANCE_RANGE * ranks
+        reluctance[y] = reluctance[z] = _LEAST_RELUCTANCE + _RELUCTANCE_RANGE * np.maximum(ranks, ranks**2)
         return reluctance
 
     @property
