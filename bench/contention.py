@@ -21,7 +21,7 @@ from gpudive._run.local import Run
 _WORKERS = 2
 _SAMPLES_PER_SECOND = 250
 # A sample with one of these functions on its stack is in a turn, and must not be counted twice.
-_IN_A_TURN = ("_assign ", "_absorb ", "are_ready ", "publish ", "settle ", "turn ", "finished ")
+_IN_A_TURN = ("_assign ", "end ", "note_progress ", "turn ", "finished ")
 
 
 def run(setting: Setting) -> None:

@@ -18,7 +18,8 @@ from bench import metrics, other_peers, peers
 from bench.peers import Run
 from bench.setting import Setting, name_of
 from gpudive._api import solve_model
-from gpudive._options import Features, Options, usable_cores
+from gpudive._cores import usable_cores
+from gpudive._options import Features, Options
 
 Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the time limit.
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import gpudive
 from bench.setting import Setting, name_of
-from gpudive._options import STRATEGIES, usable_cores
+from gpudive._cores import usable_cores
+from gpudive._options import STRATEGIES
 
 _DIVES = (1, 8, 64, 1024)
 

@@ -22,7 +22,9 @@ from gpudive._plugins.scip_heuristic import include_heuristic
 from gpudive._plugins.scipy import milp
 from gpudive._relax import relax
 from gpudive._result.result import Result, Solution
+from gpudive._scenarios import scenarios
 from gpudive._solver import Solver
+from gpudive._what_if import what_if
 
 __version__ = _about.VERSION
 __all__ = [
@@ -43,8 +45,10 @@ __all__ = [
     "read",
     "register_linopy",
     "relax",
+    "scenarios",
     "solve",
     "warm_start",
+    "what_if",
 ]
 
 import_hook.register_when_imported()

@@ -168,7 +168,10 @@ class _Candidates:
     def _far_from(self, points: list[np.ndarray]) -> Problem:
         """A last column, which is rewarded, stays below the distance from each point."""
         explicit, (best, allowance) = self._explicit[0], self._allowance()
-        is_linear = explicit.Q is None and all(each.result is not None for each in explicit._functions)
+        has_curves = explicit._move_charges is not None or any(
+            each.result is None for each in explicit._functions
+        )
+        is_linear = explicit.Q is None and not has_curves
         # With a row for the allowance, one more decision is worth all of it.
         reward = (allowance or max(abs(best.objective), 1.0)) * (2.0 if is_linear else _REWARD)
         is_binary, general = binaries(explicit), np.flatnonzero(self._is_general)

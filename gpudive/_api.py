@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gpudive import _native
-from gpudive._adapters.models import load
+from gpudive._adapters.models import Loaded, load, store_in
 from gpudive._clash import causes
 from gpudive._conic.rays import has_ray
 from gpudive._conic.run import ConicRun
@@ -30,6 +30,7 @@ from gpudive._result.bounds import BoundTrace
 from gpudive._result.result import Result, Solution
 from gpudive._run import final_lp
 from gpudive._run.call import Call
+from gpudive._run.charges import solve_with_charges
 from gpudive._run.display import Display
 from gpudive._run.goals import solve_in_order
 from gpudive._run.loading import load_in_time
@@ -97,11 +98,15 @@ def solve_model(model: Any, options: Options, call: Call = _PLAIN_CALL) -> Resul
         return loaded
     call = replace(call, start=loaded.start) if call.start is None else call
     result = solve_problem(loaded.problem, options, stop, call)
+    store_or_warn(loaded, result)
+    return result
+
+
+def store_or_warn(loaded: Loaded, result: Result) -> None:
     try:
         loaded.store(result)
     except Exception as error:  # Whatever the library raises, the run's result is worth more.
         warn(f"the solution could not be stored in the model ({error!r}); the result has it")
-    return result
 
 
 def start_clock(options: Options, with_cuopt: bool, with_dask: bool) -> _native.Stop:
@@ -117,11 +122,13 @@ def start_clock(options: Options, with_cuopt: bool, with_dask: bool) -> _native.
 
 def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: Call = _PLAIN_CALL) -> Result:
     """`solve`, with the clock already running."""
+    if problem._move_charges is not None:
+        return solve_with_charges(problem._as_it_stands(), options, stop, call, solve_problem)
     if problem.objectives:
         return solve_in_order(problem._as_it_stands(), options, stop, call, solve_problem)
     run = load_in_time(lambda _: _new_run(problem._as_it_stands(), options, stop, call), stop, None)
     if isinstance(run, Result):
-        return run
+        return replace(run, seed=int(options.seed), workers=options.threads)
     start = None if call.start is None else Start(run, call.start)
     if start is None and problem._plan is not None:
         Start(run, np.pad(problem._plan, (0, len(problem.c) - len(problem._plan)), constant_values=np.nan))
@@ -130,7 +137,8 @@ def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: 
     result = _result_of(run, call)
     if call.memory and result.solutions:
         call.memory.keep(run.problem, result.solutions[0].x, run.lessons())
-    result = replace(result, start=start.report()) if start else result
+    result = replace(result, seed=int(options.seed), workers=run.options.threads, _problem=run.problem)
+    result = replace(result, start=start and start.report(), _store=store_in)
     log_end(result)
     return result
 

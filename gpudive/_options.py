@@ -1,22 +1,18 @@
 """The options of a run, which validate themselves."""
 
 import math
-import os
 import re
 import sys
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
+from gpudive._cores import usable_cores
 from gpudive._parameters import Parameters
 
 _DEVICE = re.compile(r"auto|cpu|cuda(:[0-9]{1,4})?")
 STRATEGIES = ("adaptive", "paper")
 DEFAULT_DIVES = 64
 MOST_WORKERS = 1024
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _current_gpu() -> int:

@@ -144,6 +144,7 @@ class _Steps:
         self._problem, self._soft = problem, soft
         self._options, self._stop, self._call = options, stop, call
         self._is_stopped = False  # By the user.
+        self._is_interrupted = False  # By Ctrl-C, and not by the user's rule.
 
     @property
     def must_end(self) -> bool:
@@ -155,7 +156,8 @@ class _Steps:
             return bare_result([], [], self._stop.elapsed(), False)
         few = self._with_few_moves(whole)
         if self._is_stopped:
-            return few or bare_result([], [], self._stop.elapsed(), True)
+            nothing = bare_result([], [], self._stop.elapsed(), self._is_interrupted)
+            return few or (nothing if self._is_interrupted else replace(nothing, stop_reason="stop"))
         least = self._run(whole, self._given_start() if few is None else few.x)
         if few is not None and not self._is_worth_more_changes(least, few):
             return few
@@ -200,7 +202,7 @@ class _Steps:
             with without_warnings():
                 moves = likely_moves(whole, stop, partial(_solved_clash, stop=stop))
         except KeyboardInterrupt:
-            moves, self._is_stopped = None, True
+            moves, self._is_stopped, self._is_interrupted = None, True, True
         if moves is None or self.must_end:
             return None
         # A solution is easiest to find while nothing pushes the wrong number back towards its value.
@@ -262,5 +264,6 @@ class _Steps:
             call, on_incumbent=pace.note, stop=is_due, start=start, prove=call.prove and proves
         )
         result = solve_problem(problem, options, stop, own_call)
+        self._is_interrupted |= result.interrupted
         self._is_stopped |= result.stop_reason in ("interrupt", "memory")
         return result

@@ -7,6 +7,7 @@ import matplotlib
 import numpy as np
 import pytest
 
+import gpudive
 from tests.conftest import ROOT
 
 
@@ -14,7 +15,7 @@ from tests.conftest import ROOT
 def run(tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
-    return lambda name: runpy.run_path(str(ROOT / "examples" / name))
+    return lambda name: runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
 
 
 def test_the_efficient_frontier(run, tmp_path):
@@ -23,11 +24,13 @@ def test_the_efficient_frontier(run, tmp_path):
     assert found["limited"][0] > 1.05 * found["free"][0] and (tmp_path / "frontier.png").exists()
 
 
-def test_the_rolling_plan_keeps_its_promises(run, tmp_path):
-    found = run("rolling_plan.py")
-    problem, result = found["problem"], found["result"]
-    promised = [problem.names.index(name) for name in found["promised"]]
-    assert np.array_equal(result.x[promised], problem.upper[promised]) and (tmp_path / "changes.png").exists()
+def test_the_week_keeps_its_promises_and_leaves_a_workbook(run, tmp_path, capsys):
+    found = run("factory_week.py")
+    model, monday, plan = found["model"], found["first_plan"], found["plan"]
+    for item in found["items"].index:
+        assert model.make[item, 1].value == pytest.approx(monday.values[f"make[{item},1]"], abs=2e-3)
+    assert not gpudive.check(model, tmp_path / "plan.xlsx") and not gpudive.check(model, plan)
+    assert re.search(r"It costs \+|It cannot be done", capsys.readouterr().out)
 
 
 def test_pypsa_gets_the_dispatch_and_the_prices(run, tmp_path):

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from bench.setting import shown
+from gpudive._cores import usable_cores
 from gpudive._kernels.cuda import driver
-from gpudive._options import usable_cores
 
 
 @dataclass

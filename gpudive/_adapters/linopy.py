@@ -78,6 +78,16 @@ def labels_by_row_name(model: Any) -> dict[str, int]:
     return dict(zip(_names(constraints), labels.tolist(), strict=True))
 
 
+def names_of(part: Any) -> list[str]:
+    """The names of a variable or a constraint, or of a selection from one."""
+    parts = part.model.constraints if "Constraint" in type(part).__name__ else part.model.variables
+    labels = part.labels.values.ravel() if hasattr(part, "labels") else [part.label]
+    name = part.name if hasattr(part, "name") else parts.get_label_position(part.label)[0]
+    whole = parts[name]
+    names = dict(zip(whole.labels.values.ravel()[_is_active(whole)], _names([(name, whole)]), strict=True))
+    return [names[label] for label in labels if label in names]
+
+
 def _is_active(part: Any) -> np.ndarray:
     """For each place of its grid. A frozen constraint's own mask covers only the rows that it stores."""
     has_label = part.labels.values.ravel() >= 0

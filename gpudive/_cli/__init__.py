@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from gpudive import _about
-from gpudive._cli import commands, infeasible
+from gpudive._cli import commands, infeasible, solving
 from gpudive._cli.doctor.command import doctor
 from gpudive._cli.output import Exit, complain, flush
 from gpudive._formats.solutions import FORMATS
@@ -16,10 +16,11 @@ from gpudive._model.errors import DeviceError, ModelError
 from gpudive._options import STRATEGIES
 
 _EXIT_CODES = """exit codes:
-  0  a solution was found, or the check passed    4  the model is infeasible
-  1  no solution was found, or the check failed   5  the model is unbounded
-  2  wrong options                                6  a device, extra or memory is missing
-  3  a file cannot be read or written             130  interrupted before any solution"""
+  0  a solution was found, or the check passed    5  the model is unbounded
+  1  no solution was found, or the check failed   6  a device, extra or memory is missing
+  2  wrong options                                7  the solution misses --gap or --target
+  3  a file cannot be read or written             130  interrupted before any solution
+  4  the model is infeasible"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
             )
         return own
 
-    add = command("solve", commands.solve, "find a good solution").add_argument
+    add = command("solve", solving.solve, "find a good solution").add_argument
     add(
         "--dives",
         type=int,
@@ -68,12 +69,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
     add("--strategy", choices=STRATEGIES, default="adaptive")
     add("--start", metavar="FILE", help="a solution to improve")
+    add(
+        "--resume", metavar="FILE", help="start from this file if it exists, and keep the best solution in it"
+    )
     add("--prove", action="store_true", help="let HiGHS or SCIP work on a proof of optimality")
     add("--gap", type=float, metavar="G", help="the same, but stop at a certified gap of G, such as 0.01")
     add("--cuopt", metavar="URL", help="a cuOpt server to work beside the dives")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, for an island on each of its workers")
     add("--output", metavar="FILE", help="keep the best solution in this file")
-    add("--format", choices=FORMATS, help="that of --output (default: by its ending, or scip)")
+    add("--format", choices=FORMATS, help="that of --output and --resume (default: by its ending, or scip)")
     add(
         "--prices", metavar="FILE", help="write the best solution's prices and reduced costs to this CSV file"
     )

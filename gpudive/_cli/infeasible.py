@@ -5,8 +5,9 @@ from pathlib import Path
 
 from gpudive import _native
 from gpudive._adapters.models import read
-from gpudive._cli.commands import EXITS, require_own_files, sigterm_interrupts, write_or_print
+from gpudive._cli.files import require_own_files, write_or_print
 from gpudive._cli.output import Exit, say
+from gpudive._cli.solving import EXITS, sigterm_interrupts
 from gpudive._explain import Explanation, explain_problem
 from gpudive._formats.writing.files import format_of
 from gpudive._options import Options

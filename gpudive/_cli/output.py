@@ -18,6 +18,7 @@ class Exit(IntEnum):
     INFEASIBLE = 4
     UNBOUNDED = 5
     MISSING = 6
+    SHORT = 7
     INTERRUPTED = 130
 
 

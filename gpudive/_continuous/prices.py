@@ -10,7 +10,7 @@ from scipy import sparse
 from gpudive._continuous.qp import Optimum, Qp, solve_qp
 from gpudive._model.check import idle_rows
 from gpudive._model.deadline import OutOfTime
-from gpudive._model.extended import with_rows
+from gpudive._model.extended import with_linear_charges, with_rows, with_shortfalls
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
 from gpudive._model.row_keys import row_keys
@@ -30,6 +30,9 @@ class Duals(NamedTuple):
 
 def duals_of(problem: Problem, x: Floats, seconds: float = np.inf) -> Duals:
     """Raises ValueError if the LP or QP has no optimum, and OutOfTime if an LP takes more than `seconds`."""
+    if problem._move_charges is not None:
+        duals = duals_of(with_linear_charges(problem), with_shortfalls(problem, x), seconds)
+        return duals._replace(rows=duals.rows[: len(problem.row_lower)], columns=duals.columns[: len(x)])
     qp, sense = with_decisions_fixed(problem, x), -1.0 if problem.maximize else 1.0
     if qp.Q.nnz:
         optimum = solve_qp(qp, 1e-10) or solve_qp(qp, 1e-7)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gpudive._formats.solutions import from_mapping, leaves_out_zeros, read_solution
+from gpudive._formats.solutions import by_exact_names, from_mapping, leaves_out_zeros, read_solution
 from gpudive._model.errors import ModelError
+from gpudive._model.patterns import Lookup
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 
@@ -17,8 +18,18 @@ def point(problem: Problem, given: Any, missing: float, unknown: list[str] | Non
     if isinstance(given, str | os.PathLike):
         return read_solution(given, problem, missing, unknown)
     if hasattr(given, "objective") and isinstance(getattr(given, "values", None), Mapping):
-        given = given.values
-    if isinstance(given, Mapping):
+        # A result's keys are names, even where they look like a family or a pattern of this model.
+        known = {*problem.names, *problem._slacks.all_names}
+        gone = [name for name in given.values if name not in known]
+        if unknown is not None:
+            unknown += gone
+        elif gone:
+            raise ModelError(
+                f"the solution gives a value for '{gone[0]}', which is not a variable of the model"
+            )
+        return by_exact_names(problem, given.values, missing)
+    is_pairs = isinstance(given, list) and len(given) > 0 and isinstance(given[0], tuple)
+    if is_pairs or isinstance(given, Mapping):
         return from_mapping(problem, given, missing, unknown)
     try:
         x = np.array(given, dtype=float)
@@ -37,7 +48,10 @@ def earlier_point(problem: Problem, given: Any, role: str) -> tuple[Floats, list
     unknown: list[str] = []
     x = point(problem, given, np.nan, unknown)
     if unknown and np.isnan(x).all():
-        raise ModelError(f"the {role} names no variable of the model: '{unknown[0][:60]}' is not a variable")
+        hint = Lookup(role, problem.names).hint_for(unknown[0])
+        raise ModelError(
+            f"the {role} names no variable of the model: '{unknown[0][:60]}' is not a variable{hint}"
+        )
     for j in np.flatnonzero(np.isinf(x))[:1]:
         raise ModelError(f"the {role}'s value of '{problem.names[j]}' is {x[j]}")
     return x, unknown

@@ -29,7 +29,11 @@ def ending_of(path: str | os.PathLike[str]) -> str:
 
 def save_text(path: str | os.PathLike[str], text: str) -> None:
     """In UTF-8."""
-    given, data = Path(path), text.encode()
+    save_bytes(path, text.encode())
+
+
+def save_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+    given = Path(path)
     if given.suffix.lower() == ".zip":
         archive = io.BytesIO()
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as members:

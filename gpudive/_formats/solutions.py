@@ -1,4 +1,4 @@
-"""Solution files: SCIP's .sol format, JSON, CSV, and the formats of other solvers."""
+"""Solution files: SCIP's .sol format, JSON, spreadsheets, and the formats of other solvers."""
 
 import json
 import os
@@ -7,25 +7,28 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from gpudive._formats import other_solutions, sheets
 from gpudive._formats.other_solutions import spelled
-from gpudive._formats.saving import ending_of, save_text
+from gpudive._formats.saving import ending_of, save_bytes, save_text
 from gpudive._formats.text import Source
+from gpudive._formats.workbooks import Workbook, solution_workbook
 from gpudive._model.check import objective_of
 from gpudive._model.decisions import decisions_of
 from gpudive._model.errors import ModelError
+from gpudive._model.patterns import Lookup
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats
 from gpudive._scip.slacks import slack_values
 
 FORMAT_VERSION = 1  # Of the JSON.
-FORMATS = ("scip", *other_solutions.WRITERS, "csv", "json")
+FORMATS = ("scip", *other_solutions.WRITERS, "csv", "xlsx", "json")
 
-_BY_ENDING = {".mst": "gurobi", ".xml": "cplex", ".csv": "csv", ".json": "json"}
+_BY_ENDING = {".mst": "gurobi", ".xml": "cplex", ".csv": "csv", ".xlsx": "xlsx", ".json": "json"}
 _HEADING = re.compile(
     r"solution status:|objective value:|log started|variable name|all other|name\b|endata|=obj=|#", re.I
 )
@@ -49,7 +52,10 @@ def format_for(path: str | os.PathLike[str], chosen: str | None) -> str:
 def write_solution(
     path: str | os.PathLike[str], problem: Problem, x: Floats, chosen: str | None = None
 ) -> None:
-    save_text(path, solution_text(problem, x, format_for(path, chosen)))
+    if (kind := format_for(path, chosen)) == "xlsx":
+        save_bytes(path, solution_workbook(problem.names, x))
+    else:
+        save_text(path, solution_text(problem, x, kind))
 
 
 def solution_text(problem: Problem, x: Floats, kind: str) -> str:
@@ -72,36 +78,41 @@ def _for_scip(problem: Problem, x: Floats) -> list[str]:
     return lines + [_NONE_IS_OFF] * bool((decisions == 1).any() and not (decisions == 0).any())
 
 
+def _is_workbook(path: str | os.PathLike[str]) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
+
+
 def leaves_out_zeros(path: str | os.PathLike[str]) -> bool:
     """Whether a variable that this solution file does not name may be one that is zero."""
-    return not _LISTS_ZEROS.search("".join(Source(Path(path)).lines()))
+    return not _is_workbook(path) and not _LISTS_ZEROS.search("".join(Source(Path(path)).lines()))
 
 
-def from_mapping(
-    problem: Problem, values: Mapping[object, object], missing: float, unknown: list[str] | None = None
-) -> Floats:
-    """Keys are names, or objects with a `name`, such as PySCIPOpt's variables."""
-    place = dict.fromkeys(problem._slacks.all_names, -1) | {name: j for j, name in enumerate(problem.names)}
-    x = np.full(len(problem.c) + 1, missing)
-    for key, value in values.items():
-        name = str(getattr(key, "name", key))
-        if name not in place and unknown is not None:
-            unknown.append(name)
-            continue
-        if name not in place:
-            raise ModelError(f"the solution gives a value for '{name}', which is not a variable of the model")
+def from_mapping(problem: Problem, values: Any, missing: float, unknown: list[str] | None = None) -> Floats:
+    """The keys are those of `Lookup.entries`."""
+    n, names = len(problem.c), [*problem.names, *problem._slacks.all_names]
+    lookup, strangers = Lookup("the solution", names), list[str]()
+    x = np.full(len(names), missing)
+    for j, value in lookup.entries(values, strangers if unknown is None else unknown).items():
         try:
-            x[place[name]] = value
+            x[j] = value
         except (TypeError, ValueError, OverflowError):
-            raise ModelError(f"the value of '{name}' is {value!r}, which is not a number") from None
-    return x[:-1]
+            raise ModelError(f"the value of '{names[j]}' is {value!r}, which is not a number") from None
+    for name in strangers[:1]:
+        raise ModelError(
+            f"the solution gives a value for '{name}', which is not a variable of the model{lookup.hint_for(name)}"
+        )
+    return x[:n]
+
+
+def by_exact_names(problem: Problem, values: Mapping[str, float], missing: float) -> Floats:
+    return np.array([values.get(name, missing) for name in problem.names], float)
 
 
 def read_solution(
     path: str | os.PathLike[str], problem: Problem, missing: float = 0.0, unknown: list[str] | None = None
 ) -> Floats:
     """Values that the file calls unknown are NaN. `unknown` takes the names that the problem lacks."""
-    source = Source(Path(path))
+    source = Workbook(Path(path)) if _is_workbook(path) else Source(Path(path))
     names = {
         unicodedata.normalize("NFC", spelled(name)): name
         for name in chain(problem._slacks.all_names, problem.names)
@@ -111,17 +122,18 @@ def read_solution(
     def known(word: str) -> str | None:
         return names.get(word) or names.get(unicodedata.normalize("NFC", word))
 
-    values: dict[object, object] = {}
-    for word, text in _pairs(source, known):
+    values: dict[str, float] = {}
+    for word, text in source.solution_pairs() if isinstance(source, Workbook) else _pairs(source, known):
         name = known(word)
         if name is None and unknown is None:
             raise source.error(f"'{word[:60]}' is not a variable of the model")
         value = _value(source, text, name or word[:60])
-        if name is None and unknown is not None:
+        if name is None:
+            assert unknown is not None
             unknown.append(word)
         elif values.setdefault(name, value) is not value and values[name] != value and name in problem.names:
             raise source.error(f"'{name}' has two values")
-    return from_mapping(problem, values, missing)
+    return by_exact_names(problem, values, missing)
 
 
 def _pairs(source: Source, known: Callable[[str], str | None]) -> other_solutions.Pairs:
@@ -160,7 +172,7 @@ def _of_sol_file(
         yield fields[0], fields[1]
 
 
-def _value(source: Source, text: str, name: str) -> float:
+def _value(source: Source | Workbook, text: str, name: str) -> float:
     if text.lower() == "unknown":
         return np.nan
     try:

@@ -1,6 +1,6 @@
 """Turns the arguments of a Problem into arrays, and names what is wrong with them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gpudive._model.errors import ModelError
 from gpudive._model.names import CheckedNames
+from gpudive._model.patterns import Lookup
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats, Ints
 
@@ -68,12 +69,8 @@ def columns_of(label: str, given: ArrayLike, n: int) -> Ints:
     return columns.astype(np.int64).ravel()
 
 
-def with_named_entries(label: str, given: Mapping[Any, Any], names: Sequence[str], rest: Floats) -> Floats:
-    """`rest`, with the entries that the mapping names replaced. Rows that share a name all get the value."""
-    by_name = {str(getattr(key, "name", key)): value for key, value in given.items()}
-    for name in sorted(by_name.keys() - set(names))[:1]:
-        raise ModelError(f"{label} names '{name}', which the model does not have")
-    places = [k for k, name in enumerate(names) if name in by_name]
-    values = np.array(rest, float)
-    values[places] = vector_of(label, [by_name[names[k]] for k in places], len(places))
+def with_named_entries(label: str, given: Any, names: Sequence[str], rest: Floats) -> Floats:
+    """`rest`, with the entries replaced that `Lookup.entries` finds."""
+    entries, values = Lookup(label, names).entries(given), np.array(rest, float)
+    values[list(entries)] = vector_of(label, list(entries.values()), len(entries))
     return values

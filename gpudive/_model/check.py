@@ -15,7 +15,7 @@ def objective_of(problem: Problem, x: Floats) -> float:
     # Not a BLAS product: that would wake a thread pool beside the workers.
     objective = float((problem.c * x).sum() + problem.offset) + quadratic_part(problem, x)
     if len(problem.objectives) < 2:
-        objective += _on_costs_at(problem, x)
+        objective += float(charges_at(problem, x).sum())
     for function in problem._functions:
         if function.curve is not None and function.result is None:
             objective += function.curve.cost(x[function.arguments[0]], problem.maximize)
@@ -26,15 +26,19 @@ def objectives_of(problem: Problem, x: Floats) -> list[float]:
     values = [objective_of(problem, x)]
     values += [float((goal.c * x).sum() + goal.offset) for goal in problem.objectives[1:]]
     if len(values) > 1:
-        values[-1] += _on_costs_at(problem, x)
+        values[-1] += float(charges_at(problem, x).sum())
     return values
 
 
-def _on_costs_at(problem: Problem, x: Floats) -> float:
-    if problem._on_costs is None:
-        return 0.0
-    near_end = np.maximum(problem.lower, -problem.upper)
-    return float(problem._on_costs[np.abs(x) > near_end / 2].sum())
+def charges_at(problem: Problem, x: Floats) -> Floats:
+    """What each variable pays of those charges of `stay_near` that are not in `c`."""
+    charges = np.zeros(len(x))
+    if problem._on_costs is not None:
+        near_end = np.maximum(problem.lower, -problem.upper)
+        charges += problem._on_costs * (np.abs(x) > near_end / 2)
+    if problem._move_charges is not None:
+        charges += np.bincount(problem._move_charges.columns, problem._move_charges.at(x), len(x))
+    return charges
 
 
 def quadratic_part(problem: Problem, x: Floats) -> float:

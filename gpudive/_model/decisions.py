@@ -16,7 +16,7 @@ def fixed_switches(problem: Problem) -> Bools:
     """Those that were semi-continuous until they were fixed. They remain decisions."""
     is_fixed = np.zeros(len(problem.c), bool)
     is_fixed[problem._fixed_switches] = True
-    return is_fixed & (problem.lower == problem.upper)
+    return is_fixed & ((problem.lower == problem.upper) | (problem.lower > 0) | (problem.upper < 0))
 
 
 def binaries(problem: Problem) -> Bools:

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from gpudive._model.charges import MoveCharges
 from gpudive._model.decisions import binaries, has_gap
 from gpudive._model.problem import Problem
-from gpudive._model.types import Floats, Ints
+from gpudive._model.types import Bools, Floats, Ints
 
 
 def with_columns(
@@ -65,11 +66,52 @@ def with_objective(problem: Problem, c: Floats, offset: float = 0.0, maximize: b
     """The same solutions under one linear objective. Nothing of the problem's own objective is left."""
     other = copy.copy(problem)
     other.c, other.offset, other.maximize = c, offset, maximize
-    other.Q, other.objectives, other._on_costs = None, [], None
+    other.Q, other.objectives, other._on_costs, other._move_charges = None, [], None, None
     other._slacks = problem._slacks._replace(objective_name="")
     # A piecewise-linear cost may also confine its variable, so it stays, with no height.
     other._functions = [each.flattened() if each.result is None else each for each in problem._functions]
     return other
+
+
+def add_to_last_objective(problem: Problem, costs: ArrayLike, constant: float) -> None:
+    """In place, but with new arrays."""
+    if not problem.objectives:
+        problem.c, problem.offset = problem.c + np.asarray(costs), problem.offset + constant
+        return
+    *earlier, last = problem.objectives
+    problem._take_goals([*earlier, replace(last, c=np.add(last.c, costs), offset=last.offset + constant)])
+
+
+def with_linear_charges(problem: Problem) -> Problem:
+    """States each `abs(x - planned)` of `stay_near` as `x - planned + 2 * shortfall`, with a new column for
+    the shortfall. A variable that cannot fall below its planned value needs none."""
+    charges = problem._move_charges
+    if charges is None:
+        return problem
+    n, linear = len(problem.c), copy.copy(problem)
+    linear._move_charges = None
+    constant = -float((charges.costs * charges.planned).sum())
+    add_to_last_objective(linear, np.bincount(charges.columns, charges.costs, n), constant)
+    columns, planned, costs = (part[_may_fall(problem, charges)] for part in charges)
+    names, rows = [f"{problem.names[j]}_shortfall" for j in columns], np.arange(len(columns))
+    entries = sparse.csr_array(
+        (np.ones(2 * len(rows)), (np.tile(rows, 2), np.append(columns, n + rows))),
+        shape=(len(rows), n + len(rows)),
+    )
+    return with_rows(with_columns(linear, names, 2 * costs), names, entries, planned, np.inf)
+
+
+def with_shortfalls(problem: Problem, x: Floats) -> Floats:
+    """The point on the columns of `with_linear_charges`."""
+    charges = problem._move_charges
+    if charges is None:
+        return x
+    return np.append(x, (charges.planned - x[charges.columns]).clip(0)[_may_fall(problem, charges)])
+
+
+def _may_fall(problem: Problem, charges: MoveCharges) -> Bools:
+    least = np.where(problem.semicontinuous, problem.lower.clip(max=0), problem.lower)
+    return least[charges.columns] < charges.planned
 
 
 def with_binaries_for_switches(problem: Problem, columns: Ints) -> Problem:

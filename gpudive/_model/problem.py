@@ -19,6 +19,7 @@ from gpudive._model.arguments import (
     vector_of,
     with_named_entries,
 )
+from gpudive._model.charges import MoveCharges
 from gpudive._model.errors import ModelError, warn
 from gpudive._model.functions import Function
 from gpudive._model.names import CheckedNames
@@ -76,6 +77,7 @@ class Problem:
     objectives: Sequence[Objective] = ()
     quadratic_constraints: Sequence[QuadraticRow] = ()
     _on_costs: Floats | None = None  # (n,) The last objective's cost of each switch's variable being on.
+    _move_charges: MoveCharges | None = None
     _stays_near = False  # Whether the objective holds the charges of `stay_near`.
     _plan: Floats | None = None  # That of `stay_near`, on the first variables. A run starts from it.
     _fixed_switches: Ints = np.zeros(0, int)  # The semi-continuous variables that `fix` has made plain.
@@ -127,25 +129,35 @@ class Problem:
         return f"<gpudive.Problem: {len(self.c)} variables, {self.A.shape[0]} rows, {self.A.nnz} non-zeros>"
 
     def replace(self, **changes: Any) -> "Problem":
-        """A new problem with these arguments replaced. Costs, bounds and sides may be mappings from names."""
-        from gpudive._edits import replaced
+        """Returns a new problem with these arguments replaced.
+
+        Costs, bounds and sides may be mappings, whose keys are names, families, patterns such as "demand*", or
+        the objects of the library that the problem was read from.
+        """
+        from gpudive._edits.replacing import replaced
 
         return replaced(self, changes)
 
-    def fix(self, values: Mapping[Any, float]) -> "Problem":
-        """A new problem in which these variables have these values, even if they are semi-continuous."""
-        from gpudive._edits import fixed
+    def fix(self, values: Any, tolerance: float = 0.0) -> "Problem":
+        """Returns a new problem in which these variables have these values, even if they are semi-continuous.
 
-        return fixed(self, values)
-
-    def stay_near(self, plan: Any, cost: float = 1.0) -> "Problem":
-        """A new problem that pays `cost` for each binary, and each switch's state, that differs from `plan`.
-
-        The plan is given as a start is. Decisions that it does not name are free.
+        values: a mapping with keys as in `replace`, or a list of such pairs.
+        tolerance: how far each variable may give, as it must if the values have been rounded.
         """
-        from gpudive._edits import near
+        from gpudive._edits.fixing import fixed
 
-        return near(self, plan, cost)
+        return fixed(self, values, tolerance)
+
+    def stay_near(self, plan: Any, cost: Any = 1.0, quantity_cost: Any = 0.0) -> "Problem":
+        """Returns a new problem that pays for differing from `plan`, which is given as a start is.
+
+        cost: the charge for each binary, and each switch's state, that differs.
+        quantity_cost: the charge for each unit by which a continuous variable moves.
+        Each is a number, or a mapping such as {"setup*": 300}. What the plan does not name is free.
+        """
+        from gpudive._edits.staying_near import near
+
+        return near(self, plan, cost, quantity_cost)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes an .lp or .mps file, compressed if .gz, .bz2, .xz or .zip follows. It is replaced in one

@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from gpudive import _about
 from gpudive._continuous.prices import Duals, by_row_name, duals_of
 from gpudive._formats.points import plan_of
 from gpudive._formats.saving import save_text
 from gpudive._formats.solutions import FORMAT_VERSION, format_for, write_solution
 from gpudive._model.check import objectives_of
 from gpudive._model.decisions import differing
+from gpudive._model.errors import import_extra
+from gpudive._model.fingerprint import fingerprint_of
 from gpudive._model.problem import Problem
 from gpudive._model.tolerances import LAST_DIGITS, ROUNDOFF
 from gpudive._model.types import Floats
@@ -67,9 +70,9 @@ class Solution:
         return duals_of(self._problem, self.x)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Writes "csv", "json", or a start for "scip", "gurobi", "cplex" or "highs", in one step.
+        """Writes "csv", "xlsx", "json", or a start for "scip", "gurobi", "cplex" or "highs", in one step.
 
-        Without a `format`, the ending decides: .csv, .json, .mst for Gurobi, .xml for CPLEX, and else SCIP.
+        Without a `format`, the ending decides: .csv, .xlsx, .json, .mst for Gurobi, .xml for CPLEX, and else SCIP.
         """
         write_solution(path, self._problem, self.x, format)
 
@@ -93,6 +96,7 @@ class Result:
         start: what became of the user's start, or None if there was none.
         quantities_optimal: whether the continuous values are the best for the solution's decisions. It is
             False if no time was left for that LP, and None if that is not known.
+        seed, workers: those that the run has used.
     """
 
     status: str
@@ -110,6 +114,10 @@ class Result:
     start: StartReport | None = None
     quantities_optimal: bool | None = None
     _find_cause: Callable[[], list[str]] = list  # It can take as long as a presolve, so it waits to be asked.
+    seed: int | None = None
+    workers: int | None = None
+    _problem: Problem | None = None  # It is None if the time was up before the model had been read.
+    _store: Callable[["Result", Any], None] | None = None
 
     @property
     def objective(self) -> float | None:
@@ -166,10 +174,27 @@ class Result:
         """By row: the distance to its nearer side. It is infinite for an indicator row that need not hold."""
         return {name: row[1] for name, row in self._rows.items()}
 
-    def to_frame(self, kind: str = "variables") -> Any:
-        """A pandas table of the best solution's "variables" or "rows", indexed by name."""
+    def to_frame(self, kind: Any = "variables") -> Any:
+        """Returns a pandas table.
+
+        "variables", "rows": those of the best solution, indexed by name.
+        "costs": its objective, by family.
+        "dives": one row for each dive.
+        A family such as "make", a pattern or a library's variable: a column for each index, and `value`.
+        """
+        if isinstance(kind, str) and kind == "dives":
+            return import_extra("pandas", "pandas").DataFrame(list(self.dives), columns=Dive._fields)
         best = self._best("tabulate")
         return frame_of(best._problem, best.x, kind)
+
+    def store(self, model: Any) -> None:
+        """Puts the best solution into a library's model, as `solve` does, matching the variables by name.
+
+        This is the way back for a Problem that was read from that model and then edited.
+        """
+        self._best("store")
+        assert self._store
+        self._store(self, model)
 
     @cached_property
     def cause(self) -> list[str]:
@@ -199,6 +224,8 @@ class Result:
             name: getattr(self, name)
             for name in ("bound_trace", "objectives", "stop_reason", "cause", "quantities_optimal")
         }
+        stored |= {"seed": self.seed, "workers": self.workers, "version": _about.VERSION}
+        stored["fingerprint"] = self._problem and fingerprint_of(self._problem)
         stored["start"] = self.start and asdict(self.start)
         moves = {name: asdict(stats) for name, stats in self.moves.items()}
         return json.dumps(

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gpudive._model.check import idle_rows
-from gpudive._model.errors import import_extra
+from gpudive._model.check import charges_at, idle_rows
+from gpudive._model.errors import ModelError, import_extra
+from gpudive._model.families import families_of, index_columns
+from gpudive._model.patterns import Lookup
 from gpudive._model.problem import Problem
 from gpudive._model.row_keys import row_keys
 from gpudive._model.types import Floats
@@ -32,13 +34,52 @@ def rows_by_name(problem: Problem, x: Floats) -> dict[str, _Row]:
     return rows
 
 
-def frame_of(problem: Problem, x: Floats, kind: str) -> Any:
-    if kind not in ("variables", "rows"):
-        raise ValueError(f"kind must be 'variables' or 'rows', not {kind!r}")
+def frame_of(problem: Problem, x: Floats, kind: Any) -> Any:
     pandas = import_extra("pandas", "pandas")
-    if kind == "rows":
+    word = kind if isinstance(kind, str) else None
+    if word == "rows":
         rows = rows_by_name(problem, x)
         columns = ["activity", "slack", "lower", "upper"]
         return pandas.DataFrame(list(rows.values()), pandas.Index(list(rows), name="name"), columns)
-    table = {"value": x, "lower": problem.lower, "upper": problem.upper, "cost": problem.c}
-    return pandas.DataFrame(table, pandas.Index(problem.names, name="name"), copy=True)
+    if word == "variables":
+        table = {"value": x, "lower": problem.lower, "upper": problem.upper, "cost": problem.c}
+        return pandas.DataFrame(table, pandas.Index(problem.names, name="name"), copy=True)
+    if word == "costs":
+        costs = costs_by_family(problem, x)
+        return pandas.DataFrame(
+            {"cost": list(costs.values())}, pandas.Index(list(costs), name="family"), dtype=float
+        )
+    return pandas.DataFrame(_family_table(problem, x, kind))
+
+
+def _family_table(problem: Problem, x: Floats, chosen: Any) -> dict[str, Any]:
+    lookup = Lookup("to_frame", problem.names)
+    if isinstance(chosen, str) and not lookup.find(chosen):
+        hint = lookup.hint_for(chosen)
+        raise ModelError(
+            f"kind must be 'variables', 'rows', 'costs', 'dives' or a family, not {chosen!r}{hint}"
+        )
+    members = lookup.places(chosen)
+    names = [problem.names[j] for j in members]
+    owners = [
+        family for family, own in families_of(problem.names).items() if not set(own).isdisjoint(members)
+    ]
+    # The members of several families have no index in common.
+    indices: dict[str, Any] = index_columns(owners[0], names) if len(owners) == 1 else {"name": names}
+    return indices | {"value": x[members] + 0.0}
+
+
+def costs_by_family(problem: Problem, x: Floats) -> dict[str, float]:
+    """The objective's parts, for the families that can have a cost. A product is split between its factors."""
+    shares = problem.c * x + (charges_at(problem, x) if len(problem.objectives) < 2 else 0.0)
+    is_priced = problem.c != 0
+    if problem.Q is not None:
+        shares += x * (problem.Q @ x) / 2
+        is_priced |= np.diff(problem.Q.indptr) > 0
+    for function in problem._functions:
+        if function.curve is not None and function.result is None:
+            shares[function.arguments[0]] += function.curve.cost(x[function.arguments[0]], problem.maximize)
+    is_priced |= shares != 0
+    families = families_of(problem.names).items()
+    costs = {family: float(shares[own].sum()) + 0.0 for family, own in families if is_priced[own].any()}
+    return costs | ({"(constant)": problem.offset} if problem.offset else {})

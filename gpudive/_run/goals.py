@@ -143,6 +143,7 @@ def _joined(problem: Problem, stages: list[tuple[float, Result]], seconds: float
         bound_trace=[(delay + at, value) for at, value in first.bound_trace],
         dives=[dive._replace(seconds=dive.seconds + at) for at, each in stages for dive in each.dives],
         moves=moves,
+        _problem=problem,
         seconds=seconds,
         time_split={part: sum(each.time_split[part] for each in results) for part in TIME_PARTS},
         interrupted=last.interrupted,

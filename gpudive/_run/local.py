@@ -9,6 +9,7 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._clock import WallClock, WorkClock
+from gpudive._cores import usable_cores
 from gpudive._model.box import box_bound_of
 from gpudive._model.check import tidy
 from gpudive._model.deadline import OutOfTime, check_time
@@ -16,7 +17,7 @@ from gpudive._model.errors import warn
 from gpudive._model.presolve import Presolved
 from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
-from gpudive._options import Options, usable_cores
+from gpudive._options import Options
 from gpudive._result.bounds import tightest
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound

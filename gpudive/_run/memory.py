@@ -56,6 +56,13 @@ class Memory:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _lock=threading.Lock())
 
+    def copy(self) -> "Memory":
+        """One that knows the same now, and learns apart from this one."""
+        other = Memory()
+        other._families = self._families
+        other._of_goals = {number: memory.copy() for number, memory in self._of_goals.items()}
+        return other
+
     def for_goal(self, number: int) -> "Memory":
         """Of several objectives, each has moves and LPs of its own."""
         return self._of_goals.setdefault(number, Memory()) if number else self

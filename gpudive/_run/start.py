@@ -18,16 +18,23 @@ from gpudive._search.records import OUTCOME
 _MOST_FINDINGS = 20
 
 
+def start_point(problem: Problem, given: Any) -> tuple[Floats, list[str]]:
+    """Returns the start as an array, and its names that the model lacks.
+
+    What it leaves out is zero if that makes it feasible, as in .sol files, and open (NaN) otherwise.
+    """
+    x, unknown = earlier_point(problem, given, "start")
+    if unknown:
+        more = f" and {len(unknown) - 1:,} more" if len(unknown) > 1 else ""
+        warn(f"the start names '{unknown[0][:60]}'{more}, which the model lacks; that is left out")
+    with_zeros = np.nan_to_num(x)
+    return x if violations(problem, with_zeros) else with_zeros, unknown
+
+
 class Start:
     def __init__(self, run: BaseRun, given: Any) -> None:
-        """What a start leaves out is zero if that makes it feasible, as in .sol files, and open otherwise."""
-        problem, self._run = run.problem, run
-        x, self._unknown = earlier_point(problem, given, "start")
-        if self._unknown:
-            more = f" and {len(self._unknown) - 1:,} more" if len(self._unknown) > 1 else ""
-            warn(f"the start names '{self._unknown[0][:60]}'{more}, which the model lacks; that is left out")
-        with_zeros = np.nan_to_num(x)
-        self._x = x if violations(problem, with_zeros) else with_zeros
+        self._run = run
+        self._x, self._unknown = start_point(run.problem, given)
         self._is_feasible = run.suggest("start", self._x)
 
     def report(self) -> StartReport:

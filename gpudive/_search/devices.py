@@ -13,11 +13,12 @@ from typing import TypeVar
 import numpy as np
 
 from gpudive import _native
+from gpudive._cores import usable_cores
 from gpudive._kernels.cpu_lanes import CpuLanes
 from gpudive._kernels.cuda import compiler, dives, driver
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.device import DeviceFault, LaneDevice
-from gpudive._options import Options, usable_cores
+from gpudive._options import Options
 from gpudive._search import gates
 from gpudive._search.entries import FIRST, Entry, Weights
 from gpudive._search.gpu.driver import GpuDriver

@@ -142,7 +142,9 @@ def has_time_for_trees(shared: SharedState) -> bool:
 
 def suits_whole_tree(shared: SharedState) -> bool:
     """On a huge model that needs an LP, a tree takes much memory, and can only hope for a first solution."""
-    is_of_use = is_not_huge(shared) or is_combinatorial(shared) or (shared.pool.best is None and shared.has_dived)
+    is_of_use = (
+        is_not_huge(shared) or is_combinatorial(shared) or (shared.pool.best is None and shared.has_dived)
+    )
     return is_of_use and has_integers(shared) and is_bounded(shared) and has_time_for_trees(shared)
 
 

@@ -50,8 +50,13 @@ class Search:
         self.shared, self._devices, tuned = shared, devices, shared.tuned
         table = [entry for entry in table if entry.is_essential or options.features.allows(entry.name)]
         self.scheduler = Scheduler(table, tuned)
-        activities = [each for entry in table for each in entry.activities]
-        shared.trajectory.is_followed = any(isinstance(each, Move) and each.is_local for each in activities)
+        self.local_moves = {
+            entry.name
+            for entry in table
+            for each in entry.activities
+            if isinstance(each, Move) and each.is_local
+        }
+        shared.trajectory.is_followed = bool(self.local_moves)
         model = shared.root_data.model
         span = min(tuned.span_per_entry * (model.matrix.nnz + len(model.cost)), tuned.longest_span)
         self._budget = Budget(

@@ -12,7 +12,7 @@ import pytest
 
 import gpudive
 from gpudive import _native
-from gpudive._cli import commands, main
+from gpudive._cli import main, solving
 from tests.conftest import EXAMPLE
 from tests.formats.samples import LP
 
@@ -151,7 +151,7 @@ def test_a_file_that_expands_without_end_is_refused_under_caps(write):
 
 def test_loading_matplotlib_does_not_use_up_the_time_limit(tmp_path, monkeypatch):
     events, stop = [], _native.Stop
-    monkeypatch.setattr(commands, "_require_picture_format", lambda path: events.append("loaded"))
+    monkeypatch.setattr(solving, "require_picture_format", lambda path: events.append("loaded"))
     monkeypatch.setattr(_native, "Stop", lambda seconds: events.append("clock") or stop(seconds))
     assert main(["solve", str(EXAMPLE), "--plot", str(tmp_path / "run.png"), "--quiet"]) == 0
     assert events == ["loaded", "clock"]

@@ -29,11 +29,13 @@ def search_from(problem, start, workers=1):
     return run
 
 
-def begun(move, run, worker=0):
+def begun(move, run, worker=0, patience=0.05):
     """A task that has run, and has not been committed."""
     shared, own = run.search.shared, run._workers[worker]
     own.root_lp = shared.root_lp
-    task = Task("step", 0, 64, shared.pool.members, shared.record, 0.05, 0.05, move.claim(shared, own))
+    task = Task(
+        "step", 0, 64, shared.pool.members, shared.record, patience, patience, move.claim(shared, own)
+    )
     return move, task, move.run(own, task)
 
 
@@ -62,9 +64,9 @@ def test_any_neighbourhood_goes_with_any_subsolver(lots, poor_plan, shape, sprea
     run = search_from(lots, poor_plan.x)
     move = make(Neighbourhood(shape, math.inf if shape in (Shape.CORE, Shape.RELEASE) else spread))
     shared = run.search.shared
-    for _ in range(8):
+    for attempt in range(8):
         if shared.record >= shared.cutoff - 1:
-            commit(run, *begun(move, run))
+            commit(run, *begun(move, run, patience=0.05 * 2**attempt))
     x = shared.trajectory.solution.record()
     assert shared.record == pytest.approx(run.form.model.objective(x)) and shared.record < shared.cutoff - 1
     assert not gpudive.check(lots, run.form.restore(x))
@@ -95,9 +97,11 @@ def items(values, capacity, idle=0):
 @pytest.mark.parametrize("order", [1, -1])
 def test_steps_that_fit_together_add_up_and_otherwise_the_better_one_stays(idle, capacity, cost, order):
     run = search_from(items([1, 4, 9], capacity, idle), np.zeros(3 + idle), workers=2)
+    solution = run.search.shared.trajectory.solution
+    solution.reset_to(np.zeros(3 + idle))  # The search has polished its start.
     for task in [begun(Given(0), run, 0), begun(Given(1), run, 1)][::order]:
         commit(run, *task)
-    assert run.search.shared.record == cost
+    assert solution.cost == cost
 
 
 def shared_at(problem, x):

@@ -26,7 +26,13 @@ class Idle(Move):
 
 
 def state(**changes):
-    usual = {"phase": Phase.IMPROVING, "spent": 0.0, "saves_dives": False, "has_few_dives": False, "has_deadline": False}
+    usual = {
+        "phase": Phase.IMPROVING,
+        "spent": 0.0,
+        "saves_dives": False,
+        "has_few_dives": False,
+        "has_deadline": False,
+    }
     return SimpleNamespace(stop=_native.Stop(math.inf), **usual | changes)
 
 
@@ -40,7 +46,11 @@ def chosen(table, shared=None, may_dive=True):
 
 
 def time_shares(table, seconds, gains=(), phase=Phase.IMPROVING, has_deadline=False, **parameters):
-    scheduler, shared, spent = Scheduler(table, Parameters(**parameters)), state(phase=phase, has_deadline=has_deadline), Counter()
+    scheduler, shared, spent = (
+        Scheduler(table, Parameters(**parameters)),
+        state(phase=phase, has_deadline=has_deadline),
+        Counter(),
+    )
     for _ in range(2000):
         choice = scheduler.choose(shared, True)
         name = choice.arm.entry.name

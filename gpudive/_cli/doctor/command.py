@@ -11,10 +11,10 @@ import pyscipopt
 from gpudive import _about
 from gpudive._cli.doctor import benchmark, comparison
 from gpudive._cli.output import Exit, report
+from gpudive._cores import usable_cores
 from gpudive._kernels.cuda import compiler, driver
 from gpudive._kernels.device import DeviceFault
 from gpudive._model.errors import DeviceError
-from gpudive._options import usable_cores
 from gpudive._scip import library
 from gpudive._search.records import OBJECTIVE
 from gpudive._search.shared.root_data import RootData

@@ -4,13 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._model.decisions import has_gap
-from gpudive._model.extended import with_binaries_for_switches, with_columns, with_rows
+from gpudive._model.extended import with_binaries_for_switches, with_columns, with_linear_charges, with_rows
 from gpudive._model.helpers import Helpers
 from gpudive._model.problem import Problem
 
 
 def restated(problem: Problem, ending: str) -> Problem:
     """The same solutions and objective, with the problem's variables and rows first."""
+    problem = with_linear_charges(problem)
     if problem._on_costs is not None:
         problem = with_binaries_for_switches(problem, np.flatnonzero(problem._on_costs))
     return _with_plain_switches(_without_wide_sets(_without_functions(problem)), ending)

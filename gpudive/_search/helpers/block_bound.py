@@ -71,7 +71,9 @@ class BoundBlocks(Helper[_Claim, list[float]]):
         return _Claim(current, range(first, current.begun))
 
     def run(self, worker: Worker, claimed: _Claim, patience: float) -> list[float]:
-        return [_bound_of(worker, claimed.current, claimed.current.blocks[number]) for number in claimed.numbers]
+        return [
+            _bound_of(worker, claimed.current, claimed.current.blocks[number]) for number in claimed.numbers
+        ]
 
     def publish(self, shared: SharedState, news: list[float]) -> None:
         current = self._pass

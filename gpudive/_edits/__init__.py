@@ -1,0 +1,1 @@
+"""The edits of a Problem, each of which returns a new one."""
