@@ -114,6 +114,8 @@ class Parameters:
     share_factors: Mapping[str, float] = field(default_factory=dict)
     # Against the clock, the rows with weights keep this share of the time however many others are urgent.
     least_weighted_share: float = 0.2
+    # They get it once a first dive has ended, or after so many seconds without one.
+    opening_seconds: float = 0.7
     # The part of the moves' time that goes by recent gains. The rest notices a move whose hour comes later.
     reward_share: float = 0.7
     # Rewards fade by 1/e over this share of the time so far. A longer memory is steadier and slower.

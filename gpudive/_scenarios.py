@@ -1,5 +1,6 @@
 """`scenarios`: several variants of one model, each of which starts from the others' plans."""
 
+import math
 import threading
 from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -17,12 +18,12 @@ from gpudive._options import Options
 from gpudive._result.result import Result
 from gpudive._result.tables import costs_by_family
 from gpudive._run.call import Call
-from gpudive._run.goals import rest_of
 from gpudive._run.memory import Memory
 from gpudive._run.progress import Progress
 from gpudive._solver import split
 
-_FIRST_SHARE = 0.3  # Of the time, at least, for the first scenario. Its plan is where all others begin.
+# The first scenario gets this share of the time. All others begin from its plan, and so gain from its search too.
+_FIRST_SHARE = 0.6
 _LEAST_TURN = 0.05  # Seconds. A second turn that is shorter would be over before its search had begun.
 
 
@@ -110,7 +111,7 @@ class _Batch:
     def solve(self) -> dict[Any, Result]:
         names, timed = list(self._problems), self._options.timed
         if self._call.memory is not None:
-            self._run_all(names[:1], max(_FIRST_SHARE, 1 / len(names)), waits_for_plan=True)
+            self._run_all(names[:1], _FIRST_SHARE if len(names) > 1 else 1.0, is_first=True)
         self._run_all([name for name in names if name not in self._results], 1.0)
         # Those that have ended early leave time, in which the others go on from all plans so far.
         unfinished = [name for name in names if self._results[name].stop_reason == "time_limit"]
@@ -118,7 +119,7 @@ class _Batch:
             self._run_all(unfinished, 1.0)
         return {name: self._results[name] for name in names}
 
-    def _run_all(self, names: list[Any], share: float, waits_for_plan: bool = False) -> None:
+    def _run_all(self, names: list[Any], share: float, is_first: bool = False) -> None:
         """Runs them side by side in this share of the time that is left. Ctrl-C ends them with what they have."""
         if not names:
             return
@@ -129,7 +130,7 @@ class _Batch:
             try:
                 for place, name in enumerate(names):
                     turns_left = -(-(len(names) - place) // at_once)
-                    runs.append(threads.submit(self._run, name, workers, end, turns_left, waits_for_plan))
+                    runs.append(threads.submit(self._run, name, workers, end, turns_left, is_first))
                 for run in runs:
                     run.result()
             except KeyboardInterrupt:
@@ -141,36 +142,23 @@ class _Batch:
                 self._is_interrupted.set()
                 raise
 
-    def _run(self, name: Any, workers: int, end: float, turns_left: int, waits_for_plan: bool) -> None:
-        """With `waits_for_plan`, it goes on past its time for as long as it has no solution, up to twice that."""
+    def _run(self, name: Any, workers: int, end: float, turns_left: int, is_first: bool) -> None:
         options, call, earlier = replace(self._options, workers=workers), self._call, self._results.get(name)
-        seconds = max(end - self._stop.elapsed(), 0) / turns_left
+        seconds = max(end - self._stop.elapsed(), 0) / turns_left if options.timed else math.inf
         has_stopped = False
 
         def is_due(progress: Progress) -> bool:
             nonlocal has_stopped
             has_stopped = call.stop is not None and bool(call.stop(progress))
-            is_late = waits_for_plan and progress.objective is not None and progress.seconds > seconds
-            return has_stopped or is_late or self._is_interrupted.is_set()
+            return has_stopped or self._is_interrupted.is_set()
 
         # Without a time limit, the result must not depend on which of the others have ended.
-        memory = call.memory if options.timed or waits_for_plan or call.memory is None else call.memory.copy()
+        memory = call.memory if options.timed or is_first or call.memory is None else call.memory.copy()
         start = earlier if earlier and earlier.solutions else call.start
-        share = (
-            min(1.0, (1 + waits_for_plan) * seconds / max(self._stop.remaining(), 1e-9))
-            if options.timed
-            else 1
-        )
+        options = replace(options, time_limit=max(seconds, 1e-6)) if options.timed else options
         own_call = replace(call, stop=is_due, memory=memory, start=start)
-        result = solve_problem(self._problems[name], *rest_of(options, self._stop, share), own_call)
+        result = solve_problem(self._problems[name], options, _native.Stop(options.seconds), own_call)
         if result.stop_reason == "stop" and not has_stopped:
-            is_interrupted = self._is_interrupted.is_set()
-            result = replace(
-                result,
-                stop_reason="interrupt" if is_interrupted else "time_limit",
-                interrupted=is_interrupted,
-            )
+            result = replace(result, stop_reason="interrupt", interrupted=True)
         if result.solutions or not (earlier and earlier.solutions):
-            self._results[name] = (
-                result if start is call.start else replace(result, start=earlier and earlier.start)
-            )
+            self._results[name] = replace(result, start=earlier.start) if earlier else result

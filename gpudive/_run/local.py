@@ -30,6 +30,7 @@ from gpudive._search import gates
 from gpudive._search.devices import Devices
 from gpudive._search.entries import FIRST, Entry, Percent
 from gpudive._search.helpers.presolve import PresolveAgain
+from gpudive._search.leader import leader_of, led_by
 from gpudive._search.moves.memory import AdaptMemory
 from gpudive._search.search import Search
 from gpudive._search.shared.root_data import RootData
@@ -162,9 +163,10 @@ class Run(BaseRun):
             return paper_table()
         table = self.devices.entries_for(shared) + adaptive_table(self.devices)
         if self.prior and self.search is None:
-            solutions = [form.project(x) for x in self.prior.solutions[:_ADAPTED]]
-            self._adapt_memory = AdaptMemory(solutions, self.prior.lessons.adapts_well)
+            solutions = self.prior.solutions[: _ADAPTED if self.prior.lessons.adapts_well else 1]
+            self._adapt_memory = AdaptMemory([form.project(x) for x in solutions])
             table.insert(0, Entry(self.prior.LABEL, FIRST, [self._adapt_memory]))
+            table = led_by(self.prior.lessons.leader, table) if shared.has_deadline else table
         if isinstance(form, Presolved) and self._is_reduced:
             self._presolve_again = PresolveAgain(form)
             needs = [gates.has_many_dives, gates.no_blocks_lead]
@@ -250,7 +252,8 @@ class Run(BaseRun):
 
     def lessons(self) -> Lessons:
         self._judge_memory()
-        return Lessons(self.search.scheduler.habits() if self.search else {}, self._memory_has_paid)
+        leader = leader_of(self.ledger) or (self.prior.lessons.leader if self.prior else None)
+        return Lessons(self.search.scheduler.habits() if self.search else {}, self._memory_has_paid, leader)
 
     def _judge_memory(self) -> None:
         """At the end of the first search, since its objectives are in that search's units."""

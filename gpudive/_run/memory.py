@@ -21,6 +21,7 @@ class Lessons:
 
     habits: Habits = field(default_factory=dict)  # Which have paid, and at what sizes.
     adapts_well: bool = True  # Whether earlier solutions were a good start.
+    leader: str | None = None  # The kind of dive that has built the best plan from nothing.
 
 
 @dataclass(frozen=True)

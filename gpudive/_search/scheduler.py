@@ -95,7 +95,7 @@ class Scheduler:
                     weighted.append((arm, share / len(arms)))
                 elif self._owed[entry.name] >= seconds / 2:
                     owed = owed or arm
-        if shared.has_deadline and phase is not Phase.NO_SOLUTION:
+        if shared.has_deadline and phase is not Phase.NO_SOLUTION and not shared.is_opening:
             self._owed_to_weights += self._tuned.least_weighted_share * passed
         if weighted and self._owed_to_weights > 0 and (urgent is None or _can_wait(urgent)):
             urgent = owed = None

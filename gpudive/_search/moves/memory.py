@@ -16,18 +16,14 @@ from gpudive._search.worker import Worker
 class AdaptMemory(Move[Floats]):
     is_whole_dive = True
 
-    def __init__(self, solutions: list[Floats], goes_first: bool) -> None:
+    def __init__(self, solutions: list[Floats]) -> None:
         """The solutions are on the model's columns, with NaN for new ones."""
         self.best: float | None = None  # The objective of the best adapted solution.
         self._solutions = solutions
-        self._goes_first = goes_first
         self._begun = 0
 
     def has_task(self, shared: SharedState) -> bool:
-        """Unless it goes first, one task finds out whether it would pay again."""
-        if not self._goes_first:
-            return not (self._begun or shared.needs_construction)
-        # One solution may go ahead of everything else. The others wait for the search's own first dive.
+        """One solution may go ahead of everything else. The others wait for the search's own first dive."""
         is_first = not self._begun and shared.has_deadline
         is_due = is_first or shared.has_dived or not shared.needs_construction
         return is_due and self._begun < len(self._solutions)
@@ -49,7 +45,7 @@ class AdaptMemory(Move[Floats]):
             self.best = report.solution.objective
 
     def has_paid(self, shared: SharedState) -> bool:
-        """Whether it came near enough to the search's best solution to go first on the next model."""
+        """Whether it came near enough to the search's best solution for older solutions to be tried on the next model."""
         if self.best is None:
             return False
         return self.best - shared.cutoff <= shared.tuned.far_gap * abs(self.best)

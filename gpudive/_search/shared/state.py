@@ -135,6 +135,11 @@ class SharedState:
         return Phase.POOR if self.needs_construction else Phase.IMPROVING
 
     @property
+    def is_opening(self) -> bool:
+        """Whether the first dive is likely to come soon, so that no step from a poorer solution should delay it."""
+        return not self.has_dived and self.spent < self.tuned.opening_seconds
+
+    @property
     def root_lp(self) -> RootLp:
         return self.lp_points.latest
 
