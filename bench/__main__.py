@@ -26,6 +26,7 @@ from bench.setting import Setting
 EXPERIMENTS = {
     "scoreboard": scoreboard.run,
     "race": race.run,
+    "all-peers": race.run_against_all,
     "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
     "series": series.run,

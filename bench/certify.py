@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.metrics import ratio, shifted_geometric_mean
 from bench.runs import CERTIFIED, Runs
 from bench.setting import Setting, name_of
+from gpudive._bench.metrics import ratio, shifted_geometric_mean
 from gpudive._result.result import relative_gap
 
 _SOLVERS = ("gpudive", "scip", "highs")

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bench import peers
-from bench.metrics import shifted_geometric_mean
 from bench.setting import Setting, name_of
 from gpudive import _native
+from gpudive._bench import peers
+from gpudive._bench.metrics import shifted_geometric_mean
 from gpudive._lp import highs
 from gpudive._model.errors import import_extra
 from gpudive._model.presolve import Presolved

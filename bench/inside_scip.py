@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from bench import pictures
-from bench.metrics import ratio
-from bench.metrics import shifted_geometric_mean as mean
-from bench.peers import Run
 from bench.runs import Runs
 from bench.setting import Setting
+from gpudive._bench.metrics import ratio
+from gpudive._bench.metrics import shifted_geometric_mean as mean
+from gpudive._bench.peers import Run
 
-_WITH, _WITHOUT = "scip-gpudive", "scip"
+_WITH, _WITHOUT = "scip-gpudive", "scip-watched"
 _TIE = 1e-6
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 import gpudive
-from bench import peers
-from bench.runs import Runs, described, require_feasible
+from bench.runs import Runs, require_feasible
 from bench.setting import Setting, name_of
 from gpudive import _native
 from gpudive._api import solve_problem
+from gpudive._bench import peers
+from gpudive._bench.runs import described
 from gpudive._options import Features, Options
 from gpudive._search.devices import Devices
 from gpudive._search.table import adaptive_table

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from bench.metrics import objective_at
 from bench.runs import Runs
 from bench.setting import name_of
-
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7")
+from gpudive._bench.metrics import gaps_at
+from gpudive._bench.report import COLOURS
 
 
 def _panels(count: int, across: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
@@ -25,9 +24,9 @@ def _panels(count: int, across: int, size: tuple[float, float]) -> tuple[Figure,
 
 def _draw_gaps(axes: Any, runs: Runs, paths: list[Path], title: str) -> None:
     times = np.geomspace(runs.setting.seconds / 1000, runs.setting.seconds, 120)
-    for solver, colour in zip(runs.solvers, _COLOURS, strict=False):
+    for solver, colour in zip(runs.solvers, COLOURS, strict=False):
         curves = [
-            [100 * runs.gap(path, run, objective_at(run["trace"], seconds)) for seconds in times]
+            100 * gaps_at(times, run["trace"], runs.best(path), run["maximize"])
             for path in paths
             for run in runs.of(solver, path)
         ]
@@ -66,6 +65,6 @@ def root_gaps(gaps: dict[str, np.ndarray], file: Path) -> None:
     figure, panels = _panels(len(gaps), 2, (3.8, 3.4))
     for axes, (group, (ours, theirs)) in zip(panels, gaps.items(), strict=True):
         axes.plot([0, 1], [0, 1], color="0.7", lw=1)
-        axes.scatter(ours, theirs, marker="x", color=_COLOURS[0], lw=1)
+        axes.scatter(ours, theirs, marker="x", color=COLOURS[0], lw=1)
         axes.set(title=group, xlabel="root gap with gpudive", ylabel="root gap without")
     figure.savefig(file, dpi=100)

@@ -1,4 +1,4 @@
-"""gpudive on all cores against SCIP and HiGHS on one core each."""
+"""gpudive on all cores against SCIP and HiGHS on one core each, and against peers that have all cores too."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from bench import pictures
-from bench.metrics import ratio, score, shifted_geometric_mean
-from bench.other_peers import NOT_TAKEN
 from bench.runs import Runs
 from bench.setting import Setting, is_held_out, name_of
+from gpudive._bench.metrics import ratio, score, shifted_geometric_mean
+from gpudive._bench.peers import NOT_TAKEN, ON_ALL_CORES, ON_ONE_CORE
 
 _DEFAULTS = ("scip", "highs")
 _BETTER = "better peer"  # Of the two defaults: for each model, seed and measure, the one that does better.
@@ -22,16 +22,38 @@ def run(setting: Setting, solvers: tuple[str, ...] = ()) -> None:
     setting.table("race-runs", runs.records(), show=False)
     setting.table("race-models", [_model_row(runs, path) for path in setting.models])
     entrants = [*runs.solvers, _BETTER]
-    held_out = {
-        f"{group}, held out": list(filter(is_held_out, paths)) for group, paths in setting.sets.items()
-    }
-    groups = {group: paths for group, paths in (setting.sets | held_out).items() if paths}
+    groups = _with_held_out(setting)
     setting.table(
         "race",
         [{"set": group} | _summary(runs, groups[group], solver) for group in groups for solver in entrants],
     )
     pictures.gaps_over_time(runs, setting.out / "race.png")
     pictures.gaps_by_model(runs, setting.out / "race-models.png")
+
+
+def run_against_all(setting: Setting) -> None:
+    """With the peers that have all cores too. On each model and seed, the best of all five counts."""
+    rivals = [*ON_ONE_CORE, *ON_ALL_CORES]
+    runs, rows = Runs(setting, ["gpudive", *rivals]), []
+    setting.table("all-peers-runs", runs.records(), show=False)
+    for group, paths in _with_held_out(setting).items():
+        own, *others = (_scores(runs.average_gaps, name, paths) for name in runs.solvers)
+        own_gaps, *other_gaps = (_scores(runs.gaps, name, paths).mean(axis=1) for name in runs.solvers)
+        best = score(np.min(others, axis=0).ravel())
+        row = {
+            "set": group,
+            "models": len(paths),
+            "score over the best peer's": ratio(score(own.ravel()), best),
+        }
+        rows.append(row | {"models behind": int((own_gaps > np.min(other_gaps, axis=0) + _BEHIND).sum())})
+    setting.table("all-peers", rows)
+
+
+def _with_held_out(setting: Setting) -> dict[str, list[Path]]:
+    held_out = {
+        f"{group}, held out": list(filter(is_held_out, paths)) for group, paths in setting.sets.items()
+    }
+    return {group: paths for group, paths in (setting.sets | held_out).items() if paths}
 
 
 def run_without_pdhg_dives(setting: Setting) -> None:

@@ -10,8 +10,8 @@ from pathlib import Path
 import highspy
 
 import gpudive
-from bench.runs import processes
 from bench.setting import Setting, name_of
+from gpudive._bench.runs import processes
 
 _LARGEST = 5
 _REPEATS = 2

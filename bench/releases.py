@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from bench.peers import Run
+from gpudive._bench.peers import Run
 
 _CLONE = Path(__file__).parents[1]
 _SCRIPT = Path(__file__).with_name("one_run.py")

@@ -1,27 +1,22 @@
 """Timed runs of each solver on each model and seed, kept on disk so that experiments can share them."""
 
 import json
-import multiprocessing
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import pyscipopt
-
 import gpudive
-from bench import metrics, other_peers, peers
-from bench.peers import Run
+from bench import local_mip, plug_in_runs
 from bench.setting import Setting, name_of
 from gpudive._api import solve_model
+from gpudive._bench import metrics, peers
+from gpudive._bench.peers import Run, Solver
+from gpudive._bench.runs import described, processes
 from gpudive._cores import usable_cores
 from gpudive._options import Features, Options
-
-Solver = Callable[[Path, int, float], Run]  # Takes the model, the seed and the time limit.
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
 _WITHOUT_PDHG_DIVES = Features(without_moves=("pdhg-dive", "rens"))
@@ -43,44 +38,18 @@ def require_feasible(path: Path, result: gpudive.Result) -> None:
         raise RuntimeError(f"SCIP rejects gpudive's solution of {path}")
 
 
-def described(result: gpudive.Result) -> Run:
-    moves = {name: asdict(stats) for name, stats in result.moves.items()}
-    return {
-        "trace": result.trace,
-        "status": result.status,
-        "bound": result.bound,
-        "dives": len(result.dives),
-        "moves": moves,
-        "time_split": result.time_split,
-        "rejected": 0,
-    }
-
-
-def _scip_with_gpudive(path: Path, seed: int, limit: float) -> Run:
-    def include(model: pyscipopt.Model) -> None:
-        gpudive.include_heuristic(model, seed=seed, workers=1)
-
-    return peers.run_scip(path, seed, limit, include)
-
-
-ONE_CORE: dict[str, Solver] = {
-    "scip": peers.run_scip,
-    "highs": peers.run_highs,
-    "local-mip": other_peers.run_local_mip,
-    "scip-gpudive": _scip_with_gpudive,
+ONE_CORE: dict[str, Solver] = peers.ON_ONE_CORE | {
+    "local-mip": local_mip.run_local_mip,
+    "scip-watched": plug_in_runs.run_scip,
+    "scip-gpudive": partial(plug_in_runs.run_scip, with_plug_in=True),
     "scip-to-gap": partial(peers.run_scip, gap=CERTIFIED),
     "highs-to-gap": partial(peers.run_highs, gap=CERTIFIED),
 }
-ALL_CORES: dict[str, Solver] = {
+ALL_CORES: dict[str, Solver] = peers.ON_ALL_CORES | {
     "gpudive": run_gpudive,
     "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED),
     "gpudive-without-pdhg-dives": partial(run_gpudive, features=_WITHOUT_PDHG_DIVES),
-    "cp-sat": other_peers.run_cp_sat,
 }
-
-
-def processes(count: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
 
 
 def _run_and_keep(file: Path, solver: Solver, path: Path, seed: int, limit: float) -> None:
@@ -101,9 +70,9 @@ class Runs:
             jobs = [pool.submit(self._job(one_core, *key)) for key in due if key[0] in one_core]
             for job in jobs:
                 job.result()
-        for key in due:
-            if key[0] not in one_core:
-                self._job(ALL_CORES, *key)()
+        with processes(1) as pool:
+            for key in (key for key in due if key[0] not in one_core):
+                pool.submit(self._job(ALL_CORES, *key)).result()
         self._runs = {
             (s, path, seed): json.loads(self._file(s, path, seed).read_text()) for seed, path, s in wanted
         }

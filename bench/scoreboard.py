@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bench import metrics, peers, releases
-from bench.peers import Run
-from bench.runs import processes
+from bench import releases
 from bench.setting import Setting, is_held_out, name_of
+from gpudive._bench import metrics, peers
+from gpudive._bench.peers import Run
+from gpudive._bench.runs import processes
 
 LAST_RELEASE = "1bd8609"
-_PEERS = {"scip": peers.run_scip, "highs": peers.run_highs}
 _LARGEST_FOR_DEFAULT = 400_000  # Bytes of a model's file. On larger ones, the default call can take a minute.
 
 
@@ -97,13 +97,13 @@ def _kept(file: Path, make: Callable[[], Run], reuse: bool = True) -> Run:
 
 def _peer_runs(folder: Path, limits: dict[Path, float]) -> dict[Path, list[Run]]:
     """The two peers run side by side, on one core each."""
-    with processes(len(_PEERS)) as pool:
+    with processes(len(peers.ON_ONE_CORE)) as pool:
         jobs = {
             path: [
                 pool.submit(
                     _kept, folder / f"{name}.{name_of(path)}.{limit:g}s.json", partial(peer, path, 0, limit)
                 )
-                for name, peer in _PEERS.items()
+                for name, peer in peers.ON_ONE_CORE.items()
             ]
             for path, limit in limits.items()
         }

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import gpudive
-from bench import metrics
 from bench.setting import Setting, name_of
+from gpudive._bench import metrics
 
 _SHARE = 0.1  # Of --seconds, for each model of a series.
 _CHARGE = 300

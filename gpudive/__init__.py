@@ -12,6 +12,7 @@ from gpudive._adapters.models import read
 from gpudive._alternatives import alternatives
 from gpudive._api import check, solve
 from gpudive._explain import explain
+from gpudive._kernels.rule import Candidates
 from gpudive._model.errors import DeviceError, GpudiveWarning, ModelError
 from gpudive._model.objectives import Objective
 from gpudive._model.problem import Problem
@@ -28,6 +29,7 @@ from gpudive._what_if import what_if
 
 __version__ = _about.VERSION
 __all__ = [
+    "Candidates",
     "DeviceError",
     "GpudiveWarning",
     "ModelError",

@@ -1,7 +1,7 @@
 """`solve` and `check`: they choose the parts of a run and join them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -37,6 +37,7 @@ from gpudive._run.loading import load_in_time
 from gpudive._run.progress import Progress, log_end, log_incumbent, stop_rule
 from gpudive._run.start import Start
 from gpudive._run.supervisor import BaseRun, Watch
+from gpudive._search.choice import with_choices
 
 _PLAIN_CALL = Call()
 _TINY = 100  # Non-zeros and variables together.
@@ -64,6 +65,9 @@ def solve(
     cuopt: str | None = None,
     client: Any = None,
     stop: Any = None,
+    score: Callable[[Any], Any] | None = None,
+    moves: Iterable[str] | None = None,
+    presolve: bool = True,
 ) -> Result:
     """Finds a good solution of `model` by many randomised dives.
 
@@ -80,12 +84,16 @@ def solve(
     cuopt: the URL of a cuOpt server to work beside the dives.
     client: a Dask client, to run an island of dives on each of its workers.
     stop: a threading.Event, or a function of the run's progress, that ends the run before its limits.
+    score: a rule of your own for the paper's dive, which is then the only move. It takes the Candidates of all
+        lanes, and returns an array of scores, the highest first, and one of directions, true for on or up.
+    moves: the names of the only moves to run. presolve: whether to reduce the model first.
 
     Returns a Result, and puts its values where a front end's model keeps them. Ctrl-C ends the run and
     returns the best solution so far. Raises ModelError for a model that gpudive cannot solve, ValueError for
     a wrong option, and DeviceError if a GPU that was asked for cannot be used.
     """
     options = Options(n_dives, seed, time_limit, workers, device, strategy, gap=gap)
+    options = with_choices(options, score, moves, presolve)
     return solve_model(
         model, options, Call(on_incumbent, display, start, prove, cuopt, client, stop_rule(stop))
     )

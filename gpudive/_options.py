@@ -3,8 +3,10 @@
 import math
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Any
 
 from gpudive._cores import usable_cores
 from gpudive._parameters import Parameters
@@ -30,6 +32,7 @@ class Features:
     presolve: bool = True
     without_moves: tuple[str, ...] = ()  # Names from the table of the search, as are the next.
     only_moves: tuple[str, ...] | None = None
+    score: Callable[[Any], Any] | None = None  # A user's rule, which takes the place of the paper's.
     parameters: Parameters = field(default_factory=Parameters)
 
     def allows(self, name: str) -> bool:

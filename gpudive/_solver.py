@@ -11,6 +11,7 @@ from gpudive._result.result import Result
 from gpudive._run.call import Call
 from gpudive._run.memory import Memory
 from gpudive._run.progress import stop_rule
+from gpudive._search.choice import with_choices
 
 _SIGNATURE = inspect.signature(solve)
 # Front ends also have an absolute gap, and a switch for presolve.
@@ -59,4 +60,5 @@ def split(memory: Memory | None, /, **keywords: Any) -> tuple[Options, Call]:
         raise TypeError(f"gpudive has no option '{name}'")
     of_call = {name: keywords.pop(name) for name in Call.__dataclass_fields__.keys() & keywords.keys()}
     of_call["stop"] = stop_rule(of_call.get("stop"))
-    return Options(**keywords), Call(**of_call, memory=memory)
+    choices = {name: keywords.pop(name) for name in keywords.keys() & {"score", "moves", "presolve"}}
+    return with_choices(Options(**keywords), **choices), Call(**of_call, memory=memory)

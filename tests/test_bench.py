@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from bench import metrics, moves
+from bench import moves
+from gpudive._bench import metrics
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ from typing import Any
 
 import gpudive
 from bench.gpu.record import Visit
-from bench.metrics import objective_at
 from bench.setting import name_of
+from gpudive._bench.metrics import objective_at
 from gpudive._kernels.cuda import compiler
 
 _WORKERS = (1, 2, 4, 8, 16)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from gpudive import _about
-from gpudive._cli import commands, infeasible, solving
+from gpudive._cli import benchmark, commands, infeasible, solving
 from gpudive._cli.doctor.command import doctor
 from gpudive._cli.output import Exit, complain, flush
 from gpudive._formats.solutions import FORMATS
@@ -99,6 +99,37 @@ def _parser() -> argparse.ArgumentParser:
     add("--prove", action="store_true", help="let HiGHS or SCIP work on a proof of each step")
     add("--output", metavar="FILE", help="write the solution to this file")
     add("--write", metavar="FILE", help="write the changed model to this .lp or .mps file")
+    add = command(
+        "bench", benchmark.bench, "measure several seeds, alone or against peers", reads=False
+    ).add_argument
+    add("models", nargs="+", metavar="MODEL", help="MPS, LP or CIP files")
+    add("--seeds", type=int, default=5, metavar="N", help="run the seeds from 0 to N - 1 (default: 5)")
+    add("--dives", type=int, metavar="N", help="for each run (default: 64; no limit with --time-limit)")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="for each run (default for peers: gpudive's longest run)",
+    )
+    add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
+    add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
+    add("--strategy", choices=STRATEGIES, default="adaptive")
+    add(
+        "--against",
+        nargs="+",
+        action="extend",
+        default=[],
+        choices=benchmark.PEERS,
+        help="the peers to run too",
+    )
+    add(
+        "--out",
+        default="gpudive-bench",
+        metavar="FOLDER",
+        help="for the CSV files and the plot (default: gpudive-bench)",
+    )
+    add("--max-bytes", type=int, metavar="N", help="the limit on a model's uncompressed size")
+    add("--quiet", action="store_true", help="print no progress")
     command("check", commands.check, "check a solution").add_argument(
         "solution", metavar="SOLUTION", help="a solution file of gpudive or of another solver"
     )

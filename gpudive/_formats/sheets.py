@@ -1,4 +1,4 @@
-"""CSV files, of a solution and of prices, that a spreadsheet opens and saves without harm."""
+"""CSV files, such as those of a solution and of prices, that a spreadsheet opens and saves without harm."""
 
 import csv
 import io
@@ -28,6 +28,12 @@ def write_prices(
     kinds = (("price", prices), ("reduced_cost", reduced_costs))
     rows = ([kind, _as_text(name), value] for kind, values in kinds for name, value in values.items())
     save_text(path, _table(["kind", "name", "value"], rows))
+
+
+def write_records(path: str | os.PathLike[str], records: Sequence[Mapping[str, object]]) -> None:
+    """The records have the same keys, which become the heading."""
+    rows = ([_as_text(cell) if isinstance(cell, str) else cell for cell in each.values()] for each in records)
+    save_text(path, _table(list(records[0]), rows))
 
 
 def solution_table(names: Iterable[str], values: Iterable[float]) -> str:

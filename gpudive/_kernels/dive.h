@@ -12,6 +12,7 @@ struct Dive {
   const Batch& dive;
   Style style;
   Progress progress;  // Each thread keeps its own, identical copy during a step.
+  Ruling ruling;
 
   GD_FN void step(int status) {
     if (status == kStart) {
@@ -46,11 +47,16 @@ struct Dive {
     }
   }
 
+  GD_FN Scorer scorer() const {
+    return {model, subproblem, dive, style.choice, Random(subproblem.seed, style.number, progress.steps), ruling};
+  }
+
+  // The point of an unbounded LP is arbitrary, so a user's rule is not asked about it.
   GD_FN void list_candidates(bool unbounded) {
-    Scorer scorer{model, subproblem, dive, style.choice,
-                  Random(subproblem.seed, style.number, progress.steps)};
+    Scorer own = scorer();
+    own.ruling = unbounded ? Ruling{} : ruling;
     progress.candidates =
-        select(subproblem, dive, [&](int position) { return scorer.of_column(position, unbounded); });
+        select(subproblem, dive, [&](int position) { return own.of_column(position, unbounded); });
   }
 
   // A dive that has met a solution is feasible, however it ends.
@@ -287,13 +293,13 @@ GD_FN void enter(const Model& model, const Subproblem& subproblem, const Batch& 
 }
 
 // The caller zeroes `n_changes` before it advances the slots of a batch.
-GD_FN void advance(const Model& model, const Subproblem& subproblem, const Batch& batch, int slot) {
+GD_FN void advance(const Model& model, const Subproblem& subproblem, const Batch& batch, int slot, Ruling ruling = {}) {
   Batch own = slice(model, subproblem, batch, slot);
   int status = int(own.inbox[0]);
   if (status == kIdle) {
     return;
   }
-  Dive dive{model, subproblem, own, *own.style, *own.progress};
+  Dive dive{model, subproblem, own, *own.style, *own.progress, ruling};
   sync();
   dive.step(status);
   dive.progress.steps++;

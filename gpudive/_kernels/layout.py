@@ -55,6 +55,7 @@ _TABLES = (
     "Model",
     "Subproblem",
     "Batch",
+    "Offer",
     "FixPropBatch",
     "LocalSearchBatch",
     "LaneLp",

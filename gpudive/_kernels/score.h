@@ -31,15 +31,41 @@ GD_FN double squash(double v) {
   return v / (1 + v);
 }  // [0, infinity) to [0, 1), in order.
 
+// A user's scores for one dive, from an Offer. Without `place`, the dive's style decides.
+struct Ruling {
+  const int* place = nullptr;
+  const double* score = nullptr;
+  const double* direction = nullptr;
+  int* nans = nullptr;
+
+  // However low its score, a candidate remains one.
+  GD_FN Choice of(long long key) const {
+    int r = place[key];
+    if (score[r] != score[r] || direction[r] != direction[r]) {
+      increment(nans);
+      return {0, false};
+    }
+    return {larger(score[r], -1e308), direction[r] > 0};
+  }
+};
+
 struct Scorer {
   const Model& model;
   const Subproblem& subproblem;
   const Batch& dive;
   const ChoiceStyle& style;
   Random random;
+  Ruling ruling;
 
   GD_FN double stray(int j, int draw) const { return style.noise * (2 * random.uniform(j, draw) - 1); }
   GD_FN bool fractional(int j) const { return fabs(dive.x[j] - nearest(dive.x[j])) > model.integrality[j]; }
+
+  // Whether a switch of the binary z is a candidate, since it is neither cleanly on nor off.
+  GD_FN bool is_open(int s, int z) const {
+    double y = dive.x[model.switch_variable[s]];
+    bool z_on = nearest(dive.x[z]) == model.switch_on[s];
+    return fractional(z) || (z_on ? y < model.switch_minimum[s] - kZero : y > kZero);
+  }
 
   // The paper's score and rounding function, for one switch of the binary z.
   GD_FN Choice of_switch(int s, int z) const {
@@ -47,8 +73,12 @@ struct Scorer {
     double minimum = model.switch_minimum[s];
     bool z_on = nearest(dive.x[z]) == model.switch_on[s];
     bool flows = y > kZero;
-    if (!fractional(z) && (z_on ? y >= minimum - kZero : !flows)) {
+    if (!is_open(s, z)) {
       return {-infinity(), false};
+    }
+    if (ruling.place) {
+      Choice given = ruling.of(model.n + s);
+      return {given.score, given.up == bool(model.switch_on[s])};
     }
     double threshold = smaller(1, style.threshold + 0.5 * stray(z, 1));
     bool on = flows ? rounds_on(y, minimum, threshold) : z_on && minimum == 0;
@@ -66,6 +96,9 @@ struct Scorer {
     int j = subproblem.free[position];
     if (!fractional(j)) {
       return {-infinity(), false};
+    }
+    if (ruling.place) {
+      return ruling.of(j);
     }
     double part = dive.x[j] - floor(dive.x[j]);
     double cost = model.cost[j];

@@ -1,5 +1,5 @@
-// The data that the kernels work on. gpudive/_kernels/layout.py reads the structs and enums below, so
-// each keeps to one member a line. In a struct that holds arrays, every member is eight bytes wide.
+// The data that the kernels work on. native/bindings/layouts.cpp lists the members of each struct for
+// Python. In a struct that holds arrays, every member is eight bytes wide.
 // These headers include nothing: bare NVRTC has no standard library.
 #pragma once
 
@@ -159,6 +159,29 @@ struct Batch {
   double* inbox;           // (1 + n_free) A Status, then the LP solution; at kStart, 1 outside the cluster.
   int* n_changes;          // One number for the batch.
   double* changes;         // (B * n_integers, 4) Dive, position in `free`, lower, upper.
+};
+
+// The candidates of a batch as a user's rule sees them, and its answer. The members from `value` to `random`
+// are explained at the class Candidates. They and the last two have an entry for each candidate.
+struct Offer {
+  int* count;                      // (2) The candidates, and the NaNs that have been met in the answer.
+  int* place;                      // (B, n + k) The entry of each integer column and each switch that has one.
+  const double* lp_reduced_costs;  // (B, n)
+  const int* column_locks;         // (n, 2) Down, and up.
+  double* value;
+  double* minimum;
+  double* fraction;
+  double* cost;
+  double* reduced_cost;
+  double* fixed_cost;
+  int* down_locks;
+  int* up_locks;
+  bool* is_switch;
+  bool* is_binary;
+  int* lane;
+  double* random;
+  const double* score;
+  const double* direction;  // Above 0, a switch goes on and another integer goes up.
 };
 
 }  // namespace gd

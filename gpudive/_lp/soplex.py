@@ -63,3 +63,6 @@ class PortableLp:
         if pivots >= most_pivots:
             return layout.INTERRUPTED, pivots, None
         return (layout.UNBOUNDED if self._lp.isPrimalFeasible() else layout.INFEASIBLE), pivots, None
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self._lp.getRedcost(), float)

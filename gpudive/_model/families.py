@@ -1,7 +1,6 @@
 """Splits the names of indexed variables, such as `make[FG0,P1,3]`, into a family and an index."""
 
 import csv
-import os
 import re
 from collections.abc import Sequence
 
@@ -21,10 +20,15 @@ def families_of(names: Sequence[str]) -> dict[str, list[int]]:
         stem = _PLAIN_FAMILY.match(name) if family == name else None
         (plain.setdefault(stem[0], []) if stem else families.setdefault(family, [])).append(k)
     for stem, members in plain.items():
-        shared = os.path.commonprefix([names[k] for k in members])  # It may be longer, as in dc_stock_a_1.
+        shared = _common_start([names[k] for k in members])  # It may be longer, as in dc_stock_a_1.
         family = shared if len(members) == 1 else shared.rpartition("_")[0] or stem
         families.setdefault(family, []).extend(members)
     return dict(sorted(families.items(), key=lambda item: item[1][0]))
+
+
+def _common_start(names: list[str]) -> str:
+    first, last = min(names), max(names)
+    return first[: next((k for k, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first))]
 
 
 def index_columns(family: str, names: Sequence[str]) -> dict[str, Index]:

@@ -40,7 +40,8 @@ class QuadraticRun(Run):
         self.convex = convex = ConvexForm(problem, stop)
         if not convex.is_convex and not stop.due():
             warn("the objective is too large to be tested for convexity in time, so there will be no bound")
-        holdings = holdings_of(convex) if options.strategy == "adaptive" and convex.is_convex else None
+        is_usual = options.strategy == "adaptive" and options.features.only_moves is None
+        holdings = holdings_of(convex) if is_usual and convex.is_convex else None
         self.outer = OuterApproximation(convex, stop)
         self.leaves_tangents_to_prover = False  # If so, `search_for` returns once it would need them.
         self._portfolio = PortfolioState(holdings) if holdings else None

@@ -188,7 +188,9 @@ class Run(BaseRun):
         _release_memory_of(form)
         rngs = self._rng.spawn(options.threads)
         seed = int(rngs[0].integers(2**62))
-        root_data = RootData(form.model, seed, probing=True, stop=stop, tuned=options.features.parameters)
+        root_data = RootData(
+            form.model, seed, probing=options.features.presolve, stop=stop, tuned=options.features.parameters
+        )
         self.infeasible = root_data.infeasible
         if self.infeasible:
             return

@@ -14,10 +14,12 @@ import numpy as np
 
 from gpudive import _native
 from gpudive._cores import usable_cores
+from gpudive._kernels.cpu import CpuBatch, RuledCpuBatch
 from gpudive._kernels.cpu_lanes import CpuLanes
 from gpudive._kernels.cuda import compiler, dives, driver
 from gpudive._kernels.cuda.lanes import CudaLanes
 from gpudive._kernels.device import DeviceFault, LaneDevice
+from gpudive._kernels.rule import Rule
 from gpudive._options import Options
 from gpudive._search import gates
 from gpudive._search.entries import FIRST, Entry, Weights
@@ -34,6 +36,7 @@ _LARGE_ENOUGH = 20_000  # With fewer non-zeros, a CPU has done its best before C
 # a model with so many non-zeros.
 _WORTH_THE_WAIT = 50_000
 _GROUPS = 2  # Batches for each worker: the device steps one while the worker solves the other's LPs.
+_HOST_LANES = 16  # The dives that one worker has in flight on a CPU, at most.
 _HOST_BYTES = 2**30  # For the LP solvers of all dives in flight.
 _BYTES_PER_LP_ENTRY = 1000  # A generous figure for a row or column.
 
@@ -45,6 +48,7 @@ class Devices:
         """Starts CUDA beside the run."""
         self._options = options
         self._steps_dives = options.strategy == "paper"
+        self._rule = Rule(options.features.score) if options.features.score else None
         self._has_engines = options.timed and not self._steps_dives
         if options.needs_gpu:
             driver.require_device(options.gpu)
@@ -124,32 +128,50 @@ class Devices:
 
     def attempt(self, worker: Worker, move: Callable[[], Report]) -> Report:
         """Runs a move; again on the CPU if a GPU that steps its dives fails under it."""
-        if not (self._startup and self._steps_dives):
+        if not self._steps_dives:
             return move()
         try:
-            self._equip(worker, self._startup)
+            self._equip(worker)
             return move()
         except DeviceFault as fault:
+            assert self._startup
             self._startup.fail(fault)
-            worker.use([worker.host])
+            self._move_to_host(worker)
             return move()
 
-    def _equip(self, worker: Worker, startup: Startup) -> None:
+    def _equip(self, worker: Worker) -> None:
         """With a time limit, the CPU steps the dives until the kernels are ready."""
-        is_usable = startup.wait(compiler.DIVES, lambda: worker.clock.has_deadline or worker.stop.due())
-        if is_usable and not worker.on_device:
-            self._move_to_device(worker, startup)
-        if not is_usable and worker.on_device:
-            worker.use([worker.host])
+        startup = self._startup
+        if startup and startup.wait(compiler.DIVES, lambda: worker.clock.has_deadline or worker.stop.due()):
+            if not worker.on_device:
+                self._move_to_device(worker, startup)
+        elif worker.on_device or worker.groups == [worker.host]:
+            self._move_to_host(worker)
+
+    def _fitting_lanes(self, worker: Worker, groups: int) -> int:
+        lp_bytes = _BYTES_PER_LP_ENTRY * max(worker.root_data.relaxation.size, 1)
+        return max(1, _HOST_BYTES // (groups * lp_bytes))
+
+    def _move_to_host(self, worker: Worker) -> None:
+        """Lanes share the cost of calling a rule. Against the clock, the built-in rule gets a single lane, so
+        that the limit cuts only one dive short."""
+        model, width = (
+            worker.root_data.kernel_model,
+            min(self._fitting_lanes(worker, self._options.threads), _HOST_LANES),
+        )
+        if self._rule:
+            worker.use([RuledCpuBatch(model, width, self._rule)])
+        else:
+            worker.use([CpuBatch(model, 1 if self._options.timed else width)])
 
     def _move_to_device(self, worker: Worker, startup: Startup) -> None:
         groups, root_data = _GROUPS * self._options.threads, worker.root_data
-        widest = max(1, _HOST_BYTES // (groups * _BYTES_PER_LP_ENTRY * max(root_data.relaxation.size, 1)))
+        widest = min(self._fitting_lanes(worker, groups), dives.WIDEST)
         with self._uploading:
             if self._model is None or self._model.source is not root_data.kernel_model:
                 self._model = dives.CudaModel(
                     root_data.kernel_model, groups, startup.gpu, startup.kernels(compiler.DIVES)
                 )
-            worker.use([self._model.batch(min(widest, dives.WIDEST)) for _ in range(_GROUPS)])
+            worker.use([self._model.batch(widest, self._rule) for _ in range(_GROUPS)], on_device=True)
             self._equipped.append(worker)
         startup.has_run = True

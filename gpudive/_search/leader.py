@@ -34,7 +34,9 @@ def led_by(leader: str | None, table: list[Entry]) -> list[Entry]:
         rows[leader] = _first_also_if(rows[leader], lambda shared: not shared.has_dived)
     for name in ("root-simplex", "lp-dive", *(("pdhg-dive", "rens") if leader == "memory" else ())):
         rows[name] = _first_only_if(rows[name], _needs_new_plan)
-    ahead = [rows.pop(name) for name in dict.fromkeys(("memory", "check", "hint", *_PREPARED_BY[leader], leader))]
+    ahead = [
+        rows.pop(name) for name in dict.fromkeys(("memory", "check", "hint", *_PREPARED_BY[leader], leader))
+    ]
     return ahead + list(rows.values())
 
 

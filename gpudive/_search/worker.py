@@ -37,10 +37,10 @@ class Worker:
         self.copy: _native.WorkingCopy | None = None  # Of the shared solution, from its first local step on.
         self.use([self.host])
 
-    def use(self, groups: list[Batch]) -> None:
+    def use(self, groups: list[Batch], on_device: bool = False) -> None:
         """Its waves of dives are stepped in these batches from now on."""
         self.groups = groups
-        self.on_device = groups[0] is not self.host
+        self.on_device = on_device
         self.width = sum(group.width for group in groups)
         self.root_solvers: list[_native.Simplex] = []
 

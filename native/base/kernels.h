@@ -3,7 +3,7 @@
 #include <cmath>
 
 // The kernels include nothing themselves, so they come after the mathematical functions that they use.
-#include "dive.h"
+#include "offer.h"
 
 namespace gd {
 

@@ -43,6 +43,11 @@ class Forwarder : public Simplex {
     return status;
   }
 
+  vector<double> reduced_costs() const override {
+    nb::gil_scoped_acquire gil;
+    return to_vector<double>(target.attr("reduced_costs")());
+  }
+
  private:
   nb::object target;
   int size = 0;

@@ -6,7 +6,7 @@
 namespace gd::bindings {
 namespace {
 
-// Forwards to a CudaBatch.
+// Forwards to a CudaBatch, or to a batch whose dives a user's rule steers.
 class PythonStepper : public Stepper {
  public:
   explicit PythonStepper(nb::object batch) : batch(std::move(batch)) {}
@@ -44,6 +44,9 @@ std::unique_ptr<Stepper> to_stepper(nb::handle batch) {
   stepper->mail.progress = reinterpret_cast<Progress*>(borrow<std::int64_t>(batch, "progress"));
   stepper->mail.n_changes = borrow<int>(batch, "n_changes");
   stepper->mail.changes = borrow<double>(batch, "changes");
+  if (nb::hasattr(batch, "reduced_costs")) {
+    stepper->mail.reduced_costs = borrow<double>(batch, "reduced_costs");
+  }
   return stepper;
 }
 
@@ -91,6 +94,19 @@ void advance_dives(Table model, Table subproblem, Table batch, int slots) {
   stepper.launch(unpack<Model>(model), unpack<Subproblem>(subproblem));
 }
 
+void list_candidates(Table model, Table subproblem, Table batch, Table offer, int slots) {
+  for (int slot = 0; slot < slots; slot++) {
+    offer_candidates(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<Batch>(batch), unpack<Offer>(offer), slot);
+  }
+}
+
+void advance_ruled_dives(Table model, Table subproblem, Table batch, Table offer, int slots) {
+  *unpack<Batch>(batch).n_changes = 0;
+  for (int slot = 0; slot < slots; slot++) {
+    advance(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<Batch>(batch), slot, ruling_for(unpack<Model>(model), unpack<Offer>(offer), slot));
+  }
+}
+
 bool tighten_bounds(Table model, Table batch, int scope) {
   return tighten(unpack<Model>(model), unpack<Batch>(batch), scope, all_columns(unpack<Model>(model)));
 }
@@ -125,6 +141,8 @@ void bind_search(nb::module_& module) {
       .def_ro("kernel_seconds", &Wave::kernel_seconds);
   module.def("enter_subproblem", enter_subproblem, ReleaseGil());
   module.def("advance_dives", advance_dives, ReleaseGil());
+  module.def("list_candidates", list_candidates, ReleaseGil());
+  module.def("advance_ruled_dives", advance_ruled_dives, ReleaseGil());
   module.def("tighten", tighten_bounds, ReleaseGil());
   module.def("open_lines", list_open_lines);
   module.def("grow", grow);

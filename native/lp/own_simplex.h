@@ -27,7 +27,7 @@ class OwnSimplex : public Simplex {
   // The rest describe the last solve, in the LP's own units.
   Basis basis() const;
   std::vector<double> prices() const;
-  std::vector<double> reduced_costs() const;
+  std::vector<double> reduced_costs() const override;
 
   // The multiples of the rows on which the dual simplex has ended. They prove an infeasible LP to be so.
   std::vector<double> last_multipliers() const;

@@ -63,6 +63,8 @@ class Simplex {
   virtual void set_costs(const std::vector<int>& columns, const std::vector<double>& costs) = 0;
   // kInterrupted after `most_pivots`. Fills x if solved, and adds to `pivots`.
   virtual Status solve(bool primal, int most_pivots, std::vector<double>& x, long long& pivots) = 0;
+  // After a solve that has ended with kSolved.
+  virtual std::vector<double> reduced_costs() const = 0;
 };
 
 std::unique_ptr<Simplex> make_own_simplex();

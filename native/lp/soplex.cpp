@@ -73,6 +73,7 @@ class SoPlex : public Simplex {
 
   void load(const LinearProgram& given) override {
     healthy = true;
+    n_columns = given.columns();
     size = given.columns() + given.rows();
     check(scip.load(lp, kMinimise, given.columns(), given.cost.data(), finite(given.lower).data(),
                     finite(given.upper).data(), nullptr, given.rows(), finite(given.row_lower).data(),
@@ -115,9 +116,16 @@ class SoPlex : public Simplex {
     return scip.is_unbounded(lp) ? kUnbounded : kFailed;
   }
 
+  vector<double> reduced_costs() const override {
+    vector<double> reduced(n_columns);
+    bool has_them = scip.get_solution(lp, nullptr, nullptr, nullptr, nullptr, reduced.data()) == kOkay;
+    return has_them ? reduced : vector<double>(n_columns);
+  }
+
  private:
   Interface scip;
   Handle lp = nullptr;
+  int n_columns = 0;
   int size = 0;
   bool healthy = true;  // No call has failed since the last load.
 

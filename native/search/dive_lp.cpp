@@ -71,6 +71,13 @@ void DiveLp::solve(double* inbox, bool forbids_penalties) {
   inbox[0] = status;
 }
 
+void DiveLp::write_reduced_costs(const Subproblem& subproblem, double* out) const {
+  std::vector<double> reduced = lp.columns() ? simplex.reduced_costs() : std::vector<double>();
+  for (size_t c = 0; c < std::min(lp.position.size(), reduced.size()); c++) {
+    out[subproblem.free[lp.position[c]]] = reduced[c];
+  }
+}
+
 void DiveLp::draw_slopes(const Subproblem& subproblem, const double* expected) {
   Random random(subproblem.seed, style.number, kSlopeStream);
   weight.clear();

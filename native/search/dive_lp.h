@@ -32,6 +32,9 @@ class DiveLp {
   // is kRefused.
   void solve(double* inbox, bool forbids_penalties);
 
+  // Those of the last solve, by the model's columns. It leaves out the columns that the LP lacks.
+  void write_reduced_costs(const Subproblem& subproblem, double* out) const;
+
  private:
   struct Columns {
     std::vector<double> lower;

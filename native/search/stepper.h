@@ -15,6 +15,7 @@ class Stepper {
     const Progress* progress;
     int* n_changes;
     const double* changes;
+    double* reduced_costs;  // (B, n) of an Offer. It is null unless a user's rule steers the dives.
   };
   Mail mail{};
 
@@ -32,7 +33,7 @@ class Stepper {
 class CpuStepper : public Stepper {
  public:
   explicit CpuStepper(const Batch& batch) : batch(batch) {
-    mail = {batch.style, batch.inbox, batch.progress, batch.n_changes, batch.changes};
+    mail = {batch.style, batch.inbox, batch.progress, batch.n_changes, batch.changes, nullptr};
   }
 
   void enter(const Model& model, const Subproblem& subproblem, int slots) override {

@@ -148,6 +148,9 @@ bool Wave::solve_lps(Group& group) {
       continue;
     }
     group.lps[slot].solve(inbox(group, slot), can_back_off(mail.progress[slot], mail.styles[slot]));
+    if (mail.reduced_costs && int(inbox(group, slot)[0]) == kSolved) {
+      group.lps[slot].write_reduced_costs(*subproblem, mail.reduced_costs + slot * model->n);
+    }
     any = true;
   }
   return any;

@@ -28,7 +28,8 @@ class Idle(Move):
 def state(**changes):
     usual = {
         "phase": Phase.IMPROVING,
-        "spent": 0.0, "is_opening": False,
+        "spent": 0.0,
+        "is_opening": False,
         "saves_dives": False,
         "has_few_dives": False,
         "has_deadline": False,

@@ -47,7 +47,7 @@ def sample() -> RootData:
 
 def trials_on(root_data: RootData, batch: Batch | None = None) -> Floats:
     worker = Worker(RootLp.solved(root_data), np.random.default_rng(0), WorkClock(NO_LIMIT))
-    worker.use([batch or worker.host])
+    worker.use([batch or worker.host], on_device=batch is not None)
     chosen = styles.drawn(styles.FROM_ROOT, 8, worker.rng)
     chosen["number"] = np.arange(len(chosen))
     return dive_from_root(worker, chosen, np.inf).trials

@@ -28,7 +28,7 @@ class Stream:
     def __init__(self, gpu: int, kernels: Kernels) -> None:
         import cupy
 
-        self.gpu, self.kernels, self._cupy = gpu, kernels, cupy
+        self.gpu, self.kernels, self.cupy = gpu, kernels, cupy
         with driver.faults():
             driver.make_current(gpu)
             self._stream = cupy.cuda.Stream(non_blocking=True)
@@ -40,15 +40,20 @@ class Stream:
 
     @contextmanager
     def active(self) -> Iterator[None]:
+        """As `current`, and any error within is taken for a fault of the device."""
+        with driver.faults(), self.current():
+            yield
+
+    @contextmanager
+    def current(self) -> Iterator[None]:
         """CUDA's current device and stream are per thread."""
-        cuda = self._cupy.cuda
         with driver.faults():
             driver.make_current(self.gpu)
-            with self._stream, cuda.using_allocator(self._pool.malloc):
-                yield
+        with self._stream, self.cupy.cuda.using_allocator(self._pool.malloc):
+            yield
 
     def usable_bytes(self) -> float:
-        return _MEMORY_SHARE * (self._cupy.cuda.runtime.memGetInfo()[0] + self._pool.free_bytes())
+        return _MEMORY_SHARE * (self.cupy.cuda.runtime.memGetInfo()[0] + self._pool.free_bytes())
 
     def free_unused_memory(self) -> None:
         self._pool.free_all_blocks()
@@ -65,11 +70,11 @@ class Stream:
 
     def zeros(self, size: int, dtype: np.dtype) -> Any:
         if dtype.names:
-            return self._cupy.zeros(size * dtype.itemsize // 8, np.int64)
-        return self._cupy.zeros(size, dtype)
+            return self.cupy.zeros(size * dtype.itemsize // 8, np.int64)
+        return self.cupy.zeros(size, dtype)
 
     def copy_of(self, values: np.ndarray) -> Any:
-        return self._cupy.asarray(_words(values))
+        return self.cupy.asarray(_words(values))
 
     def pinned(self, size: int, dtype: np.dtype) -> np.ndarray:
         import cupyx

@@ -11,7 +11,7 @@ from gpudive._search.worker import Worker
 
 
 class PaperDive(Move[None]):
-    is_whole_dive = True
+    is_whole_dive = may_hold_all_dives = True
 
     def has_task(self, shared: SharedState) -> bool:
         return shared.root_lp.simplex_root.status != "unfinished"
@@ -20,7 +20,12 @@ class PaperDive(Move[None]):
         return None
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
-        return worker.width if shared.pool.best else 1
+        """A first dive alone gives an early solution. Later ones fill the lanes, and leave some for each worker."""
+        return (
+            int(min(worker.width, max(1, shared.dives_allowed / (2 * shared.workers))))
+            if shared.dives_begun
+            else 1
+        )
 
     def run(self, worker: Worker, task: Task[None]) -> Report:
         return dive_from_root(worker, task.numbered(styles.fixed(styles.PAPER, task.count)), np.inf)

@@ -51,7 +51,7 @@ class DeviceArray:
     def __init__(self, device, memory, base=None):
         self.device, self.memory, self.base = device, memory, base
         self.gpu = base.gpu if base else device.current.gpu
-        self.dtype, self.flags = memory.dtype, memory.flags
+        self.dtype, self.flags, self.shape = memory.dtype, memory.flags, memory.shape
         self.data = SimpleNamespace(ptr=memory.ctypes.data)
 
     def __getitem__(self, index):

@@ -6,6 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 
+import gpudive
 from gpudive._cli.doctor import comparison, samples
 from gpudive._kernels import layout
 from gpudive._kernels.cpu import CpuBatch
@@ -14,6 +15,7 @@ from gpudive._kernels.tables import Subproblem
 from gpudive._search import styles
 from gpudive._search.gpu.root import RootEngine
 from gpudive._search.shared.lp_points import RootLp
+from tests.api.test_own_rule import choices, paper_rule, with_integers
 from tests.kernels.cuda import double
 from tests.kernels.cuda.conftest import dives_on_gpu
 from tests.kernels.cuda.test_engine import engine, orders_for, short_dive, walk
@@ -111,3 +113,22 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
     replay = subprocess.run(program, input=emulated.record, capture_output=True, check=False)
     assert (replay.returncode, replay.stderr.decode()[:3000]) == (0, "")
     assert replay.stdout.decode() == f"{len(emulated.runs)} launches\n"
+
+
+def test_a_users_rule_gets_the_devices_arrays_and_makes_the_same_choices(any_device):
+    kinds = set()
+
+    def on_device(c):
+        kinds.add(type(c.value).__module__.partition(".")[0])
+        if not hasattr(c.value, "memory"):
+            return paper_rule(c)
+        # The emulation's arrays have no arithmetic, so the rule works on the memory behind them.
+        behind = {name: array.memory for name, array in vars(c).items() if name != "xp"}
+        return tuple(map(c.xp.asarray, paper_rule(gpudive.Candidates(**behind, xp=np))))
+
+    problem = with_integers()
+    own = gpudive.solve(problem, 5, workers=1, device="cuda", score=on_device)
+    assert own.device == "cuda" and kinds and "numpy" not in kinds
+    assert choices(own) == choices(gpudive.solve(problem, 5, workers=1, device="cpu", strategy="paper"))
+    with pytest.raises(ZeroDivisionError):
+        gpudive.solve(problem, 5, workers=1, device="cuda", score=lambda c: 1 / 0)

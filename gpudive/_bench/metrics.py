@@ -22,6 +22,10 @@ def objective_at(trace: Trace, seconds: float) -> float | None:
     return next((objective for found, objective in reversed(trace) if found <= seconds), None)
 
 
+def gaps_at(times: Iterable[float], trace: Trace, best: float | None, maximize: bool = False) -> np.ndarray:
+    return np.array([primal_gap(objective_at(trace, seconds), best, maximize) for seconds in times])
+
+
 def primal_integral(trace: Trace, best: float | None, limit: float, maximize: bool = False) -> float:
     trace = [point for point in trace if point[0] <= limit]
     gaps = [1.0] + [primal_gap(objective, best, maximize) for _, objective in trace]
