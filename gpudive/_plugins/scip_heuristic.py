@@ -13,9 +13,10 @@ from gpudive import _native
 from gpudive._kernels.cuda.driver import require_device
 from gpudive._model.errors import warn
 from gpudive._options import Options
+from gpudive._plugins.allowance import Allowance, worth_of
 from gpudive._plugins.scip import require_problem_stage
 from gpudive._quadratic.run import local_run
-from gpudive._result.result import Solution
+from gpudive._result.result import Solution, relative_gap
 from gpudive._run.local import Run
 from gpudive._scip import library
 from gpudive._scip.models import Translator
@@ -27,11 +28,7 @@ _WHEN = (
     | SCIP_HEURTIMING.DURINGLPLOOP
     | SCIP_HEURTIMING.AFTERLPNODE
 )
-# The heuristic earns seconds as a share of SCIP's own. A call that improves doubles the share; one that
-# does not shrinks it. Low shares protect proofs, and high ones the incumbent.
-_FIRST_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.15, 0.04, 3.0
 _SHORTEST_CALL = 0.25  # Seconds. Shorter calls come sooner, and so delay the proofs of easy models.
-_WORTHWHILE = 1e-3  # A relative gain that counts as success.
 
 
 def include_heuristic(
@@ -68,7 +65,7 @@ class _Heuristic(pyscipopt.Heur):
         """Once for each solve, but not on a restart: the search works on the original model, and goes on."""
         self._run: Run | None = None
         self._retired = False
-        self._share, self._credit, self._left_at = _FIRST_SHARE, 0.0, 0.0
+        self._allowance = Allowance()
         self._known: float | None = None  # The objective of SCIP's incumbent when last seen.
         self._copying = 0.0  # Seconds that reading a solution from SCIP takes.
 
@@ -96,34 +93,34 @@ class _Heuristic(pyscipopt.Heur):
 
     def _call(self, timing: int, infeasible: bool) -> int:
         model, first = self.model, self._run is None
-        self._credit += self._share * (model.getSolvingTime() - self._left_at)
-        self._left_at = model.getSolvingTime()
-        if (
-            self._retired
-            or infeasible
-            or (not first and self._credit < max(_SHORTEST_CALL, 5 * self._copying))
-        ):
+        if self._retired or infeasible:
+            return SCIP_RESULT.DIDNOTRUN
+        allowance = self._allowance
+        allowance.earn(model.getSolvingTime(), self._gap)
+        if not first and allowance.seconds < max(_SHORTEST_CALL, 5 * self._copying):
             return SCIP_RESULT.DIDNOTRUN
         run = self._run or self._begin()
         before, dives = model.getPrimalbound(), self._options.dives - run.ledger.dives
         self._gather_hints(run, timing)
         self._found = False
         seconds = max(model.getParam("limits/time") - model.getSolvingTime(), 0)
-        run.stop.extend(seconds * 0.9 if first else min(seconds, self._credit))
+        run.stop.extend(seconds * 0.9 if first else min(seconds, allowance.seconds))
         run.advance(dives, lambda found: self._watch(run, found, first))
         self._submit(run)
         if run.interrupted:
             raise KeyboardInterrupt
         gain = abs(before - model.getPrimalbound()) / max(abs(model.getPrimalbound()), 1e-9)
-        success = gain > _WORTHWHILE and not first
-        self._share = (
-            min(_MOST_SHARE, 2.5 * self._share)
-            if success
-            else max(_LEAST_SHARE, self._share * (1 if first else 0.7))
-        )
+        allowance.settle(model.getSolvingTime(), None if first else gain)
         self._retired |= run.finished or not run.ledger.moves or run.ledger.dives >= self._options.dives
-        self._credit, self._left_at = 0.0, model.getSolvingTime()
         return SCIP_RESULT.FOUNDSOL if self._found else SCIP_RESULT.DIDNOTFIND
+
+    def _gap(self) -> float:
+        """The most that a better solution could gain, by the tighter of SCIP's bound and gpudive's."""
+        model = self.model
+        if not model.getNSols():
+            return 1.0
+        bounds = model.getDualbound(), self._run.bound() if self._run else None
+        return min(gap for bound in bounds if (gap := relative_gap(model.getPrimalbound(), bound)) is not None)
 
     def _begin(self) -> Run:
         seen = view(self.model, strict=False)
@@ -158,8 +155,14 @@ class _Heuristic(pyscipopt.Heur):
         # Incumbents can come faster than SCIP takes them.
         if run.stop.elapsed() > self._sent_at + 10 * self._sending:
             self._submit(run)
-        if (first and run.stalled()) or library.pressed_ctrl_c(self.model):
+        if (first and self._has_done_enough(run)) or library.pressed_ctrl_c(self.model):
             run.stop.request()
+
+    @staticmethod
+    def _has_done_enough(run: Run) -> bool:
+        """For the first call. The narrower the gap, the shorter is the wait for a further gain."""
+        gap = relative_gap(run.incumbents.best and run.incumbents.best.objective, run.bound())
+        return run.stalled(1.2 + 0.8 * (1.0 if gap is None else worth_of(gap)))
 
     def _submit(self, run: Run) -> None:
         best, model, began = run.incumbents.best, self.model, run.stop.elapsed()

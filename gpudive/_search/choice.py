@@ -9,18 +9,10 @@ from gpudive._options import Options
 from gpudive._search.devices import Devices
 from gpudive._search.table import adaptive_table
 
-_OF_SOME_RUNS = (
-    "memory",
-    "presolve",
-    "gpu-dive",
-    "gpu-local-search",
-)  # A Solver, presolve or a GPU adds these rows.
-_PREPARATIONS = (
-    "root-simplex",
-    "root-pdhg",
-    "gpu-pdhg",
-    "find-blocks",
-)  # They find no solution, and moves need them.
+# A Solver, presolve or a GPU adds these rows to the table.
+_OF_SOME_RUNS = ("memory", "presolve", "gpu-dive", "gpu-local-search")
+# These find no solution themselves, and the moves need them.
+_PREPARATIONS = ("root-pdhg", "gpu-pdhg", "find-blocks")
 _NEED_A_BASIS = {"lp-dive", "lp-tree", "tree", "repair"}
 
 

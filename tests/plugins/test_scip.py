@@ -8,7 +8,7 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 import gpudive
 from bench.generators import generate
-from gpudive._plugins import scip_heuristic
+from gpudive._plugins import allowance, scip_heuristic
 from tests.scip.models import quiet, varied
 
 
@@ -73,7 +73,8 @@ class TestHeuristic:
             return report
 
         monkeypatch.setattr(hint, "_follow", spy)
-        monkeypatch.setattr(scip_heuristic, "_LEAST_SHARE", 3.0)
+        monkeypatch.setattr(allowance, "_LEAST_SHARE", 3.0)
+        monkeypatch.setattr(allowance, "_WIDE_GAP", 1e-9)
         monkeypatch.setattr(scip_heuristic, "_SHORTEST_CALL", 0.02)
         model = varied()
         model.setSeparating(SCIP_PARAMSETTING.OFF)
