@@ -1,8 +1,8 @@
 """How the work for a given quality grows with the size of a model.
 
-Each family is generated at several scales, and gets a time in proportion: a twentieth of `--seconds` for each unit
-of scale. Random data make the optimum per unit differ from scale to scale, so quality is measured as the objective
-over the run's own root LP, which differs far less.
+Each family is generated at several scales, and gets a time in proportion: a twentieth of `--seconds` for each
+unit of scale. Random data make the optimum per unit differ from scale to scale, so quality is measured as the
+objective over the run's own root LP, which differs far less.
 """
 
 from typing import Any

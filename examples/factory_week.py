@@ -25,7 +25,10 @@ orders = pd.DataFrame(np.random.default_rng(0).poisson(items.usual_demand, (14, 
 
 
 def build(today=0, opening_stock=None):
-    """All items share one line. A lot needs a set-up and has a minimum size, and orders may be served late."""
+    """All items share one line.
+
+    A lot needs a set-up and has a minimum size, and orders may be served late.
+    """
     opening_stock = 0.5 * items.usual_demand if opening_stock is None else opening_stock
     days, m = range(today, today + HORIZON), pyo.ConcreteModel()
     m.setup = pyo.Var(items.index, days, within=pyo.Binary)
@@ -71,7 +74,10 @@ def monday():
 
 
 def tuesday(plan):
-    """Monday has happened. Today's lots are promised, as the ERP has rounded them, and the rest should stay."""
+    """Monday has happened.
+
+    Today's lots are promised, as the ERP has rounded them, and the rest should stay.
+    """
     stock = {i: plan.values[f"stock[{i},0]"] - plan.values[f"late[{i},0]"] for i in items.index}
     model = build(today=1, opening_stock=stock)
     promised = {f"make[{i},1]": round(plan.values[f"make[{i},1]"], 3) for i in items.index}

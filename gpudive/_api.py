@@ -84,8 +84,9 @@ def solve(
     cuopt: the URL of a cuOpt server to work beside the dives.
     client: a Dask client, to run an island of dives on each of its workers.
     stop: a threading.Event, or a function of the run's progress, that ends the run before its limits.
-    score: a rule of your own for the paper's dive, which is then the only move. It takes the Candidates of all
-        lanes, and returns an array of scores, the highest first, and one of directions, true for on or up.
+    score: a rule of your own for the paper's dive, which is then the only move. It takes the Candidates of
+        all lanes, and returns an array of scores, the highest first, and one of directions, true for on or
+        up.
     moves: the names of the only moves to run. presolve: whether to reduce the model first.
 
     Returns a Result, and puts its values where a front end's model keeps them. Ctrl-C ends the run and
@@ -146,7 +147,7 @@ def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: 
     if call.memory and result.solutions:
         call.memory.keep(run.problem, result.solutions[0].x, run.lessons())
     result = replace(result, seed=int(options.seed), workers=run.options.threads, _problem=run.problem)
-    result = replace(result, start=start and start.report(), _store=store_in)
+    result = replace(result, start=start.report() if start else None, _store=store_in)
     log_end(result)
     return result
 

@@ -1,7 +1,7 @@
 """The parameters of the search, as a value that a run is given. Each says what it trades off.
 
-`solve` has no argument for them: a benchmark passes its own through `Options.features`. The shares of time are in
-`_search/table.py`, and a number that belongs to the inside of one method stands beside that method.
+`solve` has no argument for them: a benchmark passes its own through `Options.features`. The shares of time
+are in `_search/table.py`, and a number that belongs to the inside of one method stands beside that method.
 """
 
 from collections.abc import Mapping
@@ -129,13 +129,15 @@ class Parameters:
     patience_growth: float = 0.04
     # Beyond so many seconds, a task would mostly work on a solution that is out of date.
     most_patience: float = 2.0
-    # The seconds of a wave of re-dives without a gain. Longer waves repay their LP; shorter ones see more places.
+    # The seconds of a wave of re-dives without a gain. Longer waves repay their LP; shorter ones see more
+    # places.
     wave_seconds: float = 0.016
     # A solution counts as one more independent part for every so many integers in use. Local steps stay short
     # until each part has had its turn.
     integers_in_part: int = 500
 
-    # The seconds that one of `n_dives` buys a cheap move, for each entry and column of the model, and at most.
+    # The seconds that one of `n_dives` buys a cheap move, for each entry and column of the model, and at
+    # most.
     # Longer spans make the default call better and slower.
     span_per_entry: float = 2e-6
     longest_span: float = 0.15
@@ -148,10 +150,12 @@ class Parameters:
     far_gap: float = 0.75
     # With no more rows and columns, the own simplex is quicker than PDHG, and its dives go first.
     small_lp: int = 6000
-    # With more rows and columns, a local step on a copy of the whole model would hardly get past its first LP.
+    # With more rows and columns, a local step on a copy of the whole model would hardly get past its first
+    # LP.
     huge_lp: int = 100_000
 
-    # So many fruitless tasks for each part or worker mark a local optimum. Fewer give up on a valley too soon.
+    # So many fruitless tasks for each part or worker mark a local optimum. Fewer give up on a valley too
+    # soon.
     tasks_at_local_optimum: int = 20
     # The first temperature after that, in recent gains. A hotter annealing leaves deeper valleys.
     heat: float = 0.5

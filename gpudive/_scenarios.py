@@ -22,7 +22,8 @@ from gpudive._run.memory import Memory
 from gpudive._run.progress import Progress
 from gpudive._solver import split
 
-# The first scenario gets this share of the time. All others begin from its plan, and so gain from its search too.
+# The first scenario gets this share of the time. All others begin from its plan, and so gain from its search
+# too.
 _FIRST_SHARE = 0.6
 _LEAST_TURN = 0.05  # Seconds. A second turn that is shorter would be over before its search had begun.
 
@@ -48,8 +49,8 @@ class Scenarios(Mapping[Any, Result]):
     def to_frame(self) -> Any:
         """Returns a pandas table with a row for each scenario.
 
-        Its columns are the status, the objective, the bound, the gap, the number of decisions that differ from
-        the first scenario's, and the objective's part for each family of variables.
+        Its columns are the status, the objective, the bound, the gap, the number of decisions that differ
+        from the first scenario's, and the objective's part for each family of variables.
         """
         pandas, first = import_extra("pandas", "pandas"), next(iter(self.values()))
         rows = []
@@ -120,7 +121,10 @@ class _Batch:
         return {name: self._results[name] for name in names}
 
     def _run_all(self, names: list[Any], share: float, is_first: bool = False) -> None:
-        """Runs them side by side in this share of the time that is left. Ctrl-C ends them with what they have."""
+        """Runs them side by side in this share of the time that is left.
+
+        Ctrl-C ends them with what they have.
+        """
         if not names:
             return
         at_once = min(len(names), self._options.threads)

@@ -63,8 +63,8 @@ def what_if(model: Any, plan: Any, values: Any, cost: Any = None, **options: Any
 
     model: anything that `solve` takes. plan: a solution of it, given as a start is.
     values: as for `Problem.fix`, such as {"late[FG3,DC1,5]": 0}.
-    cost: what a further changed decision must save, as for `Problem.stay_near`. By default, it is the mean cost
-        of the decisions that the plan has on.
+    cost: what a further changed decision must save, as for `Problem.stay_near`. By default, it is the mean
+        cost of the decisions that the plan has on.
     The options are those of `solve`.
     """
     settings, call = split(None, **options)

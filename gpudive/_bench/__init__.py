@@ -1,1 +1,4 @@
-"""The measures, the rival solvers and the runs behind `gpudive bench`. The project's own bench/ uses them too."""
+"""The measures, the rival solvers and the runs behind `gpudive bench`.
+
+The project's own bench/ uses them too.
+"""

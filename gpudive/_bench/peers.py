@@ -75,7 +75,8 @@ def run_scip(
     prepare: Callable[[pyscipopt.Model], object] = lambda model: None,
     conclude: Callable[[pyscipopt.Model], Run] = lambda model: {},
 ) -> Run:
-    """`prepare` gets the model on the run's clock, and `conclude` gives further facts of the run at its end."""
+    """`prepare` gets the model on the run's clock, and `conclude` gives further facts of the run at its
+    end."""
     model, watcher = load(path), _Watcher()
     outcome = _scip_outcome(model)
     model.setParams({"limits/time": limit, "randomization/randomseedshift": seed})
@@ -90,8 +91,8 @@ def run_scip(
 
 
 def run_concurrent_scip(path: Path, seed: int, limit: float) -> Run:
-    """Its solvers tell no event handler of an incumbent. The log has those that they exchange, so they are told
-    to do that often."""
+    """Its solvers tell no event handler of an incumbent. The log has those that they exchange, so they are
+    told to do that often."""
     model, cores = load(path), min(usable_cores(), 64)
     outcome = _scip_outcome(model)
     model.setParams({"limits/time": limit, "concurrent/initseed": seed, "parallel/mode": 0})
@@ -149,7 +150,8 @@ def _with_big_m(problem: Problem) -> tuple[sparse.csr_array, np.ndarray, np.ndar
 
 
 def run_highs(path: Path, seed: int, limit: float, gap: float = 1e-4, threads: int = 1) -> Run:
-    """HiGHS keeps the thread count of its first run, so runs that differ in it need processes of their own."""
+    """HiGHS keeps the thread count of its first run, so runs that differ in it need processes of their
+    own."""
     problem = view(load(path)).problem
     if problem.Q is not None or problem.quadratic_constraints or problem.cardinality or problem.sos2:
         return NOT_TAKEN

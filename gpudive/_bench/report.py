@@ -98,7 +98,8 @@ def _over_seeds(records: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def plot(models: Sequence[ModelRuns], path: Path) -> None:
-    """A panel for each model: each solver's mean gap over time, in the band from its best seed to its worst."""
+    """A panel for each model: each solver's mean gap over time, in the band from its best seed to its
+    worst."""
     across = min(3, len(models))
     down = -(-len(models) // across)
     figure = import_extra("matplotlib.figure", "plot").Figure(

@@ -42,9 +42,12 @@ def near(problem: Problem, plan: Any, cost: Any, quantity_cost: Any) -> Problem:
 
 
 def _charges(label: str, given: Any, problem: Problem, applies: Bools, kind: str) -> Floats:
-    """One number is for all variables to which the charge applies. A mapping leaves out what it does not name."""
+    """One number is for all variables to which the charge applies.
+
+    A mapping leaves out what it does not name.
+    """
     if isinstance(given, Real | str) or given is None:
-        return _checked(label, given) * applies
+        return np.where(applies, _checked(label, given), 0.0)
     charges, lookup = np.zeros(len(problem.c)), Lookup(label, problem.names)
     for key, value in pairs_of(label, given):
         entries = lookup.entries([(key, value)])

@@ -98,9 +98,8 @@ def from_mapping(problem: Problem, values: Any, missing: float, unknown: list[st
         except (TypeError, ValueError, OverflowError):
             raise ModelError(f"the value of '{names[j]}' is {value!r}, which is not a number") from None
     for name in strangers[:1]:
-        raise ModelError(
-            f"the solution gives a value for '{name}', which is not a variable of the model{lookup.hint_for(name)}"
-        )
+        cause = f"the solution gives a value for '{name}', which is not a variable of the model"
+        raise ModelError(cause + lookup.hint_for(name))
     return x[:n]
 
 

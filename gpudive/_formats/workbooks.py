@@ -63,7 +63,10 @@ def _new_title(family: str, taken: set[str]) -> str:
 
 
 def _cell(sheet: Any, content: str | float) -> Any:
-    """Text stays text, even if it begins with =. A number keeps all of its digits, which openpyxl would not."""
+    """Text stays text, even if it begins with =.
+
+    A number keeps all of its digits, which openpyxl would not.
+    """
     from openpyxl.cell import WriteOnlyCell
 
     is_text = isinstance(content, str)

@@ -48,7 +48,8 @@ struct Dive {
   }
 
   GD_FN Scorer scorer() const {
-    return {model, subproblem, dive, style.choice, Random(subproblem.seed, style.number, progress.steps), ruling};
+    return {model, subproblem, dive, style.choice, Random(subproblem.seed, style.number, progress.steps),
+            ruling};
   }
 
   // The point of an unbounded LP is arbitrary, so a user's rule is not asked about it.
@@ -293,7 +294,8 @@ GD_FN void enter(const Model& model, const Subproblem& subproblem, const Batch& 
 }
 
 // The caller zeroes `n_changes` before it advances the slots of a batch.
-GD_FN void advance(const Model& model, const Subproblem& subproblem, const Batch& batch, int slot, Ruling ruling = {}) {
+GD_FN void advance(const Model& model, const Subproblem& subproblem, const Batch& batch, int slot,
+                   Ruling ruling = {}) {
   Batch own = slice(model, subproblem, batch, slot);
   int status = int(own.inbox[0]);
   if (status == kIdle) {

@@ -16,9 +16,9 @@ from gpudive._kernels.tables import KernelModel
 class Candidates:
     """The decisions that are open in the present LPs of all lanes, as arrays of one length.
 
-    A candidate is a switch that is neither cleanly on nor off, or another integer with a fractional value. The
-    numbers are those of the presolved model, which is minimised. The arrays are views of the dives' own memory,
-    and hold only during the call.
+    A candidate is a switch that is neither cleanly on nor off, or another integer with a fractional value.
+    The numbers are those of the presolved model, which is minimised. The arrays are views of the dives' own
+    memory, and hold only during the call.
 
     Attributes:
         value: the LP value of the switch's variable, or of the integer.
@@ -74,7 +74,8 @@ def _checked(label: str, values: Any, count: int) -> Any:
     values = values if hasattr(values, "shape") and hasattr(values, "dtype") else np.asarray(values)
     if values.shape != (count,):
         raise ValueError(
-            f"the score rule has returned {label} of shape {values.shape}; expected ({count},), one for each candidate"
+            f"the score rule has returned {label} of shape {values.shape}; "
+            f"expected ({count},), one for each candidate"
         )
     if values.dtype.kind not in "biuf":
         raise TypeError(f"the score rule has returned {label} of type {values.dtype}; they must be numbers")

@@ -164,8 +164,8 @@ struct Batch {
 // The candidates of a batch as a user's rule sees them, and its answer. The members from `value` to `random`
 // are explained at the class Candidates. They and the last two have an entry for each candidate.
 struct Offer {
-  int* count;                      // (2) The candidates, and the NaNs that have been met in the answer.
-  int* place;                      // (B, n + k) The entry of each integer column and each switch that has one.
+  int* count;  // (2) The candidates, and the NaNs that have been met in the answer.
+  int* place;  // (B, n + k) The entry of each integer column and each switch that has one.
   const double* lp_reduced_costs;  // (B, n)
   const int* column_locks;         // (n, 2) Down, and up.
   double* value;

@@ -18,4 +18,9 @@ class MoveCharges(NamedTuple):
         return self.costs * np.abs(x[self.columns] - self.planned)
 
     def joined(self, earlier: "MoveCharges | None") -> "MoveCharges":
-        return self if earlier is None else MoveCharges(*map(np.concatenate, zip(earlier, self, strict=True)))
+        if earlier is None:
+            return self
+        columns = np.append(earlier.columns, self.columns)
+        return MoveCharges(
+            columns, np.append(earlier.planned, self.planned), np.append(earlier.costs, self.costs)
+        )

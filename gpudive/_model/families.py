@@ -19,9 +19,9 @@ def families_of(names: Sequence[str]) -> dict[str, list[int]]:
         family = _BRACKETS.sub("", name) or name
         stem = _PLAIN_FAMILY.match(name) if family == name else None
         (plain.setdefault(stem[0], []) if stem else families.setdefault(family, [])).append(k)
-    for stem, members in plain.items():
+    for start, members in plain.items():
         shared = _common_start([names[k] for k in members])  # It may be longer, as in dc_stock_a_1.
-        family = shared if len(members) == 1 else shared.rpartition("_")[0] or stem
+        family = shared if len(members) == 1 else shared.rpartition("_")[0] or start
         families.setdefault(family, []).extend(members)
     return dict(sorted(families.items(), key=lambda item: item[1][0]))
 

@@ -22,7 +22,10 @@ class Lookup:
     """The places of a model's variables, or of its rows."""
 
     def __init__(self, label: str, names: Sequence[str], keys: Sequence[str] | None = None) -> None:
-        """`label` names the argument in errors. `keys` are further names, which tell apart rows that share one."""
+        """`label` names the argument in errors.
+
+        `keys` are further names, which tell apart rows that share one.
+        """
         self._label, self._names, self._keys = label, names, keys
 
     @cached_property
@@ -167,7 +170,8 @@ def _words_for(label: str, chosen: Any) -> Iterator[tuple[str, bool]]:
 
 
 def _members(collection: Any) -> Iterable[Any]:
-    """Gurobi's matrix objects give their variables as nested lists, or as one variable if they have no axis."""
+    """Gurobi's matrix objects give their variables as nested lists, or as one variable if they have no
+    axis."""
     if not hasattr(type(collection), "tolist"):
         return collection
     members = collection.tolist()

@@ -131,8 +131,8 @@ class Problem:
     def replace(self, **changes: Any) -> "Problem":
         """Returns a new problem with these arguments replaced.
 
-        Costs, bounds and sides may be mappings, whose keys are names, families, patterns such as "demand*", or
-        the objects of the library that the problem was read from.
+        Costs, bounds and sides may be mappings, whose keys are names, families, patterns such as "demand*",
+        or the objects of the library that the problem was read from.
         """
         from gpudive._edits.replacing import replaced
 

@@ -120,7 +120,9 @@ class _Heuristic(pyscipopt.Heur):
         if not model.getNSols():
             return 1.0
         bounds = model.getDualbound(), self._run.bound() if self._run else None
-        return min(gap for bound in bounds if (gap := relative_gap(model.getPrimalbound(), bound)) is not None)
+        return min(
+            gap for bound in bounds if (gap := relative_gap(model.getPrimalbound(), bound)) is not None
+        )
 
     def _begin(self) -> Run:
         seen = view(self.model, strict=False)
@@ -161,7 +163,8 @@ class _Heuristic(pyscipopt.Heur):
     @staticmethod
     def _has_done_enough(run: Run) -> bool:
         """For the first call. The narrower the gap, the shorter is the wait for a further gain."""
-        gap = relative_gap(run.incumbents.best and run.incumbents.best.objective, run.bound())
+        best = run.incumbents.best
+        gap = relative_gap(best.objective if best else None, run.bound())
         return run.stalled(1.2 + 0.8 * (1.0 if gap is None else worth_of(gap)))
 
     def _submit(self, run: Run) -> None:

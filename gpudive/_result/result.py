@@ -72,7 +72,8 @@ class Solution:
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Writes "csv", "xlsx", "json", or a start for "scip", "gurobi", "cplex" or "highs", in one step.
 
-        Without a `format`, the ending decides: .csv, .xlsx, .json, .mst for Gurobi, .xml for CPLEX, and else SCIP.
+        Without a `format`, the ending decides: .csv, .xlsx, .json, .mst for Gurobi, .xml for CPLEX, and else
+        SCIP.
         """
         write_solution(path, self._problem, self.x, format)
 

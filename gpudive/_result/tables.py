@@ -70,7 +70,10 @@ def _family_table(problem: Problem, x: Floats, chosen: Any) -> dict[str, Any]:
 
 
 def costs_by_family(problem: Problem, x: Floats) -> dict[str, float]:
-    """The objective's parts, for the families that can have a cost. A product is split between its factors."""
+    """The objective's parts, for the families that can have a cost.
+
+    A product is split between its factors.
+    """
     shares = problem.c * x + (charges_at(problem, x) if len(problem.objectives) < 2 else 0.0)
     is_priced = problem.c != 0
     if problem.Q is not None:

@@ -96,8 +96,8 @@ class BaseRun(ABC):
         """After the last `advance`: gives back what the run holds on a GPU."""
 
     def stalled(self, ratio: float = 2) -> bool:
-        """Whether the run has stalled, by the user's objective. The root LP counts as a gain, and a run without a
-        solution is given a second more."""
+        """Whether the run has stalled, by the user's objective. The root LP counts as a gain, and a run
+        without a solution is given a second more."""
         if self.rooted_at is None:
             return False
         now, began = (

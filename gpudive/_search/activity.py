@@ -19,11 +19,17 @@ class Activity:
     first_seconds = 0.0  # A guess at the length of its first task.
 
     def has_task(self, shared: SharedState) -> bool:
-        """Whether it has work left, by its own state. The table says what else it needs. This changes nothing."""
+        """Whether it has work left, by its own state.
+
+        The table says what else it needs. This changes nothing.
+        """
         return True
 
     def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
-        """The length of its next task. A long task must wait for its share of the time, and must fit the limit."""
+        """The length of its next task.
+
+        A long task must wait for its share of the time, and must fit the limit.
+        """
         return last_seconds
 
 

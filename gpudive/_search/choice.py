@@ -29,7 +29,9 @@ def with_choices(options: Options, score: Any = None, moves: Any = None, presolv
         return replace(options, strategy="paper", features=features)
     if names:
         # Where simplex has solved the root, the table prefers its dives to PDHG's. So it runs only on demand.
-        simplex = ["root-simplex"] * (not {"pdhg-dive", "rens"} & set(names) or bool(_NEED_A_BASIS & set(names)))
+        simplex = ["root-simplex"] * (
+            not {"pdhg-dive", "rens"} & set(names) or bool(_NEED_A_BASIS & set(names))
+        )
         features = replace(features, only_moves=(*names, *simplex, *_PREPARATIONS))
     return replace(options, features=features)
 

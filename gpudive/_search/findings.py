@@ -8,7 +8,10 @@ from gpudive._search.shared.state import SharedState
 
 
 def checked(shared: SharedState, report: Report, label: str) -> result.Solution | None:
-    """A new incumbent, checked on the user's model. That takes a pass over it, and so comes before the turn."""
+    """A new incumbent, checked on the user's model.
+
+    That takes a pass over it, and so comes before the turn.
+    """
     found = report.solution
     return shared.outlet.check(found, label) if found and found.beats(shared.pool.best) else None
 

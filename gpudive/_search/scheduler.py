@@ -11,8 +11,8 @@ from gpudive._search.entries import Entry, Percent
 from gpudive._search.shared.state import Phase, SharedState
 
 _FAVOUR = 3
-# A running task counts at least so many seconds, which keeps all workers from taking one move. So does one that
-# has gained nothing: shorter tasks are mostly Python, which holds up the other workers.
+# A running task counts at least so many seconds, which keeps all workers from taking one move. So does one
+# that has gained nothing: shorter tasks are mostly Python, which holds up the other workers.
 _LEAST_TASK = 0.008
 
 
@@ -50,7 +50,8 @@ class Choice(NamedTuple):
 
 
 def _can_wait(urgent: Arm) -> bool:
-    """An urgent dive, unlike a start or a helper, may be the first of many that would keep all else waiting."""
+    """An urgent dive, unlike a start or a helper, may be the first of many that would keep all else
+    waiting."""
     return not isinstance(urgent.entry.shares, Percent)
 
 
@@ -163,8 +164,8 @@ class Scheduler:
         arm.seconds += seconds
         arm.total_seconds += seconds
         if gain > 0:
-            # Gains shrink by orders of magnitude during a run, so each is judged against recent ones. The power
-            # keeps one lucky gain from taking all the time.
+            # Gains shrink by orders of magnitude during a run, so each is judged against recent ones. The
+            # power keeps one lucky gain from taking all the time.
             self._usual_gain += 0.1 * (gain - self._usual_gain) if self._usual_gain else gain
             reward = (gain / self._usual_gain) ** 0.85
             arm.reward += reward

@@ -30,8 +30,8 @@ _PAUSE = 1e-3  # Seconds for which a worker sleeps if no task is due or running.
 _LONG_TASK = 0.2  # Seconds. On a huge model, such a task has left much memory free.
 _ENDLESS = 1e9  # After so many counted seconds without a task, none will ever be due.
 
-# Runs a task outside the worker's turn. What it returns ends the task in a turn, given its counted seconds, and
-# says what to record: the label, the trials, and whether the task has given the incumbent.
+# Runs a task outside the worker's turn. What it returns ends the task in a turn, given its counted seconds,
+# and says what to record: the label, the trials, and whether the task has given the incumbent.
 _Ending = Callable[[float], tuple[str | None, np.ndarray, bool]]
 _Job = Callable[[], _Ending]
 
@@ -141,7 +141,10 @@ class Search:
         return self._move_job(choice, activity, worker)
 
     def _patience(self, elapsed: float) -> float:
-        """The seconds of a slow task. They grow with the run, since quick tasks then have less left to find."""
+        """The seconds of a slow task.
+
+        They grow with the run, since quick tasks then have less left to find.
+        """
         tuned = self.shared.tuned
         return min(
             tuned.first_patience + tuned.patience_growth * elapsed, tuned.most_patience, self._budget.patience

@@ -1,9 +1,12 @@
 """The search, as one table for each strategy.
 
-A worker takes the first row that is urgent, or else the first that is owed its fixed share. Otherwise the rows
-with weights share the time. The four numbers of a share belong to the phases of `shared.state.Phase`: no
+A worker takes the first row that is urgent, or else the first that is owed its fixed share. Otherwise the
+rows with weights share the time. The four numbers of a share belong to the phases of `shared.state.Phase`: no
 solution, a poor one, improving, and stalled.
 """
+
+# A row of the table reads best on one line.
+# ruff: noqa: E501
 
 import math
 
@@ -57,7 +60,7 @@ def adaptive_table(devices: Devices) -> list[Entry]:
               first_if=local_searches[0].can_beat_the_lp, favoured_if=[g.is_combinatorial]),
         Entry("find-blocks",       FIRST,                   [FindBlocks()]),
         Entry("block-dive",        Percent(8, 8, 6, 3),     [FinishPlan(rounds), Negotiate(rounds)], [g.has_blocks],
-              first_if=rounds.are_urgent, favoured_if=[rounds.are_promising, g.pays_penalties]),
+              first_if=rounds.are_urgent, favoured_if=[rounds.are_promising]),
         Entry("root-simplex",      Percent(20, 20, 15, 15), [simplex], [g.no_blocks_lead],
               first_if=simplex.has_head_start, favoured_if=[simplex.is_quick]),
         Entry("hint",              FIRST,                   [FollowHint()], is_essential=True),
@@ -77,14 +80,14 @@ def adaptive_table(devices: Devices) -> list[Entry]:
         Entry("refutation",        Percent(25, 0, 0, 0),    [Refutation()], [g.is_mixed]),
         Entry("cuts",              Percent(3, 8, 8, 6),     [AddCuts()], [g.has_lp_point, g.no_blocks_lead],
               favoured_if=[g.cuts_pay, g.wants_bound]),
-        Entry("block-bound",       Percent(0, 15, 15, 15),  [BoundBlocks()], [g.has_blocks, g.has_large_root],
+        Entry("block-bound",       Percent(0, 0, 15, 15),   [BoundBlocks()], [g.has_blocks, g.has_large_root],
               favoured_if=[g.wants_bound]),
         Entry("conflict-tree",     Weights(6, 2, 2, 3),     [conflict_tree], [g.suits_whole_tree, g.no_blocks_lead],
               first_if=conflict_tree.is_the_best_hope, favoured_if=[g.is_combinatorial]),
         Entry("lp-tree",           Weights(4, 0, 2, 4),     [ConflictTree(uses_lp=True)], [g.suits_whole_tree, g.suits_lp_tree]),
         # Large neighbourhood search on the shared solution.
         Entry("redive",            Weights(0, 8, 8, 3),     _redives(), [g.has_solution]),
-        Entry("annealing",         Weights(0, 12, 16, 10),  _annealings(), [g.has_solution]),
+        Entry("annealing",         Weights(0, 12, 16, 10),  _annealings(), [g.has_solution], favoured_if=[g.pays_penalties]),
         Entry("blocks",            Weights(0, 4, 4, 4),     [ImproveBlocks()], [g.has_solution, g.has_blocks],
               favoured_if=[g.blocks_lead]),
         Entry("fix-and-optimise",  Weights(0, 3, 5, 5),     _fix_and_optimise(), [g.has_solution]),

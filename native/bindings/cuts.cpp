@@ -35,7 +35,8 @@ void bind_cuts(nb::module_& module) {
       .def(
           "solve", [](TightLp& self, double work_limit) { return int(self.solve(work_limit)); }, ReleaseGil())
       .def(
-          "cut_root", [](TightLp& self, double work_limit) { return int(self.cut_root(kInfinity, work_limit)); },
+          "cut_root",
+          [](TightLp& self, double work_limit) { return int(self.cut_root(kInfinity, work_limit)); },
           ReleaseGil())
       .def("solve_by_pdhg", &TightLp::solve_by_pdhg, ReleaseGil())
       .def("add_cuts", &TightLp::add_cuts, ReleaseGil())

@@ -38,7 +38,8 @@ Basis basis_near(const Relaxation& lp, Floats x, Floats y) {
 double bound_from_prices(const Relaxation& lp, Floats y, Floats lower, Floats upper) {
   require_sizes(y.size() == lp.row_lower.size() && lower.size() == lp.cost.size() &&
                 upper.size() == lp.cost.size());
-  return dual_bound(lp, to_span(y), {lower.data(), upper.data()}, {lp.lower.data(), lp.upper.data()}).value + lp.offset;
+  return dual_bound(lp, to_span(y), {lower.data(), upper.data()}, {lp.lower.data(), lp.upper.data()}).value +
+         lp.offset;
 }
 
 bool trim_point(Table model, Floats lower, Floats upper, Array<double> x) {

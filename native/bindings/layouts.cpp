@@ -71,7 +71,10 @@ void add_dive_structs(Layouts& layouts) {
          MEMBER(trail), MEMBER(on_trail), MEMBER(moved), MEMBER(is_moved), MEMBER(dirty), MEMBER(is_dirty),
          MEMBER(long_rows), MEMBER(excess), MEMBER(counters), MEMBER(lanes), MEMBER(style), MEMBER(progress),
          MEMBER(inbox), MEMBER(n_changes), MEMBER(changes));
-  STRUCT(Offer, MEMBER(count), MEMBER(place), MEMBER(lp_reduced_costs), MEMBER(column_locks), MEMBER(value), MEMBER(minimum), MEMBER(fraction), MEMBER(cost), MEMBER(reduced_cost), MEMBER(fixed_cost), MEMBER(down_locks), MEMBER(up_locks), MEMBER(is_switch), MEMBER(is_binary), MEMBER(lane), MEMBER(random), MEMBER(score), MEMBER(direction));
+  STRUCT(Offer, MEMBER(count), MEMBER(place), MEMBER(lp_reduced_costs), MEMBER(column_locks), MEMBER(value),
+         MEMBER(minimum), MEMBER(fraction), MEMBER(cost), MEMBER(reduced_cost), MEMBER(fixed_cost),
+         MEMBER(down_locks), MEMBER(up_locks), MEMBER(is_switch), MEMBER(is_binary), MEMBER(lane),
+         MEMBER(random), MEMBER(score), MEMBER(direction));
 }
 
 void add_engine_structs(Layouts& layouts) {

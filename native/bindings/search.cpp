@@ -96,14 +96,16 @@ void advance_dives(Table model, Table subproblem, Table batch, int slots) {
 
 void list_candidates(Table model, Table subproblem, Table batch, Table offer, int slots) {
   for (int slot = 0; slot < slots; slot++) {
-    offer_candidates(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<Batch>(batch), unpack<Offer>(offer), slot);
+    offer_candidates(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<Batch>(batch),
+                     unpack<Offer>(offer), slot);
   }
 }
 
 void advance_ruled_dives(Table model, Table subproblem, Table batch, Table offer, int slots) {
   *unpack<Batch>(batch).n_changes = 0;
   for (int slot = 0; slot < slots; slot++) {
-    advance(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<Batch>(batch), slot, ruling_for(unpack<Model>(model), unpack<Offer>(offer), slot));
+    advance(unpack<Model>(model), unpack<Subproblem>(subproblem), unpack<Batch>(batch), slot,
+            ruling_for(unpack<Model>(model), unpack<Offer>(offer), slot));
   }
 }
 

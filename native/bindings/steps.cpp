@@ -45,8 +45,8 @@ StepOrder to_order(nb::handle given) {
   };
 }
 
-StepsOutcome run_steps_on(WorkingCopy& copy, nb::handle given, Table batch, Simplex& simplex, const Stop& stop,
-                          Meter& meter) {
+StepsOutcome run_steps_on(WorkingCopy& copy, nb::handle given, Table batch, Simplex& simplex,
+                          const Stop& stop, Meter& meter) {
   StepOrder order = to_order(given);
   nb::gil_scoped_release released;
   return run_steps(copy, order, unpack<Batch>(batch), simplex, stop, meter);

@@ -456,7 +456,8 @@ bool TightLp::prefers_up(int j, double below, double part, bool cautious) const 
 
 // The simplex's prices suit the bounds that it has. PDHG has the implied ones, which may be far.
 DualBound TightLp::proof_of_bound() const {
-  ColumnBounds own{(uses_pdhg ? own_lower : program.lower).data(), (uses_pdhg ? own_upper : program.upper).data()};
+  ColumnBounds own{(uses_pdhg ? own_lower : program.lower).data(),
+                   (uses_pdhg ? own_upper : program.upper).data()};
   return dual_bound(program, row_prices, {domain.lower.data(), domain.upper.data()}, own);
 }
 

@@ -5,9 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "steps/point.h"
-
 #include "base/scratch.h"
+#include "steps/point.h"
 
 namespace gd {
 

@@ -12,7 +12,8 @@ namespace gd {
 SubsolverOutcome solve_sub_mip(Formulation model, double cutoff, Goal goal, const Allowance& allowed,
                                const Stop& stop, Meter& meter);
 
-// Looks for them with a tree that learns from conflicts, and has an LP only at its leaves. Its decisions follow `guide`.
+// Looks for them with a tree that learns from conflicts, and has an LP only at its leaves. Its decisions
+// follow `guide`.
 SubsolverOutcome solve_by_conflicts(Formulation model, std::span<const double> guide, double cutoff,
                                     const Allowance& allowed, const Stop& stop, Meter& meter);
 

@@ -13,9 +13,9 @@ struct SubModelBounds {
                           // hold, and null if all must.
 };
 
-// The model's own upper bounds, with a cap on each open switch's variable: a random multiple of the largest of
-// their `flows` (n). A tree's LP needs a maximum to see a set-up cost. The cap holds for that one search only,
-// and proves nothing. `draw` is uniform between 0 and 1.
+// The model's own upper bounds, with a cap on each open switch's variable: a random multiple of the largest
+// of their `flows` (n). A tree's LP needs a maximum to see a set-up cost. The cap holds for that one search
+// only, and proves nothing. `draw` is uniform between 0 and 1.
 std::vector<double> capped_upper(const Model& whole, const SubModelBounds& bounds, const double* flows,
                                  double draw);
 

@@ -8,7 +8,7 @@ namespace gd {
 
 class LocalModel {
  public:
-  Formulation model;  // With the model's own bounds, and no offset.
+  Formulation model;         // With the model's own bounds, and no offset.
   std::vector<int> columns;  // The place of each in the whole model.
 
   // Holds every column but the members at the copy's values. Also holds those that equations then leave no

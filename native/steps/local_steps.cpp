@@ -107,7 +107,8 @@ class LocalStep {
     for (int c = 0; c < model.n; c++) {
       largest[c] = larger(largest[c], larger(x[c], order.guidance.lp_x[local.columns[c]]));
     }
-    SubModelBounds bounds{lower.data(), upper.data(), local.model.lower.data(), local.model.upper.data(), nullptr};
+    SubModelBounds bounds{lower.data(), upper.data(), local.model.lower.data(), local.model.upper.data(),
+                          nullptr};
     std::vector<double> caps = capped_upper(model, bounds, largest.data(), random.uniform(0));
     bounds.own_upper = caps.data();
     SubModel sub_model(model, bounds);
@@ -116,9 +117,11 @@ class LocalStep {
     SubsolverOutcome found = solve(sub_model, cutoff, stop, meter);
     outcome.work += found.work + sub_model.work;
     outcome.pace = 1e6 * double(found.steps) * double(open.n_integers) / (found.work + 1);
-    std::vector<double> end = found.best.empty() ? found.best : finished(sub_model.completed(found.best), caps, stop);
+    std::vector<double> end =
+        found.best.empty() ? found.best : finished(sub_model.completed(found.best), caps, stop);
     double cost = end.empty() ? kInfinity : cost_at(end);
-    outcome.trials.insert(outcome.trials.end(), {double(end.empty() ? kEndCutOff : kEndFeasible), cost + held_cost, 0, 0});
+    outcome.trials.insert(outcome.trials.end(),
+                          {double(end.empty() ? kEndCutOff : kEndFeasible), cost + held_cost, 0, 0});
     if (!end.empty() && cost <= cost_at(x) + kRoundoff * std::fabs(cost)) {
       move_to(end);
     } else if (!end.empty() && 4 * model.n > copy.model.n) {
@@ -238,13 +241,16 @@ StepsOutcome run_steps(WorkingCopy& copy, const StepOrder& order, const Batch& b
   double began = stop.elapsed();
   auto start_cost = double(copy.point.cost);
   copy.forget_visits();
-  int sample_size = int(smaller(tuned::steps::kSampledPerMicrosecond * larger(order.task_budget, order.step_budget), 1e9));
+  int sample_size =
+      int(smaller(tuned::steps::kSampledPerMicrosecond * larger(order.task_budget, order.step_budget), 1e9));
   Chooser chooser(copy, order.guidance, order.neighbourhood, sample_size, order.seed);
   bool is_tree = order.subsolver == Subsolver::kSubMip || order.subsolver == Subsolver::kConflictTree;
-  for (double spent = 0; spent <= order.task_budget && outcome.trials.size() < kTrialWidth * order.most_trials;) {
+  for (double spent = 0;
+       spent <= order.task_budget && outcome.trials.size() < kTrialWidth * order.most_trials;) {
     std::vector<int> members = chooser.draw(int(outcome.size));
     outcome.work += double(std::exchange(chooser.effort, 0)) / kGrownPerMicrosecond;
-    LocalStep step(copy, order, members, static_cast<long long>(mix(order.seed + outcome.steps++) >> 2), outcome);
+    LocalStep step(copy, order, members, static_cast<long long>(mix(order.seed + outcome.steps++) >> 2),
+                   outcome);
     meter.start_at(outcome.work);
     double closing_work = 0;
     if (!step.propagate(batch)) {
@@ -264,7 +270,8 @@ StepsOutcome run_steps(WorkingCopy& copy, const StepOrder& order, const Batch& b
     copy.forget_visits();
     // Against the clock, seconds count too, since a dense LP is slower than its estimate. A task that has
     // gained ends sooner, so that the other workers can build on that.
-    spent = stop.remaining() < kInfinity ? larger(outcome.work, 1e6 * (stop.elapsed() - began)) : outcome.work;
+    spent =
+        stop.remaining() < kInfinity ? larger(outcome.work, 1e6 * (stop.elapsed() - began)) : outcome.work;
     spent *= outcome.gain > kFeasible ? 2 : 1;
     if (stop.due()) {
       break;

@@ -27,8 +27,8 @@ struct StepOrder {
 struct StepsOutcome {
   std::vector<double> trials;  // The outcome, cost, depth and LP solves of each re-dive or other search.
   long long steps = 0;
-  double gain = 0;  // From the start to the cheapest point on the way.
-  double size = 0;  // For the next neighbourhood.
+  double gain = 0;         // From the start to the cheapest point on the way.
+  double size = 0;         // For the next neighbourhood.
   bool is_closed = false;  // Whether a tree has searched all of the last neighbourhood.
   double pace = 0;         // An annealing's integers times its flips per second.
   // A solution that was too dear to move to, from a neighbourhood that was a large part of the model.

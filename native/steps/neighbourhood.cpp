@@ -51,8 +51,8 @@ bool Chooser::is_barred(int j, bool must_disagree) const {
   return !is_open_integer(j) || (must_disagree && !disagrees(j));
 }
 
-// A solution's distance from the LP's value is mostly a sum over the columns: each one's cost or reduced cost,
-// times how far it is from where the LP has it. That term is the column's regret.
+// A solution's distance from the LP's value is mostly a sum over the columns: each one's cost or reduced
+// cost, times how far it is from where the LP has it. That term is the column's regret.
 double Chooser::weight_of(int j, Shape shape) const {
   if (shape == Shape::kRegret) {
     return std::fabs(x[j] - guidance.lp_x[j]) * guidance.stakes[j];
@@ -94,7 +94,8 @@ std::vector<int> Chooser::grown(std::span<const int> from, size_t at_once, int s
   Growth growth(model, {x.data(), guidance.rest, guidance.reluctance, barred, &copy.long_rows},
                 static_cast<long long>(random.key) + draws++);
   growth.set_coupling_delay(neighbourhood.coupling_delay);
-  std::vector<int> members = growth.grow(from, at_once, size, frees_all_continuous ? 0 : neighbourhood.spread);
+  std::vector<int> members =
+      growth.grow(from, at_once, size, frees_all_continuous ? 0 : neighbourhood.spread);
   effort += growth.effort;
   return members;
 }
@@ -172,7 +173,8 @@ std::vector<int> Chooser::draw(int size) {
   }
   if (frees_all_continuous) {
     // The variable of a switch that is off comes with its binary, or not at all.
-    add_columns(members, [&](int j) { return model.integrality[j] == 0 && (x[j] != 0 || !is_in_switch(model, j)); });
+    add_columns(members,
+                [&](int j) { return model.integrality[j] == 0 && (x[j] != 0 || !is_in_switch(model, j)); });
   }
   std::ranges::sort(members);
   members.erase(std::ranges::unique(members).begin(), members.end());

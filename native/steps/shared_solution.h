@@ -1,7 +1,8 @@
 // The one solution that all workers improve, and each worker's copy of it.
 //
 // A worker makes local steps in its copy, and then commits them one by one. Steps in different places never
-// clash, so none of them is lost. A log of the changed columns lets a copy catch up at the cost of the changes.
+// clash, so none of them is lost. A log of the changed columns lets a copy catch up at the cost of the
+// changes.
 #pragma once
 #include <memory>
 
@@ -43,8 +44,8 @@ class SharedSolution {
  private:
   friend class WorkingCopy;
   Point point;
-  std::vector<int> log;     // The columns that have changed, in order.
-  size_t log_start = 0;     // The number of earlier entries, which have been dropped.
+  std::vector<int> log;        // The columns that have changed, in order.
+  size_t log_start = 0;        // The number of earlier entries, which have been dropped.
   size_t record_position = 0;  // In the log.
   std::vector<double> record_x;
   double least_cost;

@@ -73,7 +73,9 @@ def test_the_candidates_have_the_numbers_of_the_model_and_of_its_lp(has_c_interf
 
 def test_a_switch_without_flow_has_a_reduced_cost():
     rows = [[1, -20, 0], [0, 1, 1], [1, 0, 1]]
-    problem = gpudive.Problem([5, 1, 9], rows, [-np.inf, 0.5, -9], [0, np.inf, 99], upper=[20, 1, 1], integer=[0, 1, 0])
+    problem = gpudive.Problem(
+        [5, 1, 9], rows, [-np.inf, 0.5, -9], [0, np.inf, 99], upper=[20, 1, 1], integer=[0, 1, 0]
+    )
     seen = []
 
     def note(c):

@@ -28,13 +28,15 @@ def test_it_reports_each_seed_and_their_spread(capsys, tmp_path):
 
 
 def test_peers_solve_the_same_model_and_names_stay_text(capsys, tmp_path):
-    gpudive.Problem([5, 4], [[2, 3]], row_upper=7, upper=2, integer=True, maximize=True).write(tmp_path / "=$a$.lp.xz")
+    gpudive.Problem([5, 4], [[2, 3]], row_upper=7, upper=2, integer=True, maximize=True).write(
+        tmp_path / "=$a$.lp.xz"
+    )
     peers = ["scip", "highs", "scip-concurrent", "highs-parallel"]
     options = ["--seeds", 1, "--time-limit", 60, "--out", tmp_path, "--json", "--against", *peers]
     code, out, _ = run(capsys, "bench", tmp_path / "=$a$.lp.xz", *options)
-    assert code == 0 and {row["solver"]: row["median"] for row in json.loads(out)["summary"]} == dict.fromkeys(
-        ["gpudive", *peers], pytest.approx(14)
-    )
+    assert code == 0 and {
+        row["solver"]: row["median"] for row in json.loads(out)["summary"]
+    } == dict.fromkeys(["gpudive", *peers], pytest.approx(14))
     assert rows_in(tmp_path / "runs.csv")[0]["model"] == "'=$a$.lp.xz"
 
 

@@ -79,8 +79,8 @@ def in_gurobi():
 
     m.setObjective(_state(add, setup, make, late))
     return SimpleNamespace(
-        model=m, late=late, late_b=gp.MVar.fromlist(late.select("b", "*")), one=late["b", 1], demand=rows["demand"],
-        made=lambda: m.update() or [make[key].Start for key in KEYS],
+        model=m, late=late, late_b=gp.MVar.fromlist(late.select("b", "*")), one=late["b", 1],
+        demand=rows["demand"], made=lambda: m.update() or [make[key].Start for key in KEYS],
     )  # fmt: skip
 
 

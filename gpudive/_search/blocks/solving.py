@@ -13,7 +13,8 @@ _LEAST_BUDGET = 3e3  # The microseconds of a usual budget for the smallest block
 # More for each row and column: enough for a dozen steps of annealing for each integer.
 _BUDGET_PER_LINE = 5.0
 _FIRST_EFFORT = 4  # A first solution gets this many times the effort, since the whole plan depends on it.
-HEAT = 0.06  # The share of an annealing's first steps that go uphill. More leaves deeper valleys, and needs longer.
+# The share of an annealing's first steps that go uphill. More leaves deeper valleys, and needs longer.
+HEAT = 0.06
 SWEEPS = 100  # An annealing ends after so many steps for each integer, however much time is left.
 TREE_BUDGET = (
     2  # A sub-MIP needs this many times as long as an annealing to be of use, but often ends sooner.

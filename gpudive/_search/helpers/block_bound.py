@@ -1,8 +1,8 @@
 """A Lagrangian bound: the linking rows get the root LP's prices, and each block is then bounded on its own.
 
-For any prices of the right signs, a solution costs at least the priced sides, plus the least priced cost of each
-block. A block's LP with cuts proves a bound on that. The cuts of many small LPs take far less time than those of
-one large LP do, and all workers can share them.
+For any prices of the right signs, a solution costs at least the priced sides, plus the least priced cost of
+each block. A block's LP with cuts proves a bound on that. The cuts of many small LPs take far less time than
+those of one large LP do, and all workers can share them.
 """
 
 import math

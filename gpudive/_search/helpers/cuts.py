@@ -35,7 +35,8 @@ class AddCuts(Helper[float, _News | None]):
         return not shared.lp_points.is_awaited
 
     def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
-        """The first rounds wait for longer where the gap is narrow, since other moves then have more to gain."""
+        """The first rounds wait for longer where the gap is narrow, since other moves then have more to
+        gain."""
         if self._loop:
             return 0.0 if self._loop.has_ended(shared.cutoff) else last_seconds
         is_eager = shared.wants_bound or (shared.has_wide_gap and gates.cuts_pay(shared))

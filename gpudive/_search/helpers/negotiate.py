@@ -109,7 +109,10 @@ def _has_slow_dives(shared: SharedState) -> bool:
 
 
 def has_time_for_plan(shared: SharedState, blocks: Blocks) -> bool:
-    """A pass that the time limit cuts short gives nothing. Unless it is urgent, it has only part of the time."""
+    """A pass that the time limit cuts short gives nothing.
+
+    Unless it is urgent, it has only part of the time.
+    """
     seconds = solving.pass_seconds(blocks.count, sum(shared.root_data.model.matrix.shape))
     workers = min(shared.workers, _most_at_once(blocks))
     return seconds < workers * shared.stop.remaining() / (1 if shared.decomposition.is_building else 4)

@@ -25,7 +25,10 @@ class Refutation(Helper[None, bool]):
         return not self._has_ended and shared.root_data.relaxation.size <= _LARGEST_LP
 
     def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
-        """If the root LP has a solution, only cuts can refute the model. That is rarer, so it waits for longer."""
+        """If the root LP has a solution, only cuts can refute the model.
+
+        That is rarer, so it waits for longer.
+        """
         return last_seconds or (0.75 if shared.root_lp.simplex_root.status == "solved" else 0.12)
 
     def claim(self, shared: SharedState) -> None:

@@ -13,7 +13,8 @@ from gpudive._search.sub_models import finished_point
 from gpudive._search.worker import Worker
 
 _MOST_TREES = 8  # Each holds a copy of the model.
-# The rows and columns of all trees together. Each takes about 800 bytes, and making a copy cannot be interrupted.
+# The rows and columns of all trees together. Each takes about 800 bytes, and making a copy cannot be
+# interrupted.
 _MOST_LINES = 400_000
 
 
@@ -43,7 +44,8 @@ class ConflictTree(Move[_Tree]):
         return not self._has_closed and (has_room or bool(self._idle))
 
     def is_the_best_hope(self, shared: SharedState) -> bool:
-        """Against the clock, one of its first few tasks often solves a model on which the first dives have failed."""
+        """Against the clock, one of its first few tasks often solves a model on which the first dives have
+        failed."""
         is_needed = shared.pool.best is None and shared.root_data.is_combinatorial and shared.has_deadline
         return is_needed and self._tasks < 3 and self._count == len(self._idle)
 

@@ -99,7 +99,10 @@ class Lns(Move[Steps]):
         return Steps(worker.copy, shared.trajectory.temperature(shared.elapsed), self._recall(shared))
 
     def _recall(self, shared: SharedState) -> Any:
-        """What `_search` may know of the move's earlier tasks. Other workers change the move while it runs."""
+        """What `_search` may know of the move's earlier tasks.
+
+        Other workers change the move while it runs.
+        """
 
     @abstractmethod
     def _search(self, worker: Worker, task: Task[Steps]) -> None:

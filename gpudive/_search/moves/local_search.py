@@ -75,7 +75,8 @@ class LocalSearch(Move[_Walk]):
         return not self._longest_chain and (bool(self._idle) or not self._begun)
 
     def can_beat_the_lp(self, shared: SharedState) -> bool:
-        """Against the clock, its first task goes ahead of a slow root LP, unless that costs a precious dive."""
+        """Against the clock, its first task goes ahead of a slow root LP, unless that costs a precious
+        dive."""
         is_first = not self._begun and not shared.hints and shared.dives_allowed > 10
         return is_first and shared.has_deadline and gates.has_slow_root(shared)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpudive._lp.root import expected_work
-from gpudive._search import styles
+from gpudive._search import gates, styles
 from gpudive._search.activity import Move
 from gpudive._search.lp_diving import dive_from_root
 from gpudive._search.records import Report, Task
@@ -28,6 +28,9 @@ class LpDive(Move[_Dive]):
         self._ended = 0
 
     def _next_opening(self, shared: SharedState) -> _Dive | None:
+        is_outdone = shared.has_dived and not self._opened and not shared.needs_construction
+        if is_outdone and shared.has_deadline and not gates.is_small(shared):
+            return None  # A PDHG dive has opened the search, and these would take longer for less.
         dives = [_Dive(styles.QUICK), _Dive(styles.CAREFUL)]
         if shared.dives_allowed < np.inf:  # Where dives are scarcer than seconds, a slower one pays.
             dives = [*dives * (shared.dives_allowed > 1), _Dive(styles.PATIENT, 1.6e5)]

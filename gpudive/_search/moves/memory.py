@@ -45,7 +45,8 @@ class AdaptMemory(Move[Floats]):
             self.best = report.solution.objective
 
     def has_paid(self, shared: SharedState) -> bool:
-        """Whether it came near enough to the search's best solution for older solutions to be tried on the next model."""
+        """Whether it came near enough to the search's best solution for older solutions to be tried on the
+        next model."""
         if self.best is None:
             return False
         return self.best - shared.cutoff <= shared.tuned.far_gap * abs(self.best)

@@ -20,7 +20,10 @@ class PaperDive(Move[None]):
         return None
 
     def most_dives(self, shared: SharedState, worker: Worker) -> int:
-        """A first dive alone gives an early solution. Later ones fill the lanes, and leave some for each worker."""
+        """A first dive alone gives an early solution.
+
+        Later ones fill the lanes, and leave some for each worker.
+        """
         return (
             int(min(worker.width, max(1, shared.dives_allowed / (2 * shared.workers))))
             if shared.dives_begun

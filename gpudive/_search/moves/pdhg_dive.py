@@ -82,8 +82,8 @@ class _PdhgMove(Move[_Attempt]):
 
     def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
         self._has_won = report.solution is not None and report.solution is shared.pool.best
-        # A short dive's finish can lose most of what its lane has gained, so the first two dives are also judged
-        # by their lanes' own points. The second must be a fifth better.
+        # A short dive's finish can lose most of what its lane has gained, so the first two dives are also
+        # judged by their lanes' own points. The second must be a fifth better.
         lead = shared.record - task.claimed.promise
         is_ahead = lead > 0 if self._begun == 1 else shared.has_floor and lead > abs(shared.record) / 5
         has_gained = self._has_won and task.record - shared.record > abs(shared.record) / 50

@@ -136,7 +136,8 @@ class SharedState:
 
     @property
     def is_opening(self) -> bool:
-        """Whether the first dive is likely to come soon, so that no step from a poorer solution should delay it."""
+        """Whether the first dive is likely to come soon, so that no step from a poorer solution should delay
+        it."""
         return not self.has_dived and self.spent < self.tuned.opening_seconds
 
     @property
@@ -164,7 +165,10 @@ class SharedState:
 
     @property
     def elapsed_for_each_part(self) -> float:
-        """The age of the search as one place sees it. A huge model needs many short steps before longer ones."""
+        """The age of the search as one place sees it.
+
+        A huge model needs many short steps before longer ones.
+        """
         return min(self.elapsed, self.spent / self.parts)
 
     @property

@@ -76,8 +76,8 @@ class Trajectory:
     def count_task(self, gain: float, now: float, weight: float) -> Solution | None:
         """Notes a local task, of which `1 / weight` make one for each part of the model and each worker.
 
-        At a local optimum, an annealing from the record follows or, every other time, a restart. The point that
-        is left behind for that is returned, if it is another than the record.
+        At a local optimum, an annealing from the record follows or, every other time, a restart. The point
+        that is left behind for that is returned, if it is another than the record.
         """
         assert self.solution
         tuned, is_annealing = self._root_data.tuned, self.temperature(now) > 0
