@@ -67,7 +67,7 @@ def build(today=0, opening_stock=None):
 
 def monday():
     model = build()
-    plan = gpudive.solve(model, n_dives=256, seed=0)
+    plan = gpudive.solve(model, n_dives=64)
     print(plan.to_frame("make").pivot(index="index_1", columns="index_2", values="value"))
     print(plan.to_frame("costs"))
     return plan

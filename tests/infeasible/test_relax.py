@@ -111,3 +111,8 @@ def test_a_librarys_indexed_constraints_may_be_given_as_they_are():
         x = other.addVars([1, 2], ub=5)
         need = other.addConstrs((x[i] >= 4 * i for i in (1, 2)), "need")
         assert gpudive.relax(other, rows=need, workers=1).changes == {"need[2]": -3}
+
+
+def test_a_stop_rule_is_not_taken_for_ctrl_c(mistyped):
+    result = gpudive.relax(mistyped, stop=lambda progress: True).result
+    assert result.stop_reason == "stop" and not result.interrupted

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+import gpudive
 from gpudive import _native
 from gpudive._lp.pdhg import PdhgLp
 from gpudive._model.presolve import Presolved
@@ -85,3 +86,18 @@ assert (alone.solver.primal() == shared.solver.primal()).all()
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space as Linux does")
 def test_it_goes_on_alone_where_no_thread_can_be_started():
     subprocess.run([sys.executable, "-c", _WITHOUT_ROOM_FOR_A_STACK], cwd=ROOT, check=True)
+
+
+@pytest.mark.parametrize("noise", [1e-4, 1e-2, 1.0])
+def test_inexact_prices_are_mended_into_a_bound_although_columns_are_unbounded(noise):
+    """Stock may be carried along a chain without limit, so prices that rise too fast along it prove
+    nothing."""
+    rng, periods = np.random.default_rng(0), 40
+    chain = np.eye(periods, k=-1) - np.eye(periods)
+    costs, demand = np.r_[rng.uniform(1, 9, periods), np.full(periods, 0.1)], rng.uniform(1, 5, periods)
+    root_data, pdhg_lp = started(gpudive.Problem(costs, np.c_[np.eye(periods), chain], demand, demand))
+    root, lp = RootLp.solved(root_data).simplex_root, pdhg_lp.lp
+    prices = root.prices * (1 + noise * rng.uniform(0, 1, lp.rows))
+    assert np.isinf(lp.upper[lp.reduced_costs(prices) < 0]).any()
+    bound = _native.dual_bound(lp, prices, lp.lower, lp.upper)
+    assert (1 - 3 * noise) * root.objective <= bound <= root.objective + 1e-9

@@ -11,7 +11,8 @@ from gpudive._search.worker import Worker
 
 
 class PaperDive(Move[None]):
-    is_whole_dive = may_hold_all_dives = True
+    is_whole_dive = True
+    may_hold_all_dives = True
 
     def has_task(self, shared: SharedState) -> bool:
         return shared.root_lp.simplex_root.status != "unfinished"
