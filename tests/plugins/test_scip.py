@@ -111,7 +111,7 @@ class TestHeuristic:
     def test_scips_limit_and_ctrl_c_end_the_dives(self, monkeypatch, ending):
         pressed = []
 
-        def never_stalled(run):
+        def never_stalled(run, ratio):
             if ending == "userinterrupt" and run.incumbents.best and not pressed:
                 pressed.append(os.kill(os.getpid(), signal.SIGINT))
             return False

@@ -98,6 +98,7 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
         engine(RootEngine).round(orders_for(RootLp.unsolved(root_data)), 0.4)
         walk(root_data, 3, 0.15)
         short_dive(root_data, comparison.engine_stream())
+    gpudive.solve(with_integers(), 3, workers=1, device="cuda", score=paper_rule_on_device)
     assert {name for name, _, _ in emulated.runs} == {
         name for entry in compiler.ENTRIES for name in compiler.entry_points(entry)
     }
@@ -115,20 +116,19 @@ def test_the_entry_points_are_clean_under_sanitizers(emulated, sanitizer, tmp_pa
     assert replay.stdout.decode() == f"{len(emulated.runs)} launches\n"
 
 
+def paper_rule_on_device(c):
+    assert not isinstance(c.value, np.ndarray)
+    if not isinstance(c.value, double.DeviceArray):
+        return paper_rule(c)
+    # The emulation's arrays have no arithmetic, so the rule works on the memory behind them.
+    behind = {name: array.memory for name, array in vars(c).items() if name != "xp"}
+    return tuple(map(c.xp.asarray, paper_rule(gpudive.Candidates(**behind, xp=np))))
+
+
 def test_a_users_rule_gets_the_devices_arrays_and_makes_the_same_choices(any_device):
-    kinds = set()
-
-    def on_device(c):
-        kinds.add(type(c.value).__module__.partition(".")[0])
-        if not hasattr(c.value, "memory"):
-            return paper_rule(c)
-        # The emulation's arrays have no arithmetic, so the rule works on the memory behind them.
-        behind = {name: array.memory for name, array in vars(c).items() if name != "xp"}
-        return tuple(map(c.xp.asarray, paper_rule(gpudive.Candidates(**behind, xp=np))))
-
     problem = with_integers()
-    own = gpudive.solve(problem, 5, workers=1, device="cuda", score=on_device)
-    assert own.device == "cuda" and kinds and "numpy" not in kinds
+    own = gpudive.solve(problem, 5, workers=1, device="cuda", score=paper_rule_on_device)
+    assert own.device == "cuda"
     assert choices(own) == choices(gpudive.solve(problem, 5, workers=1, device="cpu", strategy="paper"))
     with pytest.raises(ZeroDivisionError):
         gpudive.solve(problem, 5, workers=1, device="cuda", score=lambda c: 1 / 0)
