@@ -1,6 +1,8 @@
 """Looks for blocks that few rows link."""
 
-from gpudive._model.blocks import decompose
+import numpy as np
+
+from gpudive._model.blocks import NO_BLOCK, decompose
 from gpudive._model.deadline import OutOfTime
 from gpudive._search import gates
 from gpudive._search.activity import Helper
@@ -10,6 +12,8 @@ from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
 _WORK_PER_NONZERO = 0.4  # Microseconds.
+# Rows and columns. Simplex takes too long on a larger block, and PDHG dives do better on the whole model.
+_LARGEST_BLOCK = 15_000
 
 
 class FindBlocks(Helper[None, Blocks | None]):
@@ -34,7 +38,11 @@ class FindBlocks(Helper[None, Blocks | None]):
             decomposition = decompose(model, worker.stop)
         except OutOfTime:
             decomposition = None
-        return Blocks(model, decomposition) if decomposition else None
+        if decomposition is None:
+            return None
+        owners = np.append(decomposition.of_column, decomposition.of_row)
+        is_solvable = np.bincount(owners[owners != NO_BLOCK]).max() <= _LARGEST_BLOCK
+        return Blocks(model, decomposition) if is_solvable else None
 
     def publish(self, shared: SharedState, news: Blocks | None) -> None:
         shared.decomposition.blocks = news

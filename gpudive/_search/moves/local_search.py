@@ -23,6 +23,7 @@ _PENALTY_BUDGET_PER_NONZERO = 25
 _PATIENCE = 6
 _LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
 _ENTRIES_PER_MICROSECOND = 80
+_OPENING_TASKS = 3  # A walk that has no solution after so many seldom finds one before the LP does.
 
 
 class _Walk:
@@ -66,7 +67,7 @@ class LocalSearch(Move[_Walk]):
         """With a `longest_chain`, it makes compound moves of up to so many columns."""
         self._longest_chain = longest_chain
         self._idle: list[_Walk] = []
-        self._begun = False
+        self._begun = 0
 
     def has_task(self, shared: SharedState) -> bool:
         """Each walk has a state of the model's size. On a huge one that needs an LP, a single one must do."""
@@ -75,13 +76,13 @@ class LocalSearch(Move[_Walk]):
         return not self._longest_chain and (bool(self._idle) or not self._begun)
 
     def can_beat_the_lp(self, shared: SharedState) -> bool:
-        """Against the clock, its first task goes ahead of a slow root LP, unless that costs a precious
-        dive."""
-        is_first = not self._begun and not shared.hints and shared.dives_allowed > 10
-        return is_first and shared.has_deadline and gates.has_slow_root(shared)
+        """Against the clock, its first tasks go ahead of a slow root LP, unless that costs precious dives."""
+        goes_on = shared.pool.best is None and bool(self._idle) and self._begun < _OPENING_TASKS
+        is_opening = (not self._begun or goes_on) and not shared.hints and shared.dives_allowed > 10
+        return is_opening and shared.has_deadline and gates.has_slow_root(shared)
 
     def claim(self, shared: SharedState, worker: Worker) -> _Walk:
-        self._begun = True
+        self._begun += 1
         walk = self._idle.pop() if self._idle else _Walk()
         walk.near_miss = shared.infeasible_points.near_miss
         return walk
