@@ -166,7 +166,8 @@ class Run(BaseRun):
             solutions = self.prior.solutions[: _ADAPTED if self.prior.lessons.adapts_well else 1]
             self._adapt_memory = AdaptMemory([form.project(x) for x in solutions])
             table.insert(0, Entry(self.prior.LABEL, FIRST, [self._adapt_memory]))
-            table = led_by(self.prior.lessons.leader, table) if shared.has_deadline else table
+            if shared.has_deadline and not gates.is_small(shared):
+                table = led_by(self.prior.lessons.leader, table)
         if isinstance(form, Presolved) and self._is_reduced:
             self._presolve_again = PresolveAgain(form)
             needs = [gates.has_many_dives, gates.no_blocks_lead]

@@ -1,6 +1,7 @@
 """Lets the kind of dive that has built the best plan for an earlier model open the search on the next.
 
-A search that knows nothing opens with simplex and its dives. That is wasted where other dives do better.
+A search that knows nothing opens with simplex and its dives. That is wasted where other dives do better,
+unless the model is so small that it takes no time.
 """
 
 from dataclasses import replace
@@ -34,8 +35,10 @@ def led_by(leader: str | None, table: list[Entry]) -> list[Entry]:
         rows[leader] = _first_also_if(rows[leader], lambda shared: not shared.has_dived)
     for name in ("root-simplex", "lp-dive", *(("pdhg-dive", "rens") if leader == "memory" else ())):
         rows[name] = _first_only_if(rows[name], _needs_new_plan)
+    rows["local-search"] = _first_only_if(rows["local-search"], lambda shared: shared.pool.best is None)
     ahead = [
-        rows.pop(name) for name in dict.fromkeys(("memory", "check", "hint", *_PREPARED_BY[leader], leader))
+        rows.pop(name)
+        for name in dict.fromkeys(("memory", "check", "hint", "local-search", *_PREPARED_BY[leader], leader))
     ]
     return ahead + list(rows.values())
 
