@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Hashable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any
 
@@ -25,6 +25,7 @@ from gpudive._solver import split
 # The first scenario gets this share of the time. All others begin from its plan, and so gain from its search
 # too.
 _FIRST_SHARE = 0.6
+_POLL_SECONDS = 0.05
 _LEAST_TURN = 0.05  # Seconds. A second turn that is shorter would be over before its search had begun.
 
 
@@ -135,16 +136,17 @@ class _Batch:
                 for place, name in enumerate(names):
                     turns_left = -(-(len(names) - place) // at_once)
                     runs.append(threads.submit(self._run, name, workers, end, turns_left, is_first))
-                for run in runs:
-                    run.result()
+                # A wait without a timeout can miss Ctrl-C, if a library has changed how signals are handled.
+                while (waited := wait(runs, _POLL_SECONDS, FIRST_EXCEPTION)).not_done:
+                    for run in waited.done:
+                        run.result()
             except KeyboardInterrupt:
                 self._is_interrupted.set()
-                wait(runs)
-                for run in runs:
-                    run.result()
             except BaseException:
                 self._is_interrupted.set()
                 raise
+        for run in runs:
+            run.result()
 
     def _run(self, name: Any, workers: int, end: float, turns_left: int, is_first: bool) -> None:
         options, call, earlier = replace(self._options, workers=workers), self._call, self._results.get(name)

@@ -1,5 +1,6 @@
 """`what_if`: what it would cost to force some values on a plan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,7 +21,8 @@ from gpudive._result.tables import costs_by_family
 from gpudive._run.goals import rest_of
 from gpudive._solver import split
 
-_USUAL_DIVES = 512  # With the moves of a run of few dives, the search hardly leaves its start.
+_USUAL_DIVES = 128  # For each search. With the moves of a run of fewer dives, it hardly leaves its start.
+_STEEP = 100  # The factor on the charge in the search for the fewest changes.
 _SEARCH_SHARE = 0.9  # Of the time. If the search ends with nothing, the rest is for finding a clash.
 _MOST_LINES = 20  # Of changed decisions, in a summary.
 
@@ -64,7 +66,7 @@ def what_if(model: Any, plan: Any, values: Any, cost: Any = None, **options: Any
     model: anything that `solve` takes. plan: a solution of it, given as a start is.
     values: as for `Problem.fix`, such as {"late[FG3,DC1,5]": 0}.
     cost: what a further changed decision must save, as for `Problem.stay_near`. By default, it is the mean
-        cost of the decisions that the plan has on.
+        cost of the decisions that the plan has on, and savings count only down to the old plan's cost.
     The options are those of `solve`.
     """
     settings, call = split(None, **options)
@@ -73,17 +75,45 @@ def what_if(model: Any, plan: Any, values: Any, cost: Any = None, **options: Any
     stop = start_clock(settings, call.cuopt is not None, call.client is not None)
     problem = load(model).problem._as_it_stands()
     old, forced = _whole_plan(problem, plan), problem.fix(values)
-    if violations(forced, old):
-        near = forced.stay_near(old, _usual_charge(problem, old) if cost is None else cost)
-    else:  # The plan has these values already. A search would only report gains that are beside the point.
-        near = forced.fix({"*": old})
-    result = solve_problem(near, *rest_of(settings, stop, _SEARCH_SHARE), call)
+
+    def solved(edited: Problem, share: float, start: Any = call.start) -> Result:
+        return solve_problem(edited, *rest_of(settings, stop, share), replace(call, start=start))
+
+    if not violations(forced, old):  # A search would only report gains that are beside the point.
+        result = solved(forced.fix({"*": old}), 1.0)
+    elif cost is not None:
+        result = solved(forced.stay_near(old, cost), _SEARCH_SHARE)
+    else:
+        result = _least_change_that_pays(forced, old, solved)
     if result.solutions:
         return _compared(problem, old, forced, result)
     clash = None if result.stop_reason in ("interrupt", "stop") else explain_problem(forced, stop)
     if clash is None or clash.status != "infeasible":
         return WhatIf(result)
     return WhatIf(replace(result, status="infeasible", bound=None), clash=clash)
+
+
+def _least_change_that_pays(forced: Problem, old: Floats, solved: Callable[..., Result]) -> Result:
+    """Seeks the fewest changes first, and then further ones that lower the rise by more than their charge.
+
+    What they gain beyond the old plan's cost does not count. It could be had without the forced values, and
+    so is no answer to the question.
+    """
+    charge, sense = _usual_charge(forced, old), -1.0 if forced.maximize else 1.0
+
+    def rise(result: Result) -> float:
+        return max(sense * (objective_of(forced, result.solutions[0].x) - objective_of(forced, old)), 0.0)
+
+    few = solved(forced.stay_near(old, _STEEP * charge), _SEARCH_SHARE / 2)
+    if (
+        few.status == "infeasible"
+        or few.stop_reason in ("interrupt", "stop")
+        or (few.solutions and not rise(few))
+    ):
+        return few
+    more = solved(forced.stay_near(old, charge), _SEARCH_SHARE, few.x)
+    found = [result for result in (few, more) if result.solutions]
+    return min(found, key=lambda result: rise(result) + charge * len(result.changes(old)), default=more)
 
 
 def _whole_plan(problem: Problem, plan: Any) -> Floats:

@@ -101,9 +101,11 @@ class Lookup:
         stem = re.split(r"[\[(*?]", word)[0] or word.strip("*?")
         spelled = {name.lower(): name for name in list(self._families)[:_MOST_COMPARED]}
         near = [spelled[each] for each in difflib.get_close_matches(stem.lower(), spelled, cutoff=0.5)]
-        if near and re.search(r"[\[(]", word):
+        if near and not re.fullmatch(
+            r"[^\[(]*[*?][^\[(]*", word
+        ):  # Members too, unless it is a family's pattern.
             members = (self._names[k] for k in self._families[near[0]][: 4 * _MOST_COMPARED])
-            near = difflib.get_close_matches(word, list(dict.fromkeys(members)), cutoff=0.4) or near
+            near = difflib.get_close_matches(word, list(dict.fromkeys([*near, *members])), cutoff=0.4) or near
         elif not near:
             near = difflib.get_close_matches(word, self._names[:_MOST_COMPARED])
         return f"; the nearest: {', '.join(map(repr, near))}" if near else ""

@@ -1,5 +1,7 @@
 """Several variants in one call, and the cost of forcing a value."""
 
+import os
+import signal
 import threading
 
 import pytest
@@ -53,6 +55,17 @@ def test_a_stop_ends_all_scenarios(lots):
     assert {result.stop_reason for result in found.values()} == {"stop"}
 
 
+def test_ctrl_c_ends_all_scenarios_with_what_they_have(lots):
+    pressed = []
+
+    def press_once(progress):
+        if progress.objective is not None and not pressed:
+            pressed.append(os.kill(os.getpid(), signal.SIGINT))
+
+    found = gpudive.scenarios(dict.fromkeys("abc", lots), time_limit=200, stop=press_once)
+    assert {result.stop_reason for result in found.values()} == {"interrupt"} and found["a"].solutions
+
+
 def test_wrong_scenarios_are_named(variants):
     with pytest.raises(TypeError, match="mapping from names to models"):
         gpudive.scenarios(list(variants.values()))
@@ -75,6 +88,8 @@ def test_what_if_does_not_report_gains_that_are_beside_the_point():
     poor = gpudive.solve(problem.fix({"setup[a,2]": 0}))
     assert gpudive.what_if(problem, poor, {"late[b,1]": 0}).changes == ["setup[b,1]"]
     assert len(gpudive.what_if(problem, poor, {"late[b,1]": 0}, cost=0).changes) == 2
+    dear = problem.replace(c={"late[a,2]": 30})  # The set-up that the plan lacks would now save over 200.
+    assert gpudive.what_if(dear, poor, {"late[b,1]": 0}).changes == ["setup[b,1]"]
     unchanged = gpudive.what_if(problem, poor, {"late[a,1]": 0})
     assert (unchanged.cost, unchanged.changes) == (0, [])
 
