@@ -17,9 +17,8 @@ PRIMAL_SIMPLEX = 4  # A value of its option simplex_strategy.
 # entries take it about half a second.
 _MOST_RATIO_TEST_ENTRIES = 3e8
 _LARGEST = 600_000  # Rows and columns. Each time slice begins with work that takes a second on a larger LP.
-_TIME_SLICE = (
-    3e5  # Microseconds. Shorter time slices answer Ctrl-C sooner, and lose more to setting up again.
-)
+# Microseconds. Shorter time slices answer Ctrl-C sooner, and lose more to setting up again.
+_TIME_SLICE = 3e5
 
 
 def configured(**options: Any) -> Any:

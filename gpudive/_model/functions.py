@@ -17,9 +17,8 @@ class Curve(NamedTuple):
     ys: Floats
     first_slope: float
     last_slope: float
-    has_steps: bool = (
-        False  # Every height along a jump belongs to it, as in CPLEX, and not only the two ends.
-    )
+    # Every height along a jump belongs to it, as in CPLEX, and not only the two ends.
+    has_steps: bool = False
 
     @staticmethod
     def through(xs: Sequence[float], ys: Sequence[float], outer_slopes: Sequence[float]) -> "Curve":

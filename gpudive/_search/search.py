@@ -23,9 +23,8 @@ from gpudive._search.turns import Turns
 from gpudive._search.unbounded import is_unbounded_at
 from gpudive._search.worker import Worker
 
-_LEAST_TASKS = (
-    24  # A small number of whole dives is spread over so many tasks, so that each can use the last.
-)
+# A small number of whole dives is spread over so many tasks, so that each can use the last.
+_LEAST_TASKS = 24
 _PAUSE = 1e-3  # Seconds for which a worker sleeps if no task is due or running. Shorter sleeps burn the GIL.
 _LONG_TASK = 0.2  # Seconds. On a huge model, such a task has left much memory free.
 _ENDLESS = 1e9  # After so many counted seconds without a task, none will ever be due.

@@ -16,9 +16,8 @@ _FIRST_EFFORT = 4  # A first solution gets this many times the effort, since the
 # The share of an annealing's first steps that go uphill. More leaves deeper valleys, and needs longer.
 HEAT = 0.06
 SWEEPS = 100  # An annealing ends after so many steps for each integer, however much time is left.
-TREE_BUDGET = (
-    2  # A sub-MIP needs this many times as long as an annealing to be of use, but often ends sooner.
-)
+# A sub-MIP needs this many times as long as an annealing to be of use, but often ends sooner.
+TREE_BUDGET = 2
 _OVERHEAD = 500  # Microseconds in Python around a native search.
 
 

@@ -9,9 +9,8 @@ from gpudive._search.worker import Worker
 _Claim = tuple[Solution, str, Outlet]
 _News = tuple[Solution, str, result.Solution | None]
 
-_CLOSE_CHECKS = (
-    20  # After a failure, so many records are checked at once, so that the next failure loses little.
-)
+# After a failure, so many records are checked at once, so that the next failure loses little.
+_CLOSE_CHECKS = 20
 
 
 class CheckRecord(Helper[_Claim, _News]):

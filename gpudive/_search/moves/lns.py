@@ -200,9 +200,8 @@ class Annealing(Lns):
         """`patience` is the factor on the time that a slow task may take."""
         super().__init__(neighbourhood)
         self._patience, self._sweeps, self._heat = patience, sweeps, heat
-        self._pace = (
-            1e6  # A neighbourhood's integers times its flips per second. Larger LPs flip more slowly.
-        )
+        # A neighbourhood's integers times its flips per second. Larger LPs flip more slowly.
+        self._pace = 1e6
         self.first_seconds = 0.05 * max(0, patience - 2)
 
     def _recall(self, shared: SharedState) -> float:

@@ -17,9 +17,8 @@ from gpudive._search.pdhg_dives import rounds
 from gpudive._search.pdhg_dives.lp import DiveLp
 from gpudive._search.pdhg_dives.scales import Scales
 
-VECTOR_LANE_COST = (
-    0.6  # On vector units, a lane beside seven others takes this share of the time of one alone.
-)
+# On vector units, a lane beside seven others takes this share of the time of one alone.
+VECTOR_LANE_COST = 0.6
 
 
 class Size(NamedTuple):

@@ -100,9 +100,8 @@ class SharedState:
         self.lp_points = LpPoints(root_data)
         self.decomposition = BlockProgress()
 
-        self.spent = (
-            0.0  # The seconds of all workers together, by their clocks. Shares of time refer to this.
-        )
+        # The seconds of all workers together, by their clocks. Shares of time refer to this.
+        self.spent = 0.0
         self.elapsed = 0.0  # The same, with simultaneous tasks counted once. A task's length follows this.
         self.gains = Gains()  # On the scale of `elapsed`.
         self.running = 0  # The tasks under way.
