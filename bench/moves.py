@@ -15,10 +15,9 @@ from gpudive._api import solve_problem
 from gpudive._bench import peers
 from gpudive._bench.runs import described
 from gpudive._options import Features, Options
-from gpudive._search.devices import Devices
-from gpudive._search.table import adaptive_table
+from gpudive._search.choice import optional_rows
 
-MOVES = [entry.name for entry in adaptive_table(Devices(Options(device="cpu"), 0)) if not entry.is_essential]
+MOVES = optional_rows()
 # Members of a family can stand in for each other, so each may seem worthless where the family is not.
 FAMILIES = {
     "local search": ("local-search",),

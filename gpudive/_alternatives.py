@@ -1,10 +1,9 @@
 """Several good solutions that differ from each other as much as they can."""
 
 import copy
-import math
 from dataclasses import replace
 from functools import cached_property, partial
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import sparse
 from gpudive import _native
 from gpudive._adapters.models import load
 from gpudive._api import solve_problem, start_clock
+from gpudive._model.arguments import is_amount
 from gpudive._model.check import objective_of, violations
 from gpudive._model.decisions import binaries, decisions_of, differing
 from gpudive._model.errors import ModelError, warn
@@ -44,7 +44,7 @@ def alternatives(model: Any, count: int = 3, within: float = 0.01, **options: An
     """
     if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
         raise ValueError(f"count must be a whole number of at least 1, not {count!r}")
-    if isinstance(within, bool) or not isinstance(within, Real) or not 0 <= float(within) < math.inf:
+    if not is_amount(within):
         raise ValueError(f"within must be a number of at least 0, such as 0.01, not {within!r}")
     settings, call = split(None, **options)
     if settings.n_dives is None and not settings.timed:

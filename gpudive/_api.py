@@ -7,8 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from gpudive import _native
 from gpudive._adapters.models import Loaded, load, store_in
 from gpudive._clash import causes
@@ -35,7 +33,7 @@ from gpudive._run.display import Display
 from gpudive._run.goals import solve_in_order
 from gpudive._run.loading import load_in_time
 from gpudive._run.progress import Progress, log_end, log_incumbent, stop_rule
-from gpudive._run.start import Start
+from gpudive._run.start import Start, planned_start
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._search.choice import with_choices
 
@@ -139,8 +137,8 @@ def solve_problem(problem: Problem, options: Options, stop: _native.Stop, call: 
     if isinstance(run, Result):
         return replace(run, seed=int(options.seed), workers=options.threads)
     start = None if call.start is None else Start(run, call.start)
-    if start is None and problem._plan is not None:
-        Start(run, np.pad(problem._plan, (0, len(problem.c) - len(problem._plan)), constant_values=np.nan))
+    if start is None and (plan := planned_start(problem)) is not None:
+        Start(run, plan)
     if call.memory and (prior := call.memory.prior_for(run.problem)):
         run.recall(prior)
     result = _result_of(run, call)

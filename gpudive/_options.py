@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from gpudive._cores import usable_cores
+from gpudive._model.arguments import is_amount
 from gpudive._parameters import Parameters
 
 _DEVICE = re.compile(r"auto|cpu|cuda(:[0-9]{1,4})?")
@@ -67,8 +68,7 @@ class Options:
         ):
             raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
         for name, gap in (("gap", self.gap), ("the absolute gap", self.absolute_gap)):
-            is_number = isinstance(gap, Real) and not isinstance(gap, bool)
-            if gap is not None and not (is_number and 0 <= float(gap) < math.inf):
+            if gap is not None and not is_amount(gap):
                 raise ValueError(f"{name} must be a number of at least 0, such as 0.01, not {gap!r}")
         if not (isinstance(self.device, str) and _DEVICE.fullmatch(self.device)):
             raise ValueError(f"device must be one of auto, cpu, cuda, cuda:N, not {self.device!r}")

@@ -113,7 +113,7 @@ class _Batch:
     def solve(self) -> dict[Any, Result]:
         names, timed = list(self._problems), self._options.timed
         if self._call.memory is not None:
-            self._run_all(names[:1], _FIRST_SHARE if len(names) > 1 else 1.0, is_first=True)
+            self._run_all(names[:1], _FIRST_SHARE if len(names) > 1 else 1.0)
         self._run_all([name for name in names if name not in self._results], 1.0)
         # Those that have ended early leave time, in which the others go on from all plans so far.
         unfinished = [name for name in names if self._results[name].stop_reason == "time_limit"]
@@ -121,7 +121,7 @@ class _Batch:
             self._run_all(unfinished, 1.0)
         return {name: self._results[name] for name in names}
 
-    def _run_all(self, names: list[Any], share: float, is_first: bool = False) -> None:
+    def _run_all(self, names: list[Any], share: float) -> None:
         """Runs them side by side in this share of the time that is left.
 
         Ctrl-C ends them with what they have.
@@ -135,7 +135,7 @@ class _Batch:
             try:
                 for place, name in enumerate(names):
                     turns_left = -(-(len(names) - place) // at_once)
-                    runs.append(threads.submit(self._run, name, workers, end, turns_left, is_first))
+                    runs.append(threads.submit(self._run, name, workers, end, turns_left))
                 # A wait without a timeout can miss Ctrl-C, if a library has changed how signals are handled.
                 while (waited := wait(runs, _POLL_SECONDS, FIRST_EXCEPTION)).not_done:
                     for run in waited.done:
@@ -148,7 +148,7 @@ class _Batch:
         for run in runs:
             run.result()
 
-    def _run(self, name: Any, workers: int, end: float, turns_left: int, is_first: bool) -> None:
+    def _run(self, name: Any, workers: int, end: float, turns_left: int) -> None:
         options, call, earlier = replace(self._options, workers=workers), self._call, self._results.get(name)
         seconds = max(end - self._stop.elapsed(), 0) / turns_left if options.timed else math.inf
         has_stopped = False
@@ -158,8 +158,9 @@ class _Batch:
             has_stopped = call.stop is not None and bool(call.stop(progress))
             return has_stopped or self._is_interrupted.is_set()
 
-        # Without a time limit, the result must not depend on which of the others have ended.
-        memory = call.memory if options.timed or is_first or call.memory is None else call.memory.copy()
+        # Without a time limit no result may depend on which others have ended, so only the first is learnt.
+        is_learnt = options.timed or not self._results
+        memory = call.memory if is_learnt or call.memory is None else call.memory.copy()
         start = earlier if earlier and earlier.solutions else call.start
         options = replace(options, time_limit=max(seconds, 1e-6)) if options.timed else options
         own_call = replace(call, stop=is_due, memory=memory, start=start)

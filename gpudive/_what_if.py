@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpudive._adapters.models import load
+from gpudive._adapters.models import read
 from gpudive._api import solve_problem, start_clock
 from gpudive._explain import Explanation, explain_problem
 from gpudive._formats.points import plan_of
@@ -73,7 +73,7 @@ def what_if(model: Any, plan: Any, values: Any, cost: Any = None, **options: Any
     if settings.n_dives is None and not settings.timed:
         settings = replace(settings, n_dives=_USUAL_DIVES)
     stop = start_clock(settings, call.cuopt is not None, call.client is not None)
-    problem = load(model).problem._as_it_stands()
+    problem = read(model)
     old, forced = _whole_plan(problem, plan), problem.fix(values)
 
     def solved(edited: Problem, share: float, start: Any = call.start) -> Result:

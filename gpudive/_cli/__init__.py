@@ -3,7 +3,7 @@
 import argparse
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from gpudive import _about
@@ -27,6 +27,13 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         complain("error", f"{message} (see {self.prog} --help)")
         sys.exit(Exit.USAGE)
+
+
+def _add_search_flags(add: Callable[..., object]) -> None:
+    """Those that `solve` and `bench` share."""
+    add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
+    add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
+    add("--strategy", choices=STRATEGIES, default="adaptive")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -65,9 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--stall", type=float, metavar="S", help="stop after S seconds without a better solution")
     add("--seed", type=int, default=0, metavar="K")
-    add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
-    add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
-    add("--strategy", choices=STRATEGIES, default="adaptive")
+    _add_search_flags(add)
     add("--start", metavar="FILE", help="a solution to improve")
     add(
         "--resume", metavar="FILE", help="start from this file if it exists, and keep the best solution in it"
@@ -111,9 +116,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="S",
         help="for each run (default for peers: gpudive's longest run)",
     )
-    add("--workers", type=int, metavar="W", help="threads (default: the usable cores)")
-    add("--device", default="auto", metavar="D", help="auto, cpu, cuda, or a GPU such as cuda:1")
-    add("--strategy", choices=STRATEGIES, default="adaptive")
+    _add_search_flags(add)
     add(
         "--against",
         nargs="+",

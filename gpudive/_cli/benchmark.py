@@ -1,6 +1,5 @@
 """The command `bench`: several seeds on each model, alone or against other solvers."""
 
-import importlib.util
 import json
 import sys
 import tempfile
@@ -8,6 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ def bench(given: Namespace) -> int:
     paths, folder = list(dict.fromkeys(map(Path, given.models))), Path(given.out)
     for path in paths:  # A mistyped name must not wait for the runs before it.
         path.open("rb").close()
-    if "cp-sat" in given.against and not importlib.util.find_spec("ortools"):
+    if "cp-sat" in given.against:
         import_extra("ortools", "bench")
     folder.mkdir(parents=True, exist_ok=True)
     for path in paths:
@@ -72,10 +72,11 @@ class _Benchmark:
             if result.interrupted:
                 raise KeyboardInterrupt
             self._note(model, "gpudive", described(result))
-        for peer in self._against:
-            with _readable_by_scip(problem) as readable:
-                for seed in seeds:
-                    self._note(model, peer, _run_of(peer, readable, seed, model))
+        if not self._against:
+            return
+        with _readable_by_scip(problem) as readable:
+            for peer, seed in product(self._against, seeds):
+                self._note(model, peer, _run_of(peer, readable, seed, model))
 
     def _note(self, model: report.ModelRuns, solver: str, run: peers.Run) -> None:
         own = model.runs.setdefault(solver, [])
@@ -134,14 +135,10 @@ def _publish(models: list[report.ModelRuns], folder: Path, as_json: bool) -> Non
 
 def _print_table(rows: list[dict[str, Any]]) -> None:
     def shown(name: str, value: Any) -> str:
+        if not isinstance(value, float):
+            return "-" if value is None else str(value)
         digits = 8 if name in ("least", "median", "greatest") else 3
-        return (
-            "-"
-            if value is None
-            else f"{float(f'{value:.{digits}g}'):.10g}"
-            if isinstance(value, float)
-            else str(value)
-        )
+        return f"{float(f'{value:.{digits}g}'):.10g}"
 
     lines = [
         [_HEADINGS.get(name, name) for name in rows[0]],

@@ -1,12 +1,10 @@
 """`Problem.fix`, and the holding of a plan's decisions."""
 
-import math
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from gpudive._model.arguments import vector_of
+from gpudive._model.arguments import is_amount, vector_of
 from gpudive._model.decisions import binaries, decisions_of, has_gap
 from gpudive._model.errors import ModelError
 from gpudive._model.extended import add_to_last_objective
@@ -17,7 +15,7 @@ from gpudive._model.types import Bools, Floats, Ints
 
 
 def fixed(problem: Problem, values: Any, tolerance: float) -> Problem:
-    if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not 0 <= float(tolerance) < math.inf:
+    if not is_amount(tolerance):
         raise ValueError(f"tolerance must be a number of at least 0, not {tolerance!r}")
     new = problem._as_it_stands()
     entries = Lookup("fix", new.names).entries(values)

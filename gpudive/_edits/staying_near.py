@@ -1,12 +1,12 @@
 """`Problem.stay_near`."""
 
-import math
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from gpudive._formats.points import plan_of
+from gpudive._model.arguments import is_amount
 from gpudive._model.charges import MoveCharges
 from gpudive._model.decisions import binaries, decisions_of, fixed_switches, has_gap
 from gpudive._model.errors import ModelError
@@ -60,6 +60,6 @@ def _charges(label: str, given: Any, problem: Problem, applies: Bools, kind: str
 
 
 def _checked(label: str, charge: Any) -> float:
-    if isinstance(charge, bool) or not isinstance(charge, Real) or not 0 <= float(charge) < math.inf:
+    if not is_amount(charge):
         raise ValueError(f"{label} must be a number of at least 0, not {charge!r}")
     return float(charge)

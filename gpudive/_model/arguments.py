@@ -1,6 +1,7 @@
 """Turns the arguments of a Problem into arrays, and names what is wrong with them."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,11 @@ from gpudive._model.names import CheckedNames
 from gpudive._model.patterns import Lookup
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats, Ints
+
+
+def is_amount(value: object) -> bool:
+    """Whether it is a finite number of at least 0, as a tolerance, a gap or a charge must be."""
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < np.inf
 
 
 def vector_of(label: str, given: ArrayLike, size: int) -> Floats:

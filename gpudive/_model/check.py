@@ -1,5 +1,7 @@
 """The check that every solution passes on the user's own model."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -15,7 +17,7 @@ def objective_of(problem: Problem, x: Floats) -> float:
     # Not a BLAS product: that would wake a thread pool beside the workers.
     objective = float((problem.c * x).sum() + problem.offset) + quadratic_part(problem, x)
     if len(problem.objectives) < 2:
-        objective += float(charges_at(problem, x).sum())
+        objective += float(np.sum(charges_at(problem, x)))
     for function in problem._functions:
         if function.curve is not None and function.result is None:
             objective += function.curve.cost(x[function.arguments[0]], problem.maximize)
@@ -26,13 +28,13 @@ def objectives_of(problem: Problem, x: Floats) -> list[float]:
     values = [objective_of(problem, x)]
     values += [float((goal.c * x).sum() + goal.offset) for goal in problem.objectives[1:]]
     if len(values) > 1:
-        values[-1] += float(charges_at(problem, x).sum())
+        values[-1] += float(np.sum(charges_at(problem, x)))
     return values
 
 
-def charges_at(problem: Problem, x: Floats) -> Floats:
-    """What each variable pays of those charges of `stay_near` that are not in `c`."""
-    charges = np.zeros(len(x))
+def charges_at(problem: Problem, x: Floats) -> Floats | float:
+    """What each variable pays of those charges of `stay_near` that are not in `c`; a plain 0 if none."""
+    charges: Any = 0.0
     if problem._on_costs is not None:
         near_end = np.maximum(problem.lower, -problem.upper)
         charges += problem._on_costs * (np.abs(x) > near_end / 2)

@@ -92,7 +92,8 @@ def with_linear_charges(problem: Problem) -> Problem:
     linear._move_charges = None
     constant = -float((charges.costs * charges.planned).sum())
     add_to_last_objective(linear, np.bincount(charges.columns, charges.costs, n), constant)
-    columns, planned, costs = (part[_may_fall(problem, charges)] for part in charges)
+    may_fall = _may_fall(problem, charges)
+    columns, planned, costs = (part[may_fall] for part in charges)
     names, rows = [f"{problem.names[j]}_shortfall" for j in columns], np.arange(len(columns))
     entries = sparse.csr_array(
         (np.ones(2 * len(rows)), (np.tile(rows, 2), np.append(columns, n + rows))),

@@ -1,13 +1,12 @@
 """Several objectives, which are goals in order of priority."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpudive._model.arguments import is_amount
 from gpudive._model.errors import ModelError
 from gpudive._model.types import Floats
 
@@ -32,7 +31,7 @@ class Objective:
     def __post_init__(self) -> None:
         for label in ("tolerance", "absolute_tolerance"):
             value = getattr(self, label)
-            if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+            if not is_amount(value):
                 raise ModelError(f"an objective's {label} must be a number of at least 0, not {value!r}")
 
 

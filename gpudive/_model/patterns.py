@@ -5,6 +5,7 @@ import importlib
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import repeat
 from numbers import Real
 from typing import Any
 
@@ -38,7 +39,7 @@ class Lookup:
         return places
 
     @cached_property
-    def _families(self) -> dict[str, list[int]]:
+    def families(self) -> dict[str, list[int]]:
         return families_of(self._names)
 
     def find(self, word: str) -> list[int]:
@@ -46,7 +47,7 @@ class Lookup:
 
         In a pattern, only `*` and `?` are special, since names often have brackets.
         """
-        if places := self._places.get(word) or self._families.get(word):
+        if places := self._places.get(word) or self.families.get(word):
             return places
         return self._fitting(word) if "*" in word or "?" in word else []
 
@@ -89,8 +90,7 @@ class Lookup:
                 raise ModelError(
                     f"{self._label} has {np.size(value)} values for the {len(places)} names from '{name}' on"
                 )
-            for k, place in enumerate(places):
-                entries[place] = np.ravel(value)[k] if is_array else value
+            entries.update(zip(places, np.ravel(value) if is_array else repeat(value), strict=False))
         return entries
 
     def error_for(self, word: str) -> ModelError:
@@ -99,12 +99,11 @@ class Lookup:
     def hint_for(self, word: str) -> str:
         """The end of a sentence that offers the nearest names, if any are near."""
         stem = re.split(r"[\[(*?]", word)[0] or word.strip("*?")
-        spelled = {name.lower(): name for name in list(self._families)[:_MOST_COMPARED]}
+        spelled = {name.lower(): name for name in list(self.families)[:_MOST_COMPARED]}
         near = [spelled[each] for each in difflib.get_close_matches(stem.lower(), spelled, cutoff=0.5)]
-        if near and not re.fullmatch(
-            r"[^\[(]*[*?][^\[(]*", word
-        ):  # Members too, unless it is a family's pattern.
-            members = (self._names[k] for k in self._families[near[0]][: 4 * _MOST_COMPARED])
+        is_pattern_for_families = re.fullmatch(r"[^\[(]*[*?][^\[(]*", word)
+        if near and not is_pattern_for_families:
+            members = (self._names[k] for k in self.families[near[0]][: 4 * _MOST_COMPARED])
             near = difflib.get_close_matches(word, list(dict.fromkeys([*near, *members])), cutoff=0.4) or near
         elif not near:
             near = difflib.get_close_matches(word, self._names[:_MOST_COMPARED])
@@ -145,9 +144,8 @@ def pairs_of(label: str, given: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def _name_of(part: Any) -> str:
-    if (
-        type(part).__name__ == "IndexedComponent_slice"
-    ):  # Pyomo's slices take any attribute for their members'.
+    # Pyomo's slices take any attribute for their members'.
+    if type(part).__name__ == "IndexedComponent_slice":
         return ""
     return next((name for each in _NAME_ATTRIBUTES if isinstance(name := getattr(part, each, None), str)), "")
 

@@ -60,10 +60,8 @@ def _family_table(problem: Problem, x: Floats, chosen: Any) -> dict[str, Any]:
             f"kind must be 'variables', 'rows', 'costs', 'dives' or a family, not {chosen!r}{hint}"
         )
     members = lookup.places(chosen)
-    names = [problem.names[j] for j in members]
-    owners = [
-        family for family, own in families_of(problem.names).items() if not set(own).isdisjoint(members)
-    ]
+    names, chosen_places = [problem.names[j] for j in members], set(members)
+    owners = [family for family, own in lookup.families.items() if not chosen_places.isdisjoint(own)]
     # The members of several families have no index in common.
     indices: dict[str, Any] = index_columns(owners[0], names) if len(owners) == 1 else {"name": names}
     return indices | {"value": x[members] + 0.0}

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from gpudive import _native
 from gpudive._model.check import objective_of
 from gpudive._model.extended import with_linear_charges, with_shortfalls
@@ -12,7 +10,7 @@ from gpudive._options import Options
 from gpudive._result.result import Result, Solution
 from gpudive._run.call import Call
 from gpudive._run.goals import SolveOne
-from gpudive._run.start import start_point
+from gpudive._run.start import planned_start, start_point
 
 
 def solve_with_charges(
@@ -26,8 +24,7 @@ def solve_with_charges(
     if call.start is not None:
         start, unknown = start_point(problem, call.start)
         start = with_shortfalls(problem, start)
-    if problem._plan is not None:
-        plan = np.pad(problem._plan, (0, len(problem.c) - len(problem._plan)), constant_values=np.nan)
+    if (plan := planned_start(problem)) is not None:
         linear._plan = with_shortfalls(problem, plan)
     watch = call.on_incumbent
     call = replace(call, start=start, on_incumbent=None if watch is None else lambda found: watch(own(found)))

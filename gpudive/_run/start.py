@@ -31,6 +31,12 @@ def start_point(problem: Problem, given: Any) -> tuple[Floats, list[str]]:
     return x if violations(problem, with_zeros) else with_zeros, unknown
 
 
+def planned_start(problem: Problem) -> Floats | None:
+    """The plan of `stay_near`, open on any columns that have been appended since."""
+    plan = problem._plan
+    return None if plan is None else np.pad(plan, (0, len(problem.c) - len(plan)), constant_values=np.nan)
+
+
 class Start:
     def __init__(self, run: BaseRun, given: Any) -> None:
         self._run = run

@@ -36,12 +36,17 @@ def with_choices(options: Options, score: Any = None, moves: Any = None, presolv
     return replace(options, features=features)
 
 
+def optional_rows() -> list[str]:
+    """The names in the adaptive table that a run may be told to leave out."""
+    table = adaptive_table(Devices(Options(device="cpu"), 0))
+    return [entry.name for entry in table if not entry.is_essential]
+
+
 def _checked_names(moves: Any) -> list[str]:
     names = [moves] if isinstance(moves, str) else list(moves) if isinstance(moves, Iterable) else []
     if not names:
         raise ValueError(f"moves must list at least one name, not {moves!r}")
-    table = adaptive_table(Devices(Options(device="cpu"), 0))
-    known = [*(entry.name for entry in table if not entry.is_essential), *_OF_SOME_RUNS, "paper"]
+    known = [*optional_rows(), *_OF_SOME_RUNS, "paper"]
     for name in names:
         if name not in known:
             near = "".join(
