@@ -30,7 +30,7 @@ FAMILIES = {
     "re-dives": ("redive",),
     "annealing": ("annealing",),
     "sub-MIPs on a part": ("fix-and-optimise",),
-    "sub-MIPs by LP or pool": ("rins", "crossover", "core"),
+    "sub-MIPs by LP or pool": ("rins", "crossover"),
     "neighbourhoods by conflicts": ("conflict-lns",),
 }
 Groups = dict[str, tuple[str, ...]]  # Moves that are left out together, by a label.

@@ -247,10 +247,9 @@ class Shape(Enum):
     NEARBY = 0
     REGRET = 1
     DISAGREEMENT = 2
-    CORE = 3
-    RELEASE = 4
-    EVERYTHING = 5
-    GIVEN = 6
+    RELEASE = 3
+    EVERYTHING = 4
+    GIVEN = 5
 
 class Subsolver(Enum):
     REDIVE = 0

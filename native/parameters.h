@@ -145,14 +145,10 @@ constexpr double kMostCap = 3;
 }  // namespace sub_mip
 
 namespace tree {
-// A plunge rounds up from this fraction. A lower one fails less often, and ends dearer.
+// A tree with an LP rounds up from this fraction. A lower one fails less often, and ends dearer.
 constexpr double kUpFrom = 0.3;
 // Pseudo-costs count a branching as at least this long, so that tiny fractions do not inflate them.
 constexpr double kLeastPart = 0.05;
-// The dead ends that one plunge may back out of. Fewer return sooner to the best open node.
-constexpr int kBacktracks = 3;
-// While no solution is known, a plunge goes on for this many dead ends.
-constexpr int kFirstBacktracks = 50;
 }  // namespace tree
 
 namespace conflicts {
@@ -175,6 +171,8 @@ constexpr int kRestartsPerMeasure = 16;
 // The least relative gain that a tree asks of its next solution. Smaller ones would each cost a whole
 // descent.
 constexpr double kLeastGain = 1e-5;
+// With an LP at every node, a descent ends at the best solution of its leaf, so any real gain will do.
+constexpr double kLeastGainWithLp = 1e-7;
 // After a solution that took fewer conflicts, the next descent aims at a large gain, and fails more often.
 constexpr int kEasyConflicts = 20;
 // With an LP, each recent conflict of a column adds this share to its score from pseudo-costs.
@@ -227,8 +225,6 @@ constexpr double kSampledPerMicrosecond = 5;
 constexpr int kStretchInUse = 32;
 // An integer that is closer to the reference point agrees with it. A smaller distance is PDHG's noise.
 constexpr double kAgreement = 0.01;
-// How far a core strays from the order of the reduced costs. Without noise, it would repeat itself.
-constexpr double kCoreNoise = 2;
 // A tree with more columns for each microsecond of its budget would not even solve its first LP.
 constexpr double kColumnsPerMicrosecond = 0.1;
 // The factors on a neighbourhood's size after its tree has closed at once, has closed, and has not. Together

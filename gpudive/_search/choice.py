@@ -13,7 +13,7 @@ from gpudive._search.table import adaptive_table
 _OF_SOME_RUNS = ("memory", "presolve", "gpu-dive", "gpu-local-search")
 # These find no solution themselves, and the moves need them.
 _PREPARATIONS = ("root-pdhg", "gpu-pdhg", "find-blocks")
-_NEED_A_BASIS = {"lp-dive", "lp-tree", "tree", "repair"}
+_NEED_A_BASIS = {"lp-dive", "lp-tree", "repair"}
 
 
 def with_choices(options: Options, score: Any = None, moves: Any = None, presolve: Any = True) -> Options:

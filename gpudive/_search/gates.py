@@ -131,8 +131,12 @@ def pays_penalties(shared: SharedState) -> bool:
     return shared.pays_penalties
 
 
-def uses_few_integers(shared: SharedState) -> bool:
-    return 5 * shared.pool.used_integers < len(shared.root_data.integers)
+def is_easy_for_a_tree(shared: SharedState) -> bool:
+    """A tree with an LP soon finds a first solution of a small model, and closes one with few integers.
+
+    Where equations tie the decisions together, as those of SOS2 curves do, nothing else may find any.
+    """
+    return is_small(shared) and (shared.pool.best is None or len(shared.root_data.integers) <= 64)
 
 
 def has_time_for_trees(shared: SharedState) -> bool:
@@ -145,7 +149,8 @@ def suits_whole_tree(shared: SharedState) -> bool:
     is_of_use = (
         is_not_huge(shared) or is_combinatorial(shared) or (shared.pool.best is None and shared.has_dived)
     )
-    return is_of_use and has_integers(shared) and is_bounded(shared) and has_time_for_trees(shared)
+    has_time = has_time_for_trees(shared) or is_easy_for_a_tree(shared)
+    return is_of_use and has_time and has_integers(shared) and is_bounded(shared)
 
 
 def has_many_dives(shared: SharedState) -> bool:

@@ -63,7 +63,6 @@ def solve_sub_mip(
     elif len(found):
         is_capped = bool((np.isclose(found, caps) & (caps < model.upper)).any())
         report = Report.of_one(finished_point(worker, found, is_capped))
-    report.is_exhaustive = outcome.finished
     return report
 
 

@@ -35,7 +35,6 @@ from gpudive._search.moves.lp_dive import LpDive
 from gpudive._search.moves.paper import PaperDive
 from gpudive._search.moves.pdhg_dive import DiveFromRoot, Rens
 from gpudive._search.moves.repair import Repair
-from gpudive._search.moves.tree import WholeTree
 
 
 def paper_table() -> list[Entry]:
@@ -50,8 +49,9 @@ def adaptive_table(devices: Devices) -> list[Entry]:
     """Each search needs a new one, since its activities keep their state."""
     check, rounds, simplex, pdhg = CheckRecord(), Rounds(), SolveRoot(), PdhgRoot()
     local_searches = [LocalSearch(longest_chain) for longest_chain in (0, 3, 8)]
-    fixing, lp_dive, tree, repair = FixAndPropagate(), LpDive(), WholeTree(), Repair()
-    pdhg_dive, rens, conflict_tree = DiveFromRoot(devices), Rens(devices), ConflictTree(uses_lp=False)
+    fixing, lp_dive, repair = FixAndPropagate(), LpDive(), Repair()
+    pdhg_dive, rens = DiveFromRoot(devices), Rens(devices)
+    conflict_tree, lp_tree = ConflictTree(uses_lp=False), ConflictTree(uses_lp=True)
     # fmt: off
     return [
         Entry("check",             Percent(2, 2, 2, 2),     [check], first_if=check.is_urgent, is_essential=True),
@@ -74,7 +74,8 @@ def adaptive_table(devices: Devices) -> list[Entry]:
               first_if=lp_dive.opens_or_restarts),
         Entry("rens",              Weights(2, 2, 1, 1),     [rens], [g.has_lp_point, g.suits_rens, g.no_blocks_lead],
               first_if=rens.is_promising, favoured_if=[g.needs_an_lp]),
-        Entry("tree",              Percent(30, 15, 15, 15), [tree], [g.has_dived, g.is_small], first_if=tree.is_untried),
+        Entry("lp-tree",           Weights(4, 0, 2, 4),     [lp_tree], [g.suits_whole_tree, g.suits_lp_tree],
+              first_if=lp_tree.may_close_at_once, favoured_if=[g.is_easy_for_a_tree]),
         Entry("repair",            Percent(30, 0, 0, 0),    [repair], first_if=repair.has_a_start),
         Entry("elastic",           Weights(10, 0, 0, 0),    [ElasticAnnealing()], [g.is_mixed, g.has_dived]),
         Entry("refutation",        Percent(25, 0, 0, 0),    [Refutation()], [g.is_mixed]),
@@ -84,7 +85,6 @@ def adaptive_table(devices: Devices) -> list[Entry]:
               favoured_if=[g.wants_bound]),
         Entry("conflict-tree",     Weights(6, 2, 2, 3),     [conflict_tree], [g.suits_whole_tree, g.no_blocks_lead],
               first_if=conflict_tree.is_the_best_hope, favoured_if=[g.is_combinatorial]),
-        Entry("lp-tree",           Weights(4, 0, 2, 4),     [ConflictTree(uses_lp=True)], [g.suits_whole_tree, g.suits_lp_tree]),
         # Large neighbourhood search on the shared solution.
         Entry("redive",            Weights(0, 8, 8, 3),     _redives(), [g.has_solution]),
         Entry("annealing",         Weights(0, 12, 16, 10),  _annealings(), [g.has_solution], favoured_if=[g.pays_penalties]),
@@ -93,8 +93,6 @@ def adaptive_table(devices: Devices) -> list[Entry]:
         Entry("fix-and-optimise",  Weights(0, 3, 5, 5),     _fix_and_optimise(), [g.has_solution]),
         Entry("rins",              Weights(0, 2, 2, 4),     [TreeSearch(_RINS, size=100)], [g.has_solution, g.has_lp_point]),
         Entry("crossover",         Weights(0, 0, 2, 4),     [TreeSearch(_CROSSOVER, patience=0.5)], [g.has_two_solutions]),
-        Entry("core",              Weights(0, 0, 2, 4),     [TreeSearch(_CORE, size=200)],
-              [g.has_solution, g.has_lp_point, g.uses_few_integers, g.has_time_for_trees]),
         Entry("conflict-lns",      Weights(0, 1, 3, 5),     _conflict_searches(),
               [g.has_solution, g.has_time_for_trees], favoured_if=[g.is_combinatorial]),
     ]
@@ -103,7 +101,6 @@ def adaptive_table(devices: Devices) -> list[Entry]:
 
 _RINS = Neighbourhood(Shape.DISAGREEMENT, spread=10)
 _CROSSOVER = Neighbourhood(Shape.DISAGREEMENT, with_pool=True)
-_CORE = Neighbourhood(Shape.CORE)
 
 
 def _redives() -> list[Redive]:

@@ -19,7 +19,6 @@ Guidance to_guidance(nb::handle given) {
       .expected = borrow<const double>(given, "expected"),
       .lp_x = borrow<const double>(given, "lp_x"),
       .stakes = borrow<const double>(given, "stakes"),
-      .reduced_costs = borrow<const double>(given, "reduced_costs"),
       .reference = borrow<const double>(given, "reference"),
   };
 }
@@ -63,7 +62,6 @@ void bind_steps(nb::module_& module) {
       .value("NEARBY", Shape::kNearby)
       .value("REGRET", Shape::kRegret)
       .value("DISAGREEMENT", Shape::kDisagreement)
-      .value("CORE", Shape::kCore)
       .value("RELEASE", Shape::kRelease)
       .value("EVERYTHING", Shape::kEverything)
       .value("GIVEN", Shape::kGiven);

@@ -31,7 +31,7 @@ SubsolverOutcome sub_mip_on_subproblem(Table model, nb::handle given, double cut
   SubModelBounds bounds = to_sub_model_bounds(given);
   nb::gil_scoped_release released;
   SubModel sub_model(unpack<Model>(model), bounds);
-  SubsolverOutcome outcome = solve_sub_mip(std::move(sub_model.model), cutoff, Goal::kBest,
+  SubsolverOutcome outcome = solve_sub_mip(std::move(sub_model.model), LpUse::kAtEveryNode, {}, cutoff,
                                            {budget - sub_model.work, seed}, stop, meter);
   return on_whole_model(sub_model, std::move(outcome));
 }
@@ -56,7 +56,7 @@ SubsolverOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_on
                                   long long seed, const Stop& stop, Meter& meter) {
   Formulation model = to_formulation(given);
   nb::gil_scoped_release released;
-  return solve_sub_mip(std::move(model), cutoff, first_only ? Goal::kFirst : Goal::kBest, {budget, seed},
+  return solve_sub_mip(std::move(model), first_only ? LpUse::kWithoutCuts : LpUse::kAtEveryNode, {}, cutoff, {budget, seed},
                        stop, meter);
 }
 

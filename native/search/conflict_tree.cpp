@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "domain/row_clauses.h"
+#include "lp/completion.h"
 #include "search/trim.h"
 
 namespace gd {
@@ -51,7 +52,7 @@ ConflictTree::ConflictTree(Parts parts, LpUse lp_use, const Stop& stop, long lon
 }
 
 Domain& ConflictTree::set_up(Formulation given, const Stop& own_stop, long long own_seed) {
-  if (lp_use == LpUse::kAtEveryNode || std::ranges::count(given.integer, 0) > 0) {
+  if (lp_use != LpUse::kAtLeaves || std::ranges::count(given.integer, 0) > 0) {
     lp = std::make_unique<TightLp>(std::move(given), own_stop, own_seed);
     return lp->domain;
   }
@@ -73,7 +74,8 @@ void ConflictTree::follow(std::span<const double> x, bool is_solution) {
 }
 
 void ConflictTree::beat(double cost) {
-  double wanted = cost - larger(step, tuned::conflicts::kLeastGain * std::fabs(cost));
+  double share = lp_use == LpUse::kAtLeaves ? tuned::conflicts::kLeastGain : tuned::conflicts::kLeastGainWithLp;
+  double wanted = cost - larger(step, share * std::fabs(cost));
   if (!(wanted < limit)) {
     return;
   }
@@ -256,7 +258,7 @@ bool ConflictTree::visit_with_lp(double work_limit) {
   double value = std::clamp(lp->x[chosen], domain.lower[chosen], domain.upper[chosen]);
   double below = smaller(std::floor(value), domain.upper[chosen] - 1);
   bool is_guided = phases.has_solution() && restarts % 2 == 1;
-  bool up = is_guided ? phases.guide_of(chosen) > below + 0.5 : lp->prefers_up(chosen, below, value - below);
+  bool up = is_guided ? phases.guide_of(chosen) > below + 0.5 : lp->prefers_up(chosen, below, value - below, lp_use == LpUse::kWithoutCuts);
   branch(BoundLiteral::of(chosen, !up, below + up));
   last_branching = {chosen, up, larger(up ? below + 1 - value : value - below, tuned::tree::kLeastPart),
                     lp->objective};
@@ -310,9 +312,16 @@ void ConflictTree::keep_solution(std::vector<double> x) {
   beat(smaller(limit, std::inner_product(best.begin(), best.end(), model.cost, 0.0)));
 }
 
+double ConflictTree::complete_best(double budget) {
+  if (lp_use != LpUse::kAtEveryNode) {
+    return 0;
+  }
+  return complete(model, {lp->model.lower.data(), lp->model.upper.data()}, best, stop, budget);
+}
+
 bool ConflictTree::search(double work_limit, bool ends_at_solution, Meter& meter) {
   double began = work();
-  int steps_per_look = lp_use == LpUse::kAtEveryNode ? 1 : 16;  // At the clock.
+  int steps_per_look = lp_use == LpUse::kAtLeaves ? 16 : 1;  // At the clock.
   for (int steps = 0; !is_closed && work() < work_limit; steps++) {
     if (steps % steps_per_look == 0) {
       meter.show(work() - began);
@@ -329,7 +338,7 @@ bool ConflictTree::search(double work_limit, bool ends_at_solution, Meter& meter
       restart();
     } else {
       bool has_found =
-          lp_use == LpUse::kAtEveryNode ? visit_with_lp(work_limit) : !decide() && complete_leaf(work_limit);
+          lp_use == LpUse::kAtLeaves ? !decide() && complete_leaf(work_limit) : visit_with_lp(work_limit);
       if (has_found && ends_at_solution) {
         break;
       }

@@ -11,8 +11,11 @@
 
 namespace gd {
 
-// Where a tree solves its LP. At every node it has cuts too, and branches on what the LP leaves fractional.
-enum class LpUse { kAtLeaves, kAtEveryNode };
+enum class LpUse {
+  kAtLeaves,
+  kAtEveryNode,  // It has cuts too, and branches on what the LP leaves fractional.
+  kWithoutCuts,  // At every node, for a quick first solution: each switch that has any flow is turned on.
+};
 
 class ConflictTree {
  public:
@@ -35,6 +38,17 @@ class ConflictTree {
   // Goes on until `work()` has reached the limit or, if `ends_at_solution`, until it has found a solution.
   // Returns whether nothing better is left.
   bool search(double work_limit, bool ends_at_solution, Meter& meter);
+
+  // A solution may rest on a cut, whose margin for rounding then shows in its values. This solves its LP again
+  // without cuts, and returns the work of that.
+  double complete_best(double budget);
+
+  // For a tree that lasts for one task only: its LP shows its work there, which can be long between two nodes.
+  void show_lp_work(Meter& meter) {
+    if (lp) {
+      lp->meter = &meter;
+    }
+  }
 
   // The least by which one solution can beat another.
   double least_gain() const { return step; }

@@ -182,12 +182,12 @@ class LocalStep {
       return anneal(sub_model.model, start, order.cooling, allowed, stop, meter);
     }
     if (order.subsolver == Subsolver::kConflictTree) {
-      return solve_by_conflicts(std::move(sub_model.model), start, cutoff, allowed, stop, meter);
+      return solve_sub_mip(std::move(sub_model.model), LpUse::kAtLeaves, start, cutoff, allowed, stop, meter);
     }
     if (double(open.free.size()) > tuned::steps::kColumnsPerMicrosecond * order.step_budget) {
       return {};
     }
-    return solve_sub_mip(std::move(sub_model.model), cutoff, Goal::kBest, allowed, stop, meter);
+    return solve_sub_mip(std::move(sub_model.model), LpUse::kAtEveryNode, start, cutoff, allowed, stop, meter);
   }
 
   void clean(std::vector<double>& point) const {

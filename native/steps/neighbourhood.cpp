@@ -100,28 +100,6 @@ std::vector<int> Chooser::grown(std::span<const int> from, size_t at_once, int s
   return members;
 }
 
-// Where solutions use few of many columns, as in set partitioning, good ones have small reduced costs.
-std::vector<int> Chooser::core(int size) {
-  std::vector<std::pair<double, int>> ranked;
-  for (int j = 0; j < model.n; j++) {
-    if (!is_open_integer(j) || is_used(j)) {
-      continue;
-    }
-    double use = std::fabs(guidance.reference[j] - guidance.rest[j]);
-    double noise = 1 + tuned::steps::kCoreNoise * random.uniform(draws++);
-    // A switch whose binary is not in the LP has no reduced cost. Its reluctance says how dear its flow is.
-    double dearness = std::fabs(guidance.reduced_costs[j]) + kFeasible * guidance.reluctance[j];
-    ranked.emplace_back(use > tuned::steps::kAgreement ? -use : dearness * noise * noise, j);
-  }
-  effort += std::ssize(ranked);
-  auto end = ranked.begin() + std::min<std::ptrdiff_t>(size, std::ssize(ranked));
-  std::ranges::nth_element(ranked, end);
-  std::vector<int> members;
-  std::transform(ranked.begin(), end, std::back_inserter(members), [](auto pair) { return pair.second; });
-  add_columns(members, [&](int j) { return is_open_integer(j) && is_used(j); });
-  return members;
-}
-
 std::vector<int> Chooser::with_slacks(std::span<const int> columns) {
   std::vector<int> members(columns.begin(), columns.end());
   ScratchFlags is_seen(model.m);
@@ -161,8 +139,6 @@ std::vector<int> Chooser::draw(int size) {
     add_columns(members, [](int /*j*/) { return true; });
   } else if (shape == Shape::kGiven) {
     members = with_slacks(neighbourhood.given);
-  } else if (shape == Shape::kCore) {
-    members = core(size);
   } else if (shape == Shape::kDisagreement && has_seen_all && std::ssize(candidates) <= size) {
     members = grown(candidates, candidates.size(), size, false);  // Their neighbours make up the size.
   } else {

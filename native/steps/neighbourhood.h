@@ -13,7 +13,6 @@ struct Guidance {
   const double* expected;
   const double* lp_x;
   const double* stakes;
-  const double* reduced_costs;
   const double* reference;
 };
 
@@ -21,7 +20,6 @@ enum class Shape {
   kNearby,        // A connected part of the matrix, around an integer in use.
   kRegret,        // The same, around a column on which the solution pays much more than the root LP does.
   kDisagreement,  // The integers that differ from the reference: RINS for an LP's point, or else a crossover.
-  kCore,          // The integers in use, and those that the root LP would take next.
   kRelease,       // Every unused integer, and a connected part of those in use.
   kEverything,
   kGiven,  // The caller's columns, such as a block, with the slacks of their rows.
@@ -36,7 +34,7 @@ struct Neighbourhood {
   std::span<const int> given;
 };
 
-// Draws neighbourhoods of one kind for one task. A core, a release, everything and an infinite spread take
+// Draws neighbourhoods of one kind for one task. A release, everything and an infinite spread take
 // time for the whole model. The others take time for their own columns only.
 class Chooser {
  public:
@@ -70,7 +68,6 @@ class Chooser {
   void sample_candidates(int sample_size, Shape shape);
   std::vector<int> seeds(int count);
   std::vector<int> grown(std::span<const int> from, size_t at_once, int size, bool must_disagree);
-  std::vector<int> core(int size);
   std::vector<int> with_slacks(std::span<const int> columns);
   template <class Test>
   void add_columns(std::vector<int>& members, Test test);

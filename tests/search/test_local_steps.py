@@ -62,7 +62,7 @@ def poor_plan(lots):
 @pytest.mark.parametrize("spread", [8, math.inf])
 def test_any_neighbourhood_goes_with_any_subsolver(lots, poor_plan, shape, spread, make):
     run = search_from(lots, poor_plan.x)
-    move = make(Neighbourhood(shape, math.inf if shape in (Shape.CORE, Shape.RELEASE) else spread))
+    move = make(Neighbourhood(shape, math.inf if shape is Shape.RELEASE else spread))
     shared = run.search.shared
     for attempt in range(8):
         if shared.record >= shared.cutoff - 1:

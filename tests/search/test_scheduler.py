@@ -85,7 +85,7 @@ def test_a_move_that_gains_gets_most_of_the_time_and_the_other_keeps_some():
     assert shares["idle"] == pytest.approx(0.15, abs=0.02)
 
 
-@pytest.mark.parametrize(("phase", "share"), zip(Phase, (0.4, 0, 0.1, 0.2), strict=True))
+@pytest.mark.parametrize(("phase", "share"), list(zip(Phase, (0.4, 0, 0.1, 0.2), strict=True)))
 def test_a_fixed_share_follows_the_phase_whatever_the_others_gain(phase, share):
     table = [Entry("helper", Percent(40, 0, 10, 20), [Activity()]), weighted("gaining")]
     assert time_shares(table, {"helper": 0.3}, {"gaining"}, phase)["helper"] == pytest.approx(share, abs=0.01)

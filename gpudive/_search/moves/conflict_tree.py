@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from gpudive import _native
 from gpudive._kernels import layout
 from gpudive._model.types import Floats
+from gpudive._search import gates
 from gpudive._search.activity import Move
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.conflicts import Clauses
@@ -16,6 +17,7 @@ _MOST_TREES = 8  # Each holds a copy of the model.
 # The rows and columns of all trees together. Each takes about 800 bytes, and making a copy cannot be
 # interrupted.
 _MOST_LINES = 400_000
+_CLOSING_SECONDS = 0.05  # A tree that is likely to close gets so long for that, even in a run of few dives.
 
 
 @dataclass(eq=False)
@@ -26,6 +28,7 @@ class _Tree:
     followed: Floats | None = None
     news: list[Clauses] = field(default_factory=list)
     is_closed: bool = False
+    least_seconds: float = 0.0  # Of its next task.
 
 
 class ConflictTree(Move[_Tree]):
@@ -49,14 +52,18 @@ class ConflictTree(Move[_Tree]):
         is_needed = shared.pool.best is None and shared.root_data.is_combinatorial and shared.has_deadline
         return is_needed and self._tasks < 3 and self._count == len(self._idle)
 
+    def may_close_at_once(self, shared: SharedState) -> bool:
+        return not self._tasks and gates.is_easy_for_a_tree(shared)
+
     def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
         """A new tree must first copy the model."""
         return last_seconds if self._idle else 1e-5 * shared.root_data.model.matrix.nnz
 
     def claim(self, shared: SharedState, worker: Worker) -> _Tree:
         self._count += not self._idle
-        self._tasks += 1
         tree = self._idle.pop() if self._idle else _Tree()
+        tree.least_seconds = _CLOSING_SECONDS if self._uses_lp and self.may_close_at_once(shared) else 0.0
+        self._tasks += 1
         tree.news = shared.conflicts.news_for(tree)
         return tree
 
@@ -77,8 +84,10 @@ class ConflictTree(Move[_Tree]):
                 native.beat(best.objective - model.offset)
             for clauses in tree.news:
                 native.adopt(*clauses)
-            budget = 1e6 * task.patience / 2  # A short task hears of a new incumbent sooner.
-            tree.is_closed = native.search(native.work + budget, best is None, meter)
+            seconds = max(
+                task.patience / 2, tree.least_seconds
+            )  # A short task hears of a new incumbent sooner.
+            tree.is_closed = native.search(native.work + 1e6 * seconds, best is None, meter)
             meter.show(native.work - began)
         found = native.take_best()
         return Report.of_one(finished_point(worker, found)) if len(found) else Report.empty(layout.PRUNED)

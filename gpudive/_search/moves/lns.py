@@ -40,11 +40,10 @@ class Guidance(NamedTuple):
     lower: Floats  # With the bounds that the rows and the cutoff imply.
     upper: Floats
     rest: Floats
-    reluctance: Floats  # This and the next four are explained at `RootLp`.
+    reluctance: Floats  # This and the next three are explained at `RootLp`.
     expected: Floats
     lp_x: Floats
     stakes: Floats
-    reduced_costs: Floats
     reference: Floats
 
 
@@ -125,7 +124,6 @@ class Lns(Move[Steps]):
             root_lp.expected,
             root_lp.x,
             root_lp.stakes,
-            root_lp.reduced_costs,
             reference,
         )
         spread = min(own.spread, _USUAL_SPREAD) if root_data.has_many_continuous else own.spread

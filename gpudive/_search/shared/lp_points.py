@@ -32,7 +32,6 @@ class RootLp:
     expected: Floats  # For each switch's variable, a guess at its value if it were on.
     linked: Bools  # The binaries that a row of the LP raises with their flow.
     reluctance: Floats  # How slowly each unused column joins a neighbourhood.
-    reduced_costs: Floats
     stakes: Floats  # Roughly what it costs to move each column away from `x`.
     lp_point: LpPoint  # The solution of the LP without cuts.
     tight_point: LpPoint | None  # The solution of the LP with cuts.
@@ -54,7 +53,6 @@ class RootLp:
             expected=root_data.expected_flows(x),
             linked=linked,
             reluctance=np.ones(len(x)),
-            reduced_costs=model.cost,
             stakes=np.abs(model.cost),
             lp_point=LpPoint(x, np.zeros(len(model.row_lower) + 2 * len(model.switches.on))),
             tight_point=None,
@@ -100,7 +98,6 @@ class RootLp:
             value=model.objective(x),
             guide=self.guide_from(x),
             reluctance=self._reluctance(x, reduced_costs),
-            reduced_costs=reduced_costs,
             stakes=np.abs(reduced_costs) + np.abs(model.cost) * model.integer,
             guided=True,
         )
