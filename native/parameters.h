@@ -205,8 +205,6 @@ constexpr double kPayback = 5;
 constexpr double kLongestDive = 8;
 // In wave budgets. A wave that keeps improving ends here, so that others see its result.
 constexpr double kLongestWave = 3;
-// Draws to find a column in use, around which a cluster is likelier to gain.
-constexpr int kSeedTries = 30;
 // The share by which an LP's penalties may rise before a dive backs off. Each fixing moves them a little.
 constexpr double kToleratedRise = 0.02;
 // The re-dives on any neighbourhood. More repay its LP, and fewer see more neighbourhoods.

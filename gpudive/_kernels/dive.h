@@ -208,13 +208,9 @@ struct Dive {
     if (style.start.add > 0) {
       kick(true, style.start.add);
     }
-    if (style.start.cluster > 0 || style.start.hold_on > 0 || style.start.hold_off > 0) {
+    if (style.start.hold_on > 0 || style.start.hold_off > 0) {
       hold();
     }
-  }
-
-  GD_FN bool outside_cluster(int position) const {
-    return style.start.cluster > 0 && dive.inbox[1 + position] != 0;
   }
 
   // Fixes some integers at the current solution.
@@ -228,7 +224,7 @@ struct Dive {
       }
       bool in_use = at != (rises_into_use(model, j) ? subproblem.lower[j] : subproblem.upper[j]);
       double share = in_use ? style.start.hold_on : style.start.hold_off;
-      if (outside_cluster(position) || random.uniform(j) < share) {
+      if (random.uniform(j) < share) {
         domain().force(j, at, 1);
         domain().force(j, at, -1);
       }
@@ -248,7 +244,7 @@ struct Dive {
       int j = subproblem.free[position];
       bool up = add == rises_into_use(model, j);
       double from = subproblem.current[position];
-      if (outside_cluster(position) || (up ? from >= dive.upper[j] : from <= dive.lower[j])) {
+      if (up ? from >= dive.upper[j] : from <= dive.lower[j]) {
         return {-infinity(), up};
       }
       dive.x[j] = from + (up ? 0.5 : -0.5);

@@ -138,7 +138,7 @@ GD_FN unsigned long long mix(unsigned long long v) {
 }
 
 // What a dive draws numbers for apart from its steps, which count up from zero.
-enum Stream { kKickStream = -1, kSlopeStream = -2, kHeatStream = -3, kHoldStream = -4, kClusterStream = -5 };
+enum Stream { kKickStream = -1, kSlopeStream = -2, kHeatStream = -3, kHoldStream = -4 };
 
 // Counter-based, so it does not matter which thread or device draws a number, or when.
 struct Random {

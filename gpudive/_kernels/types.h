@@ -88,7 +88,6 @@ struct FixingStyle {
 struct StartStyle {
   int drop;         // Columns forced down, or off.
   int add;          // Columns forced up, or on.
-  int cluster;      // If not 0, only this many integers, close to each other, are free to change.
   double hold_on;   // The share of the other integers in use that start fixed at the current solution.
   double hold_off;  // The same for those not in use.
 };
@@ -156,7 +155,7 @@ struct Batch {
   double* lanes;           // (kLanes * 6)
   Style* style;            // ()
   Progress* progress;      // ()
-  double* inbox;           // (1 + n_free) A Status, then the LP solution; at kStart, 1 outside the cluster.
+  double* inbox;           // (1 + n_free) A Status, then the LP solution.
   int* n_changes;          // One number for the batch.
   double* changes;         // (B * n_integers, 4) Dive, position in `free`, lower, upper.
 };

@@ -26,9 +26,6 @@ class Plan(NamedTuple):
     cutoff: float  # On the cost of the free columns.
     budget: float  # Work, after which no dive starts. Improvements extend it.
     followed: Floats  # The subproblem's current solution if it moves to each accepted one, and else empty.
-    x: Floats  # (n,) This and the next two guide the growth of clusters.
-    rest: Floats
-    reluctance: Floats
     penalties: Ints  # The LP columns whose use a dive backs off from while it can.
 
 
@@ -88,9 +85,6 @@ def _run(
         cutoff - held_cost,
         budget,
         start.followed,
-        subproblem.complete(subproblem.current),
-        root_data.rest,
-        worker.root_lp.reluctance,
         np.flatnonzero(np.isin(subproblem.free[start.lp.position], root_data.penalties)).astype(np.int32),
     )
     for group in worker.groups:

@@ -47,7 +47,6 @@ FROM_CURRENT = FROM_ROOT | {
     "refusals": (0,),
     "drop": (0, 1),
     "add": (0, 0, 0, 1),
-    "cluster": (0,),
     "hold_on": (0, 0.7, 1),
     "hold_off": (0, 0.7, 1),
     "pricing": (0, 0.5, 1, 1, 1.5),

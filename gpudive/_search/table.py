@@ -108,7 +108,6 @@ def _redives() -> list[Redive]:
         Redive(Neighbourhood(Shape.NEARBY, spread=6), size=25),
         Redive(Neighbourhood(Shape.REGRET, spread=8), size=30),
         Redive(Neighbourhood(Shape.REGRET, spread=4), size=120),
-        Redive(Neighbourhood(Shape.NEARBY, spread=3), size=200, in_clusters=True),
     ]
 
 

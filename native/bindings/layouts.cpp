@@ -58,7 +58,7 @@ void add_dive_structs(Layouts& layouts) {
   STRUCT(ChoiceStyle, MEMBER(threshold), MEMBER(noise), MEMBER(bulk), MEMBER(large_first), MEMBER(rule));
   STRUCT(FixingStyle, MEMBER(pin), MEMBER(scope), MEMBER(look_ahead), MEMBER(finish_early),
          MEMBER(backtracks), MEMBER(refusals));
-  STRUCT(StartStyle, MEMBER(drop), MEMBER(add), MEMBER(cluster), MEMBER(hold_on), MEMBER(hold_off));
+  STRUCT(StartStyle, MEMBER(drop), MEMBER(add), MEMBER(hold_on), MEMBER(hold_off));
   STRUCT(SlopeStyle, MEMBER(pricing), MEMBER(optimism), MEMBER(settle));
   STRUCT(Style, MEMBER(number), MEMBER(choice), MEMBER(fixing), MEMBER(start), MEMBER(slopes),
          MEMBER(cutoff));

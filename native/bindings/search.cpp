@@ -60,9 +60,6 @@ Plan to_plan(nb::handle given) {
       .budget = nb::cast<double>(given.attr("budget")),
       .temperature = 0,
       .followed = to_span(nb::cast<Array<double>>(given.attr("followed"), false)),
-      .x = borrow<const double>(given, "x"),
-      .rest = borrow<const double>(given, "rest"),
-      .reluctance = borrow<const double>(given, "reluctance"),
       .penalties = to_span(nb::cast<Array<const int>>(given.attr("penalties"), false)),
   };
 }

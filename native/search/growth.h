@@ -35,8 +35,6 @@ class Growth {
   // is. With a large factor the set follows one chain, such as an item; with a small one, it spans them all.
   void set_coupling_delay(double factor) { coupling_delay = factor; }
 
-  bool has(int j) const { return joined[j]; }
-
  private:
   const Model& model;
   Ground ground;

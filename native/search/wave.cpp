@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "parameters.h"
-#include "search/growth.h"
 
 namespace gd {
 
@@ -76,32 +75,11 @@ int Wave::start(Group& group, size_t done) {
                           tuned::waves::kLongestDive * plan.budget);
     group.lps[slot].set_penalties(plan.penalties);
     inbox(group, slot)[0] = kStart;
-    if (style.start.cluster > 0 && subproblem->n_integers > 0) {
-      mark_outside_cluster(style, inbox(group, slot) + 1);
-    }
   }
   if (group.running) {
     group.stepper->start(group.running);
   }
   return group.running;
-}
-
-void Wave::mark_outside_cluster(const Style& style, double* outside) {
-  Random random(subproblem->seed, style.number, kClusterStream);
-  int seed = 0;
-  for (int tries = 0; tries < tuned::waves::kSeedTries; tries++) {
-    seed = subproblem->free[int(random.uniform(tries) * subproblem->n_integers)];
-    if (plan.x[seed] != plan.rest[seed]) {
-      break;
-    }
-  }
-  auto is_held = [&](int j) { return subproblem->lower[j] == subproblem->upper[j]; };
-  Growth growth(*model, {plan.x, plan.rest, plan.reluctance, is_held}, random.key);
-  work += growth.grow({&seed, 1}, 1, style.start.cluster, 0).size();
-  work += double(growth.effort) / 40;
-  for (int p = 0; p < subproblem->n_integers; p++) {
-    outside[p] = !growth.has(subproblem->free[p]);
-  }
 }
 
 // Steps all running dives to their ends. A GPU steps one group while the LPs of another are solved.

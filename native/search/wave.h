@@ -18,9 +18,6 @@ struct Plan {
   double budget;
   double temperature;          // How far uphill the current solution may move.
   std::span<double> followed;  // The subproblem's current solution if it is to move, and otherwise empty.
-  const double* x;
-  const double* rest;
-  const double* reluctance;
   std::span<const int> penalties;  // Empty for re-dives, whose cutoff keeps them from paying these.
 };
 
@@ -65,7 +62,6 @@ class Wave {
     return group.stepper->mail.inbox + slot * (1 + subproblem->n_free);
   }
   int start(Group& group, size_t done);
-  void mark_outside_cluster(const Style& style, double* outside);
   void fly();
   bool solve_lps(Group& group);
   void collect(Group& group, int slot);

@@ -54,7 +54,6 @@ class LocalStep {
 
   void redive(const Batch& batch, Simplex& simplex, const Stop& stop, Meter& meter) {
     std::vector<double> rest = local.selected(order.guidance.rest);
-    std::vector<double> reluctance = local.selected(order.guidance.reluctance);
     std::vector<double> flows = expected_flows();
     std::vector<double> current;
     std::vector<double> expected;
@@ -71,7 +70,6 @@ class LocalStep {
     size_t done = outcome.trials.size() / kTrialWidth;
     size_t count = tuned::waves::kLeastDives + tuned::waves::kDivesPerSwitch * in_use;
     double fixed_cost = cost_at(with_free(std::vector<double>(current.size())));
-    std::vector<double> start = x;
     Wave wave(lp, stop);
     wave.add_group(std::make_unique<CpuStepper>(batch), {&simplex});
     wave.report_to(meter);
@@ -83,9 +81,6 @@ class LocalStep {
               .budget = order.step_budget,
               .temperature = order.temperature,
               .followed = current,
-              .x = start.data(),
-              .rest = rest.data(),
-              .reluctance = reluctance.data(),
               .penalties = {}});
     outcome.work += wave.work;
     for (auto trial = wave.trials.begin(); trial != wave.trials.end(); trial += Wave::kTrialWidth) {

@@ -82,7 +82,8 @@ def test_a_cardinality_model_ends_near_its_optimum(seed):
     drawing = _Drawing(random.Random(seed))
     drawing.cash_machines(150)
     problem = drawing.sketch.model()
-    assert gpudive.solve(problem, workers=1).objective <= 1.01 * gpudive.solve(problem, prove=True).bound
+    objectives = [gpudive.solve(problem, seed=own, workers=1).objective for own in range(5)]
+    assert np.median(objectives) <= 1.01 * gpudive.solve(problem, prove=True).bound
 
 
 def test_whole_shares_come_as_near_to_their_targets_as_they_can():

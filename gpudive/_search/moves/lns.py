@@ -161,13 +161,12 @@ class Lns(Move[Steps]):
 class Redive(Lns):
     """LP dives on one neighbourhood after another, each from the result of the last."""
 
-    def __init__(self, neighbourhood: Neighbourhood, size: int, in_clusters: bool = False) -> None:
-        """With `in_clusters`, many dives share one larger LP, and each frees only a few of its integers."""
+    def __init__(self, neighbourhood: Neighbourhood, size: int) -> None:
         super().__init__(neighbourhood)
-        self._size, self._in_clusters = size, in_clusters
+        self._size = size
 
     def _search(self, worker: Worker, task: Task[Steps]) -> None:
-        table, wave_budget = _drawn_styles(self._in_clusters), 1e6 * worker.tuned.wave_seconds
+        table, wave_budget = _drawn_styles(), 1e6 * worker.tuned.wave_seconds
         first = int(worker.rng.integers(len(table) - task.count))
         chosen = task.numbered(table[first : first + task.count].copy().view(layout.STYLE)[:, 0])
         self._make_steps(
@@ -184,10 +183,9 @@ class Redive(Lns):
 
 
 @cache
-def _drawn_styles(in_clusters: bool) -> np.ndarray:
+def _drawn_styles() -> np.ndarray:
     """As rows of words. Taking a stretch of these is far quicker than drawing each task's anew."""
-    choices = styles.FROM_CURRENT | ({"cluster": (6, 20)} if in_clusters else {})
-    drawn = styles.drawn(choices, 8 * _MOST_TRIALS, np.random.default_rng(0))
+    drawn = styles.drawn(styles.FROM_CURRENT, 8 * _MOST_TRIALS, np.random.default_rng(0))
     return drawn.view(np.int64).reshape(len(drawn), -1)
 
 
