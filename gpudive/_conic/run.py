@@ -24,12 +24,11 @@ from gpudive._model.links import as_problem
 from gpudive._model.problem import Problem
 from gpudive._model.types import Bools, Floats
 from gpudive._options import Options
-from gpudive._partners.proof.schedule import Proof
 from gpudive._quadratic.form import closing_tolerance
 from gpudive._result.bounds import tightest
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
-from gpudive._run.local import Run
+from gpudive._run.rounds import Round
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._search.shared import pool
 
@@ -128,35 +127,22 @@ class ConicRun(BaseRun):
         best, bound, tried = self.incumbents.best, self._bound, len(self._tried)
         is_open = self._open_columns(only_proves)
         linear, is_whole = self._linear_run(is_open), bool(is_open.all())
-        began, next_refit = self.stop.elapsed(), 0.0
+        next_refit = 0.0
 
-        def pass_on(found: Solution | None) -> None:
+        def take(found: Solution | None) -> bool:
             nonlocal next_refit
             # Under a time limit, early decisions are refitted while the round goes on.
             if self.options.timed and linear.incumbents.best and self.stop.elapsed() >= next_refit:
                 before = self.stop.elapsed()
                 self._take(linear.incumbents.best)
                 next_refit = before + (self.stop.elapsed() - before) / _REFIT_SHARE
-            self.pass_on_news(watch)
-            watch(None)
-            if self._is_over:
-                linear.is_stopped = True
-                linear.stop.request()
+            return self._is_over
 
-        linear.advance(dives, pass_on)
-        result = linear.result()
-        if (
-            is_whole
-            and self._wants_proof
-            and (only_proves or self._idle_rounds or best is self.incumbents.best)
-        ):
-            with Proof(linear) as proof:
-                result = proof.conclude(pass_on)
-            self.ledger.extend(
-                [], {name: result.moves[name] for name in ("scip", "highs") if name in result.moves}
-            )
-        self.interrupted |= linear.interrupted
-        self.ledger.take_over(linear.ledger, self._form.sense * linear.dive_unit, began)
+        def wants_proof() -> bool:
+            is_idle = only_proves or self._idle_rounds > 0 or best is self.incumbents.best
+            return is_whole and self._wants_proof and is_idle
+
+        result = linear.play(dives, self._form.sense, watch, take, wants_proof)
         for part, seconds in result.time_split.items():
             self._split[part] += seconds
         for found in result.solutions[:_REFITS] if not self.stop.due() else ():
@@ -172,8 +158,7 @@ class ConicRun(BaseRun):
         self.pass_on_news(watch)
 
     def _adopt_claims(self, result: Result) -> None:
-        """The linear model has every solution, so its bound holds. Where it is unbounded, the cones may not
-        be."""
+        """The linear model has every solution, so its bound and its infeasibility hold; a ray does not."""
         self._is_infeasible = result.status == "infeasible" and self.incumbents.best is None
         if result.bound is not None:
             self._bound = tightest(
@@ -199,7 +184,7 @@ class ConicRun(BaseRun):
         is_open[unused[np.argsort(drawn, kind="stable")[count:]]] = False
         return is_open
 
-    def _linear_run(self, is_open: Bools) -> Run:
+    def _linear_run(self, is_open: Bools) -> Round:
         assert self._relaxation
         (tangents, root), model, best = self._relaxation, self._form.model, self.incumbents.best
         start = tangents.extended(np.nan_to_num(self._form.project(best.x))) if best else None
@@ -222,16 +207,7 @@ class ConicRun(BaseRun):
             np.where(np.arange(len(sides)) < tangents.definitions.shape[0], sides, -np.inf),
             sides,
         )
-        seconds, options = max(self.stop.remaining(), 1e-6), self.options
-        own = replace(
-            options,
-            seed=int(self._rng.integers(2**31)),
-            time_limit=seconds if options.timed else None,
-            gap=options.gap and options.gap / 2,
-            absolute_gap=None,
-            device="cpu",
-        )
-        run = Run(linear, own, _native.Stop(seconds))
+        run = Round(self, linear, replace(self.options, seed=int(self._rng.integers(2**31)), device="cpu"))
         hints, self._hints = [point for _, point in self._hints], []
         for point in [start] if start is not None else hints:
             run.suggest("tangents", np.append(point[:-1], np.full(len(linear.c) + 1 - len(point), np.nan)))

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from gpudive._model.arguments import is_amount, vector_of
+from gpudive._model.data import ModelData, SameKind
 from gpudive._model.decisions import binaries, decisions_of, has_gap
 from gpudive._model.errors import ModelError
 from gpudive._model.extended import add_to_last_objective
 from gpudive._model.patterns import Lookup
-from gpudive._model.problem import Problem
 from gpudive._model.tolerances import FEASIBILITY, ROUNDOFF
 from gpudive._model.types import Bools, Floats, Ints
 
 
-def fixed(problem: Problem, values: Any, tolerance: float) -> Problem:
+def fixed(problem: SameKind, values: Any, tolerance: float) -> SameKind:
     if not is_amount(tolerance):
         raise ValueError(f"tolerance must be a number of at least 0, not {tolerance!r}")
     new = problem._as_it_stands()
@@ -32,7 +32,7 @@ def fixed(problem: Problem, values: Any, tolerance: float) -> Problem:
 
 
 def _interval_near(
-    problem: Problem, columns: Ints, wanted: Floats, tolerance: float
+    problem: ModelData, columns: Ints, wanted: Floats, tolerance: float
 ) -> tuple[Floats, Floats]:
     """The part of each variable's interval within the tolerance. It is empty even for a value of NaN."""
     least, most, is_whole = problem.lower[columns], problem.upper[columns], problem.integer[columns]
@@ -47,7 +47,7 @@ def _interval_near(
     return np.where(is_near, lower, np.inf), upper
 
 
-def _outside_domain(problem: Problem, j: int, value: float) -> ModelError:
+def _outside_domain(problem: ModelData, j: int, value: float) -> ModelError:
     domain = (
         f"{'a whole number ' * bool(problem.integer[j])}in [{problem.lower[j]:.15g}, {problem.upper[j]:.15g}]"
     )
@@ -57,7 +57,7 @@ def _outside_domain(problem: Problem, j: int, value: float) -> ModelError:
     )
 
 
-def _settle_switches(problem: Problem, columns: Ints, are_on: Bools) -> None:
+def _settle_switches(problem: ModelData, columns: Ints, are_on: Bools) -> None:
     """Makes these variables plain ones. The charge for being on becomes a constant."""
     if problem._on_costs is not None:
         add_to_last_objective(problem, 0.0, float(problem._on_costs[columns[are_on]].sum()))
@@ -67,7 +67,7 @@ def _settle_switches(problem: Problem, columns: Ints, are_on: Bools) -> None:
     problem.semicontinuous[columns] = False
 
 
-def with_decisions_held(problem: Problem, plan: Floats) -> Problem:
+def with_decisions_held(problem: SameKind, plan: Floats) -> SameKind:
     """Only the quantities are left open. If the problem's bounds forbid a decision, it is infeasible."""
     new = problem._as_it_stands()
     states = decisions_of(new, plan)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from gpudive._model.arguments import vector_of, with_named_entries
+from gpudive._model.data import ModelData, SameKind
 from gpudive._model.errors import ModelError
 from gpudive._model.patterns import Lookup
-from gpudive._model.problem import Problem
 from gpudive._model.row_keys import row_keys
 
-_ARGUMENTS = tuple(inspect.signature(Problem).parameters)
+_ARGUMENTS = tuple(inspect.signature(ModelData).parameters)
 _BY_VARIABLE, _BY_ROW = ("c", "lower", "upper", "integer", "semicontinuous"), ("row_lower", "row_upper")
 
 
-def replaced(problem: Problem, changes: Mapping[str, Any]) -> Problem:
+def replaced(problem: SameKind, changes: Mapping[str, Any]) -> SameKind:
     for name in changes.keys() - _ARGUMENTS:
         raise TypeError(f"a Problem has no '{name}' to replace; it has {', '.join(_ARGUMENTS)}")
     arguments = {name: getattr(problem, name) for name in _ARGUMENTS} | dict(changes)
@@ -37,10 +37,10 @@ def replaced(problem: Problem, changes: Mapping[str, Any]) -> Problem:
         arguments["c"] = None
     elif np.ndim(arguments["c"]) == 0 and arguments["c"] is not None:
         arguments["c"] = np.full(len(problem.c), arguments["c"])
-    return _with_private_parts(Problem(**arguments), problem, changes)
+    return _with_private_parts(type(problem)(**arguments), problem, changes)
 
 
-def _set_sides(problem: Problem, label: str, given: Mapping[Any, Any], arguments: dict[str, Any]) -> None:
+def _set_sides(problem: ModelData, label: str, given: Mapping[Any, Any], arguments: dict[str, Any]) -> None:
     """A side that is given by name belongs to the row as the user has it.
 
     A file's range or indicator row may be held as two halves, of which one is negated. The side goes to the
@@ -64,7 +64,7 @@ def _set_sides(problem: Problem, label: str, given: Mapping[Any, Any], arguments
             arguments[own][i] = sign * value
 
 
-def _with_private_parts(new: Problem, old: Problem, changes: Mapping[str, Any]) -> Problem:
+def _with_private_parts(new: SameKind, old: SameKind, changes: Mapping[str, Any]) -> SameKind:
     """What a file or a front end has brought, and the arguments do not show."""
     has_same_variables = len(new.c) == len(old.c)
     has_charges = old._on_costs is not None or old._move_charges is not None

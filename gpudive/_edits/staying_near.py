@@ -8,15 +8,15 @@ import numpy as np
 from gpudive._formats.points import plan_of
 from gpudive._model.arguments import is_amount
 from gpudive._model.charges import MoveCharges
+from gpudive._model.data import ModelData, SameKind
 from gpudive._model.decisions import binaries, decisions_of, fixed_switches, has_gap
 from gpudive._model.errors import ModelError
 from gpudive._model.extended import add_to_last_objective
 from gpudive._model.patterns import Lookup, pairs_of
-from gpudive._model.problem import Problem
 from gpudive._model.types import Bools, Floats
 
 
-def near(problem: Problem, plan: Any, cost: Any, quantity_cost: Any) -> Problem:
+def near(problem: SameKind, plan: Any, cost: Any, quantity_cost: Any) -> SameKind:
     new = problem._as_it_stands()
     is_binary, is_decision = binaries(new), ~np.isnan(decisions_of(new, np.zeros(len(new.c))))
     sense = -1.0 if (new.objectives[-1].maximize if new.objectives else new.maximize) else 1.0
@@ -41,7 +41,7 @@ def near(problem: Problem, plan: Any, cost: Any, quantity_cost: Any) -> Problem:
     return new
 
 
-def _charges(label: str, given: Any, problem: Problem, applies: Bools, kind: str) -> Floats:
+def _charges(label: str, given: Any, problem: ModelData, applies: Bools, kind: str) -> Floats:
     """One number is for all variables to which the charge applies.
 
     A mapping leaves out what it does not name.

@@ -1,22 +1,20 @@
 """Reads a CIP file, through SCIP."""
 
 import re
-import subprocess
-import sys
 import tempfile
-import time
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import pyscipopt
 
+from gpudive import _native
+from gpudive._apart import Abandoned, call_apart
 from gpudive._formats.text import Source
 from gpudive._model.errors import ModelError
 from gpudive._model.problem import Problem
 from gpudive._scip import library
 from gpudive._scip.view import view
 
-_TRIAL = "import sys, pyscipopt; m = pyscipopt.Model(); m.hideOutput(); m.readProblem(sys.argv[1])"
 _POLL_SECONDS = 0.05
 
 
@@ -25,8 +23,8 @@ def read_cip(source: Source) -> Problem:
         plain = Path(folder, "model.cip")
         _copy(source, plain)
         source.line = 0
-        _try_apart(source, plain)
         try:
+            _try_apart(source, plain)
             return view(_parse(plain), poll=source.poll).problem
         except ModelError as error:
             raise source.error(str(error)) from None
@@ -46,21 +44,22 @@ def _copy(source: Source, plain: Path) -> None:
 
 def _try_apart(source: Source, plain: Path) -> None:
     """SCIP can crash on a bad file, so another process goes first."""
-    ends = time.monotonic() + 20 + plain.stat().st_size / 1e5
-    command = [sys.executable, "-c", _TRIAL, str(plain)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as trial:
+    stop = _native.Stop(20 + plain.stat().st_size / 1e5)
+    with ThreadPoolExecutor(1) as thread:
         try:
-            while time.monotonic() < ends:
-                with suppress(subprocess.TimeoutExpired):
-                    output = trial.communicate(timeout=_POLL_SECONDS)[1]
-                    break
+            trial = thread.submit(call_apart, _try, plain, stop=stop)
+            while wait([trial], _POLL_SECONDS).not_done:
                 source.poll()
-            else:
-                raise source.error("SCIP's reader does not come to an end on this file")
+            trial.result()
+        except Abandoned:
+            fault = "does not come to an end" if stop.due() else "fails"
+            raise ModelError(f"SCIP's reader {fault} on this file") from None
         finally:
-            trial.kill()
-    if trial.returncode:
-        raise source.error(_complaint(output.decode(errors="replace")))
+            stop.request()
+
+
+def _try(plain: Path) -> None:
+    _parse(plain)
 
 
 def _parse(plain: Path) -> pyscipopt.Model:

@@ -10,7 +10,7 @@ from xml.sax.saxutils import quoteattr
 
 from gpudive._formats.text import Source
 from gpudive._model.check import objective_of
-from gpudive._model.problem import Problem
+from gpudive._model.data import ModelData
 from gpudive._model.types import Floats
 
 Pairs = Iterable[tuple[str, str]]
@@ -123,15 +123,15 @@ def of_gurobi(source: Source, stored: dict[str, Any]) -> Pairs:
     return [(str(each["VarName"]), str(each["X"])) for each in variables]
 
 
-def _named_lines(problem: Problem, x: Floats) -> list[str]:
+def _named_lines(problem: ModelData, x: Floats) -> list[str]:
     return [f"{spelled(name)} {value + 0.0!r}" for name, value in zip(problem.names, x.tolist(), strict=True)]
 
 
-def _for_gurobi(problem: Problem, x: Floats) -> list[str]:
+def _for_gurobi(problem: ModelData, x: Floats) -> list[str]:
     return [f"# Objective value = {objective_of(problem, x)!r}", *_named_lines(problem, x)]
 
 
-def _for_highs(problem: Problem, x: Floats) -> list[str]:
+def _for_highs(problem: ModelData, x: Floats) -> list[str]:
     heading = ["Model status", "Unknown", "", "# Primal solution values", "Feasible"]
     constant = [f"{name} 1" for name in [problem._slacks.constant_name] if name]
     return [
@@ -143,7 +143,7 @@ def _for_highs(problem: Problem, x: Floats) -> list[str]:
     ]
 
 
-def _for_cplex(problem: Problem, x: Floats) -> list[str]:
+def _for_cplex(problem: ModelData, x: Floats) -> list[str]:
     names = (name if name.isprintable() else spelled(name) for name in problem.names)  # As XML requires.
     pairs = zip(names, x.tolist(), strict=True)
     return [
@@ -160,7 +160,7 @@ def _for_cplex(problem: Problem, x: Floats) -> list[str]:
 
 
 # Each lists every variable, since these solvers take one that is left out as open.
-WRITERS: dict[str, Callable[[Problem, Floats], list[str]]] = {
+WRITERS: dict[str, Callable[[ModelData, Floats], list[str]]] = {
     "gurobi": _for_gurobi,
     "cplex": _for_cplex,
     "highs": _for_highs,

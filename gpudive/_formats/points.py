@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from gpudive._formats.solutions import by_exact_names, from_mapping, leaves_out_zeros, read_solution
+from gpudive._model.data import ModelData
 from gpudive._model.errors import ModelError
 from gpudive._model.patterns import Lookup
-from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 
 
-def point(problem: Problem, given: Any, missing: float, unknown: list[str] | None = None) -> Floats:
+def point(problem: ModelData, given: Any, missing: float, unknown: list[str] | None = None) -> Floats:
     """Names that the problem lacks are an error, unless there is a list `unknown` to take them."""
     if isinstance(given, str | os.PathLike):
         return read_solution(given, problem, missing, unknown)
@@ -42,7 +42,7 @@ def point(problem: Problem, given: Any, missing: float, unknown: list[str] | Non
     return x
 
 
-def earlier_point(problem: Problem, given: Any, role: str) -> tuple[Floats, list[str]]:
+def earlier_point(problem: ModelData, given: Any, role: str) -> tuple[Floats, list[str]]:
     """A point that may be of an earlier model, with NaN where it has no value, and the names that are
     gone."""
     unknown: list[str] = []
@@ -57,7 +57,7 @@ def earlier_point(problem: Problem, given: Any, role: str) -> tuple[Floats, list
     return x, unknown
 
 
-def plan_of(problem: Problem, given: Any) -> Floats:
+def plan_of(problem: ModelData, given: Any) -> Floats:
     """A plan to compare with. NaN stands for a variable that it does not know."""
     if getattr(given, "objective", 0.0) is None:
         raise ModelError("the plan is a result without a solution")

@@ -8,11 +8,12 @@ from scipy import sparse
 from gpudive import _native
 from gpudive._formats.text import Source
 from gpudive._formats.writing.readers import CONSTANT_NOTE
+from gpudive._model.data import Slacks
 from gpudive._model.errors import ModelError
 from gpudive._model.functions import Curve, Function
 from gpudive._model.names import CheckedNames
 from gpudive._model.objectives import Prioritised, in_order
-from gpudive._model.problem import Problem, Slacks
+from gpudive._model.problem import Problem
 from gpudive._model.quadratic_rows import QuadraticRow, rows_of_terms
 
 _NOTE_WITHIN = 4096  # Bytes from the start of a file.

@@ -17,10 +17,10 @@ from gpudive._formats.saving import ending_of, save_bytes, save_text
 from gpudive._formats.text import Source
 from gpudive._formats.workbooks import Workbook, solution_workbook
 from gpudive._model.check import objective_of
+from gpudive._model.data import ModelData
 from gpudive._model.decisions import decisions_of
 from gpudive._model.errors import ModelError
 from gpudive._model.patterns import Lookup
-from gpudive._model.problem import Problem
 from gpudive._model.tolerances import INFINITY
 from gpudive._model.types import Floats
 from gpudive._scip.slacks import slack_values
@@ -50,7 +50,7 @@ def format_for(path: str | os.PathLike[str], chosen: str | None) -> str:
 
 
 def write_solution(
-    path: str | os.PathLike[str], problem: Problem, x: Floats, chosen: str | None = None
+    path: str | os.PathLike[str], problem: ModelData, x: Floats, chosen: str | None = None
 ) -> None:
     if (kind := format_for(path, chosen)) == "xlsx":
         save_bytes(path, solution_workbook(problem.names, x))
@@ -58,7 +58,7 @@ def write_solution(
         save_text(path, solution_text(problem, x, kind))
 
 
-def solution_text(problem: Problem, x: Floats, kind: str) -> str:
+def solution_text(problem: ModelData, x: Floats, kind: str) -> str:
     if kind == "csv":
         return sheets.solution_table(problem.names, (x + 0.0).tolist())
     if kind == "json":
@@ -67,7 +67,7 @@ def solution_text(problem: Problem, x: Floats, kind: str) -> str:
     return "\n".join([*other_solutions.WRITERS.get(kind, _for_scip)(problem, x), ""])
 
 
-def _for_scip(problem: Problem, x: Floats) -> list[str]:
+def _for_scip(problem: ModelData, x: Floats) -> list[str]:
     """A decision that is off is listed too, since a later model could not tell it from a new variable."""
     names, values = [*problem.names, *problem._slacks.all_names], np.append(x, slack_values(problem, x)) + 0.0
     decisions, is_listed = decisions_of(problem, x), values != 0
@@ -87,7 +87,7 @@ def leaves_out_zeros(path: str | os.PathLike[str]) -> bool:
     return not _is_workbook(path) and not _LISTS_ZEROS.search("".join(Source(Path(path)).lines()))
 
 
-def from_mapping(problem: Problem, values: Any, missing: float, unknown: list[str] | None = None) -> Floats:
+def from_mapping(problem: ModelData, values: Any, missing: float, unknown: list[str] | None = None) -> Floats:
     """The keys are those of `Lookup.entries`."""
     n, names = len(problem.c), [*problem.names, *problem._slacks.all_names]
     lookup, strangers = Lookup("the solution", names), list[str]()
@@ -103,12 +103,12 @@ def from_mapping(problem: Problem, values: Any, missing: float, unknown: list[st
     return x[:n]
 
 
-def by_exact_names(problem: Problem, values: Mapping[str, float], missing: float) -> Floats:
+def by_exact_names(problem: ModelData, values: Mapping[str, float], missing: float) -> Floats:
     return np.array([values.get(name, missing) for name in problem.names], float)
 
 
 def read_solution(
-    path: str | os.PathLike[str], problem: Problem, missing: float = 0.0, unknown: list[str] | None = None
+    path: str | os.PathLike[str], problem: ModelData, missing: float = 0.0, unknown: list[str] | None = None
 ) -> Floats:
     """Values that the file calls unknown are NaN. `unknown` takes the names that the problem lacks."""
     source = Workbook(Path(path)) if _is_workbook(path) else Source(Path(path))

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from gpudive._model.data import ModelData
 from gpudive._model.formulation import Formulation, Switches
-from gpudive._model.problem import Problem
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats, Ints
 
@@ -18,7 +18,7 @@ NO_ROW = -1
 class Builder:
     """Starts as the problem, minimised. The user's columns stay first, multiplied by `sign`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ModelData) -> None:
         # A switch is non-negative, so a variable that is zero or negative is mirrored.
         mirrored = problem.semicontinuous & (problem.lower <= problem.upper) & (problem.upper < 0)
         self.sign = np.where(mirrored, -1.0, 1.0)

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gpudive._model.problem import Problem
+from gpudive._model.data import ModelData
 from gpudive._model.tolerances import COEFFICIENT_ROUNDOFF, FEASIBILITY, INFINITY, ROUNDOFF
 from gpudive._model.types import Bools, Floats, Ints
 
 _EXACT_SUMS = 2.0**53  # Below this, sums of whole numbers have no rounding error.
 
 
-def objective_of(problem: Problem, x: Floats) -> float:
+def objective_of(problem: ModelData, x: Floats) -> float:
     """Of several objectives, the first."""
     # Not a BLAS product: that would wake a thread pool beside the workers.
     objective = float((problem.c * x).sum() + problem.offset) + quadratic_part(problem, x)
@@ -24,7 +24,7 @@ def objective_of(problem: Problem, x: Floats) -> float:
     return objective
 
 
-def objectives_of(problem: Problem, x: Floats) -> list[float]:
+def objectives_of(problem: ModelData, x: Floats) -> list[float]:
     values = [objective_of(problem, x)]
     values += [float((goal.c * x).sum() + goal.offset) for goal in problem.objectives[1:]]
     if len(values) > 1:
@@ -32,7 +32,7 @@ def objectives_of(problem: Problem, x: Floats) -> list[float]:
     return values
 
 
-def charges_at(problem: Problem, x: Floats) -> Floats | float:
+def charges_at(problem: ModelData, x: Floats) -> Floats | float:
     """What each variable pays of those charges of `stay_near` that are not in `c`; a plain 0 if none."""
     charges: Any = 0.0
     if problem._on_costs is not None:
@@ -43,11 +43,11 @@ def charges_at(problem: Problem, x: Floats) -> Floats | float:
     return charges
 
 
-def quadratic_part(problem: Problem, x: Floats) -> float:
+def quadratic_part(problem: ModelData, x: Floats) -> float:
     return 0.0 if problem.Q is None else float((x * (problem.Q @ x)).sum() / 2)
 
 
-def tidy(problem: Problem, x: Floats) -> Floats:
+def tidy(problem: ModelData, x: Floats) -> Floats:
     """`x` with integers rounded and the noise around zero removed."""
     x = np.where(problem.integer, np.round(x), x)
     x[np.abs(x) < 1e-11] = 0.0
@@ -56,7 +56,7 @@ def tidy(problem: Problem, x: Floats) -> Floats:
     return x
 
 
-def violations(problem: Problem, x: Floats, limit: int = 1) -> list[str]:
+def violations(problem: ModelData, x: Floats, limit: int = 1) -> list[str]:
     """What `x` violates, in words: at most `limit` findings. Integers are rounded before rows are judged."""
     names = problem.names
     if len(infinite := np.flatnonzero(~(np.abs(x) < INFINITY))):
@@ -87,7 +87,7 @@ def violations(problem: Problem, x: Floats, limit: int = 1) -> list[str]:
     return (found + _broken_functions(problem, x))[:limit]
 
 
-def _broken_functions(problem: Problem, x: Floats) -> list[str]:
+def _broken_functions(problem: ModelData, x: Floats) -> list[str]:
     found = [
         f"the {function.kind.upper()} constraint '{function.name}' does not hold"
         for function in problem._functions
@@ -107,25 +107,25 @@ def _broken_functions(problem: Problem, x: Floats) -> list[str]:
     return found
 
 
-def outside_bounds(problem: Problem, x: Floats) -> Bools:
+def outside_bounds(problem: ModelData, x: Floats) -> Bools:
     outside = _outside(x, problem.lower, problem.upper, np.where(problem.integer, 0, np.abs(x)))
     return outside & ((np.abs(x) > FEASIBILITY) | ~problem.semicontinuous)
 
 
-def idle_rows(problem: Problem, x: Floats) -> Ints:
+def idle_rows(problem: ModelData, x: Floats) -> Ints:
     """The indicator rows that need not hold."""
     rows, binaries, values = problem.indicators.T
     return rows[x[binaries] != values]
 
 
-def broken_rows(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
+def broken_rows(problem: ModelData, x: Floats) -> tuple[Floats, Bools]:
     """Each row's activity, and whether it must hold and does not."""
     activity, broken = _outside_sides(problem, x)
     broken[idle_rows(problem, x)] = False
     return activity, broken
 
 
-def _outside_sides(problem: Problem, x: Floats) -> tuple[Floats, Bools]:
+def _outside_sides(problem: ModelData, x: Floats) -> tuple[Floats, Bools]:
     matrix, lower, upper = problem.A, problem.row_lower, problem.row_upper
     activity = matrix @ x
     broken = _outside(activity, lower, upper, 0.0)

@@ -9,19 +9,19 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gpudive._model.charges import MoveCharges
+from gpudive._model.data import ModelData, SameKind
 from gpudive._model.decisions import binaries, has_gap
-from gpudive._model.problem import Problem
 from gpudive._model.types import Bools, Floats, Ints
 
 
 def with_columns(
-    problem: Problem,
+    problem: SameKind,
     names: Sequence[str],
     cost: ArrayLike = 0.0,
     upper: ArrayLike = np.inf,
     integer: ArrayLike = False,
     entries: sparse.sparray | None = None,
-) -> Problem:
+) -> SameKind:
     """Appends columns from zero up, whose costs go to the last goal. A taken name gets a `#`."""
     wider, count, taken = copy.copy(problem), len(names), set(problem.names)
     are_new = taken.isdisjoint(names) and len(set(names)) == count
@@ -52,8 +52,8 @@ def _untaken(name: str, taken: set[str]) -> str:
 
 
 def with_rows(
-    problem: Problem, names: Sequence[str], matrix: ArrayLike, lower: ArrayLike, upper: ArrayLike
-) -> Problem:
+    problem: SameKind, names: Sequence[str], matrix: ArrayLike, lower: ArrayLike, upper: ArrayLike
+) -> SameKind:
     longer = copy.copy(problem)
     longer.row_names = [*problem.row_names, *names]
     longer.A = sparse.vstack([problem.A, sparse.csr_array(matrix, dtype=float)], "csr")
@@ -62,7 +62,7 @@ def with_rows(
     return longer
 
 
-def with_objective(problem: Problem, c: Floats, offset: float = 0.0, maximize: bool = False) -> Problem:
+def with_objective(problem: SameKind, c: Floats, offset: float = 0.0, maximize: bool = False) -> SameKind:
     """The same solutions under one linear objective. Nothing of the problem's own objective is left."""
     other = copy.copy(problem)
     other.c, other.offset, other.maximize = c, offset, maximize
@@ -73,7 +73,7 @@ def with_objective(problem: Problem, c: Floats, offset: float = 0.0, maximize: b
     return other
 
 
-def add_to_last_objective(problem: Problem, costs: ArrayLike, constant: float) -> None:
+def add_to_last_objective(problem: ModelData, costs: ArrayLike, constant: float) -> None:
     """In place, but with new arrays."""
     if not problem.objectives:
         problem.c, problem.offset = problem.c + np.asarray(costs), problem.offset + constant
@@ -82,7 +82,7 @@ def add_to_last_objective(problem: Problem, costs: ArrayLike, constant: float) -
     problem._take_goals([*earlier, replace(last, c=np.add(last.c, costs), offset=last.offset + constant)])
 
 
-def with_linear_charges(problem: Problem) -> Problem:
+def with_linear_charges(problem: SameKind) -> SameKind:
     """States each `abs(x - planned)` of `stay_near` as `x - planned + 2 * shortfall`, with a new column for
     the shortfall. A variable that cannot fall below its planned value needs none."""
     charges = problem._move_charges
@@ -102,7 +102,7 @@ def with_linear_charges(problem: Problem) -> Problem:
     return with_rows(with_columns(linear, names, 2 * costs), names, entries, planned, np.inf)
 
 
-def with_shortfalls(problem: Problem, x: Floats) -> Floats:
+def with_shortfalls(problem: ModelData, x: Floats) -> Floats:
     """The point on the columns of `with_linear_charges`."""
     charges = problem._move_charges
     if charges is None:
@@ -110,12 +110,12 @@ def with_shortfalls(problem: Problem, x: Floats) -> Floats:
     return np.append(x, (charges.planned - x[charges.columns]).clip(0)[_may_fall(problem, charges)])
 
 
-def _may_fall(problem: Problem, charges: MoveCharges) -> Bools:
+def _may_fall(problem: ModelData, charges: MoveCharges) -> Bools:
     least = np.where(problem.semicontinuous, problem.lower.clip(max=0), problem.lower)
     return least[charges.columns] < charges.planned
 
 
-def with_binaries_for_switches(problem: Problem, columns: Ints) -> Problem:
+def with_binaries_for_switches(problem: SameKind, columns: Ints) -> SameKind:
     """States these semi-continuous variables by indicators on new binaries, which take over their
     on-costs."""
     count, n, m = len(columns), len(problem.c), problem.A.shape[0]
@@ -145,7 +145,7 @@ def with_binaries_for_switches(problem: Problem, columns: Ints) -> Problem:
     return stated
 
 
-def with_explicit_decisions(problem: Problem) -> tuple[Problem, Ints]:
+def with_explicit_decisions(problem: SameKind) -> tuple[SameKind, Ints]:
     """The problem with a binary for each decision, and the variables that have got a new one."""
     switched = np.flatnonzero(has_gap(problem) & ~binaries(problem))
     return with_binaries_for_switches(problem, switched), switched

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy import sparse
 
+from gpudive._model.data import ModelData
 from gpudive._model.functions import Curve, Function
-from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 
 Terms = Iterable[tuple[int, float]]
@@ -15,7 +15,7 @@ Terms = Iterable[tuple[int, float]]
 class Helpers:
     """`problem` has the user's columns first, and neither functions nor a quadratic term."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ModelData) -> None:
         self._given = problem
         self._columns: list[tuple[float, float, bool]] = []  # Cost, upper bound, integrality.
         self._entries: list[tuple[int, int, float]] = []
@@ -106,7 +106,7 @@ class Helpers:
 
         self.derivations.append(derive)
 
-    def _widened(self) -> Problem:
+    def _widened(self) -> ModelData:
         given, count = self._given, len(self._columns)
         costs, uppers, integers = np.reshape(self._columns, (count, 3)).T
         rows, columns, values = np.reshape(self._entries, (-1, 3)).T
@@ -115,7 +115,7 @@ class Helpers:
         )
         own = sparse.hstack([given.A, sparse.csr_array((given.A.shape[0], count))])
         lower, upper = np.transpose(self._sides)
-        widened = Problem(
+        widened = ModelData(
             np.append(given.c, costs),
             sparse.vstack([own, added]),
             np.append(given.row_lower, lower),

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from gpudive._model.problem import Problem
+from gpudive._model.data import ModelData
 
 
-def row_keys(problem: Problem) -> list[str]:
+def row_keys(problem: ModelData) -> list[str]:
     """For the rows, and then for the quadratic constraints.
 
     Rows with one name, the same terms and the same condition are the sides of one row, and share a key. Any
@@ -34,7 +34,7 @@ def row_keys(problem: Problem) -> list[str]:
     return names
 
 
-def _terms(problem: Problem, i: int) -> tuple[bytes, ...]:
+def _terms(problem: ModelData, i: int) -> tuple[bytes, ...]:
     """With the sign that the user has written them in."""
     matrix, m = problem.A, problem.A.shape[0]
     if i >= m:

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from gpudive._model.builder import Builder
-from gpudive._model.problem import Problem
+from gpudive._model.data import ModelData
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats, Ints
 
 
-def add_sets(builder: Builder, problem: Problem) -> Ints:
+def add_sets(builder: Builder, problem: ModelData) -> Ints:
     """Returns the indicators that the sets need, as (row, binary, value) triples."""
     if not problem.cardinality and not problem.sos2:
         return np.zeros((0, 3), int)
@@ -34,7 +34,7 @@ def _add_cardinality(builder: Builder, sets: list[tuple[Ints, int]]) -> Ints:
     return np.c_[members, allowed, np.zeros_like(members)]
 
 
-def _add_sos2(builder: Builder, problem: Problem) -> Ints:
+def _add_sos2(builder: Builder, problem: ModelData) -> Ints:
     """Each inner member gets a binary that splits the set there, as a branching on the set's order does.
 
     At 1 it makes all earlier members zero, and at 0 all later ones.
@@ -67,7 +67,7 @@ def _add_sos2(builder: Builder, problem: Problem) -> Ints:
     )
 
 
-def _shares(builder: Builder, problem: Problem, members: Ints, owners: Ints) -> Bools:
+def _shares(builder: Builder, problem: ModelData, members: Ints, owners: Ints) -> Bools:
     """Which members are in a row of their set's own that makes non-negative members add up to 1."""
     matrix = builder.matrix[: problem.A.shape[0]]
     lengths = np.diff(matrix.indptr)

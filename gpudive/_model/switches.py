@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._model.builder import Builder
-from gpudive._model.problem import Problem
+from gpudive._model.data import ModelData
 from gpudive._model.sets import add_sets
 from gpudive._model.tolerances import FEASIBILITY
 from gpudive._model.types import Bools, Floats, Ints
@@ -25,7 +25,7 @@ class Minimums(NamedTuple):
 _NO_COLUMNS = np.zeros(0, int)
 
 
-def formulate(problem: Problem, in_quadratic: Ints = _NO_COLUMNS) -> Builder:
+def formulate(problem: ModelData, in_quadratic: Ints = _NO_COLUMNS) -> Builder:
     """`in_quadratic` are the columns of quadratic terms, of which the formulation says nothing."""
     builder = Builder(problem)
     _semicontinuous(builder, problem)
@@ -39,7 +39,7 @@ def formulate(problem: Problem, in_quadratic: Ints = _NO_COLUMNS) -> Builder:
     return builder
 
 
-def formulate_literally(problem: Problem) -> Builder:
+def formulate_literally(problem: ModelData) -> Builder:
     """Every row of the problem stays a row, so that a proof can name it. No switch is looked for."""
     builder = Builder(problem)
     _semicontinuous(builder, problem)
@@ -85,7 +85,7 @@ def _switched_binaries_to_rows(builder: Builder) -> None:
     builder.keep_switches(~nested)
 
 
-def _semicontinuous(builder: Builder, problem: Problem) -> None:
+def _semicontinuous(builder: Builder, problem: ModelData) -> None:
     y = np.flatnonzero(problem.semicontinuous)
     if not len(y):
         return

@@ -8,7 +8,10 @@ from types import ModuleType
 
 
 class _AfterImport:
-    """An import hook, since neither library has an entry point for solvers."""
+    """An import hook, which leaves `sys.meta_path` once its library is imported.
+
+    Neither library has an entry point for solvers, and importing them here would slow every `import gpudive`.
+    """
 
     def __init__(self, trigger: str, plugin: str) -> None:
         self._trigger, self._plugin, self._finding = trigger, plugin, False
@@ -26,6 +29,7 @@ class _AfterImport:
 
             def execute_and_register(module: ModuleType) -> None:
                 execute(module)
+                sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not self]
                 importlib.import_module(self._plugin)
 
             spec.loader.exec_module = execute_and_register  # type: ignore[method-assign]

@@ -6,7 +6,7 @@ import numpy as np
 import pyscipopt
 from scipy import sparse
 
-from gpudive._model.problem import Epigraph
+from gpudive._model.data import Epigraph
 from gpudive._model.types import Floats, Ints
 from gpudive._scip import library
 

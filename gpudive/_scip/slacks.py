@@ -3,11 +3,11 @@
 import numpy as np
 
 from gpudive._model.check import quadratic_part
-from gpudive._model.problem import Problem
+from gpudive._model.data import ModelData
 from gpudive._model.types import Floats
 
 
-def slack_values(problem: Problem, x: Floats) -> Floats:
+def slack_values(problem: ModelData, x: Floats) -> Floats:
     """The values that SCIP's hidden variables take at `x`."""
     _, rows, coefficients, objective_name, constant_name = problem._slacks
     activity = problem.A[rows] @ x

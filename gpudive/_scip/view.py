@@ -8,10 +8,11 @@ import pyscipopt
 from scipy import sparse
 
 from gpudive import _native
+from gpudive._model.data import Epigraph, Slacks
 from gpudive._model.deadline import Poll, never_stop
 from gpudive._model.errors import ModelError
 from gpudive._model.names import CheckedNames, unique_names
-from gpudive._model.problem import Epigraph, Problem, Slacks
+from gpudive._model.problem import Problem
 from gpudive._model.quadratic_rows import QuadraticRow, rows_of_terms
 from gpudive._model.types import Floats, Ints
 from gpudive._scip import library, portable

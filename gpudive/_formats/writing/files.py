@@ -7,8 +7,8 @@ from gpudive._formats.saving import ending_of, save_text
 from gpudive._formats.writing import lp, mps, names, readers
 from gpudive._formats.writing.restating import restated
 from gpudive._formats.writing.sheet import Sheet
+from gpudive._model.data import ModelData
 from gpudive._model.errors import warn
-from gpudive._model.problem import Problem
 
 _FORMATS = {".lp": (lp.lines_of, names.for_lp, "\\"), ".mps": (mps.lines_of, names.for_mps, "*")}
 _LONGEST_COMMENT = 240
@@ -20,7 +20,7 @@ def format_of(path: Path) -> str:
     return ending
 
 
-def write_model(given: Problem, path: str | os.PathLike[str]) -> None:
+def write_model(given: ModelData, path: str | os.PathLike[str]) -> None:
     ending, file_name = format_of(Path(path)), Path(path).name
     lines_of, rule, comment = _FORMATS[ending]
     spelling, problem = names.Spelling(rule), given._as_it_stands()

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from gpudive._model.data import ModelData
 from gpudive._model.decisions import has_gap
-from gpudive._model.problem import Problem
 
 # Gurobi takes a bare number in an LP file for a variable. gpudive's reader knows this note.
 CONSTANT_NOTE = "The variable {} is fixed at 1, and carries the objective's constant."
@@ -15,7 +15,7 @@ class Limit(NamedTuple):
     is_misread: bool  # Otherwise the other solvers refuse the file.
 
 
-def limits_of(problem: Problem, ending: str) -> list[Limit]:
+def limits_of(problem: ModelData, ending: str) -> list[Limit]:
     parts = {
         "indicator constraints": len(problem.indicators),
         "SOS constraints": len(problem.cardinality) + len(problem.sos2),

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import sparse
 
+from gpudive._model.data import ModelData
 from gpudive._model.decisions import has_gap
 from gpudive._model.extended import with_binaries_for_switches, with_columns, with_linear_charges, with_rows
 from gpudive._model.helpers import Helpers
-from gpudive._model.problem import Problem
 
 
-def restated(problem: Problem, ending: str) -> Problem:
+def restated(problem: ModelData, ending: str) -> ModelData:
     """The same solutions and objective, with the problem's variables and rows first."""
     problem = with_linear_charges(problem)
     if problem._on_costs is not None:
@@ -17,7 +17,7 @@ def restated(problem: Problem, ending: str) -> Problem:
     return _with_plain_switches(_without_wide_sets(_without_functions(problem)), ending)
 
 
-def _without_functions(problem: Problem) -> Problem:
+def _without_functions(problem: ModelData) -> ModelData:
     """Only Gurobi reads general constraints, and CPLEX's piecewise-linear ones are others."""
     if not problem._functions:
         return problem
@@ -30,7 +30,7 @@ def _without_functions(problem: Problem) -> Problem:
     return stated
 
 
-def _without_wide_sets(problem: Problem) -> Problem:
+def _without_wide_sets(problem: ModelData) -> ModelData:
     """Neither format has a cardinality other than one, so each member of such a set gets a binary."""
     wide = [(columns, most) for columns, most in problem.cardinality if most != 1]
     if not wide:
@@ -52,7 +52,7 @@ def _without_wide_sets(problem: Problem) -> Problem:
     return problem
 
 
-def _with_plain_switches(problem: Problem, ending: str) -> Problem:
+def _with_plain_switches(problem: ModelData, ending: str) -> ModelData:
     """All readers agree on a continuous variable that is zero or in a positive interval. So a negative one,
     and in MPS a semi-integer one, is tied to a copy of that kind."""
     is_empty = problem.semicontinuous & (problem.lower > problem.upper)

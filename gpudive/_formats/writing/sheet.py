@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from gpudive._formats.writing.names import Spelling, untaken
+from gpudive._model.data import ModelData
 from gpudive._model.errors import warn
 from gpudive._model.extended import with_rows
-from gpudive._model.problem import Problem
 from gpudive._model.types import Floats
 
 
@@ -28,7 +28,7 @@ def number(value: float) -> str:
 
 
 class Sheet:
-    def __init__(self, problem: Problem, spelling: Spelling, ending: str) -> None:
+    def __init__(self, problem: ModelData, spelling: Spelling, ending: str) -> None:
         self.problem = problem = _with_linear_parts(problem)
         self.names = spelling.of(problem.names)
         self._take_rows(splits_conditional_ranges=ending == ".mps")
@@ -99,7 +99,7 @@ class Sheet:
         return goals
 
 
-def _with_linear_parts(problem: Problem) -> Problem:
+def _with_linear_parts(problem: ModelData) -> ModelData:
     rows = problem.quadratic_constraints
     if not rows:
         return problem

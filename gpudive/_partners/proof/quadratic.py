@@ -3,12 +3,11 @@
 import math
 from dataclasses import replace
 
-from gpudive import _native
-from gpudive._partners.proof.schedule import DIVING_SHARE, Proof
+from gpudive._partners.proof.schedule import DIVING_SHARE
 from gpudive._quadratic.run import QuadraticRun
 from gpudive._result.bounds import tightest
 from gpudive._result.result import Result, Solution
-from gpudive._run.local import Run
+from gpudive._run.rounds import Round
 from gpudive._run.supervisor import BaseRun, Watch
 
 _DIVES = 16  # On the tangents of each round, for a prover's cuts and first solution.
@@ -16,29 +15,18 @@ _DIVES = 16  # On the tangents of each round, for a prover's cuts and first solu
 
 def _prove_round(run: QuadraticRun, watch: Watch) -> None:
     """Takes the refined tangents to a proof, as a linear problem of their own."""
-    standing, options, began = run.standing(), run.options, run.stop.elapsed()
-    problem, tangents = run.outer.refined_model(standing), run.outer.tangents
-    seconds, unit = max(run.stop.remaining(), 1e-6), run.convex.user_objective(1 / tangents.scale)
-    limit = seconds if options.timed else None
-    own_options = replace(options, time_limit=limit, gap=options.gap and options.gap / 2, absolute_gap=None)
-    linear, columns = Run(problem, own_options, _native.Stop(seconds)), len(run.convex.model.cost)
+    standing, columns = run.standing(), len(run.convex.model.cost)
+    linear, tangents = Round(run, run.outer.refined_model(standing), run.options), run.outer.tangents
+    unit = run.convex.user_objective(1 / tangents.scale)
     if standing.best is not None:
         linear.suggest("start", tangents.extended(standing.best))
 
-    def pass_on(found: Solution | None) -> None:
+    def take(found: Solution | None) -> bool:
         if found:
             run.incumbents.offer(run.convex.restore(found.x[:columns]), found.move)
-        if run.stop.due() or (options.timed and run.is_settled):
-            linear.stop.request()
-        run.pass_on_news(watch)
-        watch(None)
+        return run.options.timed and run.is_settled
 
-    linear.advance(_DIVES, pass_on)
-    with Proof(linear) as proof:
-        result = proof.conclude(pass_on)
-    run.interrupted |= linear.interrupted
-    run.ledger.take_over(linear.ledger, unit * linear.dive_unit / run.dive_unit, began)
-    run.ledger.extend([], {name: result.moves[name] for name in ("scip", "highs") if name in result.moves})
+    result = linear.play(_DIVES, unit / run.dive_unit, watch, take, wants_proof=lambda: True)
     run.add_seconds(result.time_split)
     if result.bound is not None:
         run.raise_bound(unit * result.bound)
