@@ -1,9 +1,11 @@
 """What each move is worth. Every run leaves out a random few, so every run says something of each move."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -34,21 +36,35 @@ FAMILIES = {
     "neighbourhoods by conflicts": ("conflict-lns",),
 }
 Groups = dict[str, tuple[str, ...]]  # Moves that are left out together, by a label.
+Changes = dict[str, Callable[[Features], Features]]  # By a label too.
 
 _LEFT_OUT = 0.2  # Each group's chance. More gives smaller errors, but on a search less like the whole.
 _GAP_SHIFT = 0.002  # Differences between gaps far below this do not count.
 _INTEGRAL_SHIFT = 0.01  # Differences between mean gaps over a run far below this do not count.
 
 
-def _solve(groups: Groups, path: Path, seed: int, limit: float) -> peers.Run:
-    rng = np.random.default_rng([seed, zlib.crc32(name_of(path).encode())])
-    without = [label for label in groups if rng.random() < _LEFT_OUT]
-    features = Features(without_moves=tuple(move for label in without for move in groups[label]))
+def drawn(changes: Changes, chance: float, *seeds: int) -> list[str]:
+    rng = np.random.default_rng(seeds)
+    return [label for label in changes if rng.random() < chance]
+
+
+def changed(changes: Changes, labels: list[str]) -> Features:
+    features = Features()
+    for label in labels:
+        features = changes[label](features)
+    return features
+
+
+def _solve(
+    list_changes: Callable[[], Changes], chance: float, path: Path, seed: int, limit: float
+) -> peers.Run:
+    made = drawn(list_changes(), chance, seed, zlib.crc32(name_of(path).encode()))
+    features = changed(list_changes(), made)
     options = Options(seed=seed, time_limit=limit, workers=1, features=features)
     problem = gpudive.read(path)
     result = solve_problem(problem, options, _native.Stop(limit))
     require_feasible(path, result)
-    return described(result) | {"seconds": result.seconds, "without": without}
+    return described(result) | {"seconds": result.seconds, "changes": made}
 
 
 def effects(left_out: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -73,30 +89,39 @@ def run_families(setting: Setting) -> None:
     _ablate(setting, "families", FAMILIES)
 
 
-def _ablate(setting: Setting, name: str, groups: Groups) -> None:
-    solver = f"some-{name}"
-    runs = Runs(setting, [solver], {solver: partial(_solve, groups)})
+def regression(
+    setting: Setting, name: str, list_changes: Callable[[], Changes], chance: float
+) -> tuple[list[dict[str, Any]], list[list[peers.Run]]]:
+    """A row with the effects of each change, and the runs of each model."""
+    solver, labels = f"some-{name}", list(list_changes())
+    runs = Runs(setting, [solver], {solver: partial(_solve, list_changes, chance)})
     every = [runs.of(solver, path) for path in setting.models]
-    left_out = np.array([[np.isin(list(groups), run["without"]) for run in own] for own in every], float)
+    made = np.array([[np.isin(labels, run["changes"]) for run in own] for own in every], float)
     integrals = np.array([runs.integrals(solver, path) for path in setting.models]) / setting.seconds
     gaps = np.array([runs.gaps(solver, path) for path in setting.models])
-    on_integral, integral_error = effects(left_out, np.log(integrals + _INTEGRAL_SHIFT))
-    on_gap, gap_error = effects(left_out, np.log(gaps + _GAP_SHIFT))
+    figures = [*effects(made, np.log(integrals + _INTEGRAL_SHIFT)), *effects(made, np.log(gaps + _GAP_SHIFT))]
+    rows = [
+        {"change": label} | dict(zip(("PI %", "PI error", "gap %", "gap error"), own, strict=True))
+        for label, own in zip(labels, (100 * np.transpose(figures)).tolist(), strict=True)
+    ]
+    return rows, every
+
+
+def _omissions(groups: Groups) -> Changes:
+    def omit(moves: tuple[str, ...], features: Features) -> Features:
+        return replace(features, without_moves=features.without_moves + moves)
+
+    return {f"without {label}": partial(omit, moves) for label, moves in groups.items()}
+
+
+def _ablate(setting: Setting, name: str, groups: Groups) -> None:
+    rows, every = regression(setting, name, partial(_omissions, groups), _LEFT_OUT)
 
     def total(own: list[peers.Run], moves: Iterable[str], measure: str) -> float:
         return sum(run["moves"].get(move, {}).get(measure, 0) for run in own for move in moves)
 
     seconds = setting.seconds * setting.seeds * len(every)
-    rows = [
-        {
-            "without": label,
-            "PI %": 100 * on_integral[k],
-            "PI error": 100 * integral_error[k],
-            "gap %": 100 * on_gap[k],
-            "gap error": 100 * gap_error[k],
-            "time %": 100 * sum(total(own, moves, "seconds") for own in every) / seconds,
-            "models won on": sum(total(own, moves, "wins") > 0 for own in every),
-        }
-        for k, (label, moves) in enumerate(groups.items())
-    ]
+    for row, moves in zip(rows, groups.values(), strict=True):
+        row["time %"] = 100 * sum(total(own, moves, "seconds") for own in every) / seconds
+        row["models won on"] = sum(total(own, moves, "wins") > 0 for own in every)
     setting.table(name, sorted(rows, key=lambda row: -row["PI %"]))

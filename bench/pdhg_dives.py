@@ -24,7 +24,7 @@ _SIZES = [Size(iterations) for iterations in (375, 1500, 6000, 24_000, 96_000)]
 _SIZES += [Size(iterations, width) for iterations in (1500, 6000) for width in (8, 64)]
 
 
-def _cost(root_data: RootData, size: Size, seed: int) -> float | None:
+def cost_of_dive(root_data: RootData, size: Size, seed: int) -> float | None:
     worker = Worker(RootLp.unsolved(root_data), np.random.default_rng(seed), WorkClock(NO_LIMIT))
     lp, costs = DiveLp(root_data, root_data.subproblem, worker.root_lp.lp_point), []
     for end in filter(None, PdhgDive(lp, CpuLanes(NO_LIMIT), size, seed).stages()):
@@ -42,7 +42,7 @@ def _rows(path: Path, setting: Setting) -> list[dict[str, Any]]:
         if slowest.get(size.width > 1, 0) > setting.seconds:
             continue
         began = time.perf_counter()
-        costs = [_cost(root_data, size, seed) for seed in range(setting.seeds)]
+        costs = [cost_of_dive(root_data, size, seed) for seed in range(setting.seeds)]
         slowest[size.width > 1] = seconds = (time.perf_counter() - began) / setting.seeds
         found = [form.user_objective(cost) for cost in costs if cost is not None]
         row = {"model": name_of(path), "iterations": size.iterations, "lanes": size.width, "seconds": seconds}

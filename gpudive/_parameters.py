@@ -1,7 +1,7 @@
 """The parameters of the search, as a value that a run is given. Each says what it trades off.
 
 `solve` has no argument for them: a benchmark passes its own through `Options.features`. The shares of time
-are in `_search/table.py`, and a number that belongs to the inside of one method stands beside that method.
+are in `_search/table.py`, and a number that can be halved or doubled with no effect stands where it is used.
 """
 
 from collections.abc import Mapping
@@ -21,91 +21,23 @@ class Descent:
         (6000, 640, 28, 67, 50),
         (24_000, 2000, 28, 67, 50),
     )
-    # The chances below are for a descent of so many rounds. In a longer one they are lower.
-    usual_rounds: int = 150
-    # A descent that time cuts short still has so many rounds. With fewer it would be one rounding.
-    least_rounds: int = 20
-    # The host looks at the clock and the lanes about so often. Each look waits for the device.
-    stages: int = 50
-    most_rounds_at_once: int = 32
-    # A fixing that is missed by a smaller share counts as kept. PDHG's point is no more exact than this.
-    tolerance: float = 0.03
     # The fraction from which an integer goes up. Early rounds take only the surest.
     sloped_threshold: tuple[float, float] = (0.62, 0.29)
     plain_threshold: tuple[float, float] = (0.9, 0.15)
     # The chance to fix a sloped switch "on" is this factor times this power of the progress. Slopes must
     # have merged the small flows before much is fixed.
     up_chance: float = 1.5
-    up_power: float = 1.3
-    # The chance to fix one "off" grows to this. It is lower, since a free flow can still step in for another.
-    down_chance: float = 0.25
-    # The chances to round a plain integer up, and to hold a whole one. None goes down before the ending.
-    plain_up_chance: float = 0.3
-    plain_whole_chance: float = 0.5
-    # The first chance that an "off" is taken back without a miss.
-    release_chance: float = 0.005
+    up_power: float = 2.4
     # A slope spreads the set-up cost over the flow plus this share of the usual one. Less freezes the lots.
     margin: tuple[float, float] = (1.35, 0.28)
     # Slopes are this much steeper than the set-up cost, since later fixings add set-ups and seldom save any.
     slope_factor: float = 1.1
-    # The share of its price that a free flow finally pays for being below its minimum.
-    waste: float = 0.05
     # The primal weight stays within these factors of the first LP's, since every round disturbs its estimate.
     weight_range: tuple[float, float] = (1e-5, 15)
-    # The weight of the last stage in a lane's estimated cost. Less averages the noise out, and lags behind.
-    smoothing: float = 0.5
     # Between these shares of the descent, the worse half of the lanes is dropped again and again.
     drops: tuple[float, float] = (0.05, 0.4)
     # So many lanes reach the ending: one vector of a CPU.
     last_width: int = 8
-
-
-@dataclass(frozen=True)
-class Ending:
-    """The steps after the descent, in which a PDHG dive fixes the rest and insists on what it has fixed."""
-
-    # A dive keeps back the time for this many times the most steps of one end, since a second often follows.
-    usual_length: float = 1.5
-    # From this step on, every free integer is fixed at once.
-    last_free_step: int = 6
-    # Until then, a plain integer below its threshold goes down with this chance.
-    plain_down_chance: float = 0.2
-    # The tolerance halves with each step, down to this.
-    last_tolerance: float = 1e-4
-    # The prices of misses grow by this in each step, up to the next factor. Higher ones settle sooner, and
-    # make the LP pay dearly for decisions that it had better reverse.
-    price_growth: float = 1.13
-    most_price_factor: float = 3
-    # If misses are left, the prices grow again by up to this factor.
-    most_insisting_factor: float = 30
-    # The limit on the primal weight grows by this in each step, so that the rows are met ever more exactly.
-    weight_growth: float = 1.1
-    # A lane has settled after so many steps without a miss, if its rows' priced violations are within this
-    # share of its cost.
-    calm_steps: int = 3
-    settled_violation: float = 0.01
-
-
-@dataclass(frozen=True)
-class Scales:
-    """The prices and sizes that a PDHG dive reads off its first LP."""
-
-    # Missing a switch's decision costs these shares of its flow's turnover and of its set-up cost. Higher
-    # prices keep bad decisions, and lower ones reverse good decisions too.
-    turnover_price: float = 0.18
-    setup_price: float = 0.25
-    # Missing an integer's own value costs this share of its turnover.
-    integer_price: float = 1.0
-    # A column that the first LP hardly involves still gets this share of the mean scale.
-    least_scale: float = 0.1
-    # A switch without a minimum is worth a set-up from this share of the flow through its rows.
-    usual_lot: float = 0.6
-    # In the ending, a flow aims this share above its minimum, which leaves the exact LP some room.
-    safety: float = 0.03
-    # Row prices can raise a set-up cost to this many times its first value plus the mean.
-    most_setup: float = 2.3
-    # One thread prices all rows of a binary, so a binary with more rows goes without.
-    most_priced_rows: int = 64
 
 
 @dataclass(frozen=True)
@@ -171,8 +103,6 @@ class Parameters:
     # The iterations of the lanes that open a run of few dives without a time limit.
     batch_iterations: int = 3000
     descent: Descent = Descent()
-    ending: Ending = Ending()
-    scales: Scales = Scales()
 
 
 DEFAULTS = Parameters()

@@ -17,6 +17,8 @@ News = TypeVar("News")  # What a helper has to publish when its task ends.
 class Activity:
     at_once = math.inf  # The number of its tasks that may run side by side.
     first_seconds = 0.0  # A guess at the length of its first task.
+    costs_dives = False  # Whether its trials count against `n_dives`.
+    is_whole_dive = False  # Each of its trials costs one of them, however quick it is.
 
     def has_task(self, shared: SharedState) -> bool:
         """Whether it has work left, by its own state.
@@ -54,7 +56,7 @@ class Helper(Activity, ABC, Generic[Claim, News]):
 class Move(Activity, ABC, Generic[Claim]):
     """It looks for solutions, and its trials count against `n_dives`."""
 
-    is_whole_dive = False  # Each of its trials costs one of `n_dives`, however quick it is.
+    costs_dives = True
     may_hold_all_dives = False  # Otherwise a task takes a small share of them, so that others build on it.
     is_local = False  # Whether it makes steps from the shared solution.
     size = 0.0  # The integers in its next neighbourhood, if it adapts that number.

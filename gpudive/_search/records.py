@@ -24,6 +24,7 @@ class Task(Generic[Claim]):
     record: float  # The best objective so far.
     patience: float  # Seconds that a slow move may take.
     most_patience: float  # The same for a move that has long gained nothing in that time.
+    quick_seconds: float  # A quick move goes on for so long, so that its task is not mostly Python.
     claimed: Claim
 
     @property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpudive._parameters import Parameters
 from gpudive._search.activity import Activity, Move
-from gpudive._search.entries import Entry, Percent
+from gpudive._search.entries import Entry, Gate, Percent
 from gpudive._search.shared.state import Phase, SharedState
 
 _FAVOUR = 3
@@ -50,9 +50,15 @@ class Choice(NamedTuple):
 
 
 def _can_wait(urgent: Arm) -> bool:
-    """An urgent dive, unlike a start or a helper, may be the first of many that would keep all else
-    waiting."""
+    """An urgent dive, unlike a start or a helper, may be the first of many that keep all else waiting."""
     return not isinstance(urgent.entry.shares, Percent)
+
+
+def _all_hold(gates: Sequence[Gate], shared: SharedState) -> bool:
+    for gate in gates:  # noqa: SIM110  Every worker waits for this, and `all` takes three times as long.
+        if not gate(shared):
+            return False
+    return True
 
 
 class Scheduler:
@@ -62,9 +68,16 @@ class Scheduler:
             (entry, [Arm(entry, each, each.first_seconds) for each in entry.activities]) for entry in table
         ]
         self._arms = [arm for _, arms in self._rows for arm in arms]
-        self._owed = {
-            entry.name: 0.0 for entry in table
-        }  # Seconds of each fixed share that are not used yet.
+        self._rows_by_phase = [
+            [
+                (entry, arms, share)
+                for entry, arms in self._rows
+                if (share := entry.shares[phase] * tuned.share_factors.get(entry.name, 1)) or entry.first_if
+            ]
+            for phase in Phase
+        ]
+        # Seconds of each fixed share that are not used yet.
+        self._owed = {entry.name: 0.0 for entry in table}
         self._owed_at = 0.0  # The search's `spent` when those were last brought up to date.
         self._owed_to_weights = 0.0  # Seconds of their least share that the weights have not had yet.
         self._spent = 0.0  # By weight.
@@ -74,23 +87,29 @@ class Scheduler:
         """The next task. `may_dive` says that the budget allows a move."""
         phase, passed = shared.phase, shared.spent - self._owed_at
         self._owed_at = shared.spent
+        seconds_left, may_step = shared.stop.remaining(), may_dive and not shared.saves_dives
         urgent: Arm | None = None
         owed: Arm | None = None
         weighted: list[tuple[Arm, float]] = []
-        for entry, arms in self._rows:
-            share = entry.shares[phase] * self._tuned.share_factors.get(entry.name, 1)
-            if not (share or entry.first_if):
-                continue
-            share *= _FAVOUR ** sum(gate(shared) for gate in entry.favoured_if)
-            is_fixed = isinstance(entry.shares, Percent)
+        for entry, arms, usual_share in self._rows_by_phase[phase]:
+            share, is_fixed = usual_share, isinstance(entry.shares, Percent)
+            for gate in entry.favoured_if:
+                share *= _FAVOUR if gate(shared) else 1
             if is_fixed and share < math.inf:
                 self._owed[entry.name] += share / 100 * passed
-            if not all(gate(shared) for gate in entry.needs):
+            if not _all_hold(entry.needs, shared):
                 continue
-            for arm, seconds in self._ready(arms, shared, may_dive):
+            for arm in arms:
+                activity = arm.activity
+                is_allowed = not activity.costs_dives or (may_dive if activity.is_whole_dive else may_step)
+                if not (is_allowed and arm.running < activity.at_once and activity.has_task(shared)):
+                    continue
                 if share == math.inf or (entry.first_if and entry.first_if(shared)):
                     urgent = urgent or arm
-                elif not share or seconds > shared.stop.remaining():
+                elif (
+                    not share
+                    or (seconds := activity.expected_seconds(shared, arm.last_seconds)) > seconds_left
+                ):
                     continue
                 elif not is_fixed:
                     weighted.append((arm, share / len(arms)))
@@ -105,18 +124,6 @@ class Scheduler:
             return None
         chosen.running += 1
         return Choice(chosen, by_weight=not (urgent or owed))
-
-    @staticmethod
-    def _ready(arms: list[Arm], shared: SharedState, may_dive: bool) -> Iterator[tuple[Arm, float]]:
-        """The arms that have a task, each with its expected seconds."""
-        for arm in arms:
-            activity = arm.activity
-            if isinstance(activity, Move) and not (
-                may_dive and (activity.is_whole_dive or not shared.saves_dives)
-            ):
-                continue
-            if arm.running < activity.at_once and activity.has_task(shared):
-                yield arm, activity.expected_seconds(shared, arm.last_seconds)
 
     def _most_behind(self, weighted: list[tuple[Arm, float]], forgets: bool) -> Arm | None:
         """Shares the time, partly by weight and mostly by recent reward per second."""

@@ -174,6 +174,8 @@ class Search:
             record=shared.record,
             patience=patience,
             most_patience=min(max(patience, shared.elapsed_for_each_part / 5), self._budget.patience),
+            # Longer tasks hold the GIL less, and more of their steps clash with other workers'.
+            quick_seconds=min(max(patience / 3, shared.tuned.wave_seconds), 6 * shared.tuned.wave_seconds),
             claimed=move.claim(shared, worker),
         )
         shared.dives_begun += count

@@ -34,7 +34,7 @@ def begun(move, run, worker=0, patience=0.05):
     shared, own = run.search.shared, run._workers[worker]
     own.root_lp = shared.root_lp
     task = Task(
-        "step", 0, 64, shared.pool.members, shared.record, patience, patience, move.claim(shared, own)
+        "step", 0, 64, shared.pool.members, shared.record, patience, patience, 0.016, move.claim(shared, own)
     )
     return move, task, move.run(own, task)
 

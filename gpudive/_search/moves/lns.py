@@ -20,7 +20,7 @@ from gpudive._search.shared.pool import Solution
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
-_MOST_TRIALS = 1024  # In one task, which limits it on a tiny model.
+_MOST_TRIALS = 2048  # In one task, which limits it on a tiny model.
 _USUAL_SPREAD = 12.0  # It stands in for an infinite one on a model with too many continuous columns.
 _NO_STYLES, _NO_COLUMNS = np.zeros(0, np.int64), np.zeros(0, np.int32)
 
@@ -175,8 +175,7 @@ class Redive(Lns):
             Subsolver.REDIVE,
             size=self._size,
             step_budget=wave_budget,
-            # Longer tasks hold the GIL less, and more of their steps clash with other workers'.
-            task_budget=min(max(2e5 * task.patience, wave_budget), 4 * wave_budget),
+            task_budget=1e6 * task.quick_seconds,
             styles=chosen.view(np.int64),
             temperature=task.claimed.temperature,
         )
@@ -185,7 +184,7 @@ class Redive(Lns):
 @cache
 def _drawn_styles() -> np.ndarray:
     """As rows of words. Taking a stretch of these is far quicker than drawing each task's anew."""
-    drawn = styles.drawn(styles.FROM_CURRENT, 8 * _MOST_TRIALS, np.random.default_rng(0))
+    drawn = styles.drawn(styles.FROM_CURRENT, 4 * _MOST_TRIALS, np.random.default_rng(0))
     return drawn.view(np.int64).reshape(len(drawn), -1)
 
 
@@ -252,8 +251,7 @@ class TreeSearch(Lns):
             self._subsolver,
             size=size,
             step_budget=budget,
-            task_budget=min(budget / 2, 1e6 * worker.tuned.wave_seconds)
-            * (size < len(worker.root_data.integers)),
+            task_budget=min(budget / 2, 1e6 * task.quick_seconds) * (size < len(worker.root_data.integers)),
             plateau=worker.root_data.objective_step,
         )
 

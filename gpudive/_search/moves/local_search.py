@@ -14,15 +14,16 @@ from gpudive._search.shared.root_data import RootData
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
-_LEAST_BUDGET = 1.5e6  # Entries that one task may touch. Longer tasks learn of a new incumbent later.
-_MOST_PASSES = 5000  # On a tiny model, it is at most so many passes over the matrix.
-_BUDGET_PER_NONZERO = 6  # More for each non-zero, since a start takes a pass over the matrix.
+_MOST_PASSES = 5000  # On a tiny model, a task is at most so many passes over the matrix.
+_BUDGET_PER_NONZERO = (
+    6  # It may touch so many more entries for each non-zero, since a start takes a pass over the matrix.
+)
 # That figure for a first solution, where paying penalties is likely to give one.
 _PENALTY_BUDGET_PER_NONZERO = 25
 # After so many tasks without a solution, it takes up a dive's near miss. That number then doubles.
 _PATIENCE = 6
 _LARGEST_COMPLETED = 30_000  # On a larger LP, completing each solution would take longer than finding it.
-_ENTRIES_PER_MICROSECOND = 80
+_ENTRIES_PER_MICROSECOND = 90
 _OPENING_TASKS = 3  # A walk that has no solution after so many seldom finds one before the LP does.
 
 
@@ -94,7 +95,7 @@ class LocalSearch(Move[_Walk]):
         is_promising = best is None and len(root_data.penalties) > 0
         per_nonzero = _PENALTY_BUDGET_PER_NONZERO if is_promising else _BUDGET_PER_NONZERO
         entries = root_data.model.matrix.nnz
-        least = min(_LEAST_BUDGET, _MOST_PASSES * (entries + 1))
+        least = min(1e6 * task.quick_seconds * _ENTRIES_PER_MICROSECOND, _MOST_PASSES * (entries + 1))
         state["budget"] = budget = least + per_nonzero * entries
         state["longest_chain"] = self._longest_chain
         worker.clock.work += budget / _ENTRIES_PER_MICROSECOND

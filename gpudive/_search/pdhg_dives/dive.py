@@ -34,7 +34,7 @@ class Pace(NamedTuple):
     epoch: int
     ending_epoch: int
     ending_steps: int  # At most, for each of the two ends.
-    ending: float  # What a dive keeps back for its ending.
+    ending: float  # What a dive keeps back for its ending, in which a second end often follows the first.
 
 
 def pace_of(tuned: Parameters, iterations: int) -> Pace:
@@ -42,7 +42,7 @@ def pace_of(tuned: Parameters, iterations: int) -> Pace:
     first, epoch, ending_epoch, steps = (
         round(math.exp(np.interp(math.log(iterations), lengths, part))) for part in parts
     )
-    return Pace(first, epoch, ending_epoch, steps, tuned.ending.usual_length * steps * ending_epoch)
+    return Pace(first, epoch, ending_epoch, steps, 1.5 * steps * ending_epoch)
 
 
 class LaneEnd(NamedTuple):
@@ -106,7 +106,7 @@ class PdhgDive:
         lane = self.lanes.read(0)._replace(decisions=lane.decisions)
         lane.state["control"]["is_diving"], lane.state["slope_factor"] = 1, own.slope_factor
         self.lanes = Lanes.of_one(shared.with_dive(Scales(lp, lane).dive_members(self._seed)), lane)
-        self._dive(rounds.descending(self._tuned, np.zeros(epochs), 1), layout.CHECK_EVERY)
+        self._dive(rounds.descending(own, np.zeros(epochs), 1), layout.CHECK_EVERY)
         yield
         self._keep(np.zeros(self.size.width, int))
         states, control = self.lanes.states, self.lanes.states["control"]
@@ -117,9 +117,9 @@ class PdhgDive:
         own, epoch, progress = self._tuned.descent, self._pace.epoch, 0.0
         planned = wanted = max(self.size.iterations / epoch, 1)  # The rounds of a descent at this pace.
         while progress < 1:
-            count = int(np.clip(planned / own.stages, 1, own.most_rounds_at_once))
+            count = int(np.clip(planned / 50, 1, rounds.MOST_AT_ONCE))  # Each look waits for the device.
             shares, before = np.minimum(progress + np.arange(1, count + 1) / planned, 1), self.seconds
-            self._dive(rounds.descending(self._tuned, shares, planned), epoch)
+            self._dive(rounds.descending(own, shares, planned), epoch)
             progress, width = shares[-1], self.lanes.width
             self._drop_lanes(progress)
             if self.size.seconds < math.inf and progress < 1:
@@ -132,19 +132,20 @@ class PdhgDive:
         """Of the descent. However late it is, a descent needs some rounds to be worth its ending."""
         ending = self._pace.ending / self._pace.epoch
         left = (self.size.seconds - self.seconds) / max(round_seconds, 1e-9) - ending
-        return max(left, self._tuned.descent.least_rounds - self._rounds, 1)
+        return max(left, 20 - self._rounds, 1)
 
     def _settle(self, is_insisting: bool) -> Iterator[None]:
-        own, states = self._tuned.ending, self.lanes.states
+        """A lane has settled after a few steps without a miss, if it nearly keeps to the rows."""
+        own, states = self._tuned.descent, self.lanes.states
         calm_steps = np.zeros(self.lanes.width, int)
         for step in range(self._pace.ending_steps):
-            states["control"]["most_weight"] *= own.weight_growth
-            chosen = rounds.insisting(self._tuned, step) if is_insisting else rounds.ending(self._tuned, step)
+            states["control"]["most_weight"] *= 1.1  # The rows are to be met ever more exactly.
+            chosen = rounds.insisting(own, step) if is_insisting else rounds.ending(own, step)
             self._dive(chosen, self._pace.ending_epoch)
             errors, fixes_all = states["errors"], bool(chosen["fixes_all"][0])
             calm_steps = np.where((errors["missed"] == 0) & fixes_all, calm_steps + 1, 0)
-            keeps_rows = errors["priced_violation"] <= own.settled_violation * abs(errors["objective"])
-            self._is_settled = (calm_steps >= own.calm_steps) & keeps_rows
+            keeps_rows = errors["priced_violation"] <= 0.01 * abs(errors["objective"])
+            self._is_settled = (calm_steps >= 3) & keeps_rows
             yield
             is_late = self.seconds > self.size.seconds and fixes_all and not is_insisting
             if is_late or self._is_settled[np.argmin(self._costs)]:
@@ -160,7 +161,7 @@ class PdhgDive:
         costs = np.nan_to_num(
             self.lanes.states["errors"]["lagrangian"], nan=1e300, posinf=1e300, neginf=1e300
         )
-        self._costs += self._tuned.descent.smoothing * (costs - self._costs)
+        self._costs += (costs - self._costs) / 2
 
     def _count(self, iterations: int, began: float) -> None:
         lanes = max(1, VECTOR_LANE_COST * self.lanes.width)

@@ -1,4 +1,7 @@
-"""How a PDHG dive decides as it goes on: timidly at first, and in the end until every fixing is kept."""
+"""How a PDHG dive decides as it goes on: timidly at first, and in the end until every fixing is kept.
+
+The struct DiveRound of _kernels/lane_types.h explains the members of a round.
+"""
 
 import math
 
@@ -6,44 +9,47 @@ import numpy as np
 
 from gpudive._kernels import layout
 from gpudive._model.types import Floats
-from gpudive._parameters import Parameters
+from gpudive._parameters import Descent
 
+MOST_AT_ONCE = 32  # The rounds that a device runs between two looks of the host.
 _ROUND = layout.record("DiveRound")
-_LATE_STEP = 100  # Of an ending. By then, nothing changes from step to step.
+_USUAL_ROUNDS = 150  # The chances are for a descent of so many rounds. In a longer one they are lower.
+# The prices of misses grow by this in each step of the ending. Higher ones settle sooner, and make the LP pay
+# dearly for decisions that it had better reverse.
+_PRICE_GROWTH = 1.13
 
 
-def descending(tuned: Parameters, progress: Floats, planned_rounds: float) -> np.ndarray:
+def descending(own: Descent, progress: Floats, planned_rounds: float) -> np.ndarray:
     """The rounds at these shares of the descent, from 0 to 1."""
-    own, rounds = tuned.descent, np.zeros(len(progress), _ROUND)
-    sloped, plain, pace = rounds["sloped"], rounds["plain"], math.sqrt(own.usual_rounds / planned_rounds)
+    rounds = np.zeros(len(progress), _ROUND)
+    sloped, plain, pace = rounds["sloped"], rounds["plain"], math.sqrt(_USUAL_ROUNDS / planned_rounds)
     sloped["threshold"] = np.interp(progress, (0, 1), own.sloped_threshold)
-    sloped["up_chance"] = sloped["whole_chance"] = own.up_chance * np.minimum(
-        pace * progress**own.up_power, 1
-    )
-    sloped["down_chance"] = own.down_chance * np.minimum(pace * progress, 1)
+    sloped["up_chance"] = own.up_chance * np.minimum(pace * progress**own.up_power, 1)
+    sloped["whole_chance"] = sloped["up_chance"]
+    # "Off" is rarer than "on", since a free flow can still step in for another.
+    sloped["down_chance"] = 0.25 * np.minimum(pace * progress, 1)
     plain["threshold"] = _geometric(progress, *own.plain_threshold)
-    plain["up_chance"], plain["whole_chance"] = own.plain_up_chance, own.plain_whole_chance
-    rounds["tolerance"], rounds["price_factor"] = own.tolerance, 1
-    rounds["release_chance"] = own.release_chance * (1 - progress)
+    plain["up_chance"], plain["whole_chance"] = 0.3, 0.5  # No plain integer goes down before the ending.
+    rounds["tolerance"], rounds["price_factor"] = 0.03, 1  # PDHG's point is no more exact than that.
+    rounds["release_chance"], rounds["waste"] = 0.005 * (1 - progress), 0.05 * progress
     rounds["margin"] = _geometric(progress, *own.margin)
-    rounds["waste"] = own.waste * progress
     return rounds
 
 
-def ending(tuned: Parameters, step: int) -> np.ndarray:
+def ending(own: Descent, step: int) -> np.ndarray:
     """The round so many steps after the descent. Misses count ever sooner, and cost ever more."""
-    own, rounds = tuned.ending, descending(tuned, np.ones(1), tuned.descent.usual_rounds)
-    rounds["plain"]["down_chance"] = own.plain_down_chance
-    rounds["is_ending"], rounds["fixes_all"] = 1, step >= own.last_free_step
-    rounds["tolerance"] = max(tuned.descent.tolerance * 0.5**step, own.last_tolerance)
-    rounds["price_factor"] = min(own.price_growth**step, own.most_price_factor)
+    rounds = descending(own, np.ones(1), _USUAL_ROUNDS)
+    rounds["plain"]["down_chance"] = 0.2
+    rounds["is_ending"], rounds["fixes_all"] = 1, step >= 6
+    rounds["tolerance"] = np.maximum(rounds["tolerance"] * 0.5**step, 1e-4)
+    rounds["price_factor"] = min(_PRICE_GROWTH**step, 3)
     return rounds
 
 
-def insisting(tuned: Parameters, step: int) -> np.ndarray:
+def insisting(own: Descent, step: int) -> np.ndarray:
     """The round so many steps after an ending that has left misses. The prices rise again."""
-    own, rounds = tuned.ending, ending(tuned, _LATE_STEP)
-    rounds["price_factor"] *= min(own.price_growth ** (step + 1), own.most_insisting_factor)
+    rounds = ending(own, step=100)  # By then, nothing changes from step to step.
+    rounds["price_factor"] *= min(_PRICE_GROWTH ** (step + 1), 30)
     return rounds
 
 

@@ -14,13 +14,14 @@ from gpudive._kernels.lanes import Lane
 from gpudive._model.links import matrix_of
 from gpudive._model.types import Bools, Floats, Ints
 from gpudive._search.pdhg_dives.lp import DiveLp
+from gpudive._search.pdhg_dives.rounds import MOST_AT_ONCE
 
 _TINY = 1e-9
 
 
 class Scales:
     def __init__(self, lp: DiveLp, lane: Lane) -> None:
-        self._lp, self._model, self._tuned = lp, lp.root_data.model, lp.root_data.tuned.scales
+        self._lp, self._model = lp, lp.root_data.model
         relaxation, n = lp.relaxation, len(lp.line_of)
         x, prices = lp.unscaled(lane)
         self._is_own_row = relaxation.origin < len(self._model.row_lower)  # Neither a link nor a cut.
@@ -56,9 +57,7 @@ class Scales:
             "column_switches": order.astype(np.int32),
             "usage_line": row_line,
             "usage_value": (usage.data * self._lp.members["unit"][row_line]).astype(np.float32),
-            "rounds": np.zeros(
-                self._lp.root_data.tuned.descent.most_rounds_at_once, layout.record("DiveRound")
-            ),
+            "rounds": np.zeros(MOST_AT_ONCE, layout.record("DiveRound")),
         }
 
     def _by_model_column(self, values: Floats) -> Floats:
@@ -78,13 +77,14 @@ class Scales:
         is_linked = np.isin(len(model.row_lower) + 2 * lp.switches, lp.relaxation.origin)
         is_sloped = ~is_linked | (siblings == 1) & ~self._is_held_on(z, on)
         table["is_sloped"], table["share"] = is_sloped, 1 / siblings
-        padded = minimum * (1 + self._tuned.safety)
+        padded = 1.03 * minimum  # In the ending, a flow aims at this, which leaves the exact LP some room.
         table["safe_minimum"] = np.where(model.integer[y] | ~is_sloped | (padded > maximum), minimum, padded)
-        lot = self._tuned.usual_lot * np.minimum(self._lifted(self._throughput[y]), maximum)
+        # A switch without a minimum is worth a set-up once it carries much of the flow through its rows.
+        lot = 0.6 * np.minimum(self._lifted(self._throughput[y]), maximum)
         table["usual"] = usual = np.maximum(np.where(minimum > 0, minimum, lot), _TINY)
+        # Higher prices for a miss keep bad decisions, and lower ones reverse good decisions too.
         table["price"] = self._lifted(
-            self._tuned.turnover_price * self._turnover[y]
-            + self._tuned.setup_price * self._setup[integer] / siblings / usual
+            0.18 * self._turnover[y] + 0.25 * self._setup[integer] / siblings / usual
         )
         return table
 
@@ -105,16 +105,15 @@ class Scales:
         ends = (np.array([lp.subproblem.lower[columns], lp.subproblem.upper[columns]]) - rest) * direction
         table["least_use"], table["most_use"] = ends.min(axis=0), ends.max(axis=0)
         table["cost"] = direction * self._model.cost[columns]
-        table["most_setup"] = self._tuned.most_setup * (self._setup + self._setup.mean())
+        table["most_setup"] = 2.3 * (self._setup + self._setup.mean())
         of_flows = np.bincount(switches["integer"], switches["price"] * switches["usual"], count)
         has_switches = table["first_switch"] < table["end_switch"]
         table["is_sloped"] = np.bincount(switches["integer"], switches["is_sloped"], count) > 0
-        table["price"] = self._lifted(
-            self._tuned.integer_price * self._turnover[columns] + of_flows + self._setup * has_switches
-        )
+        table["price"] = self._lifted(self._turnover[columns] + of_flows + self._setup * has_switches)
         in_lp = self._column_of[columns]
         heights = np.pad(np.diff(self._matrix.indptr), (0, 1))[in_lp]
-        is_priced = has_switches & (heights > 0) & (heights <= self._tuned.most_priced_rows)
+        # One thread prices all rows of a binary, so a binary with many rows goes without.
+        is_priced = has_switches & (heights > 0) & (heights <= 64)
         usage = self._matrix[:, in_lp[is_priced]]
         usage.data *= -np.repeat(direction[is_priced], heights[is_priced])
         table["end_usage"] = np.cumsum(heights * is_priced)
@@ -133,7 +132,8 @@ class Scales:
         return table
 
     def _lifted(self, values: Floats) -> Floats:
-        return values + (self._tuned.least_scale * values.mean() if values.any() else 1.0)
+        """A column that the first LP hardly involves still gets a part of the mean scale."""
+        return values + (0.1 * values.mean() if values.any() else 1.0)
 
 
 def _ranges(sorted_keys: Ints, count: int) -> tuple[Ints, Ints]:

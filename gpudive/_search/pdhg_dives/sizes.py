@@ -31,6 +31,7 @@ class Ladder:
         self._climbs = False
         self._tuned = DEFAULTS  # Those of the last dive.
         self._iteration_seconds = self._finishing_seconds = 0.0  # As measured in the last dive.
+        self._last_seconds = 0.0  # What a whole dive of the last size would take.
 
     def next_size(self, lp: DiveLp, seconds_left: float) -> Size:
         own, last, seconds = lp.root_data.tuned, self._last, self._seconds_for_lanes(seconds_left)
@@ -40,7 +41,7 @@ class Ladder:
             return last._replace(seconds=seconds)
         if last.iterations >= own.most_iterations:
             width = min(max(_GROWTH * last.width, layout.SLICE), _MOST_LANES)
-            fits = self._seconds_of(last.iterations) * VECTOR_LANE_COST * width / last.width <= seconds
+            fits = self._last_seconds * VECTOR_LANE_COST * width / last.width <= seconds
             return Size(last.iterations, width if fits else last.width, seconds)
         iterations = min(_GROWTH * last.iterations, own.most_iterations)
         following = min(_GROWTH * iterations, own.most_iterations)
@@ -52,13 +53,13 @@ class Ladder:
 
     def fits(self, seconds_left: float) -> bool:
         """Whether there is time for a dive that is no shorter than the last."""
-        last = self._last
-        return last is None or self._seconds_of(last.iterations) <= self._seconds_for_lanes(seconds_left)
+        return self._last is None or self._last_seconds <= self._seconds_for_lanes(seconds_left)
 
     def note(self, dive: PdhgDive, climbs: bool, finishing_seconds: float = 0.0) -> None:
         self._last, self._climbs, self._finishing_seconds = dive.size, climbs, finishing_seconds
         self._tuned = dive.lp.root_data.tuned
         self._iteration_seconds = dive.seconds / max(dive.iterations, 1)
+        self._last_seconds = self._seconds_of(dive.size.iterations)
 
     def _seconds_for_lanes(self, seconds_left: float) -> float:
         return _MOST_TIME_LEFT * seconds_left - self._finishing_seconds
