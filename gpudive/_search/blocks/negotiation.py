@@ -3,6 +3,10 @@
 A *pass* solves each block once. In a *round* of passes, the blocks may at first violate the linking rows, at
 a weight that rises from pass to pass, and rows that stay overused get a price. The blocks that can give way
 most cheaply then do so first. Once no row is violated, a pass without prices takes up what is left over.
+
+Where the rows are tight, a few violations outlast the weights that compete with the blocks' own costs. Higher
+weights on all rows would freeze the plan, until the blocks pay their penalties instead. So the blocks first
+*bargain*: only the rows that are violated grow dearer, which drives each violation on until it meets room.
 """
 
 from collections import deque
@@ -28,13 +32,16 @@ _ORDINARY_GROWTH = 1.2  # The weights' growth in such a pass, in a round that st
 _SLOW_GROWTH = 1.5  # Their growth while the blocks respond. Slower gives cheaper plans in more passes.
 _FAST_GROWTH = 30.0  # Their growth while the blocks do not respond, which saves idle passes.
 _RESPONSE = 0.15  # A response is a pass that lowers the violation, or raises the cost, by this share.
-# The next round starts at weights that are this many times lower, so that blocks can move again.
-_RELIEF = 20.0
+# In bargaining, a violated row's weight grows by this factor, and its price rises by this share of that. A row
+# that holds keeps this share of its price. Prices that last longer drive all blocks to and fro.
+_BARGAINING_GROWTH, _BARGAINING_STEP, _BARGAINING_MEMORY = 1.4, 0.1, 0.7
+# If more than this share of the first violation is left for bargaining, the rows are too short for any plan.
+_BARGAINABLE = 0.35
 _MOST_PASSES = 60  # By then the weights are beyond any cost, and the round has failed.
 _MOST_TRIES = 3  # The passes in which a block may fail to find a first solution.
 _RETRY_EFFORT = 4.0  # Each of those searches for this many times as long as the one before.
 # A block's effort, in usual budgets, while the plan is no solution and more passes matter most.
-_QUICK_EFFORT = 0.6
+_QUICK_EFFORT = 0.9
 _CAREFUL_EFFORT = 2.5  # Its effort otherwise, when the cost of each block matters most.
 _PRICED_PASSES = 3  # A round from a solution has at least so many passes, for its prices to take effect.
 
@@ -84,32 +91,33 @@ class Turn(NamedTuple):
 class Negotiation:
     """One round. It changes only in a worker's turn."""
 
-    def __init__(self, blocks: Blocks, x: Floats, is_solution: bool, level: float) -> None:
-        """`level` scales the first weights. If `x` is no solution, only its held columns count."""
+    def __init__(self, blocks: Blocks, x: Floats, is_solution: bool, patience: int = 0) -> None:
+        """If `x` is no solution, only its held columns count.
+
+        Bargaining ends after `patience` passes without progress. A round from a solution begins with it.
+        """
         self._blocks, linking = blocks, blocks.linking
         if not is_solution:
             x = np.where(np.isin(np.arange(len(x)), blocks.held), x, 0.0)
         self.plan = Plan(blocks, x)
-        self.level = level
+        self.level = _ORDINARY_LEVEL if is_solution and patience else 1.0
         self.passes = 0
         self.has_ended = False
         self._is_solved = np.full(blocks.count, is_solution)
         self._least_passes = _PRICED_PASSES if is_solution else 0
         self._is_settling = False
-        self._is_hurried = level > _ORDINARY_LEVEL
-        self._base_weights = _usual_prices(blocks)
+        self._is_hurried = self.level > 1
+        self._usual_prices = self._base_weights = _usual_prices(blocks)
         self._prices = np.zeros(len(linking))
         self._waiting: deque[int] = deque()
         self._violation = self._cost = np.inf
+        self._first_violation = np.inf if is_solution else 0.0
+        self._patience, self._idle_passes, self._bargained_passes = patience, 0, 0
+        self._best_bargain: tuple[float, Floats] | None = None  # Its violation, and its point.
         self._terms = Terms()
         self.running = 0
         if is_solution:
             self._update_prices()
-
-    @property
-    def next_level(self) -> float:
-        """For the round after this one."""
-        return max(1.0, self.level / _RELIEF)
 
     @property
     def has_turns(self) -> bool:
@@ -148,8 +156,8 @@ class Negotiation:
             )
         self._is_solved[number] = True
 
-    def end_pass(self) -> Floats | None:
-        """Returns the plan if it should be a solution."""
+    def end_pass(self, has_time: bool) -> Floats | None:
+        """Returns the plan if it should be a solution. Unless it `has_time`, bargaining ends."""
         self.passes += 1
         if not self._is_solved.all():
             self.has_ended = self.passes >= _MOST_TRIES
@@ -157,18 +165,40 @@ class Negotiation:
         x = self.plan.point()
         linking, activity = self._blocks.linking, self.plan.activity
         absorbed = linking.absorb(activity, limits=self._terms.weights)
-        violation = float((self._base_weights * np.abs(absorbed.violation)).sum())
+        violation = float((self._usual_prices * np.abs(absorbed.violation)).sum())
+        self._first_violation = self._first_violation or violation
         is_feasible = not linking.absorb(activity).violation.any()  # With every slack allowed.
         self._is_hurried = violation > 0 and (not is_feasible or self.level > _ORDINARY_LEVEL)
         is_priced = self._prices.any() or self.passes < self._least_passes
-        if self._is_settling or self.passes >= _MOST_PASSES or not (violation or is_priced):
+        if (
+            self._is_settling
+            or self.passes - self._bargained_passes >= _MOST_PASSES
+            or not (violation or is_priced)
+        ):
             self.has_ended = True
         elif not violation and self.passes >= self._least_passes:
             self._is_settling = True
+        elif violation and self._patience and self.level >= _ORDINARY_LEVEL:
+            self._bargain(x, absorbed.violation, violation, has_time)
         else:
             self._update_prices()
             self._raise_weights(violation, self._blocks.model.objective(x), is_feasible)
         return x if is_feasible else None
+
+    def _bargain(self, x: Floats, excess: Floats, violation: float, has_time: bool) -> None:
+        self._bargained_passes += 1
+        self._idle_passes += 1
+        if self._best_bargain is None or violation < self._best_bargain[0]:
+            self._best_bargain, self._idle_passes = (violation, x), 0
+        least, best = self._best_bargain
+        if has_time and self._idle_passes < self._patience and least < _BARGAINABLE * self._first_violation:
+            steps = _BARGAINING_STEP * np.sign(excess) * self.level * self._base_weights
+            self._prices = np.where(excess != 0, self._prices + steps, _BARGAINING_MEMORY * self._prices)
+            self._base_weights = self._base_weights * np.where(excess != 0, _BARGAINING_GROWTH, 1)
+            return
+        self.plan, self._patience, self._violation = Plan(self._blocks, best), 0, least
+        self._base_weights, self._prices = self._usual_prices, 0 * self._prices
+        self.level *= _FAST_GROWTH
 
     def _update_prices(self) -> None:
         """A row that is violated becomes dearer to all blocks, also to those that did not overfill it."""
@@ -185,7 +215,7 @@ class Negotiation:
             self.level *= _ORDINARY_GROWTH if self._least_passes else _SLOW_GROWTH
         elif violation:
             # A leap would let back the penalties that keep a plan feasible, before prices can avoid them.
-            may_leap = not (responds or is_feasible or self._least_passes)
+            may_leap = not (responds or is_feasible)
             self.level *= _FAST_GROWTH if may_leap else _SLOW_GROWTH
         self._violation, self._cost = violation, cost
 

@@ -12,6 +12,8 @@ from gpudive._search.blocks.structure import Blocks
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
+_FIRST_PATIENCE = 8  # The passes without progress after which the blocks stop bargaining.
+
 
 class Rounds:
     """What `Negotiate` shares with the move that checks its plans."""
@@ -37,6 +39,8 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
     def __init__(self, rounds: Rounds) -> None:
         self._rounds = rounds
         self._rng = np.random.default_rng(0)
+        self._patience = _FIRST_PATIENCE
+        self._began = 0.0  # When the present round did.
 
     def has_task(self, shared: SharedState) -> bool:
         blocks, negotiation = shared.decomposition.blocks, self._rounds.negotiation
@@ -66,15 +70,19 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
             # With many blocks, a pass takes far less than one dive on the whole LP.
             is_quicker = _has_slow_dives(shared) and blocks.count >= 32 and blocks.suit_annealing[0]
             rounds.has_won = is_quicker or shared.decomposition.is_building
-        level = last.next_level if last and shared.is_far_above_bound else 1.0
+        self._began = shared.stop.elapsed()
         if best and (last or not shared.wants_new_plan):
-            rounds.negotiation = Negotiation(blocks, best.x, True, level)
+            # Each round that leaves a plan of penalties is followed by a more patient one.
+            self._patience += _FIRST_PATIENCE // 2 * shared.needs_construction
+            rounds.negotiation = Negotiation(blocks, best.x, True, self._patience * shared.needs_construction)
         else:
             root_data = shared.root_data
             x = np.where(
                 root_data.model.integer, np.ceil(shared.root_lp.x - layout.SETTLED), shared.root_lp.x
             )
-            rounds.negotiation = Negotiation(blocks, np.clip(x, root_data.lower, root_data.upper), False, 1.0)
+            rounds.negotiation = Negotiation(
+                blocks, np.clip(x, root_data.lower, root_data.upper), False, self._patience
+            )
         rounds.negotiation.begin_pass(self._rng)
         rounds.has_hope, rounds.has_won = rounds.has_won, False
         return rounds.negotiation
@@ -95,7 +103,9 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         negotiation.end_turn(*news)
         if negotiation.has_turns or negotiation.running:
             return
-        plan = negotiation.end_pass()
+        # After bargaining, the round needs about a dozen passes more, and its plan some local steps.
+        pass_seconds = (shared.stop.elapsed() - self._began) / (negotiation.passes + 1)
+        plan = negotiation.end_pass(has_time=shared.stop.remaining() > 20 * pass_seconds)
         if plan is not None:
             self._rounds.finished.append(plan)
         if negotiation.has_ended:
