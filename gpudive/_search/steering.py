@@ -20,7 +20,7 @@ _FIRST_MARGIN = 2
 _MARGIN_GROWTH = 2
 _BLAME_MEMORY = 0.5  # The share of the earlier blame that lasts beside the new.
 _NOISE = 0.05  # How far the steered dive's order strays, so that it does not repeat a failure.
-_TRIES = 6  # The LPs for one rounding. Each further one succeeds less often than a new dive does.
+TRIES = 6  # The LPs for one rounding. Each further one succeeds less often than a new dive does.
 
 
 def complete_or_steer(
@@ -29,6 +29,7 @@ def complete_or_steer(
     start: LpPoint,
     iterations: int,
     towards_rest: bool = False,
+    tries: int = TRIES,
 ) -> Report:
     """Where the LP is infeasible, its proof moves some integers, and a dive makes the others follow.
 
@@ -37,7 +38,7 @@ def complete_or_steer(
     fixings, subproblem = rounding.fixings, worker.root_data.subproblem
     # Steering one way cannot go round in circles, but fails where capacity is short.
     into_use = False if towards_rest else worker.rng.random() < _ONE_WAY_SHARE or None
-    for attempt in range(_TRIES):
+    for attempt in range(tries):
         if rounding.broken or worker.stop.due():
             break
         completed = complete(
@@ -45,7 +46,7 @@ def complete_or_steer(
         )
         if completed.solution:
             return Report.of_one(completed.solution, fixings)
-        if completed.proof is None or attempt == _TRIES - 1:
+        if completed.proof is None or attempt == tries - 1:
             break
         point = np.where(worker.root_data.model.integer, rounding.point, completed.lp_point.x)
         margin = _FIRST_MARGIN * _MARGIN_GROWTH**attempt

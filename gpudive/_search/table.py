@@ -56,6 +56,8 @@ def adaptive_table(devices: Devices) -> list[Entry]:
     return [
         Entry("check",             Percent(2, 2, 2, 2),     [check], first_if=check.is_urgent, is_essential=True),
         Entry("floor",             FIRST,                   [Floor()], [g.has_switches]),
+        Entry("fix-and-propagate", Weights(3, 2, 0, 0),     [fixing], [g.no_blocks_lead],
+              first_if=fixing.can_beat_the_lp),
         Entry("local-search",      Weights(8, 4, 4, 4),     local_searches, [g.is_bounded],
               first_if=local_searches[0].can_beat_the_lp, favoured_if=[g.is_combinatorial]),
         Entry("find-blocks",       FIRST,                   [FindBlocks()]),
@@ -64,8 +66,6 @@ def adaptive_table(devices: Devices) -> list[Entry]:
         Entry("root-simplex",      Percent(20, 20, 15, 15), [simplex], [g.no_blocks_lead],
               first_if=simplex.has_head_start, favoured_if=[simplex.is_quick]),
         Entry("hint",              FIRST,                   [FollowHint()], is_essential=True),
-        Entry("fix-and-propagate", Weights(3, 2, 0, 0),     [fixing], [g.no_blocks_lead],
-              first_if=fixing.can_beat_the_lp),
         Entry("root-pdhg",         Percent(15, 15, 8, 8),   [pdhg], first_if=pdhg.is_awaited,
               favoured_if=[g.lp_is_rough]),
         Entry("pdhg-dive",         Weights(2, 2, 1, 1),     [pdhg_dive], [g.has_lp_point, g.suits_pdhg_dives, g.no_blocks_lead],

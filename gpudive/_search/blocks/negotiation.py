@@ -32,8 +32,8 @@ _ORDINARY_GROWTH = 1.2  # The weights' growth in such a pass, in a round that st
 _SLOW_GROWTH = 1.5  # Their growth while the blocks respond. Slower gives cheaper plans in more passes.
 _FAST_GROWTH = 30.0  # Their growth while the blocks do not respond, which saves idle passes.
 _RESPONSE = 0.15  # A response is a pass that lowers the violation, or raises the cost, by this share.
-# In bargaining, a violated row's weight grows by this factor, and its price rises by this share of that. A row
-# that holds keeps this share of its price. Prices that last longer drive all blocks to and fro.
+# In bargaining, a violated row's weight grows by this factor, and its price rises by this share of that. A
+# row that holds keeps this share of its price. Prices that last longer drive all blocks to and fro.
 _BARGAINING_GROWTH, _BARGAINING_STEP, _BARGAINING_MEMORY = 1.4, 0.1, 0.7
 # If more than this share of the first violation is left for bargaining, the rows are too short for any plan.
 _BARGAINABLE = 0.35

@@ -4,14 +4,14 @@ import numpy as np
 
 from gpudive._kernels import layout
 from gpudive._model.types import Floats
-from gpudive._search import fixing
+from gpudive._search import fixing, gates
 from gpudive._search.activity import Move
 from gpudive._search.completion import USUAL_ITERATIONS
 from gpudive._search.fixing import fix_and_propagate
 from gpudive._search.records import Report, Task
 from gpudive._search.shared.lp_points import RootLp
 from gpudive._search.shared.state import SharedState
-from gpudive._search.steering import complete_or_steer
+from gpudive._search.steering import TRIES, complete_or_steer
 from gpudive._search.worker import Worker
 
 # The share of a column's blame that lasts to the next dive, which fixes blamed columns first.
@@ -30,9 +30,20 @@ class FixAndPropagate(Move[bool]):
         self._has_begun = False
 
     def can_beat_the_lp(self, shared: SharedState) -> bool:
-        """Against the clock, the first dive goes ahead of the LP wherever it is likely to need none."""
-        is_first = not self._has_begun and shared.pool.best is None and shared.root_data.is_combinatorial
-        return is_first and shared.has_deadline and not shared.has_few_dives
+        """Against the clock, the first dive goes ahead of the LP wherever it is likely to need none.
+
+        It also goes ahead of a slow LP once local search has failed, as that does where units must be on.
+        """
+        if (
+            self._has_begun
+            or shared.pool.best
+            or shared.hints
+            or not shared.has_deadline
+            or shared.has_few_dives
+        ):
+            return False
+        has_failed = shared.ledger.dives > 0 and (shared.root_data.is_combinatorial or not shared.has_floor)
+        return has_failed if gates.has_slow_root(shared) else shared.root_data.is_combinatorial
 
     def claim(self, shared: SharedState, worker: Worker) -> bool:
         """Returns whether the dive is the first."""
@@ -48,7 +59,8 @@ class FixAndPropagate(Move[bool]):
         )
         worker.fix_prop.blame *= _BLAME_MEMORY
         rounding = fix_and_propagate(worker, root_data.subproblem, guide, **style)
-        return complete_or_steer(worker, rounding, worker.root_lp.lp_point, USUAL_ITERATIONS)
+        tries = 2 if task.claimed else TRIES  # The first dive must not keep the LP waiting for long.
+        return complete_or_steer(worker, rounding, worker.root_lp.lp_point, USUAL_ITERATIONS, tries=tries)
 
 
 def _drawn(root_lp: RootLp, task: Task, rng: np.random.Generator) -> tuple[Floats, dict[str, float]]:
