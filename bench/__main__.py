@@ -28,6 +28,7 @@ from bench.setting import Setting
 EXPERIMENTS = {
     "scoreboard": scoreboard.run,
     "race": race.run,
+    "long-race": race.run_long,
     "all-peers": race.run_against_all,
     "quadratic": race.run_against_scip,
     "heuristics": race.run_heuristics,
@@ -42,6 +43,7 @@ EXPERIMENTS = {
     "pdhg": first_order.run,
     "scip": inside_scip.run,
     "families": moves.run_families,
+    "without-each-family": moves.run_without_each_family,
     "moves": moves.run,
     "parameters": parameters.run,
     "dive-parameters": parameters.run_on_dives,
@@ -91,6 +93,11 @@ def main() -> None:
     add("--out", type=Path, default=Path("bench/out"), metavar="FOLDER", help="default: bench/out")
     add("--resume", action="store_true", help="reuse the runs that --out holds")
     add(
+        "--stop-at-best",
+        action="store_true",
+        help="end gpudive, SCIP and HiGHS at the best known value, which saves time and changes only bounds",
+    )
+    add(
         "--release",
         default=scoreboard.LAST_RELEASE,
         metavar="COMMIT",
@@ -111,6 +118,7 @@ def main() -> None:
         given.out,
         given.resume,
         given.release,
+        given.stop_at_best,
     )
     try:
         setting.out.mkdir(parents=True, exist_ok=True)

@@ -35,6 +35,13 @@ FAMILIES = {
     "sub-MIPs by LP or pool": ("rins", "crossover"),
     "neighbourhoods by conflicts": ("conflict-lns",),
 }
+_WIDE_FAMILIES = {
+    "pdhg-dives": FAMILIES["PDHG dives"],
+    "blocks": FAMILIES["blocks"],
+    "re-dives": ("redive",),
+    "annealing": ("annealing",),
+    "trees": ("conflict-tree", "lp-tree", "fix-and-optimise", "rins", "crossover", "conflict-lns"),
+}
 Groups = dict[str, tuple[str, ...]]  # Moves that are left out together, by a label.
 Changes = dict[str, Callable[[Features], Features]]  # By a label too.
 
@@ -87,6 +94,25 @@ def run(setting: Setting) -> None:
 
 def run_families(setting: Setting) -> None:
     _ablate(setting, "families", FAMILIES)
+
+
+def run_without_each_family(setting: Setting) -> None:
+    """For too few models for a regression: by how many per cent the final cost rises."""
+    groups = {"nothing": ()} | _WIDE_FAMILIES
+    solvers = {
+        f"without-{label}": partial(_solve, partial(_omissions, {label: moves}), 1.0)
+        for label, moves in groups.items()
+    }
+    runs, rows = Runs(setting, solvers, dict(solvers)), []
+    for path in setting.models:
+        whole, *others = (
+            np.mean([runs.final(run) or np.nan for run in runs.of(solver, path)]) for solver in solvers
+        )
+        rises = [float(100 * (cost - whole) / abs(whole)) for cost in others]
+        rows.append(
+            {"model": name_of(path), "cost": float(whole)} | dict(zip(_WIDE_FAMILIES, rises, strict=True))
+        )
+    setting.table("without-each-family", rows)
 
 
 def regression(

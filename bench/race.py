@@ -1,6 +1,8 @@
 """gpudive on all cores against SCIP and HiGHS on one core each, and against peers that have all cores too."""
 
+import zlib
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +31,19 @@ def run(setting: Setting, solvers: tuple[str, ...] = ()) -> None:
     )
     pictures.gaps_over_time(runs, setting.out / "race.png")
     pictures.gaps_by_model(runs, setting.out / "race-models.png")
+
+
+def long_race_setting(setting: Setting) -> Setting:
+    """Twelve models that are drawn by their names, with one seed and thirty times the time."""
+    drawn = sorted(setting.models, key=lambda path: zlib.crc32(name_of(path).encode()))[:12]
+    return replace(setting, only=[path.name for path in drawn], seeds=1, seconds=30 * setting.seconds)
+
+
+def run_long(setting: Setting) -> None:
+    long = long_race_setting(setting)
+    runs = Runs(long, ["gpudive", *_DEFAULTS])
+    long.table("long-race-models", [_model_row(runs, path) for path in long.models])
+    long.table("long-race", [_summary(runs, long.models, solver) for solver in runs.solvers])
 
 
 def run_against_all(setting: Setting) -> None:

@@ -17,16 +17,23 @@ from gpudive._bench.peers import Run, Solver
 from gpudive._bench.runs import described, processes
 from gpudive._cores import usable_cores
 from gpudive._options import Features, Options
+from gpudive._run.call import Call
+from gpudive._run.progress import Progress
 
 CERTIFIED = 0.01  # The gap at which the solvers whose names end in "to-gap" stop.
 _WITHOUT_PDHG_DIVES = Features(without_moves=("pdhg-dive", "rens"))
+_AT_BEST = 1e-6  # Of the best known value. A nearer solution changes no score.
 _STARTED = time.time()
 
 
-def run_gpudive(path: Path, seed: int, limit: float, **options: Any) -> Run:
+def run_gpudive(path: Path, seed: int, limit: float, target: float | None = None, **options: Any) -> Run:
     model = gpudive.read(path)
+
+    def is_at_target(progress: Progress) -> bool:
+        return target is not None and metrics.primal_gap(progress.objective, target, model.maximize) == 0
+
     began = time.perf_counter()
-    result = solve_model(model, Options(seed=seed, time_limit=limit, **options))
+    result = solve_model(model, Options(seed=seed, time_limit=limit, **options), Call(stop=is_at_target))
     seconds = time.perf_counter() - began
     require_feasible(path, result)
     return described(result) | {"seconds": seconds}
@@ -50,6 +57,11 @@ ALL_CORES: dict[str, Solver] = peers.ON_ALL_CORES | {
     "gpudive-to-gap": partial(run_gpudive, gap=CERTIFIED),
     "gpudive-without-pdhg-dives": partial(run_gpudive, features=_WITHOUT_PDHG_DIVES),
 }
+
+
+def _run_to_best(solve: Callable[..., Run], best: float, path: Path, seed: int, limit: float) -> Run:
+    room = _AT_BEST * max(abs(best), 1)
+    return solve(path, seed, limit, target=best - room if peers.maximizes(path) else best + room)
 
 
 def _run_and_keep(file: Path, solver: Solver, path: Path, seed: int, limit: float) -> None:
@@ -85,9 +97,10 @@ class Runs:
         return not file.exists() or not (self.setting.resume or file.stat().st_mtime > _STARTED)
 
     def _job(self, solvers: dict[str, Solver], solver: str, path: Path, seed: int) -> Callable[[], None]:
-        return partial(
-            _run_and_keep, self._file(solver, path, seed), solvers[solver], path, seed, self.setting.seconds
-        )
+        solve, best = solvers[solver], self.setting.best_known.get(name_of(path))
+        if self.setting.stops_at_best and best is not None and solver in ("gpudive", *peers.ON_ONE_CORE):
+            solve = partial(_run_to_best, solve, best)
+        return partial(_run_and_keep, self._file(solver, path, seed), solve, path, seed, self.setting.seconds)
 
     def of(self, solver: str, path: Path) -> list[Run]:
         return [self._runs[solver, path, seed] for seed in range(self.setting.seeds)]

@@ -37,6 +37,7 @@ class Setting:
     out: Path
     resume: bool
     release: str
+    stops_at_best: bool
 
     @cached_property
     def sets(self) -> dict[str, list[Path]]:

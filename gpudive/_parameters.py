@@ -71,8 +71,8 @@ class Parameters:
     # The seconds that one of `n_dives` buys a cheap move, for each entry and column of the model, and at
     # most.
     # Longer spans make the default call better and slower.
-    span_per_entry: float = 2e-6
-    longest_span: float = 0.15
+    span_per_entry: float = 1.6e-6
+    longest_span: float = 0.12
     # With no more dives, cuts and trees would seldom pay before the run is over.
     few_dives: int = 256
 

@@ -74,13 +74,17 @@ def run_scip(
     gap: float = 0.0,
     prepare: Callable[[pyscipopt.Model], object] = lambda model: None,
     conclude: Callable[[pyscipopt.Model], Run] = lambda model: {},
+    target: float | None = None,
 ) -> Run:
-    """`prepare` gets the model on the run's clock, and `conclude` gives further facts of the run at its
-    end."""
+    """`prepare` gets the model on the run's clock, and `conclude` adds facts of the run at its end.
+
+    The run ends at a solution that is as good as `target`.
+    """
     model, watcher = load(path), _Watcher()
     outcome = _scip_outcome(model)
     model.setParams({"limits/time": limit, "randomization/randomseedshift": seed})
     model.setParam("limits/gap", gap / (1 - gap))  # SCIP divides by the smaller of the two values.
+    model.setParams({} if target is None else {"limits/primal": target})
     model.includeEventhdlr(watcher, "watcher", "records incumbents")
     watcher.start = time.perf_counter()
     prepare(model)
@@ -149,7 +153,9 @@ def _with_big_m(problem: Problem) -> tuple[sparse.csr_array, np.ndarray, np.ndar
     return problem.A + added, problem.row_lower + shift, problem.row_upper + shift
 
 
-def run_highs(path: Path, seed: int, limit: float, gap: float = 1e-4, threads: int = 1) -> Run:
+def run_highs(
+    path: Path, seed: int, limit: float, gap: float = 1e-4, threads: int = 1, target: float | None = None
+) -> Run:
     """HiGHS keeps the thread count of its first run, so runs that differ in it need processes of their
     own."""
     problem = view(load(path)).problem
@@ -166,6 +172,8 @@ def run_highs(path: Path, seed: int, limit: float, gap: float = 1e-4, threads: i
     }.items():
         highs.setOptionValue(name, value)
     highs.setOptionValue("mip_rel_gap", gap)
+    if target is not None:
+        highs.setOptionValue("objective_target", target)
     highs.setOptionValue("parallel", "on" if threads > 1 else "choose")
     highs.passModel(
         len(problem.c), matrix.shape[0], matrix.nnz, 2, -1 if problem.maximize else 1, problem.offset,

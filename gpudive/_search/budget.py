@@ -15,8 +15,8 @@ from gpudive._model.types import Floats
 from gpudive._options import DEFAULT_DIVES
 from gpudive._search.records import OBJECTIVE
 
-_PATIENCE = 0.3  # A slow task may take this share of a span, so that it is worth about one dive.
-_LEAST_PATIENCE = 0.01  # In fewer seconds, a sub-MIP or an annealing finds nothing.
+_PATIENCE = 1.2  # A slow task may take so many spans, so that it is worth about one dive.
+_LEAST_PATIENCE = 0.03  # In fewer seconds, a sub-MIP or an annealing finds nothing.
 _SEQUENTIAL_DIVES = 32  # However many workers there are, so many dives can each build on the one before.
 _SEQUENTIAL_DIVES_APART = 16  # So many suffice in a model whose neighbourhoods seldom overlap.
 _INTEGERS_APART = 300  # A model has room for one such neighbourhood for every so many integers.
