@@ -24,11 +24,11 @@ from gpudive._model.links import as_problem
 from gpudive._model.problem import Problem
 from gpudive._model.types import Bools, Floats
 from gpudive._options import Options
+from gpudive._partners.proof.rounds import Round
 from gpudive._quadratic.form import closing_tolerance
 from gpudive._result.bounds import tightest
 from gpudive._result.dives import TIME_PARTS, DiveLog
 from gpudive._result.result import Result, Solution, distinct, settled_bound
-from gpudive._run.rounds import Round
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._search.shared import pool
 

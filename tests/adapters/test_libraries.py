@@ -103,9 +103,10 @@ def test_pyomo(through):
 
 
 @pytest.mark.parametrize("imports", ["gpudive, pyomo.environ as pyo", "pyomo.environ as pyo, gpudive"])
-def test_pyomo_knows_the_solver_in_either_order_of_imports(imports):
-    script = f"import {imports}; print(pyo.SolverFactory('gpudive').available())"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True\n"
+def test_pyomo_knows_the_solver_in_either_order_of_imports_and_no_hook_is_left(imports):
+    hooks = "sum('gpudive' in type(finder).__module__ for finder in sys.meta_path)"
+    script = f"import sys, {imports}, pulp; print(pyo.SolverFactory('gpudive').available(), {hooks})"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True 0\n"
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

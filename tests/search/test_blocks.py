@@ -108,3 +108,10 @@ def test_the_blocks_bound_a_model_whose_root_is_not_solved():
 def test_a_search_by_blocks_is_reproducible(workers):
     first, second = (gpudive.solve(problem_of("plan", 0.2), 24, workers=workers) for _ in range(2))
     assert (first.x == second.x).all() and [d[:5] for d in first.dives] == [d[:5] for d in second.dives]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_blocks_bargain_over_tight_hours_until_no_sale_is_lost(seed):
+    problem = view(plan(np.random.default_rng(seed), 0.4, penalty=1e6, capacity=0.38)).problem
+    result = solve_with(only("root-simplex", "lp-dive", *PLANS), problem, 5, workers=1)
+    assert result.x[problem.c == 1e6].sum() < 1e-6

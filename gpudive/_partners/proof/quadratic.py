@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
+from gpudive._partners.proof.rounds import Round
 from gpudive._partners.proof.schedule import DIVING_SHARE
 from gpudive._quadratic.run import QuadraticRun
 from gpudive._result.bounds import tightest
 from gpudive._result.result import Result, Solution
-from gpudive._run.rounds import Round
 from gpudive._run.supervisor import BaseRun, Watch
 
 _DIVES = 16  # On the tangents of each round, for a prover's cuts and first solution.
