@@ -56,8 +56,8 @@ SubsolverOutcome sub_mip_on_model(nb::handle given, double cutoff, bool first_on
                                   long long seed, const Stop& stop, Meter& meter) {
   Formulation model = to_formulation(given);
   nb::gil_scoped_release released;
-  return solve_sub_mip(std::move(model), first_only ? LpUse::kWithoutCuts : LpUse::kAtEveryNode, {}, cutoff, {budget, seed},
-                       stop, meter);
+  return solve_sub_mip(std::move(model), first_only ? LpUse::kWithoutCuts : LpUse::kAtEveryNode, {}, cutoff,
+                       {budget, seed}, stop, meter);
 }
 
 SubsolverOutcome anneal_model(nb::handle given, Floats start, double heat, double sweeps, double budget,

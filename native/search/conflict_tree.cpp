@@ -74,7 +74,8 @@ void ConflictTree::follow(std::span<const double> x, bool is_solution) {
 }
 
 void ConflictTree::beat(double cost) {
-  double share = lp_use == LpUse::kAtLeaves ? tuned::conflicts::kLeastGain : tuned::conflicts::kLeastGainWithLp;
+  double share =
+      lp_use == LpUse::kAtLeaves ? tuned::conflicts::kLeastGain : tuned::conflicts::kLeastGainWithLp;
   double wanted = cost - larger(step, share * std::fabs(cost));
   if (!(wanted < limit)) {
     return;
@@ -258,7 +259,8 @@ bool ConflictTree::visit_with_lp(double work_limit) {
   double value = std::clamp(lp->x[chosen], domain.lower[chosen], domain.upper[chosen]);
   double below = smaller(std::floor(value), domain.upper[chosen] - 1);
   bool is_guided = phases.has_solution() && restarts % 2 == 1;
-  bool up = is_guided ? phases.guide_of(chosen) > below + 0.5 : lp->prefers_up(chosen, below, value - below, lp_use == LpUse::kWithoutCuts);
+  bool up = is_guided ? phases.guide_of(chosen) > below + 0.5
+                      : lp->prefers_up(chosen, below, value - below, lp_use == LpUse::kWithoutCuts);
   branch(BoundLiteral::of(chosen, !up, below + up));
   last_branching = {chosen, up, larger(up ? below + 1 - value : value - below, tuned::tree::kLeastPart),
                     lp->objective};

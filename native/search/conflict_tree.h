@@ -39,11 +39,12 @@ class ConflictTree {
   // Returns whether nothing better is left.
   bool search(double work_limit, bool ends_at_solution, Meter& meter);
 
-  // A solution may rest on a cut, whose margin for rounding then shows in its values. This solves its LP again
-  // without cuts, and returns the work of that.
+  // A solution may rest on a cut, whose margin for rounding then shows in its values. This solves its LP
+  // again without cuts, and returns the work of that.
   double complete_best(double budget);
 
-  // For a tree that lasts for one task only: its LP shows its work there, which can be long between two nodes.
+  // For a tree that lasts for one task only: its LP shows its work there, which can be long between two
+  // nodes.
   void show_lp_work(Meter& meter) {
     if (lp) {
       lp->meter = &meter;

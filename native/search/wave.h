@@ -16,8 +16,8 @@ struct Plan {
   const Basis* basis;
   double cutoff;
   double budget;
-  double temperature;          // How far uphill the current solution may move.
-  std::span<double> followed;  // The subproblem's current solution if it is to move, and otherwise empty.
+  double temperature;              // How far uphill the current solution may move.
+  std::span<double> followed;      // The subproblem's current solution if it is to move, and otherwise empty.
   std::span<const int> penalties;  // Empty for re-dives, whose cutoff keeps them from paying these.
 };
 

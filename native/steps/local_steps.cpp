@@ -182,7 +182,8 @@ class LocalStep {
     if (double(open.free.size()) > tuned::steps::kColumnsPerMicrosecond * order.step_budget) {
       return {};
     }
-    return solve_sub_mip(std::move(sub_model.model), LpUse::kAtEveryNode, start, cutoff, allowed, stop, meter);
+    return solve_sub_mip(std::move(sub_model.model), LpUse::kAtEveryNode, start, cutoff, allowed, stop,
+                         meter);
   }
 
   void clean(std::vector<double>& point) const {

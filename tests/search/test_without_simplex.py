@@ -17,10 +17,11 @@ def test_each_move_finds_a_solution_on_its_own(lots, name):
     assert result.time_split["local_search" if name == "local-search" else "fix_and_propagate"] > 0
 
 
-def test_the_improving_moves_need_no_root_basis(lots):
-    features = replace(WITHOUT_SIMPLEX, without_moves=("root-simplex", "pdhg-dive", "rens"))
-    result = solve_with(features, lots, 600, workers=1)
-    assert result.moves["redive"].wins and result.objective < 0.9 * result.trace[0][1]
+@pytest.mark.parametrize("name", ["redive", "annealing", "fix-and-optimise"])
+def test_each_improving_move_needs_no_root_basis(lots, name):
+    features = replace(WITHOUT_SIMPLEX, only_moves=("root-pdhg", "fix-and-propagate", name))
+    result = solve_with(features, lots, 200, workers=1)
+    assert result.moves[name].wins and result.objective < 0.9 * result.trace[0][1]
 
 
 def test_pdhg_gives_a_valid_bound():
