@@ -42,14 +42,23 @@ class Lookup:
     def families(self) -> dict[str, list[int]]:
         return families_of(self._names)
 
+    @cached_property
+    def _has_wildcards(self) -> bool:
+        return any("*" in name or "?" in name for name in self._names)
+
     def find(self, word: str) -> list[int]:
         """Takes the word as a name, or else as a family, or else as a pattern.
 
         In a pattern, only `*` and `?` are special, since names often have brackets.
         """
-        if places := self._places.get(word) or self.families.get(word):
+        is_pattern = "*" in word or "?" in word
+        # Indexing a million names takes seconds. A pattern needs no index, unless it may be a name too.
+        may_be_name = not is_pattern or self._has_wildcards
+        if may_be_name and (places := self._places.get(word) or self.families.get(word)):
             return places
-        return self._fitting(word) if "*" in word or "?" in word else []
+        if word == "*":
+            return list(range(len(self._names)))
+        return self._fitting(word) if is_pattern else []
 
     def _fitting(self, pattern: str) -> list[int]:
         expression = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)

@@ -6,6 +6,7 @@ import pytest
 
 import gpudive
 from gpudive._model.families import families_of, index_columns
+from gpudive._model.patterns import Lookup
 from tests.conftest import EXAMPLE
 from tests.week import models
 
@@ -118,3 +119,10 @@ def test_a_name_goes_before_a_pattern_and_a_results_names_are_never_patterns():
 def test_the_names_of_every_library_split_into_family_and_index(names, family, columns):
     assert list(families_of(names)) == [family]
     assert list(index_columns(family, names).values()) == columns
+
+
+def test_a_pattern_builds_no_index_unless_a_name_looks_like_one():
+    plain = Lookup("rows", ["a[1]", "a[2]", "b"])
+    assert (plain.find("*"), plain.find("a*")) == ([0, 1, 2], [0, 1])
+    assert not {"families", "_places"} & vars(plain).keys()
+    assert Lookup("rows", ["a*", "ab"]).find("a*") == [0]
