@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import fields, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -57,18 +57,14 @@ def run(setting: Setting) -> None:
     setting.table("parameters", moves.regression(setting, "parameters", _search_changes, _CHANGED)[0])
 
 
-@cache
-def _presolved(path: Path) -> Presolved:
-    return Presolved(gpudive.read(path))
-
-
 def _dives(path: Path, seeds: int) -> tuple[list[list[bool]], np.ndarray]:
     """Which changes each dive has had, and by what share it has ended above the median."""
     changes, made, costs = _changes(_OF_A_DIVE), [], []
+    model = Presolved(gpudive.read(path)).model
     for seed in range(seeds):
         chosen = moves.drawn(changes, _CHANGED, zlib.crc32(name_of(path).encode()), seed)
         tuned: Parameters = moves.changed(changes, chosen).parameters
-        root_data = RootData(_presolved(path).model, seed=0, probing=True, tuned=tuned)
+        root_data = RootData(model, seed=0, probing=True, tuned=tuned)
         made.append([label in chosen for label in changes])
         costs.append(pdhg_dives.cost_of_dive(root_data, Size(tuned.first_iterations), seed))
     found = np.array([np.inf if cost is None else cost for cost in costs])

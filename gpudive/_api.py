@@ -271,21 +271,28 @@ def _stop_reason(run: BaseRun, result: Result) -> str:
 def _dive(run: BaseRun, watch: Watch) -> None:
     """A run without limits goes on while it has no solution, or narrows the gap that was asked for."""
     options = run.options
-    dives, gap, done = options.dives, math.inf, -1
-    # The dives of a small model take milliseconds, so it gets more of them than a large one.
-    most = min(_MOST_DIVES_FOR_FIRST, _WORK_FOR_FIRST / max(run.problem.A.nnz + len(run.problem.c), 1))
-    while True:
-        run.advance(dives, watch)
-        if options.timed or options.n_dives is not None or run.is_halted:
+    dives, before = options.dives, math.inf
+    run.advance(dives, watch)
+    if not options.timed and options.n_dives is None and not options.has_gap:
+        _dive_for_first_solution(run, watch)
+    while options.has_gap and not options.timed and options.n_dives is None and not run.is_halted:
+        gap = run.result().gap
+        if gap is None or gap >= (1 - _WORTHWHILE) * before:
             return
-        if options.has_gap:
-            before, gap = gap, math.inf if (now := run.result().gap) is None else now
-            dives, goes_on = 4 * dives, gap < (1 - _WORTHWHILE) * before
-        else:
-            has_dived, done = run.ledger.dives > done, run.ledger.dives
-            is_open = run.incumbents.best is None and run.result().status == "no_solution"
-            dives, goes_on = max(done, DEFAULT_DIVES), is_open and has_dived and 2 * done <= most
-        if not goes_on:
+        dives, before = 4 * dives, gap
+        run.advance(dives, watch)
+
+
+def _dive_for_first_solution(run: BaseRun, watch: Watch) -> None:
+    """The dives of a small model take milliseconds, so it gets more of them than a large one."""
+    size = run.problem.A.nnz + len(run.problem.c)
+    most = min(_MOST_DIVES_FOR_FIRST, _WORK_FOR_FIRST / max(size, 1))
+    while run.incumbents.best is None and not run.is_halted:
+        done = run.ledger.dives
+        if 2 * done > most or run.result().status != "no_solution":
+            return
+        run.advance(max(done, DEFAULT_DIVES), watch)
+        if run.ledger.dives == done:
             return
 
 

@@ -59,6 +59,7 @@ def _try_apart(source: Source, plain: Path) -> None:
 
 
 def _try(plain: Path) -> None:
+    """Returns nothing, since SCIP's model cannot be sent to another process."""
     _parse(plain)
 
 

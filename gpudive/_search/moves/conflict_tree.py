@@ -84,9 +84,8 @@ class ConflictTree(Move[_Tree]):
                 native.beat(best.objective - model.offset)
             for clauses in tree.news:
                 native.adopt(*clauses)
-            seconds = max(
-                task.patience / 2, tree.least_seconds
-            )  # A short task hears of a new incumbent sooner.
+            # A short task hears of a new incumbent sooner.
+            seconds = max(task.patience / 2, tree.least_seconds)
             tree.is_closed = native.search(native.work + 1e6 * seconds, best is None, meter)
             meter.show(native.work - began)
         found = native.take_best()

@@ -15,9 +15,8 @@ from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
 _MOST_PASSES = 5000  # On a tiny model, a task is at most so many passes over the matrix.
-_BUDGET_PER_NONZERO = (
-    6  # It may touch so many more entries for each non-zero, since a start takes a pass over the matrix.
-)
+# It may touch so many more entries for each non-zero, since a start takes a pass over the matrix.
+_BUDGET_PER_NONZERO = 6
 # That figure for a first solution, where paying penalties is likely to give one.
 _PENALTY_BUDGET_PER_NONZERO = 25
 # After so many tasks without a solution, it takes up a dive's near miss. That number then doubles.
