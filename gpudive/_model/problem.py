@@ -7,7 +7,10 @@ from gpudive._edits.fixing import fixed
 from gpudive._edits.replacing import replaced
 from gpudive._edits.staying_near import near
 from gpudive._formats.writing.files import write_model
-from gpudive._model.data import ModelData
+from gpudive._model.data import Epigraph, ModelData, Slacks
+
+# A pickled `Solver` of version 0.1.0 can hold a problem, whose parts it names under this module.
+__all__ = ["Epigraph", "Problem", "Slacks"]
 
 
 class Problem(ModelData):

@@ -106,3 +106,8 @@ def test_a_solver_that_release_1bd8609_has_pickled_remembers_its_solution():
     seen = []
     solver.solve(tests.parent / "examples/supply_chain.lp", on_incumbent=seen.append)
     assert (seen[0].move, seen[0].objective) == ("memory", pytest.approx(63997.5))
+
+
+@pytest.mark.parametrize("name", ["Problem", "Slacks", "Epigraph"])
+def test_the_parts_of_a_start_that_release_1bd8609_has_pickled_keep_their_names(name):
+    assert pickle.loads(f"cgpudive._model.problem\n{name}\n.".encode()).__name__ == name
