@@ -59,13 +59,15 @@ ALL_CORES: dict[str, Solver] = peers.ON_ALL_CORES | {
 }
 
 
-def _run_to_best(solve: Callable[..., Run], best: float, path: Path, seed: int, limit: float) -> Run:
-    room = _AT_BEST * max(abs(best), 1)
-    return solve(path, seed, limit, target=best - room if peers.maximizes(path) else best + room)
-
-
-def _run_and_keep(file: Path, solver: Solver, path: Path, seed: int, limit: float) -> None:
-    file.write_text(json.dumps(solver(path, seed, limit) | {"maximize": peers.maximizes(path)}))
+def _run_and_keep(
+    file: Path, solve: Callable[..., Run], path: Path, seed: int, limit: float, best: float | None
+) -> None:
+    """If `best` is given, the run ends at a solution that is as good."""
+    maximizes = peers.maximizes(path)
+    if best is not None:
+        room = _AT_BEST * max(abs(best), 1)
+        solve = partial(solve, target=best - room if maximizes else best + room)
+    file.write_text(json.dumps(solve(path, seed, limit) | {"maximize": maximizes}))
 
 
 class Runs:
@@ -97,10 +99,10 @@ class Runs:
         return not file.exists() or not (self.setting.resume or file.stat().st_mtime > _STARTED)
 
     def _job(self, solvers: dict[str, Solver], solver: str, path: Path, seed: int) -> Callable[[], None]:
-        solve, best = solvers[solver], self.setting.best_known.get(name_of(path))
-        if self.setting.stops_at_best and best is not None and solver in ("gpudive", *peers.ON_ONE_CORE):
-            solve = partial(_run_to_best, solve, best)
-        return partial(_run_and_keep, self._file(solver, path, seed), solve, path, seed, self.setting.seconds)
+        may_stop = self.setting.stops_at_best and solver in ("gpudive", *peers.ON_ONE_CORE)
+        best = self.setting.best_known.get(name_of(path)) if may_stop else None
+        file = self._file(solver, path, seed)
+        return partial(_run_and_keep, file, solvers[solver], path, seed, self.setting.seconds, best)
 
     def of(self, solver: str, path: Path) -> list[Run]:
         return [self._runs[solver, path, seed] for seed in range(self.setting.seeds)]
