@@ -192,8 +192,7 @@ class Negotiation:
             self._best_bargain, self._idle_passes = (violation, x), 0
         least, best = self._best_bargain
         if has_time and self._idle_passes < self._patience and least < _BARGAINABLE * self._first_violation:
-            steps = _BARGAINING_STEP * np.sign(excess) * self.level * self._base_weights
-            self._prices = np.where(excess != 0, self._prices + steps, _BARGAINING_MEMORY * self._prices)
+            self._move_prices(excess, _BARGAINING_STEP, _BARGAINING_MEMORY)
             self._base_weights = self._base_weights * np.where(excess != 0, _BARGAINING_GROWTH, 1)
             return
         self.plan, self._patience, self._violation = Plan(self._blocks, best), 0, least
@@ -201,13 +200,17 @@ class Negotiation:
         self.level *= _FAST_GROWTH
 
     def _update_prices(self) -> None:
-        """A row that is violated becomes dearer to all blocks, also to those that did not overfill it."""
-        linking, activity = self._blocks.linking, self.plan.activity
-        weights = self.level * self._base_weights
-        absorbed = linking.absorb(activity, limits=weights)
+        absorbed = self._blocks.linking.absorb(self.plan.activity, limits=self.level * self._base_weights)
         share = _ORDINARY_PRICE_STEP if self.level < _ORDINARY_LEVEL else _PRICE_STEP
-        steps = share * np.sign(absorbed.violation) * weights
-        self._prices = np.where(steps != 0, self._prices + steps, _PRICE_MEMORY * self._prices)
+        self._move_prices(absorbed.violation, share, _PRICE_MEMORY)
+
+    def _move_prices(self, excess: Floats, share: float, memory: float) -> None:
+        """A violated row becomes dearer by `share` of its weight, also to blocks that did not overfill it.
+
+        A row that holds keeps the part `memory` of its price.
+        """
+        steps = share * np.sign(excess) * self.level * self._base_weights
+        self._prices = np.where(excess != 0, self._prices + steps, memory * self._prices)
 
     def _raise_weights(self, violation: float, cost: float, is_feasible: bool) -> None:
         responds = violation < (1 - _RESPONSE) * self._violation or cost > self._cost + _RESPONSE * abs(cost)
