@@ -32,7 +32,9 @@ from gpudive._run.charges import solve_with_charges
 from gpudive._run.display import Display
 from gpudive._run.goals import solve_in_order
 from gpudive._run.loading import load_in_time
+from gpudive._run.local import Run
 from gpudive._run.progress import Progress, log_end, log_incumbent, stop_rule
+from gpudive._run.restarts import Restarts, may_restart
 from gpudive._run.start import Start, planned_start
 from gpudive._run.supervisor import BaseRun, Watch
 from gpudive._search.choice import with_choices
@@ -220,7 +222,10 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
         with ExitStack() as partners:
             if call.cuopt is not None:
                 partners.enter_context(Partner(call.cuopt, run))
-            _dive(run, watch_dives)
+            if proof is None and isinstance(run, Run) and may_restart(problem, options):
+                Restarts(run).search(watch_dives)
+            else:
+                _dive(run, watch_dives)
         run.fall_back_on_zero()
         run.pass_on_news(watch)
         result = final_lp.finished(

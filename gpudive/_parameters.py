@@ -95,6 +95,8 @@ class Parameters:
     cooling_share: float = 0.5
     # The search begins again on a presolved model with at most this share of the columns or non-zeros.
     restart_share: float = 0.75
+    # No cold restart begins sooner. Until then, a lack of gains mostly means that a slow move is at work.
+    seconds_before_restarts: float = 4.0
 
     # The iterations of the first PDHG dive's descent. Fewer give an earlier solution, and a dearer one.
     first_iterations: int = 1500

@@ -177,9 +177,6 @@ class QuadraticRun(Run):
         else:
             self.outer.note_solved(standing, x)
 
-    def add_seconds(self, split: dict[str, float]) -> None:
-        self._earlier_split.update(split)
-
     def raise_bound(self, bound: float) -> None:
         """In the user's terms."""
         self._bound = tightest([self._bound, bound], self.problem.maximize)

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections import Counter, deque
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -210,7 +211,7 @@ class Run(BaseRun):
     def _begin(self, search: Search, form: Form, workers: list[Worker]) -> None:
         """Keeps what the last search has found out, and hands its incumbent on."""
         self._bound, self._first_root_at = self._known_bound(), self.rooted_at
-        self._earlier_split = self._time_split()
+        self._earlier_split = self.time_split()
         self._judge_memory()
         self.ledger.rescale(self.dive_unit / form.user_objective(1.0))
         self.dive_unit = form.user_objective(1.0)
@@ -274,11 +275,15 @@ class Run(BaseRun):
     def bound(self) -> float | None:
         return self._known_bound()
 
-    def _time_split(self) -> Counter[str]:
+    def time_split(self) -> Counter[str]:
         split = Counter(self._earlier_split)
         for worker in self._workers:
             split.update(dict(worker.clock.split))
         return split
+
+    def add_seconds(self, split: Mapping[str, float]) -> None:
+        """Counts work that was done for this run outside its own searches."""
+        self._earlier_split.update(split)
 
     def _checked_pool(self) -> list[Solution | None]:
         """On a huge model, each check takes long enough to delay a run that must end."""
@@ -311,7 +316,7 @@ class Run(BaseRun):
         return "optimal" if self.search and self.search.shared.optimal else "feasible"
 
     def result(self) -> Result:
-        best, status, split = self.incumbents.best, self._status(), self._time_split()
+        best, status, split = self.incumbents.best, self._status(), self.time_split()
         return Result(
             status,
             distinct(self.problem, [best, *self._checked_pool()] if best else []),
