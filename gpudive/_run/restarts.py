@@ -26,6 +26,8 @@ _LEAST_GAP = 0.01  # With a smaller certified gap, a restart has too little to f
 _TIME_FOR_RUN = 2  # After a restart, the run has this many times its seconds, for trees that need long.
 # A restart lasts at least this share of the run so far. Shorter ones try more regions, and see less of each.
 _LEAST_SHARE = 0.1
+# Without a solution, the run's first turn is this many times as long, since its dives are still growing.
+_TURNS_FOR_FIRST = 2
 
 
 def may_restart(problem: Problem, options: Options) -> bool:
@@ -60,7 +62,8 @@ class Restarts:
         self._run.advance(math.inf, pause_if_stuck)
         while self._is_paused and not self._is_over:
             self._is_paused = False
-            self._restart(watch)
+            if self._is_due():  # The last tasks before the pause may have gained.
+                self._restart(watch)
             if not self._is_over:
                 self._run.advance(math.inf, pause_if_stuck)
 
@@ -81,8 +84,10 @@ class Restarts:
         run, search = self._run, self._run.search
         if search is None or run.stop.elapsed() < self._not_before:
             return False
-        is_stuck = run.stalled() and self._gains.have_stalled(self._own_seconds, _STALL)
         best, bound = run.incumbents.best, run.bound()
+        if best is None and self._own_seconds < _TURNS_FOR_FIRST * self._first_turn:
+            return False
+        is_stuck = run.stalled() and self._gains.have_stalled(self._own_seconds, _STALL)
         is_open = not best or bound is None or abs(best.objective - bound) > _LEAST_GAP * abs(best.objective)
         has_time = run.stop.remaining() > 2 * self._least_seconds
         # A restart holds a second copy of the model and of its LPs.

@@ -1,6 +1,7 @@
 """PDHG dives on the CPU: their lanes, their decisions, their lengths and their place in a run."""
 
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from gpudive._kernels.cpu_lanes import CpuLanes
 from gpudive._model.deadline import NO_LIMIT
 from gpudive._model.presolve import Presolved
 from gpudive._parameters import Descent, Parameters
+from gpudive._search.moves.pdhg_dive import DiveFromRoot
 from gpudive._search.pdhg_dives.dive import PdhgDive, Size
 from gpudive._search.pdhg_dives.finishing import finish
 from gpudive._search.pdhg_dives.lp import DiveLp
@@ -170,3 +172,22 @@ def test_a_first_dive_is_shorter_where_little_time_is_left(lots):
     lp = lp_of(samples.root_data_of(lots))
     lengths = [Ladder().next_size(lp, seconds).iterations for seconds in (1e-3, 1e3)]
     assert lengths == [Descent().paces[0][0], Parameters().first_iterations]
+
+
+@pytest.mark.parametrize(("workers", "has_deadline", "urgent"), [(2, True, 3), (1, True, 1), (2, False, 1)])
+def test_without_a_solution_longer_dives_follow_at_once_if_other_workers_go_on(workers, has_deadline, urgent):
+    shared = SimpleNamespace(
+        workers=workers,
+        has_deadline=has_deadline,
+        has_few_dives=False,
+        has_floor=False,
+        wants_lanes=False,
+        tuned=Parameters(),
+        pool=SimpleNamespace(best=None),
+        root_data=SimpleNamespace(is_combinatorial=False, relaxation=SimpleNamespace(size=20_000)),
+    )
+    move, answers = DiveFromRoot(devices=None), []
+    for _ in range(5):
+        answers.append(move.is_promising(shared))
+        move.claim(shared, worker=None)
+    assert answers == [True] * urgent + [False] * (5 - urgent)

@@ -22,6 +22,10 @@ from gpudive._search.shared.state import SharedState
 from gpudive._search.sub_models import solve_sub_mip
 from gpudive._search.worker import Worker
 
+# Where capacity is tight, short dives end infeasible and a longer one does not. So without a solution, this
+# many dives follow each other at once on one worker. The other workers are left to the other moves.
+_DIVES_FOR_FIRST = 3
+
 
 @dataclass
 class _Attempt:
@@ -121,10 +125,10 @@ class DiveFromRoot(_PdhgMove):
             return True
         if shared.root_data.is_combinatorial:  # Local search and trees gain more than a rounded LP does.
             return False
-        if (
-            shared.pool.best is None
-        ):  # On a large model, another move is likely to have a first solution sooner.
-            return not self._begun and gates.is_not_huge(shared)
+        if shared.pool.best is None:
+            most = _DIVES_FOR_FIRST if shared.has_deadline and shared.workers > 1 else 1
+            # On a large model, another move is likely to have a first solution sooner.
+            return self._begun < most and gates.is_not_huge(shared)
         return self._deserves_longer and shared.has_wide_gap
 
     def _is_batch(self, shared: SharedState) -> bool:
