@@ -222,7 +222,7 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
         with ExitStack() as partners:
             if call.cuopt is not None:
                 partners.enter_context(Partner(call.cuopt, run))
-            if proof is None and isinstance(run, Run) and may_restart(problem, options):
+            if isinstance(run, Run) and may_restart(problem, options, call):
                 Restarts(run).search(watch_dives)
             else:
                 _dive(run, watch_dives)

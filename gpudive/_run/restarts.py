@@ -10,10 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpudive import _native
 from gpudive._model.problem import Problem
 from gpudive._options import Options
-from gpudive._result.result import Solution
+from gpudive._result.result import Solution, relative_gap
+from gpudive._run.call import Call
+from gpudive._run.inner import InnerRun
 from gpudive._run.local import Run
 from gpudive._run.supervisor import Watch
 from gpudive._search import gates
@@ -30,10 +31,12 @@ _LEAST_SHARE = 0.1
 _TURNS_FOR_FIRST = 2
 
 
-def may_restart(problem: Problem, options: Options) -> bool:
-    """Whether the run is the usual search of a linear model, and only the clock limits it."""
-    is_usual = options.strategy == "adaptive" and options.features.allows(LABEL)
-    return problem.Q is None and is_usual and options.timed and options.n_dives is None
+def may_restart(problem: Problem, options: Options, call: Call) -> bool:
+    """Whether the run is the usual search of a linear model on one machine, and only the clock limits it."""
+    is_usual = options.strategy == "adaptive" and options.features.allows(LABEL) and call.client is None
+    is_linear = problem.Q is None and not problem.quadratic_constraints
+    has_other_end = options.n_dives is not None or options.has_gap or call.prove
+    return is_usual and is_linear and options.timed and not has_other_end
 
 
 class Restarts:
@@ -45,16 +48,20 @@ class Restarts:
         self._first_turn = run.options.features.parameters.seconds_before_restarts
         self._gains = Gains(_LEAST_GAIN)  # On the scale of `_own_seconds`.
         self._restarted_seconds = 0.0  # Of all restarts together.
+        self._restart_began: float | None = None  # The run's seconds then, while a restart is under way.
         self._not_before = self._first_turn  # The run's seconds before which no restart begins.
         self._is_paused = False
 
     def search(self, watch: Watch) -> None:
         """Goes on until the time is used up, or nothing is left to find."""
 
-        def pause_if_stuck(found: Solution | None) -> None:
+        def note_gains(found: Solution | None) -> None:
             watch(found)
             if found:
                 self._gains.note(self._own_seconds, found.objective)
+
+        def pause_if_stuck(found: Solution | None) -> None:
+            note_gains(found)
             if self._is_paused or self._is_due():
                 self._is_paused = True
                 self._run.pause()
@@ -63,13 +70,15 @@ class Restarts:
         while self._is_paused and not self._is_over:
             self._is_paused = False
             if self._is_due():  # The last tasks before the pause may have gained.
-                self._restart(watch)
+                self._restart(note_gains)
             if not self._is_over:
                 self._run.advance(math.inf, pause_if_stuck)
 
     @property
     def _own_seconds(self) -> float:
-        return self._run.stop.elapsed() - self._restarted_seconds
+        """The time of the run itself, which stands still during a restart."""
+        until = self._run.stop.elapsed() if self._restart_began is None else self._restart_began
+        return until - self._restarted_seconds
 
     @property
     def _is_over(self) -> bool:
@@ -88,7 +97,8 @@ class Restarts:
         if best is None and self._own_seconds < _TURNS_FOR_FIRST * self._first_turn:
             return False
         is_stuck = run.stalled() and self._gains.have_stalled(self._own_seconds, _STALL)
-        is_open = not best or bound is None or abs(best.objective - bound) > _LEAST_GAP * abs(best.objective)
+        gap = relative_gap(best.objective if best else None, bound)
+        is_open = gap is None or gap > _LEAST_GAP
         has_time = run.stop.remaining() > 2 * self._least_seconds
         # A restart holds a second copy of the model and of its LPs.
         suits_model = gates.has_integers(search.shared) and gates.is_not_huge(search.shared)
@@ -100,31 +110,29 @@ class Restarts:
         seconds_for_first = min(2 * trace[0][0], self._own_seconds) if trace else self._first_turn
         # A GPU keeps the arrays of the paused search, so the restart has the CPU only.
         options = replace(run.options, seed=int(self._seeds.integers(2**31)), device="cpu")
-        fresh = Run(run.problem, options, _native.Stop(run.stop.remaining()))
+        fresh = InnerRun(run, run.problem, options)
 
-        def pass_on(found: Solution | None) -> None:
-            if found and run.incumbents.admit(replace(found, move=LABEL)):
-                self._gains.note(self._own_seconds - fresh.stop.elapsed(), found.objective)
-            run.pass_on_news(watch)
-            watch(None)
+        def take(found: Solution | None) -> bool:
+            if found:
+                run.incumbents.admit(replace(found, move=LABEL))
             seconds = fresh.stop.elapsed()
             has_ended = fresh.stalled() if fresh.incumbents.best else seconds > seconds_for_first
-            if self._is_over or (has_ended and seconds > least_seconds):
-                fresh.stop.request()
+            return self._is_over or (has_ended and seconds > least_seconds)
 
-        fresh.advance(math.inf, pass_on)
-        self._take_over(fresh, began)
+        self._restart_began = began
+        fresh.advance(math.inf, fresh.relay_to(watch, take))
+        self._take_over(fresh)
+        self._restart_began = None
         seconds = run.stop.elapsed() - began
         self._restarted_seconds += seconds
         self._not_before = run.stop.elapsed() + _TIME_FOR_RUN * max(seconds, least_seconds)
 
-    def _take_over(self, fresh: Run, began: float) -> None:
+    def _take_over(self, fresh: InnerRun) -> None:
         run = self._run
-        run.interrupted |= fresh.interrupted
         run.infeasible = fresh.infeasible and run.incumbents.best is None
         for stats in fresh.ledger.moves.values():
             stats.wins = 0  # Its own incumbents need not have been the run's.
-        run.ledger.take_over(fresh.ledger, fresh.dive_unit / run.dive_unit, began)
+        fresh.report_back(1 / run.dive_unit)
         run.add_seconds(fresh.time_split())
         if fresh.incumbents.best:  # Even a worse solution may have better parts.
             run.suggest(LABEL, fresh.incumbents.best.x)

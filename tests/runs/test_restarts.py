@@ -12,7 +12,7 @@ from gpudive._options import Features, Options
 from gpudive._parameters import Parameters
 from gpudive._run import restarts
 from gpudive._run.call import Call
-from gpudive._run.local import Run
+from gpudive._run.inner import InnerRun
 from tests.search.test_long_runs import plan_with_set_ups, soon
 from tests.tiny import assert_feasible
 
@@ -24,11 +24,11 @@ def begun(monkeypatch):
     """The restarts so far."""
     runs = []
 
-    def with_all_moves(problem, options, stop):
-        runs.append(Run(problem, replace(options, features=soon("refutation")), stop))
+    def with_all_moves(outer, problem, options):
+        runs.append(InnerRun(outer, problem, replace(options, features=soon("refutation"))))
         return runs[-1]
 
-    monkeypatch.setattr(restarts, "Run", with_all_moves)
+    monkeypatch.setattr(restarts, "InnerRun", with_all_moves)
     return runs
 
 
@@ -88,10 +88,15 @@ def test_ctrl_c_during_a_restart_ends_the_whole_run_with_its_best_solution(lots,
     [
         {},
         {"time_limit": 9, "n_dives": 10**6},
+        {"time_limit": 9, "gap": 0.01},
         {"time_limit": 9, "strategy": "paper"},
         {"time_limit": 9, "features": Features(only_moves=("redive",))},
     ],
 )
-def test_runs_that_count_dives_or_choose_moves_do_not_restart(lots, options):
-    assert restarts.may_restart(lots, Options(time_limit=9))
-    assert not restarts.may_restart(lots, Options(**options))
+def test_runs_that_count_dives_close_a_gap_or_choose_moves_do_not_restart(lots, options):
+    assert restarts.may_restart(lots, Options(time_limit=9), Call())
+    assert not restarts.may_restart(lots, Options(**options), Call())
+
+
+def test_a_run_that_is_to_prove_optimality_does_not_restart(lots):
+    assert not restarts.may_restart(lots, Options(time_limit=9), Call(prove=True))

@@ -3,23 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from gpudive import _native
 from gpudive._model.problem import Problem
 from gpudive._options import Options
 from gpudive._partners.proof.schedule import Proof
 from gpudive._result.result import Result, Solution
-from gpudive._run.local import Run
+from gpudive._run.inner import InnerRun, seconds_left
 from gpudive._run.supervisor import BaseRun, Watch
 
 
-class Round(Run):
-    """It has the time that `outer` has left, and half of its gap, since the tangents' error adds to that."""
+class Round(InnerRun):
+    """It has half of the gap of `outer`, since the tangents' error adds to that."""
 
     def __init__(self, outer: BaseRun, linear: Problem, options: Options) -> None:
-        seconds, gap = max(outer.stop.remaining(), 1e-6), options.gap and options.gap / 2
-        own = replace(options, time_limit=seconds if options.timed else None, gap=gap, absolute_gap=None)
-        super().__init__(linear, own, _native.Stop(seconds))
-        self._outer, self._began = outer, outer.stop.elapsed()
+        seconds, gap = seconds_left(outer) if options.timed else None, options.gap and options.gap / 2
+        super().__init__(outer, linear, replace(options, time_limit=seconds, gap=gap, absolute_gap=None))
 
     def play(
         self,
@@ -31,27 +28,16 @@ class Round(Run):
     ) -> Result:
         """Dives, calls a prover if that is wanted then, and adds the record of both to the outer run's.
 
-        `unit` turns an objective of the linear model into one of the outer run's ledger. `take` gets each
-        incumbent, and None in between, and returns whether the outer run needs no more of this round.
+        `take` is that of `relay_to`, and `unit` that of `report_back`.
         """
-        outer = self._outer
-
-        def pass_on(found: Solution | None) -> None:
-            is_over = take(found)
-            outer.pass_on_news(watch)
-            watch(None)
-            if is_over or outer.stop.due():
-                self.is_stopped = True
-                self.stop.request()
-
-        self.advance(dives, pass_on)
+        relay = self.relay_to(watch, take)
+        self.advance(dives, relay)
         if wants_proof():
             with Proof(self) as proof:
-                result = proof.conclude(pass_on)
+                result = proof.conclude(relay)
         else:
             result = self.result()
+        self.report_back(unit)
         provers = {name: stats for name, stats in result.moves.items() if name in ("scip", "highs")}
-        outer.interrupted |= self.interrupted
-        outer.ledger.take_over(self.ledger, unit * self.dive_unit, self._began)
-        outer.ledger.extend([], provers)
+        self._outer.ledger.extend([], provers)
         return result
