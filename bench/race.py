@@ -91,6 +91,7 @@ def run_without_pdhg_dives(setting: Setting) -> None:
 def run_against_scip(setting: Setting) -> None:
     """For quadratic models, which HiGHS does not take with integers."""
     runs = Runs(setting, ["gpudive", "scip"])
+    setting.table("quadratic-runs", runs.records(), show=False)
     rows = [_model_row(runs, path, runs.solvers) for path in setting.models]
     own, peer = (score(_scores(runs.average_gaps, name, setting.models).ravel()) for name in runs.solvers)
     setting.table("quadratic-models", rows)

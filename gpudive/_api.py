@@ -171,7 +171,7 @@ def _new_run(problem: Problem, options: Options, stop: _native.Stop, call: Call)
     if problem.quadratic_constraints:
         if call.client is not None or options.needs_gpu:
             warn("a model with quadratic constraints is solved on this machine's CPU")
-        return ConicRun(problem, options, stop, call.prove or options.has_gap)
+        return ConicRun(problem, options, stop, call.wants_proof(options))
     if call.client is None:
         if _is_done_before_threads_pay(problem, options, call):
             options = replace(options, workers=1)
@@ -185,7 +185,7 @@ def _is_done_before_threads_pay(problem: Problem, options: Options, call: Call) 
     """The default call on a tiny model takes milliseconds, nearly all of them under the GIL."""
     is_default = options.workers is None and not options.timed and options.dives <= DEFAULT_DIVES
     is_tiny = problem.A.nnz + len(problem.c) <= _TINY
-    return is_default and is_tiny and not (call.prove or options.has_gap)
+    return is_default and is_tiny and not call.wants_proof(options)
 
 
 def _carry_out(run: BaseRun, call: Call) -> Result:
@@ -193,7 +193,7 @@ def _carry_out(run: BaseRun, call: Call) -> Result:
     with ExitStack() as stack:
         shown = stack.enter_context(Display(options.dives, options.seconds)) if call.display else None
         proof: Proof | QuadraticProof | None = None
-        if (call.prove or options.has_gap) and not isinstance(run, ConicRun):  # That proves its own rounds.
+        if call.wants_proof(options) and not isinstance(run, ConicRun):  # That proves its own rounds.
             proof = stack.enter_context(Proof(run)) if problem.Q is None else QuadraticProof(run)
         elif options.timed:
             run.kept_back = final_lp.seconds_to_keep_back(problem, options.seconds)

@@ -22,7 +22,7 @@ from gpudive._formats.solutions import FORMAT_VERSION
 from gpudive._model.errors import ModelError, without_warnings
 from gpudive._model.problem import Problem
 from gpudive._model.row_keys import row_keys
-from gpudive._options import Options
+from gpudive._options import Options, as_time_limit
 from gpudive._result.result import Result
 from gpudive._run.call import Call
 from gpudive._run.loading import load_in_time
@@ -171,7 +171,7 @@ def _is_feasible(problem: Problem, seconds: float, is_part: bool) -> bool | None
     """By dives, and then by a prover. With no objective, the first solution ends the run."""
     is_small = len(problem.c) < _SMALL_PART
     dives, workers = (_FEW_DIVES, 1) if is_small else (_DIVES, None)
-    options = Options(dives, time_limit=max(seconds, 1e-6), workers=workers, device="cpu")
+    options = Options(dives, time_limit=as_time_limit(seconds), workers=workers, device="cpu")
     with without_warnings():  # They would be about a problem that the user has never seen.
         try:
             result = solve_problem(problem, options, _native.Stop(options.seconds), Call(prove=True))

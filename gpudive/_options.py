@@ -4,7 +4,7 @@ import math
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -16,6 +16,11 @@ _DEVICE = re.compile(r"auto|cpu|cuda(:[0-9]{1,4})?")
 STRATEGIES = ("adaptive", "paper")
 DEFAULT_DIVES = 64
 MOST_WORKERS = 1024
+
+
+def as_time_limit(seconds: float) -> float:
+    """The time that is left may be zero or less, which a time limit must not be."""
+    return max(seconds, 1e-6)
 
 
 def _current_gpu() -> int:
@@ -103,6 +108,10 @@ class Options:
     @property
     def seconds(self) -> float:
         return math.inf if self.time_limit is None else float(self.time_limit)
+
+    def with_seconds(self, seconds: float) -> "Options":
+        """These options for a part of the run. A part has a time limit only if the run has one."""
+        return replace(self, time_limit=as_time_limit(seconds)) if self.timed else self
 
     @property
     def dives(self) -> float:

@@ -162,7 +162,7 @@ class _Batch:
         is_learnt = options.timed or not self._results
         memory = call.memory if is_learnt or call.memory is None else call.memory.copy()
         start = earlier if earlier and earlier.solutions else call.start
-        options = replace(options, time_limit=max(seconds, 1e-6)) if options.timed else options
+        options = options.with_seconds(seconds)
         own_call = replace(call, stop=is_due, memory=memory, start=start)
         result = solve_problem(self._problems[name], options, _native.Stop(options.seconds), own_call)
         if result.stop_reason == "stop" and not has_stopped:

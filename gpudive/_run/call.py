@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from gpudive._options import Options
 from gpudive._result.result import Solution
 from gpudive._run.memory import Memory
 from gpudive._run.progress import StopRule
@@ -23,3 +24,7 @@ class Call:
     def __post_init__(self) -> None:
         if self.on_incumbent is not None and not callable(self.on_incumbent):
             raise TypeError(f"on_incumbent must be a function, not {type(self.on_incumbent).__name__}")
+
+    def wants_proof(self, options: Options) -> bool:
+        """Whether the user has asked for optimality or for a gap, either of which needs a bound."""
+        return self.prove or options.has_gap

@@ -62,7 +62,7 @@ def _dives_left(options: Options, stages: list[tuple[float, Result]]) -> float:
 
 def rest_of(options: Options, stop: _native.Stop, share: float = 1.0) -> tuple[Options, _native.Stop]:
     """For a run that has this share of the time that is left."""
-    own = replace(options, time_limit=max(share * stop.remaining(), 1e-6)) if options.timed else options
+    own = options.with_seconds(share * stop.remaining())
     return own, _native.Stop(own.seconds)
 
 
@@ -73,7 +73,7 @@ class Pace:
         self._longest = stop.remaining() * (1 - min(later * _LEFT_FOR_EACH, _MOST_LEFT)) if later else np.inf
         self._overtime = _OVERTIME * (stop.remaining() - self._longest) if later and options.timed else 0.0
         # A run without a time limit must not depend on timing.
-        self._may_stall = later > 0 and options.timed and not (call.prove or options.has_gap)
+        self._may_stall = later > 0 and options.timed and not call.wants_proof(options)
         self.mark: Solution | None = None  # The incumbent after the last worthwhile gain.
 
     def note(self, found: Solution) -> None:

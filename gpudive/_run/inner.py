@@ -4,23 +4,19 @@ from collections.abc import Callable
 
 from gpudive import _native
 from gpudive._model.problem import Problem
-from gpudive._options import Options
+from gpudive._options import Options, as_time_limit
 from gpudive._result.result import Solution
 from gpudive._run.local import Run
 from gpudive._run.supervisor import BaseRun, Watch
-
-
-def seconds_left(run: BaseRun) -> float:
-    """Never zero, so that it can serve as a time limit."""
-    return max(run.stop.remaining(), 1e-6)
 
 
 class InnerRun(Run):
     """It has the time that `outer` has left. The caller of `outer` hears of it only through `outer`."""
 
     def __init__(self, outer: BaseRun, problem: Problem, options: Options) -> None:
-        super().__init__(problem, options, _native.Stop(seconds_left(outer)))
-        self._outer, self._began = outer, outer.stop.elapsed()
+        super().__init__(problem, options, _native.Stop(as_time_limit(outer.stop.remaining())))
+        self._outer = outer
+        self.began = outer.stop.elapsed()  # On the outer run's clock.
 
     def relay_to(self, watch: Watch, take: Callable[[Solution | None], bool]) -> Watch:
         """A watch for this run that keeps the outer run's `watch` informed, and ends this run when it is due.
@@ -44,4 +40,4 @@ class InnerRun(Run):
         `unit` turns an objective of this run's model into one of the outer run's ledger.
         """
         self._outer.interrupted |= self.interrupted
-        self._outer.ledger.take_over(self.ledger, unit * self.dive_unit, self._began)
+        self._outer.ledger.take_over(self.ledger, unit * self.dive_unit, self.began)

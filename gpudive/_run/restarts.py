@@ -32,11 +32,9 @@ _TURNS_FOR_FIRST = 2
 
 
 def may_restart(problem: Problem, options: Options, call: Call) -> bool:
-    """Whether the run is the usual search of a linear model on one machine, and only the clock limits it."""
-    is_usual = options.strategy == "adaptive" and options.features.allows(LABEL) and call.client is None
-    is_linear = problem.Q is None and not problem.quadratic_constraints
-    has_other_end = options.n_dives is not None or options.has_gap or call.prove
-    return is_usual and is_linear and options.timed and not has_other_end
+    """Whether a `Run` is the usual search of a linear model, and only the clock limits it."""
+    is_usual = options.strategy == "adaptive" and options.features.allows(LABEL) and problem.Q is None
+    return is_usual and options.timed and options.n_dives is None and not call.wants_proof(options)
 
 
 class Restarts:
@@ -48,7 +46,7 @@ class Restarts:
         self._first_turn = run.options.features.parameters.seconds_before_restarts
         self._gains = Gains(_LEAST_GAIN)  # On the scale of `_own_seconds`.
         self._restarted_seconds = 0.0  # Of all restarts together.
-        self._restart_began: float | None = None  # The run's seconds then, while a restart is under way.
+        self._under_way: InnerRun | None = None
         self._not_before = self._first_turn  # The run's seconds before which no restart begins.
         self._is_paused = False
 
@@ -77,7 +75,7 @@ class Restarts:
     @property
     def _own_seconds(self) -> float:
         """The time of the run itself, which stands still during a restart."""
-        until = self._run.stop.elapsed() if self._restart_began is None else self._restart_began
+        until = self._under_way.began if self._under_way else self._run.stop.elapsed()
         return until - self._restarted_seconds
 
     @property
@@ -105,7 +103,7 @@ class Restarts:
         return is_stuck and is_open and has_time and suits_model
 
     def _restart(self, watch: Watch) -> None:
-        run, began, least_seconds = self._run, self._run.stop.elapsed(), self._least_seconds
+        run, least_seconds = self._run, self._least_seconds
         trace = run.incumbents.trace
         seconds_for_first = min(2 * trace[0][0], self._own_seconds) if trace else self._first_turn
         # A GPU keeps the arrays of the paused search, so the restart has the CPU only.
@@ -119,11 +117,11 @@ class Restarts:
             has_ended = fresh.stalled() if fresh.incumbents.best else seconds > seconds_for_first
             return self._is_over or (has_ended and seconds > least_seconds)
 
-        self._restart_began = began
+        self._under_way = fresh
         fresh.advance(math.inf, fresh.relay_to(watch, take))
         self._take_over(fresh)
-        self._restart_began = None
-        seconds = run.stop.elapsed() - began
+        self._under_way = None
+        seconds = run.stop.elapsed() - fresh.began
         self._restarted_seconds += seconds
         self._not_before = run.stop.elapsed() + _TIME_FOR_RUN * max(seconds, least_seconds)
 

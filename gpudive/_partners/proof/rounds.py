@@ -7,7 +7,7 @@ from gpudive._model.problem import Problem
 from gpudive._options import Options
 from gpudive._partners.proof.schedule import Proof
 from gpudive._result.result import Result, Solution
-from gpudive._run.inner import InnerRun, seconds_left
+from gpudive._run.inner import InnerRun
 from gpudive._run.supervisor import BaseRun, Watch
 
 
@@ -15,8 +15,8 @@ class Round(InnerRun):
     """It has half of the gap of `outer`, since the tangents' error adds to that."""
 
     def __init__(self, outer: BaseRun, linear: Problem, options: Options) -> None:
-        seconds, gap = seconds_left(outer) if options.timed else None, options.gap and options.gap / 2
-        super().__init__(outer, linear, replace(options, time_limit=seconds, gap=gap, absolute_gap=None))
+        own = options.with_seconds(outer.stop.remaining())
+        super().__init__(outer, linear, replace(own, gap=options.gap and options.gap / 2, absolute_gap=None))
 
     def play(
         self,
