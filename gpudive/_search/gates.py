@@ -56,6 +56,15 @@ def lp_is_rough(shared: SharedState) -> bool:
     return not shared.lp_points.is_settled
 
 
+def needs_simplex(shared: SharedState) -> bool:
+    """Whether PDHG has failed on an LP that the search needs as a guide, and that simplex may finish."""
+    return shared.lp_points.pdhg_has_failed and needs_an_lp(shared) and is_not_huge(shared)
+
+
+def simplex_replaces_pdhg(shared: SharedState) -> bool:
+    return needs_simplex(shared) and shared.root_lp.simplex_ended
+
+
 def has_large_root(shared: SharedState) -> bool:
     """Whether the root LP has been too slow for simplex, so that its cuts will be slow too."""
     return not shared.root_lp.simplex_is_quick or not is_not_huge(shared)
@@ -102,10 +111,14 @@ def is_bounded(shared: SharedState) -> bool:
 
 
 def cuts_pay(shared: SharedState) -> bool:
-    """Without switches, cuts seldom make the LP a much better guide. Few dives are over before they do."""
+    """Without switches, cuts seldom make the LP a much better guide. Few dives are over before they do.
+
+    They always pay where a tree rounds the LP in PDHG's place, since they leave it fewer fractions.
+    """
     is_lost = shared.is_far_above_bound and not shared.pays_penalties
     has_time = shared.wants_bound or is_lost or not shared.has_few_dives
-    return shared.cuts.is_closing_gap and has_time and (has_switches(shared) or shared.wants_bound)
+    is_better_guide = shared.cuts.is_closing_gap and (has_switches(shared) or shared.wants_bound)
+    return has_time and (is_better_guide or simplex_replaces_pdhg(shared))
 
 
 def wants_bound(shared: SharedState) -> bool:

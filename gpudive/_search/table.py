@@ -64,7 +64,7 @@ def adaptive_table(devices: Devices) -> list[Entry]:
         Entry("block-dive",        Percent(8, 8, 6, 3),     [FinishPlan(rounds), Negotiate(rounds)], [g.has_blocks],
               first_if=rounds.are_urgent, favoured_if=[rounds.are_promising]),
         Entry("root-simplex",      Percent(20, 20, 15, 15), [simplex], [g.no_blocks_lead],
-              first_if=simplex.has_head_start, favoured_if=[simplex.is_quick]),
+              first_if=simplex.has_head_start, favoured_if=[simplex.is_quick, g.needs_simplex]),
         Entry("hint",              FIRST,                   [FollowHint()], is_essential=True),
         Entry("root-pdhg",         Percent(15, 15, 8, 8),   [pdhg], first_if=pdhg.is_awaited,
               favoured_if=[g.lp_is_rough]),

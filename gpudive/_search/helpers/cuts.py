@@ -32,7 +32,9 @@ class AddCuts(Helper[float, _News | None]):
     def has_task(self, shared: SharedState) -> bool:
         if self._loop and self._loop.has_ended(shared.cutoff):
             return shared.cutoff - shared.bounds.objective < 0.8 * self._gap and not self._loop.failed
-        return not shared.lp_points.is_awaited
+        # Where PDHG fails on the plain LP, its prices run away on one with cuts, and would spoil the guide.
+        lacks_basis = gates.needs_simplex(shared) and not shared.root_lp.simplex_ended
+        return not (shared.lp_points.is_awaited or lacks_basis)
 
     def expected_seconds(self, shared: SharedState, last_seconds: float) -> float:
         """The first rounds wait for longer where the gap is narrow, since other moves then have more to

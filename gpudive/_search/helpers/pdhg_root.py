@@ -86,7 +86,9 @@ class PdhgRoot(Helper[None, PdhgNews]):
         solver = self._pdhg_lp.solver
         self._iterations = solver.iterations
         self._error = max(solver.primal_error, solver.dual_error, solver.gap)
-        shared.lp_points.is_settled |= self._error <= _GOOD_ENOUGH or self._iterations >= _EARLY_ITERATIONS
+        is_good, is_late = self._error <= _GOOD_ENOUGH, self._iterations >= _EARLY_ITERATIONS
+        shared.lp_points.pdhg_has_failed |= is_late and not (is_good or shared.lp_points.is_settled)
+        shared.lp_points.is_settled |= is_good or is_late
         news.publish(shared)
 
 

@@ -25,6 +25,8 @@ from gpudive._search.worker import Worker
 # Where capacity is tight, short dives end infeasible and a longer one does not. So without a solution, this
 # many dives follow each other at once on one worker. The other workers are left to the other moves.
 _DIVES_FOR_FIRST = 3
+# A tree on a large LP lasts this many times as long as other tasks, since its root alone takes much of that.
+_TREE_PATIENCE = 4
 
 
 @dataclass
@@ -34,6 +36,7 @@ class _Attempt:
     has_floor: bool
     batch: Size | None = None  # Without one, the ladder gives the size.
     cores: int = 1  # A batch has those of all workers, which wait for it.
+    avoids_pdhg: bool = False  # A sub-MIP takes the place of RENS's dive, however large its LP is.
     dive: PdhgDive | None = None
     promise: float = math.inf  # The cost of its best lane's own point.
 
@@ -161,7 +164,10 @@ class DiveFromRoot(_PdhgMove):
 
 
 class Rens(_PdhgMove):
-    """Holds every integer that is whole in the root LP. A sub-MIP takes the rest if that is small."""
+    """Holds every integer that is whole in the root LP.
+
+    A sub-MIP takes the rest if that is small, or if PDHG has failed on the root LP. Otherwise a dive does.
+    """
 
     def __init__(self, devices: Devices) -> None:
         super().__init__(devices)
@@ -181,12 +187,12 @@ class Rens(_PdhgMove):
         return not (_wants_batch(shared) and self._begun and not self._has_won)
 
     def is_promising(self, shared: SharedState) -> bool:
-        has_hope = self._has_new_lp(shared) and (self._has_won or not self._begun)
-        return has_hope and shared.pool.best is not None and shared.has_wide_gap
+        has_hope = self._has_won or not self._begun or gates.simplex_replaces_pdhg(shared)
+        return has_hope and self._has_new_lp(shared) and shared.pool.best is not None and shared.has_wide_gap
 
     def claim(self, shared: SharedState, worker: Worker) -> _Attempt:
         self._revision_seen = shared.lp_points.revision
-        return super().claim(shared, worker)
+        return replace(super().claim(shared, worker), avoids_pdhg=gates.simplex_replaces_pdhg(shared))
 
     def run(self, worker: Worker, task: Task[_Attempt]) -> Report:
         start = worker.root_lp.tight_point or worker.root_lp.lp_point
@@ -197,6 +203,8 @@ class Rens(_PdhgMove):
             return Report.of_one(
                 complete_point(worker, subproblem.lower, start=start.without_cuts()).solution
             )
+        if task.claimed.avoids_pdhg:
+            return solve_sub_mip(worker, subproblem, start.x, np.inf, _TREE_PATIENCE * task.patience)
         lp = worker.root_data.relax(subproblem, start.cuts)
         if not lp.infeasible and lp.size <= worker.tuned.small_lp:
             report = solve_sub_mip(worker, subproblem, start.x, np.inf, task.patience)
@@ -206,7 +214,9 @@ class Rens(_PdhgMove):
 
     def account(self, shared: SharedState, task: Task[_Attempt], report: Report, seconds: float) -> None:
         super().account(shared, task, report, seconds)
-        self._has_failed = report.solution is None
+        # A tree that has run out of time may yet succeed in a later task, which is longer.
+        was_cut_short = task.claimed.avoids_pdhg and seconds > task.patience
+        self._has_failed = report.solution is None and not was_cut_short
 
 
 def _wants_batch(shared: SharedState) -> bool:

@@ -157,6 +157,7 @@ class LpPoints:
         self.is_awaited = False  # Simplex is at work on the first solution, and expects to finish soon.
         self.awaited_since = np.inf  # When simplex first began, on the scale of `SharedState.spent`.
         self.is_settled = False  # The LP is solved, or as nearly as is worth waiting for.
+        self.pdhg_has_failed = False  # Its point was still rough when the LP was given up as settled.
         self.revision = 0  # How often the LP has become a much better guide to dives by PDHG.
         self.iterations = 0  # PDHG's, behind the latest point.
         self._iterations_at_revision = 0
