@@ -111,7 +111,8 @@ def test_a_search_by_blocks_is_reproducible(workers):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_blocks_bargain_over_tight_hours_until_no_sale_is_lost(seed):
-    problem = view(plan(np.random.default_rng(seed), 0.4, penalty=1e6, capacity=0.38)).problem
+@pytest.mark.parametrize("capacity", [0.38, 0.34, 0.32])
+def test_blocks_bargain_over_tight_hours_until_no_sale_is_lost(seed, capacity):
+    problem = view(plan(np.random.default_rng(seed), 0.4, penalty=1e6, capacity=capacity)).problem
     result = solve_with(only("root-simplex", "lp-dive", *PLANS), problem, 5, workers=1)
     assert result.x[problem.c == 1e6].sum() < 1e-6

@@ -7,6 +7,7 @@ most cheaply then do so first. Once no row is violated, a pass without prices ta
 Where the rows are tight, a few violations outlast the weights that compete with the blocks' own costs. Higher
 weights on all rows would freeze the plan, until the blocks pay their penalties instead. So the blocks first
 *bargain*: only the rows that are violated grow dearer, which drives each violation on until it meets room.
+That is a random walk, in which many passes may bring no progress, so only the blocks in those rows take part.
 """
 
 from collections import deque
@@ -101,7 +102,7 @@ class Negotiation:
             x = np.where(np.isin(np.arange(len(x)), blocks.held), x, 0.0)
         self.plan = Plan(blocks, x)
         self.level = _ORDINARY_LEVEL if is_solution and patience else 1.0
-        self.passes = 0
+        self.passes = self.turns = 0
         self.has_ended = False
         self._is_solved = np.full(blocks.count, is_solution)
         self._least_passes = _PRICED_PASSES if is_solution else 0
@@ -114,6 +115,9 @@ class Negotiation:
         self._first_violation = np.inf if is_solution else 0.0
         self._patience, self._idle_passes, self._bargained_passes = patience, 0, 0
         self._best_bargain: tuple[float, Floats] | None = None  # Its violation, and its point.
+        self._disputed: Floats | None = (
+            None  # By linking row: the violation that the next pass bargains over.
+        )
         self._terms = Terms()
         self.running = 0
         if is_solution:
@@ -126,11 +130,21 @@ class Negotiation:
     def begin_pass(self, rng: np.random.Generator) -> None:
         self._terms = Terms() if self._is_settling else Terms(self._prices, self.level * self._base_weights)
         order = rng.permutation(self._blocks.count)
-        self._waiting.extend((order if self._is_solved.all() else order[~self._is_solved[order]]).tolist())
+        numbers = (order if self._is_solved.all() else order[~self._is_solved[order]]).tolist()
+        disputed, self._disputed = self._disputed, None
+        involved = [] if disputed is None else [each for each in numbers if self._is_involved(each, disputed)]
+        self._waiting.extend(involved or numbers)
+
+    def _is_involved(self, number: int, excess: Floats) -> bool:
+        """Whether the block uses a row that is overfull, or has columns in one that falls short."""
+        block = self._blocks[number]
+        own_excess, used = excess[block.links], block.usage @ self.plan.values(block)
+        return bool(((own_excess < 0) | (own_excess > 0) & (used > 0)).any())
 
     def next_turn(self) -> Turn:
         number = self._waiting.popleft()
         self.running += 1
+        self.turns += 1
         is_solved = bool(self._is_solved[number])
         effort = _RETRY_EFFORT**self.passes
         if is_solved:
@@ -194,6 +208,7 @@ class Negotiation:
         if has_time and self._idle_passes < self._patience and least < _BARGAINABLE * self._first_violation:
             self._move_prices(excess, _BARGAINING_STEP, _BARGAINING_MEMORY)
             self._base_weights = self._base_weights * np.where(excess != 0, _BARGAINING_GROWTH, 1)
+            self._disputed = excess
             return
         self.plan, self._patience, self._violation = Plan(self._blocks, best), 0, least
         self._base_weights, self._prices = self._usual_prices, 0 * self._prices

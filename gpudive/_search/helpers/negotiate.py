@@ -12,7 +12,9 @@ from gpudive._search.blocks.structure import Blocks
 from gpudive._search.shared.state import SharedState
 from gpudive._search.worker import Worker
 
-_FIRST_PATIENCE = 8  # The passes without progress after which the blocks stop bargaining.
+# The passes without progress after which the blocks stop bargaining. With fewer, tight plans are left with
+# shortages; with more, a model that has no plan without them gets its first good one later.
+_FIRST_PATIENCE = 128
 
 
 class Rounds:
@@ -103,9 +105,11 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
         negotiation.end_turn(*news)
         if negotiation.has_turns or negotiation.running:
             return
-        # After bargaining, the round needs about a dozen passes more, and its plan some local steps.
-        pass_seconds = (shared.stop.elapsed() - self._began) / (negotiation.passes + 1)
-        plan = negotiation.end_pass(has_time=shared.stop.remaining() > 20 * pass_seconds)
+        # Bargaining takes at most half of the time. After it, the round needs about a dozen whole passes, and
+        # its plan some local steps.
+        seconds = shared.stop.elapsed() - self._began
+        pass_seconds = seconds / negotiation.turns * negotiation.plan.blocks.count
+        plan = negotiation.end_pass(has_time=shared.stop.remaining() > max(seconds, 20 * pass_seconds))
         if plan is not None:
             self._rounds.finished.append(plan)
         if negotiation.has_ended:
