@@ -115,9 +115,7 @@ class Negotiation:
         self._first_violation = np.inf if is_solution else 0.0
         self._patience, self._idle_passes, self._bargained_passes = patience, 0, 0
         self._best_bargain: tuple[float, Floats] | None = None  # Its violation, and its point.
-        self._disputed: Floats | None = (
-            None  # By linking row: the violation that the next pass bargains over.
-        )
+        self._disputed: Floats | None = None  # The linking rows' violations, if the next pass bargains.
         self._terms = Terms()
         self.running = 0
         if is_solution:

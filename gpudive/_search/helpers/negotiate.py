@@ -14,7 +14,7 @@ from gpudive._search.worker import Worker
 
 # The passes without progress after which the blocks stop bargaining. With fewer, tight plans are left with
 # shortages; with more, a model that has no plan without them gets its first good one later.
-_FIRST_PATIENCE = 128
+_PATIENCE = 128
 
 
 class Rounds:
@@ -41,7 +41,6 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
     def __init__(self, rounds: Rounds) -> None:
         self._rounds = rounds
         self._rng = np.random.default_rng(0)
-        self._patience = _FIRST_PATIENCE
         self._began = 0.0  # When the present round did.
 
     def has_task(self, shared: SharedState) -> bool:
@@ -74,16 +73,15 @@ class Negotiate(Helper[Turn, tuple[int, Floats | None]]):
             rounds.has_won = is_quicker or shared.decomposition.is_building
         self._began = shared.stop.elapsed()
         if best and (last or not shared.wants_new_plan):
-            # Each round that leaves a plan of penalties is followed by a more patient one.
-            self._patience += _FIRST_PATIENCE // 2 * shared.needs_construction
-            rounds.negotiation = Negotiation(blocks, best.x, True, self._patience * shared.needs_construction)
+            # From a solution, bargaining is worth its time only if that is a plan of penalties.
+            rounds.negotiation = Negotiation(blocks, best.x, True, _PATIENCE * shared.needs_construction)
         else:
             root_data = shared.root_data
             x = np.where(
                 root_data.model.integer, np.ceil(shared.root_lp.x - layout.SETTLED), shared.root_lp.x
             )
             rounds.negotiation = Negotiation(
-                blocks, np.clip(x, root_data.lower, root_data.upper), False, self._patience
+                blocks, np.clip(x, root_data.lower, root_data.upper), False, _PATIENCE
             )
         rounds.negotiation.begin_pass(self._rng)
         rounds.has_hope, rounds.has_won = rounds.has_won, False
