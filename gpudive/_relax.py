@@ -118,7 +118,8 @@ def relax_problem(
         found = replace(least.solutions[0], objective=objective_of(moved, x), x=x, _problem=moved)
         trace = [(found.seconds, found.objective)]
         result = replace(least, status="feasible", solutions=[found], bound=None, trace=trace, bound_trace=[])
-        result = replace(result, quantities_optimal=False)
+        result = replace(result, quantities_optimal=False, stop_reason=steps.stop_reason)
+        result = replace(result, interrupted=steps.stop_reason == "interrupt")
     else:
         result = solve_problem(moved, *rest_of(options, stop), replace(call, start=x))
     return Relaxation(changes, replace(result, start=None), least.status == "optimal" or not changes, moved)
@@ -143,21 +144,25 @@ class _Steps:
     ) -> None:
         self._problem, self._soft = problem, soft
         self._options, self._stop, self._call = options, stop, call
-        self._is_stopped = False  # By the user.
-        self._is_interrupted = False  # By Ctrl-C, and not by the user's rule.
+        self._halted_by: str | None = None  # "stop", "interrupt" or "memory".
 
     @property
     def must_end(self) -> bool:
-        return self._is_stopped or self._stop.due()
+        return self._halted_by is not None or self._stop.due()
+
+    @property
+    def stop_reason(self) -> str:
+        """Why the steps must end. The last run's own reason may be that it has solved its part."""
+        return self._halted_by or "time_limit"
 
     def least_change(self) -> Result:
         options, whole = self._options, self._soft.least_change()
         if self._stop.due() and len(whole.c) > _QUICKLY_PREPARED:
             return bare_result([], [], self._stop.elapsed(), False)
         few = self._with_few_moves(whole)
-        if self._is_stopped:
-            nothing = bare_result([], [], self._stop.elapsed(), self._is_interrupted)
-            return few or (nothing if self._is_interrupted else replace(nothing, stop_reason="stop"))
+        if self._halted_by:
+            nothing = bare_result([], [], self._stop.elapsed(), self._halted_by == "interrupt")
+            return few or replace(nothing, stop_reason=self._halted_by)
         least = self._run(whole, self._given_start() if few is None else few.x)
         if few is not None and not self._is_worth_more_changes(least, few):
             return few
@@ -202,7 +207,7 @@ class _Steps:
             with without_warnings():
                 moves = likely_moves(whole, stop, partial(_solved_clash, stop=stop))
         except KeyboardInterrupt:
-            moves, self._is_stopped, self._is_interrupted = None, True, True
+            moves, self._halted_by = None, "interrupt"
         if moves is None or self.must_end:
             return None
         # A solution is easiest to find while nothing pushes the wrong number back towards its value.
@@ -257,13 +262,16 @@ class _Steps:
         def is_due(progress: Progress) -> bool:
             # The user's rule is about the model's own objective, which has no value yet.
             shown = replace(progress, seconds=self._stop.elapsed(), objective=None, bound=None, gap=None)
-            self._is_stopped |= call.stop is not None and bool(call.stop(shown))
-            return self._is_stopped or pace.is_over(progress.seconds)
+            if call.stop is not None and call.stop(shown):
+                self._halted_by = self._halted_by or "stop"
+            return self._halted_by is not None or pace.is_over(progress.seconds)
 
         own_call = replace(
             call, on_incumbent=pace.note, stop=is_due, start=start, prove=call.prove and proves
         )
         result = solve_problem(problem, options, stop, own_call)
-        self._is_interrupted |= result.interrupted
-        self._is_stopped |= result.stop_reason in ("interrupt", "memory")
+        if result.interrupted:
+            self._halted_by = "interrupt"
+        elif result.stop_reason in ("interrupt", "memory"):
+            self._halted_by = result.stop_reason
         return result

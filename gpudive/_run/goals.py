@@ -51,9 +51,12 @@ def solve_in_order(
         limited = with_rows(limited, [f"objective {number + 1}"], goal.c[np.newaxis], lower, upper)
         start = result.x
     joined = _joined(problem, stages, stop.elapsed())
-    if len(stages) < len(problem.objectives) and joined.status == "feasible" and not is_cut_short:
+    if len(stages) == len(problem.objectives) or joined.status != "feasible":
+        return joined
+    if not is_cut_short:
         return replace(joined, stop_reason="time_limit" if stop.due() else "n_dives")
-    return joined
+    # A goal may be solved before the user's rule is asked, which still leaves the later ones undone.
+    return replace(joined, stop_reason="stop") if result.stop_reason == "optimal" else joined
 
 
 def _dives_left(options: Options, stages: list[tuple[float, Result]]) -> float:

@@ -1,6 +1,7 @@
 """Objectives in order."""
 
 import json
+import time
 
 import highspy
 import pytest
@@ -52,6 +53,15 @@ def test_the_goals_share_the_dives_and_the_users_rule_ends_them_all(lots):
     assert seen[-1].objectives == result.objectives
     stopped = gpudive.solve(problem, time_limit=600, stop=lambda progress: progress.objective is not None)
     assert stopped.stop_reason == "stop" and len(stopped.objectives) == 2
+
+
+def test_a_stopped_run_is_not_called_optimal_because_its_first_goal_was():
+    def stop_once_the_goal_is_solved(progress):
+        time.sleep(0.2)
+        return True
+
+    result = gpudive.solve(shipping(Objective([0, 0, 1]), COST), stop=stop_once_the_goal_is_solved)
+    assert (result.status, result.stop_reason) == ("feasible", "stop")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """`relax`, and a solution's rows by name."""
 
 import json
+import time
 
 import gurobipy as gp
 import numpy as np
@@ -116,3 +117,12 @@ def test_a_librarys_indexed_constraints_may_be_given_as_they_are():
 def test_a_stop_rule_is_not_taken_for_ctrl_c(mistyped):
     result = gpudive.relax(mistyped, stop=lambda progress: True).result
     assert result.stop_reason == "stop" and not result.interrupted
+
+
+def test_a_stopped_relaxation_is_not_called_optimal_because_one_of_its_steps_was(mistyped):
+    def stop_once_the_step_has_ended(progress):
+        time.sleep(0.2)
+        return True
+
+    result = gpudive.relax(mistyped, stop=stop_once_the_step_has_ended).result
+    assert (result.status, result.stop_reason, result.interrupted) == ("feasible", "stop", False)
